@@ -1,0 +1,84 @@
+// Package audio opens sound files as recordings: immutable, random-access
+// float32 samples in which 1 is full scale.
+package audio
+
+import (
+	"fmt"
+	"slices"
+)
+
+// A Recording is a sound of fixed rate, channels and length. It is safe for
+// concurrent reads. Long ones stay on disk, so memory does not grow with length.
+type Recording struct {
+	rate, channels, length int
+	samples                store
+	warnings               []string
+}
+
+// A store holds a recording's samples.
+type store interface {
+	// read fills dst[c][from:to] with the samples from start on, all of which exist.
+	read(dst [][]float32, from, to, start int) error
+	Close() error
+}
+
+// FromSamples wraps channels (channel × samples) without copying them, so the
+// caller must not change them afterwards. It panics if there is no channel or
+// their lengths differ.
+func FromSamples(rate int, channels [][]float32) *Recording {
+	if len(channels) == 0 || !sameLength(channels) {
+		panic("audio: FromSamples needs one or more channels of one length")
+	}
+	return &Recording{rate: rate, channels: len(channels), length: len(channels[0]), samples: memoryStore(channels)}
+}
+
+// Rate returns the number of samples a second.
+func (r *Recording) Rate() int { return r.rate }
+
+// Channels returns the number of channels.
+func (r *Recording) Channels() int { return r.channels }
+
+// Len returns the number of samples in each channel.
+func (r *Recording) Len() int { return r.length }
+
+// Warnings returns what the user should know about a file that opened all the
+// same, such as that it is cut short.
+func (r *Recording) Warnings() []string { return slices.Clone(r.warnings) }
+
+// Close releases the file behind a long recording, after which reads may fail.
+func (r *Recording) Close() error { return r.samples.Close() }
+
+// Read fills dst (channel × samples) from sample start on. Whatever lies outside
+// the recording is zero, and start may be negative.
+func (r *Recording) Read(dst [][]float32, start int) error {
+	if len(dst) != r.channels || !sameLength(dst) {
+		return fmt.Errorf("audio: Read needs %d buffers of one length", r.channels)
+	}
+	n := len(dst[0])
+	from := min(max(-start, 0), n)
+	to := max(min(r.length-start, n), from)
+	for _, channel := range dst {
+		clear(channel[:from])
+		clear(channel[to:])
+	}
+	if from == to {
+		return nil
+	}
+	return r.samples.read(dst, from, to, start+from)
+}
+
+func sameLength(channels [][]float32) bool {
+	return !slices.ContainsFunc(channels, func(c []float32) bool { return len(c) != len(channels[0]) })
+}
+
+// memoryStore is channel × samples.
+type memoryStore [][]float32
+
+func (m memoryStore) read(dst [][]float32, from, to, start int) error {
+	for c, channel := range m {
+		copy(dst[c][from:to], channel[start:])
+	}
+	return nil
+}
+
+func (memoryStore) Close() error { return nil }
