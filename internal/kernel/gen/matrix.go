@@ -1,0 +1,165 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// product emits a productKernel for a fixed number of rows. The full form takes any number of
+// whole blocks of columns; the edge form takes at most one vector of them, under a mask.
+func (s isa) product(rows int, edge bool) {
+	name, width := fmt.Sprintf("product%d%s", rows, s.name), s.wide
+	if edge {
+		name, width = fmt.Sprintf("productEdge%d%s", rows, s.name), 1
+	}
+	build.TEXT(name, build.NOSPLIT, "func(c, a, b *float32, taps *int, tapCount, depth, cols, cRow, aRow, aCol, bRow int, add bool)")
+	var mask operand.Op
+	if edge {
+		mask = s.mask(param("cols"))
+	}
+	sum := func(r, v int) reg.VecPhysical { return s.vec(r*width + v) }
+	eachSum := func(do func(sum reg.VecPhysical, at operand.Mem), column reg.Register) {
+		c, stride := param("c"), param("cRow")
+		build.LEAQ(operand.Mem{Base: c, Index: column, Scale: 4}, c)
+		for r := range rows {
+			for v := range width {
+				do(sum(r, v), operand.Mem{Base: c, Disp: v * s.bytes()})
+			}
+			build.ADDQ(stride, c)
+		}
+	}
+	aRow, aCol, bRow, column := param("aRow"), param("aCol"), param("bRow"), build.GP64()
+	build.XORQ(column, column)
+
+	build.Label("block")
+	add := build.Load(build.Param("add"), build.GP8())
+	build.TESTB(add, add)
+	build.JZ(operand.LabelRef("clear"))
+	eachSum(func(sum reg.VecPhysical, at operand.Mem) { s.load(at, mask, sum) }, column)
+	build.JMP(operand.LabelRef("start"))
+	build.Label("clear")
+	for i := range rows * width {
+		build.VXORPS(s.vec(i), s.vec(i), s.vec(i))
+	}
+	build.Label("start")
+	a := [2]reg.Register{param("a"), build.GP64()} // rows 0 and 3
+	build.LEAQ(operand.Mem{Base: a[0], Index: aRow, Scale: 2}, a[1])
+	build.ADDQ(aRow, a[1])
+	tap, tapsLeft := param("taps"), param("tapCount")
+
+	build.Label("tap")
+	b, depth := param("b"), build.GP64()
+	build.MOVQ(operand.Mem{Base: tap}, depth)
+	build.ADDQ(column, depth)
+	build.LEAQ(operand.Mem{Base: b, Index: depth, Scale: 4}, b)
+	build.Load(build.Param("depth"), depth)
+
+	build.Label("step")
+	free := rows * width
+	for v := range width {
+		s.load(operand.Mem{Base: b, Disp: v * s.bytes()}, mask, s.vec(free+v))
+	}
+	for r := range rows {
+		at, scalar := operand.Mem{Base: a[r/3]}, s.vec(free+width+r%2)
+		if r%3 > 0 {
+			at = at.Idx(aRow, uint8(r%3))
+		}
+		build.VBROADCASTSS(at, scalar)
+		for v := range width {
+			build.VFMADD231PS(s.vec(free+v), scalar, sum(r, v))
+		}
+	}
+	build.ADDQ(aCol, a[0])
+	build.ADDQ(aCol, a[1])
+	build.ADDQ(bRow, b)
+	build.DECQ(depth)
+	build.JNZ(operand.LabelRef("step"))
+	build.ADDQ(operand.Imm(8), tap)
+	build.DECQ(tapsLeft)
+	build.JNZ(operand.LabelRef("tap"))
+
+	eachSum(func(sum reg.VecPhysical, at operand.Mem) { s.store(sum, mask, at) }, column)
+	build.ADDQ(operand.Imm(uint64(width*s.lanes)), column)
+	build.CMPQ(column, param("cols"))
+	build.JLT(operand.LabelRef("block"))
+	build.VZEROUPPER()
+	build.RET()
+}
+
+// dots emits a dotsKernel: s.wide rows of a against groups of four rows of b.
+func (s isa) dots() {
+	build.TEXT("dots"+s.name, build.NOSPLIT, "func(c, a, b *float32, length, groups, cRow, aRow, bRow int)")
+	rows := s.wide
+	rest := param("length")
+	build.ANDQ(operand.Imm(uint64(s.lanes-1)), rest)
+	mask := s.mask(rest)
+	aRow, bRow, c, group, groups := param("aRow"), param("bRow"), param("c"), param("b"), param("groups")
+	aRow3, bRow3 := build.GP64(), build.GP64()
+	build.LEAQ(operand.Mem{Base: aRow, Index: aRow, Scale: 2}, aRow3)
+	build.LEAQ(operand.Mem{Base: bRow, Index: bRow, Scale: 2}, bRow3)
+	row := func(base, stride, stride3 reg.Register, r int) operand.Mem {
+		at := operand.Mem{Base: base}
+		return [4]operand.Mem{at, at.Idx(stride, 1), at.Idx(stride, 2), at.Idx(stride3, 1)}[r]
+	}
+
+	build.Label("group")
+	for i := range 4 * rows {
+		build.VXORPS(s.vec(i), s.vec(i), s.vec(i))
+	}
+	a, b, left := param("a"), copyOf(group), param("length")
+	step := func(mask operand.Op) {
+		for j := range 4 {
+			s.load(row(b, bRow, bRow3, j), mask, s.vec(4*rows+j))
+		}
+		for r := range rows {
+			x := s.vec(4*rows + 4 + r%2)
+			s.load(row(a, aRow, aRow3, r), mask, x)
+			for j := range 4 {
+				build.VFMADD231PS(s.vec(4*rows+j), x, s.vec(4*r+j))
+			}
+		}
+	}
+	build.SUBQ(operand.Imm(uint64(s.lanes)), left)
+	build.JLT(operand.LabelRef("tail"))
+	build.Label("step")
+	step(nil)
+	build.ADDQ(operand.Imm(uint64(s.bytes())), a)
+	build.ADDQ(operand.Imm(uint64(s.bytes())), b)
+	build.SUBQ(operand.Imm(uint64(s.lanes)), left)
+	build.JGE(operand.LabelRef("step"))
+	build.Label("tail")
+	build.ADDQ(operand.Imm(uint64(s.lanes)), left)
+	build.JZ(operand.LabelRef("reduce"))
+	step(mask)
+
+	build.Label("reduce")
+	out, cRow := copyOf(c), param("cRow")
+	for r := range rows {
+		var y [4]reg.Register
+		for j := range y {
+			y[j] = s.vec(4*r + j).AsY()
+			if s.lanes == 16 {
+				build.VEXTRACTF64X4(operand.Imm(1), s.vec(4*r+j), reg.Y16)
+				build.VADDPS(reg.Y16, y[j], y[j])
+			}
+		}
+		low, high := s.vec(4*r).AsX(), s.vec(4*r+1).AsX()
+		build.VHADDPS(y[1], y[0], y[0])
+		build.VHADDPS(y[3], y[2], y[2])
+		build.VHADDPS(y[2], y[0], y[0])
+		build.VEXTRACTF128(operand.Imm(1), y[0], high)
+		build.VADDPS(high, low, low)
+		build.VADDPS(operand.Mem{Base: out}, low, low)
+		build.VMOVUPS(low, operand.Mem{Base: out})
+		build.ADDQ(cRow, out)
+	}
+	build.ADDQ(operand.Imm(16), c)
+	build.LEAQ(operand.Mem{Base: group, Index: bRow, Scale: 4}, group)
+	build.DECQ(groups)
+	build.JNZ(operand.LabelRef("group"))
+	build.VZEROUPPER()
+	build.RET()
+}

@@ -1,0 +1,147 @@
+package kernel
+
+import (
+	"slices"
+	"sync"
+)
+
+const (
+	panelFloats = 6 << 10 // the part of b that stays in the first-level cache while a streams by
+	maxDepth    = 128     // deeper products are summed in slices
+)
+
+var noShift = []int{0}
+
+// Mul sets c = a·b.
+func Mul(c, a, b Matrix) { product(c, a, false, b, noShift, false) }
+
+// MulAdd sets c += a·b.
+func MulAdd(c, a, b Matrix) { product(c, a, false, b, noShift, true) }
+
+// MulAddTA sets c += aᵀ·b.
+func MulAddTA(c, a, b Matrix) { product(c, a, true, b, noShift, true) }
+
+// Convolve sets c += Σ_t a_t·b_t, where a_t is the t-th group of b.Rows columns of a, and b_t is b
+// with its rows starting taps[t] ≥ 0 elements later. b.Data must reach that far.
+func Convolve(c, a, b Matrix, taps []int) { product(c, a, false, b, taps, true) }
+
+func product(c, a Matrix, transposed bool, b Matrix, taps []int, add bool) {
+	rows, depth, aRow, aCol := a.Rows, a.Cols, a.Stride, 1
+	if transposed {
+		rows, depth, aRow, aCol = a.Cols, a.Rows, 1, a.Stride
+	}
+	if rows != c.Rows || depth != b.Rows*len(taps) || b.Cols != c.Cols || slices.Min(taps) < 0 {
+		panic("kernel: shapes of a product do not match")
+	}
+	c.check(0)
+	a.check(0)
+	b.check(slices.Max(taps))
+	if depth == 0 && !add {
+		c.Clear()
+	}
+	if depth == 0 || rows == 0 {
+		return
+	}
+	s, slice := active, b.Rows
+	if len(taps) == 1 {
+		slice = evenPart(b.Rows, maxDepth)
+	}
+	panel := max(panelFloats/(slice*min(len(taps), 3))/64, 1) * 64
+	group := evenPart(rows, maxRows)
+	for col := 0; col < c.Cols; {
+		cols, kernels := min(panel, c.Cols-col)/s.block*s.block, &s.product
+		if cols == 0 {
+			cols, kernels = min(s.lanes, c.Cols-col), &s.edge
+		}
+		for k := 0; k < b.Rows; k += slice {
+			for r := 0; r < rows; r += group {
+				kernels[min(group, rows-r)-1](&c.Data[r*c.Stride+col], &a.Data[r*aRow+k*aCol], &b.Data[k*b.Stride+col],
+					&taps[0], len(taps), min(slice, b.Rows-k), cols, 4*c.Stride, 4*aRow, 4*aCol, 4*b.Stride, add || k > 0)
+			}
+		}
+		col += cols
+	}
+}
+
+// evenPart is the size of the parts when n is cut as evenly as can be into parts of at most limit.
+func evenPart(n, limit int) int {
+	parts := (n + limit - 1) / limit
+	return (n + parts - 1) / parts
+}
+
+// dotLength bounds the rows of a that one call of a dotsKernel reads, to keep them in cache.
+const dotLength = 1536
+
+// spare holds results that fall outside c. Pointers passed to a kernel escape, hence the pool.
+var spare = sync.Pool{New: func() any { return new([16]float32) }}
+
+// MulAddTB sets c += a·bᵀ. It suits long rows and small results.
+func MulAddTB(c, a, b Matrix) {
+	if a.Rows != c.Rows || b.Rows != c.Cols || a.Cols != b.Cols {
+		panic("kernel: shapes of a product do not match")
+	}
+	c.check(0)
+	a.check(0)
+	b.check(0)
+	s := active
+	wholeRows, wholeCols := c.Rows/s.dotRows*s.dotRows, c.Cols/4*4
+	for at := 0; at < a.Cols; at += dotLength {
+		length := min(dotLength, a.Cols-at)
+		for r := 0; r < wholeRows && wholeCols > 0; r += s.dotRows {
+			s.dots(&c.Data[r*c.Stride], &a.Data[r*a.Stride+at], &b.Data[at], length, wholeCols/4, 4*c.Stride, 4*a.Stride, 4*b.Stride)
+		}
+		if wholeRows < c.Rows || wholeCols < c.Cols {
+			s.dotsAtEdges(c, a.ColRange(at, at+length), b.ColRange(at, at+length), wholeRows, wholeCols)
+		}
+	}
+}
+
+// dotsAtEdges finishes MulAddTB outside the whole blocks. A stride of zero repeats a lone row.
+func (s *set) dotsAtEdges(c, a, b Matrix, wholeRows, wholeCols int) {
+	out := spare.Get().(*[16]float32)
+	defer spare.Put(out)
+	for r, rows := 0, 0; r < c.Rows; r += rows {
+		aRow, first := 4*a.Stride, wholeCols
+		if rows = s.dotRows; r >= wholeRows {
+			rows, aRow, first = 1, 0, 0
+		}
+		for j, cols := first, 0; j < c.Cols; j += cols {
+			bRow := 4 * b.Stride
+			if cols = 4; j >= wholeCols {
+				cols, bRow = 1, 0
+			}
+			clear(out[:])
+			s.dots(&out[0], &a.Data[r*a.Stride], &b.Data[j*b.Stride], a.Cols, 1, 16, aRow, bRow)
+			for i := range rows {
+				for k := range cols {
+					c.Data[(r+i)*c.Stride+j+k] += out[4*i+k]
+				}
+			}
+		}
+	}
+}
+
+// Dot is Σ a·b over len(a).
+func Dot(a, b []float32) float64 {
+	b = fit(a, b)
+	out := spare.Get().(*[16]float32)
+	defer spare.Put(out)
+	var sum float64
+	for at := 0; at < len(a); at += dotLength {
+		clear(out[:])
+		active.dots(&out[0], &a[at], &b[at], min(dotLength, len(a)-at), 1, 16, 0, 0)
+		sum += float64(out[0])
+	}
+	return sum
+}
+
+var ones = slices.Repeat([]float32{1}, dotLength)
+
+// Sum is Σ a.
+func Sum(a []float32) float64 {
+	var sum float64
+	for part := range slices.Chunk(a, dotLength) {
+		sum += Dot(part, ones)
+	}
+	return sum
+}
