@@ -12,7 +12,8 @@ import (
 type Recording struct {
 	rate, channels, length int
 	samples                store
-	warnings               []string
+	path                   string   // as given to Open
+	warnings               []string // without the path
 }
 
 // A store holds a recording's samples.
@@ -42,8 +43,22 @@ func (r *Recording) Channels() int { return r.channels }
 func (r *Recording) Len() int { return r.length }
 
 // Warnings returns what the user should know about a file that opened all the
-// same, such as that it is cut short.
-func (r *Recording) Warnings() []string { return slices.Clone(r.warnings) }
+// same, such as that it is cut short. A long file is not searched for NaN samples
+// when it is opened, so that warning appears once a Read has met one.
+func (r *Recording) Warnings() []string {
+	warnings := r.allWarnings()
+	for i, warning := range warnings {
+		warnings[i] = r.path + ": " + warning
+	}
+	return warnings
+}
+
+func (r *Recording) allWarnings() []string {
+	if disk, ok := r.samples.(*diskStore); ok {
+		return slices.Concat(r.warnings, disk.unusable.warnings(r.rate))
+	}
+	return slices.Clone(r.warnings)
+}
 
 // Close releases the file behind a long recording, after which reads may fail.
 func (r *Recording) Close() error { return r.samples.Close() }
@@ -64,7 +79,10 @@ func (r *Recording) Read(dst [][]float32, start int) error {
 	if from == to {
 		return nil
 	}
-	return r.samples.read(dst, from, to, start+from)
+	if err := r.samples.read(dst, from, to, start+from); err != nil {
+		return fmt.Errorf("%s: %w", r.path, err)
+	}
+	return nil
 }
 
 func sameLength(channels [][]float32) bool {

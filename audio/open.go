@@ -1,0 +1,121 @@
+package audio
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+)
+
+// Open reads the sound file at path, which is judged by its content and not by
+// its name. WAV, AIFF, FLAC, Ogg Vorbis and MP3 need nothing installed; anything
+// else goes through ffmpeg. Errors and warnings begin with path.
+func Open(path string) (*Recording, error) {
+	return OpenContext(context.Background(), path)
+}
+
+// OpenContext is Open with a way to give up on decoding a long compressed file.
+func OpenContext(ctx context.Context, path string) (*Recording, error) {
+	rec, err := open(ctx, path)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	rec.path = path
+	return rec, nil
+}
+
+func open(ctx context.Context, path string) (*Recording, error) {
+	info, err := os.Stat(path)
+	switch {
+	case err != nil:
+		return nil, withoutPath(err)
+	case info.IsDir():
+		return nil, errors.New("this is a folder; choose a sound file in it")
+	case !info.Mode().IsRegular():
+		return nil, errors.New("this is a pipe or a device; save the sound to a file first")
+	case info.Size() == 0:
+		return nil, errors.New("the file is empty")
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, withoutPath(err)
+	}
+	rec, err := decode(ctx, source{io.NewSectionReader(file, 0, info.Size()), file})
+	if other := foreignFormat(""); errors.As(err, &other) {
+		return decodeWithFFmpeg(ctx, path, other)
+	}
+	return rec, err
+}
+
+func withoutPath(err error) error {
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		return pathErr.Err
+	}
+	return err
+}
+
+// A source is the bytes of a sound file.
+type source struct {
+	*io.SectionReader
+	io.Closer
+}
+
+// peek returns up to n bytes from offset on: fewer at the end of the file.
+func (s source) peek(offset int64, n int) []byte {
+	data := make([]byte, n)
+	n, _ = s.ReadAt(data, offset)
+	return data[:n]
+}
+
+// A foreignFormat error says that the file is left to ffmpeg, and what it is.
+type foreignFormat string
+
+func (f foreignFormat) Error() string { return string(f) }
+
+const unknownFormat = foreignFormat("this is not WAV, AIFF, FLAC, Ogg Vorbis or MP3")
+
+// decode closes src, unless the recording goes on reading from it.
+func decode(ctx context.Context, src source) (rec *Recording, err error) {
+	src.SectionReader = afterID3Tags(src)
+	head := src.peek(0, 12)
+	begins := func(magic string) bool { return bytes.HasPrefix(head, []byte(magic)) }
+	form := string(head[min(8, len(head)):])
+	switch {
+	case form == "WAVE" && (begins("RIFF") || begins("RIFX") || begins("RF64") || begins("BW64")):
+		return openPCM(src, parseWAV)
+	case begins("FORM") && (form == "AIFF" || form == "AIFC"):
+		return openPCM(src, parseAIFF)
+	}
+	defer src.Close()
+	return nil, unknownFormat
+}
+
+// afterID3Tags skips the tags that programs put in front of any kind of file.
+func afterID3Tags(src source) *io.SectionReader {
+	var offset int64
+	for offset < src.Size() {
+		size := id3Size(src.peek(offset, id3HeaderSize))
+		if size == 0 {
+			break
+		}
+		offset = min(offset+int64(size), src.Size())
+	}
+	return io.NewSectionReader(src.SectionReader, offset, src.Size()-offset)
+}
+
+const id3HeaderSize = 10
+
+// id3Size returns the length of the ID3v2 tag at the start of data, or 0.
+func id3Size(data []byte) int {
+	if len(data) < id3HeaderSize || string(data[:3]) != "ID3" || data[3] > 4 || data[6]|data[7]|data[8]|data[9] > 0x7F {
+		return 0
+	}
+	size := id3HeaderSize + (int(data[6])<<21 | int(data[7])<<14 | int(data[8])<<7 | int(data[9]))
+	if hasFooter := data[5]&0x10 != 0; hasFooter {
+		size += id3HeaderSize
+	}
+	return size
+}
