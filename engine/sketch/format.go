@@ -1,0 +1,87 @@
+package sketch
+
+import (
+	"encoding/json"
+	"fmt"
+)
+
+// formatName is the "format" of the files that this version reads and writes.
+const formatName = "stemsketch/1"
+
+// The types below are the file's JSON. Ranges and points are slices rather than arrays, because
+// encoding/json would silently drop a third number and invent a missing second.
+
+type fileSketch struct {
+	Format  string            `json:"format"`
+	Sources []json.RawMessage `json:"sources"`
+	Marks   []json.RawMessage `json:"marks"`
+}
+
+type fileSource struct {
+	Name         string     `json:"name"`
+	Example      string     `json:"example,omitempty"`
+	ExampleTrack int        `json:"example_track,omitempty"`
+	ExampleShift Seconds    `json:"example_shift,omitempty"`
+	Sample       string     `json:"sample,omitempty"`
+	Pan          []number   `json:"pan,omitempty"`
+	Notes        []fileNote `json:"notes,omitempty"`
+}
+
+type fileNote struct {
+	Time  []number `json:"time"`
+	Pitch Hertz    `json:"hz"`
+}
+
+type fileMark struct {
+	Source   string     `json:"source,omitempty"`
+	Shape    Shape      `json:"shape"`
+	Time     []number   `json:"time,omitempty"`
+	Freq     []number   `json:"freq,omitempty"`
+	Strength *float64   `json:"strength,omitempty"`
+	Absent   bool       `json:"absent,omitempty"`
+	Erase    bool       `json:"erase,omitempty"`
+	Channel  int        `json:"channel,omitempty"`
+	Scale    string     `json:"scale,omitempty"`
+	Radius   []number   `json:"radius,omitempty"`
+	Softness float64    `json:"softness,omitempty"`
+	Partials int        `json:"partials,omitempty"`
+	Width    Hertz      `json:"width,omitempty"`
+	Points   [][]number `json:"points,omitempty"`
+	Cells    *fileCells `json:"cells,omitempty"`
+}
+
+type fileCells struct {
+	Frames int    `json:"frames"`
+	Bins   int    `json:"bins"`
+	Data   []byte `json:"data"` // zlib of little-endian float32, which JSON holds as base64
+}
+
+// number is nil for a JSON null, which encoding/json would otherwise read as zero.
+type number = *float64
+
+var scaleNames = []string{Linear: "linear", Log: "log", Mel: "mel"}
+
+func pairOf[A, B ~float64](a A, b B) []number { return []number{new(float64(a)), new(float64(b))} }
+
+func readPair(name string, pair []number) (a, b float64, err error) {
+	if len(pair) != 2 || pair[0] == nil || pair[1] == nil {
+		return 0, 0, fmt.Errorf("%s must be two numbers, such as [1, 2.5]", name)
+	}
+	return *pair[0], *pair[1], nil
+}
+
+func writeSpan[T ~float64](s *Span[T]) []number {
+	if s == nil {
+		return nil
+	}
+	return pairOf(s.From, s.To)
+}
+
+// readSpan accepts the ends in either order. A range that was left out gives nil.
+func readSpan[T ~float64](name string, pair []number) (*Span[T], error) {
+	if pair == nil {
+		return nil, nil
+	}
+	a, b, err := readPair(fmt.Sprintf("%q", name), pair)
+	return new(between(T(a), T(b))), err
+}

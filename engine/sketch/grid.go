@@ -1,0 +1,19 @@
+package sketch
+
+// Grid is the layout of a short-time Fourier transform. Frame n is centred on sample n*Hop, and bin
+// f lies at f*Rate/Window hertz.
+type Grid struct {
+	Rate   int // samples a second
+	Window int // samples
+	Hop    int // samples
+	Frames int
+}
+
+// Bins returns the number of frequencies, from 0 Hz to half the rate.
+func (g Grid) Bins() int { return g.Window/2 + 1 }
+
+// Time returns the centre of a frame.
+func (g Grid) Time(frame int) Seconds { return Seconds(frame) * Seconds(g.Hop) / Seconds(g.Rate) }
+
+// Freq returns the centre of a bin.
+func (g Grid) Freq(bin int) Hertz { return Hertz(bin) * Hertz(g.Rate) / Hertz(g.Window) }

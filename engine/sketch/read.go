@@ -1,0 +1,240 @@
+package sketch
+
+import (
+	"bytes"
+	"cmp"
+	"compress/zlib"
+	"encoding/binary"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"path/filepath"
+	"reflect"
+	"slices"
+	"strings"
+
+	"stemsketch/internal/textfile"
+)
+
+// Load reads and validates a sketch file. The paths in it come back usable from any folder.
+func Load(path string) (*Sketch, error) {
+	data, err := textfile.Read(path, maxFileBytes)
+	if err != nil {
+		return nil, err
+	}
+	s, err := Parse(data, filepath.Dir(path))
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return s, nil
+}
+
+// Parse is Load for the contents of a file in the folder dir.
+func Parse(data []byte, dir string) (*Sketch, error) {
+	data = textfile.Decode(data)
+	if err := checkFormat(data); err != nil {
+		return nil, err
+	}
+	var file fileSketch
+	if err := decodeStrictly(data, &file); err != nil {
+		return nil, err
+	}
+	if len(file.Marks) > maxMarks {
+		return nil, fmt.Errorf("there are %d marks, but the limit is %d", len(file.Marks), maxMarks)
+	}
+	s := &Sketch{}
+	for i, raw := range file.Sources {
+		source, err := readSource(raw, dir)
+		if err != nil {
+			return nil, fmt.Errorf("source %d: %w", i+1, err)
+		}
+		s.Sources = append(s.Sources, source)
+	}
+	if err := s.Validate(); err != nil {
+		return nil, err
+	}
+	cellsLeft := maxCells
+	for i, raw := range file.Marks {
+		m, owner, err := readMark(raw, &cellsLeft)
+		if err != nil {
+			return nil, fmt.Errorf("mark %d: %w", i+1, err)
+		}
+		if !m.Erase {
+			if m.Source = s.sourceNamed(owner); m.Source < 0 {
+				return nil, fmt.Errorf("mark %d belongs to %q, but the sources are %s", i+1, owner, s.sourceList())
+			}
+		}
+		s.Marks = append(s.Marks, m)
+	}
+	if err := s.Validate(); err != nil {
+		return nil, err
+	}
+	return s, nil
+}
+
+func (s *Sketch) sourceList() string {
+	names := make([]string, len(s.Sources))
+	for i, source := range s.Sources {
+		names[i] = source.Name
+	}
+	return quotedList(names)
+}
+
+// checkFormat comes before all else, so that a newer file is refused for being newer and not for
+// the first new field in it.
+func checkFormat(data []byte) error {
+	if len(bytes.TrimSpace(data)) == 0 {
+		return errors.New("the file is empty")
+	}
+	var head struct{ Format string }
+	err := json.Unmarshal(data, &head)
+	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
+		line := 1 + bytes.Count(data[:max(syntax.Offset-1, 0)], []byte("\n"))
+		return fmt.Errorf("line %d is not valid JSON: %w", line, err)
+	}
+	switch {
+	case head.Format == formatName:
+		return nil
+	case head.Format == "":
+		return fmt.Errorf(`this is not a sketch: it needs "format": %q`, formatName)
+	case strings.HasPrefix(head.Format, "stemsketch/"):
+		return fmt.Errorf("the format is %q, but this version reads only %q; use a newer Stemsketch", head.Format, formatName)
+	default:
+		return fmt.Errorf("this is not a sketch: its format is %q, not %q", head.Format, formatName)
+	}
+}
+
+// decodeStrictly refuses unknown fields: a misspelt "freq" would otherwise mark every frequency.
+func decodeStrictly(data []byte, into any) error {
+	decoder := json.NewDecoder(bytes.NewReader(data))
+	decoder.DisallowUnknownFields()
+	err := decoder.Decode(into)
+	if err == nil {
+		return nil
+	}
+	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
+		subject := "it"
+		if wrong.Field != "" {
+			subject = fmt.Sprintf("%q", wrong.Field)
+		}
+		return fmt.Errorf("%s has a JSON %s where %s belongs", subject, wrong.Value, kindNames[wrong.Type.Kind()])
+	}
+	if field, ok := strings.CutPrefix(err.Error(), "json: unknown field "); ok {
+		return fmt.Errorf("the field %s is unknown; check its spelling, or use a newer Stemsketch", field)
+	}
+	return err
+}
+
+var kindNames = map[reflect.Kind]string{
+	reflect.Bool: "true or false", reflect.Int: "a whole number", reflect.Uint8: "base64 text",
+	reflect.Float64: "a number", reflect.String: "text", reflect.Slice: "a list", reflect.Struct: "an object",
+}
+
+func readSource(raw []byte, dir string) (Source, error) {
+	var f fileSource
+	if err := decodeStrictly(raw, &f); err != nil {
+		return Source{}, err
+	}
+	s := Source{
+		Name: f.Name, ExampleTrack: f.ExampleTrack, ExampleShift: f.ExampleShift,
+		Example: textfile.ResolvePath(f.Example, dir), Sample: textfile.ResolvePath(f.Sample, dir),
+	}
+	for i, n := range f.Notes {
+		from, to, err := readPair(`"time"`, n.Time)
+		if err != nil {
+			return Source{}, fmt.Errorf("note %d: %w", i+1, err)
+		}
+		s.Notes = append(s.Notes, Note{between(Seconds(from), Seconds(to)), n.Pitch})
+	}
+	var err error
+	s.Pan, err = readSpan[float64]("pan", f.Pan)
+	return s, err
+}
+
+// readMark returns a mark and the name of its source.
+func readMark(raw []byte, cellsLeft *int) (m Mark, owner string, err error) {
+	var f fileMark
+	err = decodeStrictly(raw, &f)
+	if f.Shape != "" {
+		// An unknown shape explains any unknown fields, so it is the better thing to report.
+		err = cmp.Or(validateShape(f.Shape), err)
+	}
+	switch {
+	case err != nil:
+		return m, "", err
+	case f.Shape == "":
+		return m, "", errors.New(`it has no "shape"; for a rectangle, add "shape": "box"`)
+	case f.Erase && f.Source != "":
+		return m, "", errors.New(`an eraser rubs out every source; remove its "source"`)
+	case !f.Erase && f.Source == "":
+		return m, "", errors.New(`it has no "source"`)
+	}
+	m = Mark{
+		Shape: f.Shape, Strength: 1, Absent: f.Absent, Erase: f.Erase, Channel: f.Channel,
+		Softness: f.Softness, Partials: f.Partials, Width: f.Width,
+	}
+	if f.Strength != nil {
+		m.Strength = *f.Strength
+	}
+	if err = f.readGeometry(&m); err == nil && f.Cells != nil {
+		m.Cells, err = f.Cells.read(cellsLeft)
+	}
+	return m, f.Source, err
+}
+
+func (f *fileMark) readGeometry(m *Mark) (err error) {
+	if m.Time, err = readSpan[Seconds]("time", f.Time); err != nil {
+		return err
+	}
+	if m.Freq, err = readSpan[Hertz]("freq", f.Freq); err != nil {
+		return err
+	}
+	if m.Scale = Scale(slices.Index(scaleNames, cmp.Or(f.Scale, scaleNames[Linear]))); m.Scale < 0 {
+		return fmt.Errorf("the scale %q is unknown; the scales are %s", f.Scale, quotedList(scaleNames))
+	}
+	if f.Radius != nil {
+		t, y, err := readPair(`"radius"`, f.Radius)
+		if err != nil {
+			return err
+		}
+		m.Radius = Radius{Seconds(t), y}
+	}
+	for i, pair := range f.Points {
+		t, hz, err := readPair("it", pair)
+		if err != nil {
+			return fmt.Errorf("point %d: %w", i+1, err)
+		}
+		m.Points = append(m.Points, Point{Seconds(t), Hertz(hz)})
+	}
+	return nil
+}
+
+// read grows the values as they arrive, so a size that the data does not back allocates nothing.
+func (f *fileCells) read(cellsLeft *int) (*Cells, error) {
+	if f.Frames < 1 || f.Bins < 1 {
+		return nil, errors.New(`"cells" needs "frames" and "bins" of 1 or more`)
+	}
+	if f.Frames > *cellsLeft/f.Bins {
+		return nil, errTooManyCells
+	}
+	count := f.Frames * f.Bins
+	*cellsLeft -= count
+	z, err := zlib.NewReader(bytes.NewReader(f.Data))
+	var raw []byte
+	if err == nil {
+		raw, err = io.ReadAll(io.LimitReader(z, 4*int64(count)+1))
+	}
+	if err != nil || len(raw) != 4*count {
+		return nil, fmt.Errorf(`"data" is not the zlib stream of %d × %d float32 values`, f.Frames, f.Bins)
+	}
+	values := make([]float32, count)
+	for i := range values {
+		values[i] = math.Float32frombits(binary.LittleEndian.Uint32(raw[4*i:]))
+		if !unit.holds(float64(values[i])) {
+			return nil, fmt.Errorf("cell %d is %g, but it must be from 0 to 1", i+1, values[i])
+		}
+	}
+	return &Cells{f.Frames, f.Bins, values}, nil
+}
