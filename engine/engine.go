@@ -1,0 +1,133 @@
+package engine
+
+import (
+	"context"
+	"maps"
+	"reflect"
+	"sync"
+	"sync/atomic"
+
+	"stemsketch/audio"
+	"stemsketch/engine/sketch"
+)
+
+// Engine follows a changing sketch in its own goroutine, which sleeps once the result has settled.
+// Its methods are safe for concurrent use, and only Close waits.
+type Engine struct {
+	latest atomic.Pointer[Snapshot]
+	wake   chan struct{}
+	stop   context.CancelFunc
+	done   chan struct{}
+
+	mu                      sync.Mutex
+	wanted                  request
+	cancelModel, cancelStep context.CancelFunc // of the work in hand
+}
+
+// request is the latest of all that was asked for; earlier requests are dropped unseen.
+type request struct {
+	sketch   *sketch.Sketch
+	settings Settings
+	model    int // goes up whenever the model must be built anew
+	paused   bool
+	view     sketch.Span[sketch.Seconds]
+}
+
+// Start makes an engine that waits for its first Update. notify, which may be nil, is called from
+// the engine's goroutine after each new snapshot.
+func Start(rec *audio.Recording, notify func()) *Engine {
+	ctx, stop := context.WithCancel(context.Background())
+	e := &Engine{wake: make(chan struct{}, 1), stop: stop, done: make(chan struct{}), cancelModel: func() {}, cancelStep: func() {}}
+	w := &worker{rec: rec, latest: &e.latest, notify: notify}
+	go func() {
+		defer close(e.done)
+		for ctx.Err() == nil {
+			if e.turn(ctx, w) {
+				continue
+			}
+			select {
+			case <-e.wake:
+			case <-ctx.Done():
+			}
+		}
+	}()
+	return e
+}
+
+// turn lets the worker do one thing, and reports whether it may have more to do.
+func (e *Engine) turn(ctx context.Context, w *worker) bool {
+	modelCtx, cancelModel := context.WithCancel(ctx)
+	defer cancelModel()
+	stepCtx, cancelStep := context.WithCancel(modelCtx)
+	defer cancelStep()
+	e.mu.Lock()
+	wanted := e.wanted
+	e.cancelModel, e.cancelStep = cancelModel, cancelStep
+	e.mu.Unlock()
+	return wanted.sketch != nil && w.advance(modelCtx, stepCtx, wanted)
+}
+
+func (e *Engine) ask(change func(r *request)) {
+	e.mu.Lock()
+	before := e.wanted
+	change(&e.wanted)
+	if e.wanted.model != before.model {
+		e.cancelModel()
+	} else if !sameEvidence(before.sketch, e.wanted.sketch) {
+		e.cancelStep()
+	}
+	e.mu.Unlock()
+	select {
+	case e.wake <- struct{}{}:
+	default:
+	}
+}
+
+// Update moves to a sketch, which must not change afterwards. New marks warm-start the model; new
+// settings or another number of sources build a new one.
+func (e *Engine) Update(sk *sketch.Sketch, s Settings) {
+	if s.Values = maps.Clone(s.Values); len(s.Values) == 0 {
+		s.Values = nil
+	}
+	e.ask(func(r *request) {
+		if r.sketch == nil || len(r.sketch.Sources) != len(sk.Sources) || !reflect.DeepEqual(r.settings, s) {
+			r.model++
+		}
+		r.sketch, r.settings = sk, s
+	})
+}
+
+// SetPaused stops or resumes iterating. A paused engine still takes one step for each new sketch.
+func (e *Engine) SetPaused(paused bool) { e.ask(func(r *request) { r.paused = paused }) }
+
+// Restart forgets the fit and starts afresh on the same sketch.
+func (e *Engine) Restart() { e.ask(func(r *request) { r.model++ }) }
+
+// Focus tells which part of a long recording to separate first.
+func (e *Engine) Focus(view sketch.Span[sketch.Seconds]) { e.ask(func(r *request) { r.view = view }) }
+
+// Snapshot is the latest result, or nil before the first.
+func (e *Engine) Snapshot() *Snapshot { return e.latest.Load() }
+
+// Close stops the goroutine. Snapshots stay usable for as long as the recording is open.
+func (e *Engine) Close() {
+	e.stop()
+	<-e.done
+}
+
+// sameEvidence reports whether two sketches differ at most in the names of their sources.
+func sameEvidence(a, b *sketch.Sketch) bool {
+	if a == b {
+		return true
+	}
+	if a == nil || b == nil || len(a.Sources) != len(b.Sources) || len(a.Marks) != len(b.Marks) {
+		return false
+	}
+	for g, source := range a.Sources {
+		source.Name = b.Sources[g].Name
+		if !reflect.DeepEqual(source, b.Sources[g]) {
+			return false
+		}
+	}
+	return len(a.Marks) == 0 || reflect.DeepEqual(a.Marks, b.Marks)
+}

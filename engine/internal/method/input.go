@@ -1,0 +1,104 @@
+package method
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+
+	"stemsketch/audio"
+	"stemsketch/engine/sketch"
+	"stemsketch/internal/kernel"
+	"stemsketch/internal/parallel"
+	"stemsketch/internal/stft"
+)
+
+// Input is a recording and checked settings, with every default filled in.
+type Input struct {
+	Recording  *audio.Recording
+	Grid       sketch.Grid
+	Bins       int // the lowest bins, up to half the analysis rate, are modelled; see ExtendUpwards
+	Sources    int
+	Components int // for each source
+	Restarts   int
+	Iterations int // exactly so many after each Take; 0 means until settled
+	Threads    int // for package parallel
+	Seed       uint64
+	Values     Values
+}
+
+// Random is a generator that depends only on the seed and on stream.
+func (in *Input) Random(stream int) *rand.Rand {
+	return rand.New(rand.NewPCG(in.Seed, uint64(stream)))
+}
+
+// maxBatchBins bounds a spectrogram held whole: 1.6 GB, or 75 minutes at 44.1 kHz.
+const maxBatchBins = 400e6
+
+// CheckFitsInMemory refuses a recording of which a method cannot hold so many float32 planes.
+func (in *Input) CheckFitsInMemory(planes int) error {
+	if float64(planes)*float64(in.Grid.Frames)*float64(in.Bins) > maxBatchBins {
+		return fmt.Errorf("at these settings, %.0f minutes are more than this method can hold in memory: use the method auto or online, or a longer hop",
+			float64(in.Grid.Time(in.Grid.Frames))/60)
+	}
+	return nil
+}
+
+// Scan analyses the frames from, ..., to-1 in small blocks on all threads. visit runs concurrently.
+func (in *Input) Scan(ctx context.Context, from, to int, visit func(b *stft.Block)) error {
+	const frames = 32
+	failures := make([]error, parallel.Workers(in.Threads))
+	parallel.For(in.Threads, (to-from+frames-1)/frames, func(worker, job int) {
+		if failures[worker] != nil || ctx.Err() != nil {
+			return
+		}
+		first := from + job*frames
+		b, err := stft.Read(in.Recording, in.Grid.Window, in.Grid.Hop, first, min(frames, to-first))
+		if failures[worker] = err; err == nil {
+			visit(b)
+			b.Release()
+		}
+	})
+	return errors.Join(append(failures, ctx.Err())...)
+}
+
+// Power fills dst (frames × bins) from a frame on, with power summed over channels, so that
+// channels in opposite phase do not cancel.
+func (in *Input) Power(ctx context.Context, dst kernel.Matrix, first int) error {
+	return in.Scan(ctx, first, first+dst.Rows, func(b *stft.Block) {
+		for i := range b.Len() {
+			row := dst.Row(b.First - first + i)
+			clear(row)
+			for _, channel := range b.Spectra {
+				channel.AddPower(row, i)
+			}
+		}
+	})
+}
+
+// Spectrogram is the whole recording (frames × Bins) as a divergence models it: power for
+// Itakura-Saito, magnitude otherwise. Its mean is 1 unless it is silent, so level does not matter.
+func (in *Input) Spectrogram(ctx context.Context, beta kernel.Beta) (kernel.Matrix, error) {
+	if err := in.CheckFitsInMemory(1); err != nil {
+		return kernel.Matrix{}, err
+	}
+	v := kernel.NewMatrix(in.Grid.Frames, in.Bins)
+	if err := in.Power(ctx, v, 0); err != nil {
+		return kernel.Matrix{}, err
+	}
+	if beta != kernel.ItakuraSaito {
+		kernel.Sqrt(v.Data, v.Data)
+	}
+	Normalise(v)
+	return v, nil
+}
+
+// Normalise scales a matrix with clear padding to a mean of 1, and gives the factor.
+func Normalise(v kernel.Matrix) float32 {
+	scale := float32(1)
+	if mean := kernel.Sum(v.Data) / float64(v.Rows*v.Cols); mean > 1e-36 {
+		scale = float32(1 / mean)
+	}
+	kernel.Affine(v.Data, v.Data, scale, 0)
+	return scale
+}

@@ -1,0 +1,93 @@
+package method
+
+import (
+	"sync"
+
+	"stemsketch/engine/sketch"
+	"stemsketch/internal/kernel"
+	"stemsketch/internal/stft"
+)
+
+var scratch = sync.Pool{New: func() any { return new([]float32) }}
+
+// Borrow lends n floats with any content, for estimates, which cannot own scratch memory.
+func Borrow(n int) *[]float32 {
+	p := scratch.Get().(*[]float32)
+	if cap(*p) < n {
+		*p = kernel.Aligned(n)
+	}
+	*p = (*p)[:n]
+	return p
+}
+
+// Return takes back what Borrow lent.
+func Return(p *[]float32) { scratch.Put(p) }
+
+// ToShares divides each column of non-negative parts (sources × bins) by its sum: the Wiener mask.
+// A column of zeros is split equally.
+func ToShares(parts kernel.Matrix) {
+	total := Borrow(parts.Cols)
+	defer Return(total)
+	clear(*total)
+	for g := range parts.Rows {
+		kernel.Affine(parts.Row(g), parts.Row(g), 1, 1e-30)
+		kernel.Add(*total, *total, parts.Row(g))
+	}
+	for g := range parts.Rows {
+		kernel.Divide(parts.Row(g), parts.Row(g), *total)
+	}
+}
+
+// ExtendUpwards gives the bins of masks (sources × bins) above the modelled ones each source's
+// mean share of the top modelled octave.
+func ExtendUpwards(masks kernel.Matrix, modelled int) {
+	for g := 0; g < masks.Rows && modelled < masks.Cols; g++ {
+		row := masks.Row(g)
+		top := row[modelled/2 : modelled]
+		kernel.Fill(row[modelled:], float32(kernel.Sum(top)/float64(len(top))))
+	}
+}
+
+// Obey moves masks (sources × bins) toward a raster's row of labels, which may be nil. At
+// firmness 1, a mark of strength x gives its source x of the bin before the rest is shared out, and an
+// absent source loses x of its part.
+func Obey(masks kernel.Matrix, labels []float32, firmness float32) {
+	if labels == nil || firmness == 0 {
+		return
+	}
+	spare := Borrow(2 * masks.Cols)
+	defer Return(spare)
+	term, free := (*spare)[:masks.Cols], (*spare)[masks.Cols:]
+	label := kernel.Packed(labels, masks.Rows, masks.Cols)
+	kernel.Fill(free, 1)
+	for g := range masks.Rows {
+		kernel.Clamp(term, label.Row(g), -1, 0)
+		kernel.Affine(term, term, firmness, 1)
+		kernel.Affine(masks.Row(g), masks.Row(g), 1, 1e-6) // so that another source can take over
+		kernel.Multiply(masks.Row(g), masks.Row(g), term)
+		kernel.Clamp(term, label.Row(g), 0, 1)
+		kernel.AddScaled(free, term, -firmness)
+	}
+	ToShares(masks)
+	kernel.Clamp(free, free, 0, 1)
+	for g := range masks.Rows {
+		kernel.Multiply(masks.Row(g), masks.Row(g), free)
+		kernel.Clamp(term, label.Row(g), 0, 1)
+		kernel.AddScaled(masks.Row(g), term, firmness)
+	}
+}
+
+// SplitByMasks fills dst (source × channel) with a block's spectra under an estimate's masks.
+// Frames off the grid take the nearest mask.
+func SplitByMasks(dst [][]stft.Spectra, mix *stft.Block, e Estimate, grid sketch.Grid) {
+	masks := Borrow(len(dst) * grid.Bins())
+	defer Return(masks)
+	for i := range mix.Len() {
+		e.Masks(*masks, min(max(mix.First+i, 0), grid.Frames-1))
+		for g, channels := range dst {
+			for c, spectra := range channels {
+				spectra.Mask(mix.Spectra[c], i, (*masks)[g*grid.Bins():])
+			}
+		}
+	}
+}

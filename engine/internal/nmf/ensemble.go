@@ -1,0 +1,77 @@
+package nmf
+
+import (
+	"math/rand/v2"
+
+	"stemsketch/engine/internal/method"
+	"stemsketch/internal/kernel"
+)
+
+// Ensemble is several fits of one problem from different random starts. Their masks are averaged,
+// which beats picking the one with the least cost.
+type Ensemble struct {
+	Problem Problem
+	Fits    Fits
+	cold    Fits
+	solver  Solver
+}
+
+// NewEnsemble starts in.Restarts fits to v.
+func NewEnsemble(in *method.Input, v kernel.Matrix, beta kernel.Beta, rng *rand.Rand) *Ensemble {
+	e := &Ensemble{Problem: Problem{V: v, Beta: beta}, solver: Solver{Threads: in.Threads}}
+	for range in.Restarts {
+		e.cold = append(e.cold, RandomFactors(rng, v, in.Sources, in.Components))
+	}
+	return e
+}
+
+// Take moves to new marks, from the cold start the first time and from a warm one after that.
+func (e *Ensemble) Take(targets Targets) {
+	e.Problem.Targets = targets
+	for i, f := range e.Fits {
+		f.WarmStart(e.cold[i], targets)
+	}
+	if e.Fits == nil {
+		e.Fits = e.cold.Clone()
+	}
+}
+
+// Iterate takes one step on every fit.
+func (e *Ensemble) Iterate() {
+	for _, f := range e.Fits {
+		e.solver.Iterate(&e.Problem, f)
+		if e.Problem.PenaliseH != nil || e.Problem.PenaliseW != nil {
+			f.Rescale() // or a penalty could be dodged by moving scale to the other factor
+		}
+	}
+}
+
+// Cost is the sampled cost of the first fit, which stands for all.
+func (e *Ensemble) Cost() float64 { return e.solver.SampledCost(&e.Problem, e.Fits[0]) }
+
+// Fits is several factorisations of one spectrogram.
+type Fits []Factors
+
+// Clone copies the fits.
+func (fs Fits) Clone() Fits {
+	c := make(Fits, len(fs))
+	for i, f := range fs {
+		c[i] = f.Clone()
+	}
+	return c
+}
+
+// Shares fills dst (sources × bins) with the mean of the fits' Wiener masks in one frame.
+func (fs Fits) Shares(dst kernel.Matrix, frame int) {
+	spare := method.Borrow(dst.Rows * dst.Cols)
+	defer method.Return(spare)
+	parts := kernel.Packed(*spare, dst.Rows, dst.Cols)
+	dst.Clear()
+	for _, f := range fs {
+		f.Parts(parts, frame)
+		method.ToShares(parts)
+		for g := range dst.Rows {
+			kernel.AddScaled(dst.Row(g), parts.Row(g), 1/float32(len(fs)))
+		}
+	}
+}

@@ -1,0 +1,49 @@
+package nmf
+
+import (
+	"stemsketch/engine/internal/method"
+	"stemsketch/engine/sketch"
+	"stemsketch/internal/kernel"
+)
+
+// Estimate makes masks from factors as they are asked for, so that a snapshot costs little.
+// The first fit stands for all where components are shown.
+type Estimate struct {
+	Fits     Fits
+	Grid     sketch.Grid
+	Labels   *sketch.Raster
+	Firmness float32 // see method.Obey
+}
+
+// Masks implements method.Estimate.
+func (e *Estimate) Masks(dst []float32, frame int) {
+	masks, modelled := kernel.Packed(dst, e.Fits[0].Sources, e.Grid.Bins()), e.Fits[0].W.Cols
+	e.Fits.Shares(masks.ColRange(0, modelled), frame)
+	method.ExtendUpwards(masks, modelled)
+	method.Obey(masks, e.Labels.Row(frame), e.Firmness)
+}
+
+// Components implements method.Factored.
+func (e *Estimate) Components() []method.Component {
+	f := e.Fits[0]
+	activations, components := f.H.Transposed(), make([]method.Component, f.W.Rows)
+	for k := range components {
+		components[k] = method.Component{Source: k / f.PerSource(), Spectrum: make([]float32, e.Grid.Bins()), Activation: activations.Row(k)}
+		copy(components[k].Spectrum, f.W.Row(k))
+	}
+	return components
+}
+
+// ComponentMask implements method.Factored.
+func (e *Estimate) ComponentMask(dst []float32, component, frame int) {
+	clear(dst)
+	e.Fits[0].ComponentShare(dst, component, frame)
+}
+
+// ComponentShare fills the first bins of dst with one component's part of the model of a frame.
+func (f Factors) ComponentShare(dst []float32, component, frame int) {
+	dst = dst[:f.W.Cols]
+	kernel.Mul(kernel.Packed(dst, 1, len(dst)), f.H.RowRange(frame, frame+1), f.W)
+	kernel.Divide(dst, f.W.Row(component), dst)
+	kernel.Affine(dst, dst, f.H.Row(frame)[component], 0)
+}

@@ -1,0 +1,50 @@
+package engine
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"stemsketch/engine/internal/method"
+	"stemsketch/engine/internal/nmf"
+)
+
+// declarations lists the methods. The first is the default.
+var declarations = []method.Declaration{
+	func() method.Declaration { d := nmf.KL; d.Name, d.Title = "auto", "Automatic"; return d }(),
+	nmf.IS,
+	nmf.KL,
+	nmf.Euclidean,
+}
+
+// Method describes a way to separate.
+type Method struct {
+	Name, Title, Summary string
+	Components           int // for each source by default; 0 if the method has none
+	Restarts             int // by default; 0 if the method has no random start
+	Settings             []Setting
+}
+
+// Setting declares one of a method's own settings: one of Choices, free Text, or else a number
+// from Min to Max.
+type Setting = method.Setting
+
+// Methods lists every method, the default first.
+func Methods() []Method {
+	methods := make([]Method, len(declarations))
+	for i, d := range declarations {
+		methods[i] = Method{d.Name, d.Title, d.Summary, d.Components, d.Restarts, slices.Clone(d.Settings)}
+	}
+	return methods
+}
+
+func declarationOf(name string) (*method.Declaration, error) {
+	var names []string
+	for i, d := range declarations {
+		if name == d.Name || name == "" {
+			return &declarations[i], nil
+		}
+		names = append(names, d.Name)
+	}
+	return nil, fmt.Errorf("there is no method %q: the methods are %s", name, strings.Join(names, ", "))
+}
