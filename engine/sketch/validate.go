@@ -15,12 +15,14 @@ const (
 	MaxSources = 8
 )
 
+// MaxPartials is the most partials that one [Harmonics] mark may have.
+const MaxPartials = 1000
+
 // Limits, well above real use, that keep a damaged file from taking the machine's memory or time.
 const (
 	maxMarks     = 100_000
 	maxNotes     = 100_000 // of one source
 	maxPoints    = 100_000 // of one mark
-	maxPartials  = 1000
 	maxCells     = 1 << 28 // of all marks together
 	maxChannel   = 64
 	maxNameBytes = 1000
@@ -212,8 +214,8 @@ func (m *Mark) validateTip() error {
 }
 
 func (m *Mark) validateStack() error {
-	if m.Partials < 1 || m.Partials > maxPartials {
-		return fmt.Errorf(`"partials" is %d, but it must be from 1 to %d`, m.Partials, maxPartials)
+	if m.Partials < 1 || m.Partials > MaxPartials {
+		return fmt.Errorf(`"partials" is %d, but it must be from 1 to %d`, m.Partials, MaxPartials)
 	}
 	if !finite(m.Width) || m.Width < 0 {
 		return fmt.Errorf(`"width" is %g Hz, but it must be zero or more`, m.Width)

@@ -7,9 +7,20 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"path/filepath"
 
 	"stemsketch/internal/textfile"
+	"stemsketch/internal/wholefile"
 )
+
+// Save writes the sketch to a file, whole or not at all.
+func (s *Sketch) Save(path string) error {
+	data, err := s.Marshal(filepath.Dir(path))
+	if err != nil {
+		return fmt.Errorf("cannot write %s: %w", path, err)
+	}
+	return wholefile.WriteBytes(path, data)
+}
 
 // Marshal returns the contents of a sketch file that will be kept in the folder dir: paths are
 // written relative to it. Each source and each mark has a line, so that versions compare well.
