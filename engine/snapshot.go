@@ -2,6 +2,7 @@ package engine
 
 import (
 	"errors"
+	"fmt"
 	"io"
 
 	"stemsketch/audio"
@@ -94,8 +95,19 @@ func (s *Snapshot) Activity() [][]float32 {
 
 // SaveDictionary writes the spectra learned for a source, or for all if source is -1.
 func (s *Snapshot) SaveDictionary(w io.Writer, source int) error {
-	if t, ok := s.estimate.(method.Teacher); ok {
-		return t.SaveDictionary(w, source)
+	t, ok := s.estimate.(method.Teacher)
+	if !ok {
+		return errors.New("this result has no spectra to save: use a method with components, such as klnmf")
 	}
-	return errors.New("this result has no spectra to save: use a method with components, such as klnmf")
+	d := t.Dictionary()
+	if source < -1 || source >= len(d.Sources) {
+		return fmt.Errorf("there is no source %d: the result has %d", source+1, len(d.Sources))
+	}
+	for g := range d.Sources {
+		d.Sources[g].Name = s.Sketch.Sources[g].Name
+	}
+	if source >= 0 {
+		d.Sources = d.Sources[source : source+1]
+	}
+	return d.Write(w)
 }

@@ -4,9 +4,9 @@ package method
 
 import (
 	"context"
-	"io"
 
 	"stemsketch/audio"
+	"stemsketch/engine/internal/dictionary"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/stft"
 )
@@ -86,9 +86,10 @@ type Guided interface {
 // Grouped is an estimate that knows when each source plays: sources × frames, 0 to 1.
 type Grouped interface{ Activity() [][]float32 }
 
-// Teacher is an estimate whose spectra can serve on other recordings. Source -1 means all.
+// Teacher is an estimate whose spectra can serve on other recordings.
 type Teacher interface {
-	SaveDictionary(w io.Writer, source int) error
+	// Dictionary is a new one, with an entry for each source. The engine names them.
+	Dictionary() *dictionary.Dictionary
 }
 
 // Partial is an estimate that has not yet reached some of the recording.

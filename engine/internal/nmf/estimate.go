@@ -1,6 +1,7 @@
 package nmf
 
 import (
+	"stemsketch/engine/internal/dictionary"
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/kernel"
@@ -10,6 +11,7 @@ import (
 // The first fit stands for all where components are shown.
 type Estimate struct {
 	Fits     Fits
+	Beta     kernel.Beta
 	Grid     sketch.Grid
 	Labels   *sketch.Raster
 	Firmness float32 // see method.Obey
@@ -38,6 +40,11 @@ func (e *Estimate) Components() []method.Component {
 func (e *Estimate) ComponentMask(dst []float32, component, frame int) {
 	clear(dst)
 	e.Fits[0].ComponentShare(dst, component, frame)
+}
+
+// Dictionary implements method.Teacher.
+func (e *Estimate) Dictionary() *dictionary.Dictionary {
+	return dictionary.New(e.Fits[0].W, e.Fits[0].Sources, e.Grid, e.Beta)
 }
 
 // ComponentShare fills the first bins of dst with one component's part of the model of a frame.

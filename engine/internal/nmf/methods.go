@@ -81,5 +81,5 @@ func (m *Model) Step(context.Context) (method.Status, error) {
 
 // Estimate implements method.Model.
 func (m *Model) Estimate() method.Estimate {
-	return &Estimate{Fits: m.Fits.Clone(), Grid: m.in.Grid, Labels: m.labels, Firmness: float32(m.in.Values.Number("obey"))}
+	return &Estimate{Fits: m.Fits.Clone(), Beta: m.Problem.Beta, Grid: m.in.Grid, Labels: m.labels, Firmness: float32(m.in.Values.Number("obey"))}
 }

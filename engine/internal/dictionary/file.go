@@ -1,0 +1,114 @@
+package dictionary
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"strings"
+
+	"stemsketch/engine/sketch"
+	"stemsketch/internal/textfile"
+)
+
+const (
+	family     = "stemsketch-dictionary/"
+	format     = family + "1"
+	maxBytes   = 256 << 20
+	maxSpectra = 1024 // of one source
+)
+
+type file struct {
+	Format  string       `json:"format"`
+	Step    sketch.Hertz `json:"hz_per_bin"`
+	Sources []fileSource `json:"sources"`
+}
+
+type fileSource struct {
+	Name    string      `json:"name"`
+	Spectra [][]float32 `json:"spectra"`
+}
+
+// Write stores the dictionary as JSON.
+func (d *Dictionary) Write(w io.Writer) error {
+	if err := d.validate(); err != nil {
+		return err
+	}
+	f := file{Format: format, Step: d.Step}
+	for _, s := range d.Sources {
+		f.Sources = append(f.Sources, fileSource(s))
+	}
+	return json.NewEncoder(w).Encode(f)
+}
+
+// IsFile reports whether path begins like a dictionary, and so is not sound.
+func IsFile(path string) bool {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+		return false
+	}
+	f, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer f.Close()
+	head, _ := io.ReadAll(io.LimitReader(f, 256))
+	return bytes.HasPrefix(bytes.TrimSpace(textfile.Decode(head)), []byte("{"))
+}
+
+// Load reads a dictionary. Errors name the file.
+func Load(path string) (*Dictionary, error) {
+	data, err := textfile.Read(path, maxBytes)
+	if err != nil {
+		return nil, err
+	}
+	d, err := Parse(data)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return d, nil
+}
+
+// Parse undoes Write.
+func Parse(data []byte) (*Dictionary, error) {
+	var f file
+	err := json.Unmarshal(textfile.Decode(data), &f)
+	switch {
+	case f.Format != format && strings.HasPrefix(f.Format, family):
+		return nil, fmt.Errorf("the dictionary's format is %q, but this version reads %q: update Stemsketch", f.Format, format)
+	case err != nil && (f.Format == "" || f.Format == format):
+		return nil, fmt.Errorf("this is not a dictionary, or it is damaged (%w): save it again", err)
+	case f.Format != format:
+		return nil, fmt.Errorf("this is not a dictionary: its format is %q, not %q", f.Format, format)
+	}
+	d := &Dictionary{Step: f.Step}
+	for _, s := range f.Sources {
+		d.Sources = append(d.Sources, Source(s))
+	}
+	if err := d.validate(); err != nil {
+		return nil, err
+	}
+	return d, nil
+}
+
+func (d *Dictionary) validate() error {
+	if !(d.Step >= 1e-3 && d.Step <= 1e6) {
+		return fmt.Errorf("the dictionary's hz_per_bin is %g, but must be from 0.001 to 1000000", d.Step)
+	}
+	if len(d.Sources) == 0 {
+		return errors.New("the dictionary has no sources")
+	}
+	for i, s := range d.Sources {
+		if len(s.Spectra) == 0 || len(s.Spectra) > maxSpectra {
+			return fmt.Errorf("source %d of the dictionary has %d spectra, but must have from 1 to %d", i+1, len(s.Spectra), maxSpectra)
+		}
+		for k, spectrum := range s.Spectra {
+			if len(spectrum) < 2 || slices.Min(spectrum) < 0 {
+				return fmt.Errorf("spectrum %d of source %d of the dictionary must be two or more magnitudes, none negative", k+1, i+1)
+			}
+		}
+	}
+	return nil
+}
