@@ -1,0 +1,89 @@
+// Package experiment reruns the papers' experiments on folders of true sources. An experiment
+// turns one clip into a table of scores, and Run averages the tables. It drives the engine as any
+// other caller does.
+package experiment
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+
+	"stemsketch/engine"
+)
+
+// Experiment is one table of a paper.
+type Experiment struct {
+	Name, Summary string
+	// Run gives the same rows and columns for every clip, or an Unfit error. base holds only the
+	// user's seed and threads.
+	Run func(ctx context.Context, clip Clip, base engine.Settings) (Table, error)
+}
+
+// All lists the experiments.
+var All = []Experiment{}
+
+// Named finds an experiment.
+func Named(name string) (Experiment, error) {
+	var names []string
+	for _, e := range All {
+		if e.Name == name {
+			return e, nil
+		}
+		names = append(names, e.Name)
+	}
+	return Experiment{}, fmt.Errorf("there is no experiment %q: the experiments are %s", name, strings.Join(names, ", "))
+}
+
+// Unfit says why a clip does not suit an experiment, as in "it is mono". The clip is left out.
+type Unfit string
+
+func (u Unfit) Error() string { return string(u) }
+
+// Options apply to every clip.
+type Options struct {
+	Sources  []string // to keep, by name; nil keeps all
+	Seconds  float64  // to use from the start of each clip
+	Settings engine.Settings
+	// Done, if set, hears of each clip when it is finished, with the reason if it was left out.
+	Done func(dir string, leftOut error)
+}
+
+// Result is the tables of the clips that suited an experiment, and their mean.
+type Result struct {
+	Mean  Table            `json:"mean"`
+	Clips map[string]Table `json:"clips"` // by folder
+}
+
+// Run runs an experiment on the clips in dirs.
+func Run(ctx context.Context, e Experiment, dirs []string, o Options) (Result, error) {
+	result := Result{Clips: map[string]Table{}}
+	var tables []Table
+	for _, dir := range dirs {
+		table, err := runClip(ctx, e, dir, o)
+		if err == nil {
+			tables, result.Clips[dir] = append(tables, table), table
+		} else if _, unfit := errors.AsType[Unfit](err); !unfit {
+			return Result{}, err
+		}
+		if o.Done != nil {
+			o.Done(dir, err)
+		}
+	}
+	if tables == nil {
+		return Result{}, fmt.Errorf("no clip suits the experiment %s", e.Name)
+	}
+	result.Mean = mean(tables)
+	return result, nil
+}
+
+func runClip(ctx context.Context, e Experiment, dir string, o Options) (Table, error) {
+	clip, err := Load(ctx, dir, o.Seconds)
+	if err == nil && o.Sources != nil {
+		clip, err = clip.Pick(o.Sources)
+	}
+	if err != nil {
+		return Table{}, err
+	}
+	return e.Run(ctx, clip, o.Settings)
+}
