@@ -1,0 +1,163 @@
+package engine
+
+import (
+	"context"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"stemsketch/audio"
+	"stemsketch/engine/internal/method"
+	"stemsketch/engine/sketch"
+)
+
+// live is an Engine whose snapshots can be waited for.
+type live struct {
+	*Engine
+	changed chan struct{}
+}
+
+func startLive(t testing.TB, rec *audio.Recording) live {
+	changed := make(chan struct{}, 1)
+	e := Start(rec, func() {
+		select {
+		case changed <- struct{}{}:
+		default:
+		}
+	})
+	t.Cleanup(e.Close)
+	return live{e, changed}
+}
+
+func (l live) await(t testing.TB, wanted func(s *Snapshot) bool) *Snapshot {
+	t.Helper()
+	for timeout := time.After(5 * time.Minute); ; {
+		if s := l.Snapshot(); s != nil && wanted(s) {
+			return s
+		}
+		select {
+		case <-l.changed:
+		case <-timeout:
+			t.Fatalf("the engine stays at %+v", l.Snapshot())
+		}
+	}
+}
+
+func (l live) settle(t testing.TB, sk *sketch.Sketch, settings Settings) *Snapshot {
+	t.Helper()
+	l.Update(sk, settings)
+	return l.await(t, func(s *Snapshot) bool {
+		return s.Sketch == sk && s.State == Settled && s.Settings.Method == settings.Method && s.Settings.Window == settings.Window
+	})
+}
+
+func TestACorrectedSketchEndsAsWellAsAFreshRun(t *testing.T) {
+	rec, truth, right := duet(1)
+	wrong := right.Clone()
+	wrong.Marks[0].Source, wrong.Marks[1].Source = 1, 0
+	for _, name := range []string{"auto", "isnmf", "klnmf", "eucnmf"} {
+		settings, e := Settings{Method: name}, startLive(t, rec)
+		fresh := meanSDR(truth, separated(t, rec, right, settings), 0, rec.Len())
+		misled := meanSDR(truth, rendered(t, rec, e.settle(t, wrong, settings)), 0, rec.Len())
+		corrected := meanSDR(truth, rendered(t, rec, e.settle(t, right, settings)), 0, rec.Len())
+		if misled > 0 || corrected < fresh-1 {
+			t.Errorf("%s: %.1f dB when misled, %.1f once corrected, %.1f afresh", name, misled, corrected, fresh)
+		}
+	}
+}
+
+func TestMarksSurviveAChangeOfWindow(t *testing.T) {
+	rec, truth, sk := duet(1)
+	e := startLive(t, rec)
+	for _, window := range []int{1024, 600} {
+		s := e.settle(t, sk, Settings{Method: "klnmf", Window: window})
+		if sdr := meanSDR(truth, rendered(t, rec, s), 0, rec.Len()); s.Grid.Window != window || sdr < 10 {
+			t.Errorf("window %d: %.1f dB on %+v", window, sdr, s.Grid)
+		}
+	}
+}
+
+func TestAbsenceAloneSeparates(t *testing.T) {
+	rec, truth, sk := duet(1)
+	for i := range sk.Marks {
+		sk.Marks[i].Source, sk.Marks[i].Absent = 1-i, true
+	}
+	for _, name := range []string{"auto", "klnmf"} {
+		if sdr := meanSDR(truth, separated(t, rec, sk, Settings{Method: name}), 0, rec.Len()); sdr < 10 {
+			t.Errorf("%s: SDR is %.1f dB", name, sdr)
+		}
+	}
+}
+
+func TestAMarkOnOneChannelLeavesTheOther(t *testing.T) {
+	rec, _, sk := duet(1)
+	before := separated(t, rec, sk, Settings{Method: "klnmf"})
+	everything := during(1, 0, 2)
+	everything.Channel = 2
+	sk.Marks = append(sk.Marks, everything)
+	after := separated(t, rec, sk, Settings{Method: "klnmf"})
+	if !slices.Equal(before[0][0], after[0][0]) {
+		t.Error("the left channel changed")
+	}
+	if peak := slices.Max(after[0][1]); peak > 1e-3 {
+		t.Errorf("the first source keeps a peak of %g on the right", peak)
+	}
+}
+
+func TestPausingHoldsAndResumingSettles(t *testing.T) {
+	rec, _, sk := duet(1)
+	e := startLive(t, rec)
+	e.SetPaused(true)
+	e.Update(sk, Settings{Method: "klnmf", Iterations: 9})
+	if s := e.await(t, func(s *Snapshot) bool { return s.State == Paused }); s.Iteration != 1 {
+		t.Errorf("paused at iteration %d", s.Iteration)
+	}
+	e.SetPaused(false)
+	if s := e.await(t, func(s *Snapshot) bool { return s.State == Settled }); s.Iteration != 9 || len(s.Costs) != 9 {
+		t.Errorf("settled at iteration %d with %d costs", s.Iteration, len(s.Costs))
+	}
+}
+
+func TestRenamingASourceKeepsTheEstimate(t *testing.T) {
+	rec, _, sk := duet(1)
+	e := startLive(t, rec)
+	before := e.settle(t, sk, Settings{Method: "klnmf"})
+	renamed := sk.Clone()
+	renamed.Sources[0].Name = "cello"
+	if e.settle(t, renamed, Settings{Method: "klnmf"}).estimate != before.estimate {
+		t.Error("the model ran again")
+	}
+}
+
+func TestAPanicIsReportedAndTheEstimateStays(t *testing.T) {
+	defer func(kept []method.Declaration) { declarations = kept }(declarations)
+	declarations = append(slices.Clone(declarations), method.Declaration{
+		Name: "broken", WindowSeconds: 0.1,
+		New: func(context.Context, *method.Input) (method.Model, error) { panic("out of tune") },
+	})
+	rec, _, sk := duet(1)
+	e := startLive(t, rec)
+	e.settle(t, sk, Settings{Method: "klnmf"})
+	e.Update(sk, Settings{Method: "broken"})
+	s := e.await(t, func(s *Snapshot) bool { return s.State == Failed })
+	if !s.HasEstimate() || !strings.Contains(s.Err.Error(), "out of tune") {
+		t.Errorf("estimate kept: %t; error: %v", s.HasEstimate(), s.Err)
+	}
+	e.settle(t, sk, Settings{Method: "isnmf"})
+}
+
+func TestBadSettingsAreNamed(t *testing.T) {
+	for want, s := range map[string]Settings{
+		`no method "ica"`:        {Method: "ica"},
+		"components must be":     {Components: -1},
+		"even number":            {Window: 1001},
+		"the hop must be from 8": {Window: 512, Hop: 400},
+		`no setting "wieght"`:    {Values: map[string]string{"wieght": "1"}},
+		`weight is "NaN"`:        {Values: map[string]string{"weight": "NaN"}},
+	} {
+		if err := s.Validate(); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want an error with %q", err, want)
+		}
+	}
+}
