@@ -42,6 +42,9 @@ func (r *Recording) Channels() int { return r.channels }
 // Len returns the number of samples in each channel.
 func (r *Recording) Len() int { return r.length }
 
+// Path returns the path given to Open, or "" for a recording made from samples.
+func (r *Recording) Path() string { return r.path }
+
 // Warnings returns what the user should know about a file that opened all the
 // same, such as that it is cut short. A long file is not searched for NaN samples
 // when it is opened, so that warning appears once a Read has met one.
