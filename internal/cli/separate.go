@@ -1,0 +1,120 @@
+package cli
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"stemsketch/audio"
+	"stemsketch/engine"
+	"stemsketch/engine/sketch"
+	"stemsketch/internal/export"
+)
+
+// A separation is what `separate` and `demo` are asked to do with a recording.
+type separation struct {
+	out      string
+	settings engine.Settings
+	options  export.Options
+}
+
+func separateCommand() *cobra.Command {
+	var job separation
+	cmd := &cobra.Command{
+		Use:   "separate MIX --out DIR (--sketch FILE | --sources N)",
+		Short: "Write DIR/<source>.wav for every source of a recording",
+		Example: "  stemsketch separate song.wav --sketch song.sketch.json --out stems\n" +
+			"  stemsketch separate talk.flac --sources 2 --method group --out speakers",
+		Args: takes("the recording MIX"),
+	}
+	flags := cmd.Flags()
+	flags.StringVar(&job.out, "out", "", "the folder `DIR` to write to; it is made if need be")
+	sketchPath := flags.String("sketch", "", "the `FILE` with the sources and their marks")
+	sources := flags.Int("sources", 0, "instead of a sketch, `N` unmarked sources: source-1 ... source-N")
+	settings := addSettingsFlags(cmd)
+	addExportFlags(cmd, &job.options)
+	_ = cmd.MarkFlagDirname("out")
+
+	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
+		switch {
+		case job.out == "":
+			return usagef("say where the sources go, with --out DIR")
+		case (*sketchPath != "") == flags.Changed("sources"):
+			return usagef("give either --sketch FILE or --sources N")
+		case *sketchPath == "" && (*sources < sketch.MinSources || *sources > sketch.MaxSources):
+			return usagef("--sources must be from %d to %d, not %d", sketch.MinSources, sketch.MaxSources, *sources)
+		}
+		if err := job.options.Validate(); err != nil {
+			return usageError{err}
+		}
+		if job.settings, err = settings(); err != nil {
+			return err
+		}
+		rec, closeRecording, err := openRecording(cmd, args[0])
+		if err != nil {
+			return err
+		}
+		defer closeRecording()
+		sk := unmarked(*sources)
+		if *sketchPath != "" {
+			if sk, err = loadSketch(*sketchPath, rec); err != nil {
+				return err
+			}
+			job.options.Inputs = []string{*sketchPath}
+		}
+		_, err = job.run(cmd, rec, sk)
+		return err
+	}
+	return cmd
+}
+
+// openRecording leaves the file's warnings to done, because a long file is checked as it is read.
+func openRecording(cmd *cobra.Command, path string) (rec *audio.Recording, done func(), err error) {
+	if rec, err = audio.OpenContext(cmd.Context(), path); err != nil {
+		return nil, nil, err
+	}
+	return rec, func() {
+		warn(cmd, rec.Warnings()...)
+		_ = rec.Close()
+	}, nil
+}
+
+func unmarked(sources int) *sketch.Sketch {
+	sk := &sketch.Sketch{}
+	for g := range sources {
+		sk.Sources = append(sk.Sources, sketch.Source{Name: fmt.Sprintf("source-%d", g+1)})
+	}
+	return sk
+}
+
+func loadSketch(path string, rec *audio.Recording) (*sketch.Sketch, error) {
+	sk, err := sketch.Load(path)
+	if err != nil {
+		return nil, err
+	}
+	if err := sk.ValidateFor(sketch.Seconds(rec.Len())/sketch.Seconds(rec.Rate()), rec.Rate(), rec.Channels()); err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return sk, nil
+}
+
+// run separates and exports, and returns the files written.
+func (s separation) run(cmd *cobra.Command, rec *audio.Recording, sk *sketch.Sketch) ([]string, error) {
+	if err := export.Check(s.out, rec, sk, s.options); err != nil {
+		return nil, err
+	}
+	update, finish := showProgress(cmd, "separating")
+	result, err := engine.Separate(cmd.Context(), rec, sk, s.settings, func(now *engine.Snapshot) { update(now.Progress) })
+	finish()
+	if err != nil {
+		return nil, err
+	}
+	warn(cmd, result.Notices...)
+
+	s.options.Threads = s.settings.Threads
+	s.options.Progress, finish = showProgress(cmd, "writing")
+	report, err := export.Sources(cmd.Context(), s.out, rec, result, s.options)
+	finish()
+	warn(cmd, report.Warnings...)
+	return report.Files, err
+}

@@ -1,0 +1,11 @@
+// Stemsketch separates a recording into its sources from a few marks on its spectrogram.
+// Built with the tag nogui, it is the commands alone and needs no C library.
+package main
+
+import (
+	"os"
+
+	"stemsketch/internal/cli"
+)
+
+func main() { os.Exit(cli.Main(window)) }

@@ -1,0 +1,7 @@
+//go:build nogui
+
+package main
+
+import "stemsketch/internal/cli"
+
+var window cli.Window
