@@ -46,6 +46,7 @@ func newRoot(window Window) *cobra.Command {
 	root.AddCommand(
 		demoCommand(window),
 		separateCommand(),
+		evaluateCommand(),
 		methodsCommand(),
 	)
 	return root

@@ -27,7 +27,7 @@ const marginLeft, marginTop, marginRight, marginBottom = 80, 40, 40, 50
 
 // plotArea has a pixel for each bin and frame, unless that would be tiny or huge.
 func plotArea(grid sketch.Grid) image.Rectangle {
-	return image.Rect(0, 0, min(max(grid.Frames, 600), 4000), min(max(grid.Bins(), 400), 2049)).Add(image.Pt(marginLeft, marginTop))
+	return image.Rect(0, 0, min(max(grid.Frames, 1200), 4000), min(max(grid.Bins(), 400), 1025)).Add(image.Pt(marginLeft, marginTop))
 }
 
 func (j *job) writePictures(dir string, kind maskKind) error {
