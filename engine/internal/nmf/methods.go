@@ -11,7 +11,7 @@ import (
 // The three plain methods.
 var (
 	IS = declare(kernel.ItakuraSaito, "isnmf", "Itakura-Saito NMF",
-		"Annotated NMF on power, as in Lefèvre's thesis. Quiet detail counts as much as loud; best with many precise marks.")
+		"Annotated NMF on power, as in Lefèvre's thesis. Quiet detail counts as much as loud; best with many precise marks.", solverSetting)
 	KL = declare(kernel.KullbackLeibler, "klnmf", "Kullback-Leibler NMF",
 		"Annotated NMF on magnitudes. The best plain NMF for a few boxes.")
 	Euclidean = declare(kernel.Euclidean, "eucnmf", "Euclidean NMF",
@@ -30,6 +30,10 @@ func declare(beta kernel.Beta, name, title, summary string, more ...method.Setti
 			}
 			if beta == kernel.Euclidean && in.Values.Number("sparsity") > 0 {
 				m.Problem.PenaliseH = sparse(float32(in.Values.Number("sparsity")) * float32(in.Bins))
+			}
+			if in.Values["solver"] == "em" {
+				m.Problem.UseEM(in.Sources)
+				m.convergence.Least, m.convergence.Most, m.convergence.Tolerance = 100, 500, 2e-4
 			}
 			return m, nil
 		},
