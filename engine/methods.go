@@ -7,6 +7,7 @@ import (
 
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/internal/nmf"
+	"stemsketch/engine/internal/online"
 )
 
 // declarations lists the methods. The first is the default.
@@ -15,6 +16,7 @@ var declarations = []method.Declaration{
 	nmf.IS,
 	nmf.KL,
 	nmf.Euclidean,
+	online.Method,
 }
 
 // Method describes a way to separate.
