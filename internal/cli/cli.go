@@ -29,7 +29,8 @@ func Main(window Window) int {
 	return execute(context.Background(), window, os.Args[1:], os.Stdout, os.Stderr)
 }
 
-func newRoot(window Window) *cobra.Command {
+// Root is the tree of commands.
+func Root(window Window) *cobra.Command {
 	root := &cobra.Command{
 		Use:   "stemsketch [FILE]",
 		Short: "Separate a recording by drawing on its spectrogram",
@@ -77,7 +78,7 @@ type usageError struct{ error }
 func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
 
 func execute(ctx context.Context, window Window, args []string, stdout, stderr io.Writer) int {
-	root := newRoot(window)
+	root := Root(window)
 	root.SetArgs(append([]string{}, args...)) // cobra takes nil to mean os.Args
 	root.SetOut(stdout)
 	root.SetErr(stderr)

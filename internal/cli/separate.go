@@ -22,7 +22,7 @@ func separateCommand() *cobra.Command {
 	var job separation
 	cmd := &cobra.Command{
 		Use:   "separate MIX --out DIR (--sketch FILE | --sources N)",
-		Short: "Write DIR/<source>.wav for every source of a recording",
+		Short: "Separate a recording into a WAV file for each source",
 		Example: "  stemsketch separate song.wav --sketch song.sketch.json --out stems\n" +
 			"  stemsketch separate talk.flac --sources 2 --method group --out speakers",
 		Args: takes("the recording MIX"),

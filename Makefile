@@ -1,0 +1,64 @@
+# scripts/setup installs what these targets need. `make help` lists them.
+
+VERSION := $(shell sed -n 's/^const Number = "\(.*\)"/\1/p' internal/version/version.go)
+PREFIX ?= /usr/local
+LINTER := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
+FUZZTIME ?= 30s
+
+.PHONY: build nogui run test race test-arm64 fuzz bench lint check-generated install deb dist notices clean help
+
+build: ## the program, as ./stemsketch
+	go build -o stemsketch .
+
+nogui: ## the commands alone, as a static ./stemsketch
+	CGO_ENABLED=0 go build -tags nogui -o stemsketch .
+
+run: build ## open the demo; with no display, separate it to files
+	./stemsketch demo
+
+test: ## every test, the real window under Xvfb among them
+	go test -timeout 30m ./...
+
+race: ## the concurrent packages under the race detector
+	go test -race -timeout 60m ./engine ./internal/export ./internal/player ./internal/app
+
+test-arm64: ## the NEON kernels, under qemu-user
+	GOARCH=arm64 CGO_ENABLED=0 go test -exec qemu-aarch64 ./internal/kernel ./internal/stft
+
+fuzz: ## each fuzzer, for FUZZTIME
+	git grep -Eo '^func Fuzz[[:alnum:]_]+' -- '*_test.go' | while IFS=': ' read -r file _ name; do \
+		go test -run '^$$' -fuzz "^$$name$$" -fuzztime $(FUZZTIME) "./$$(dirname "$$file")" || exit 1; \
+	done
+
+bench: ## every benchmark
+	go test -p 1 -timeout 2h -run '^$$' -bench . ./...
+
+lint: ## go vet, for other systems too, and golangci-lint
+	go vet ./...
+	CGO_ENABLED=0 GOOS=windows go vet -tags nogui .
+	CGO_ENABLED=0 GOARCH=arm64 go vet ./internal/kernel
+	go run $(LINTER) run --allow-serial-runners
+
+check-generated: ## fail if the kernels differ from what their generators write
+	@before=$$(cat internal/kernel/kernels_* | cksum) && go generate ./internal/kernel && \
+	if [ "$$before" != "$$(cat internal/kernel/kernels_* | cksum)" ]; then \
+		echo "The kernels were out of date, and are now regenerated: commit them." >&2; exit 1; \
+	fi
+
+install: build ## the program, desktop entry, man pages and completions, under PREFIX
+	packaging/stage stemsketch "$(DESTDIR)$(PREFIX)"
+
+deb: build ## the Debian package, in dist/
+	packaging/deb stemsketch $(VERSION) dist
+
+dist: ## every package and binary, in dist/
+	packaging/dist $(VERSION) dist
+
+notices: ## print the licences of all that is compiled in
+	@packaging/notices
+
+clean: ## remove what was built
+	rm -rf stemsketch stemsketch-demo dist
+
+help:
+	@sed -n 's/^\([a-z0-9-]*\):.*## \(.*\)/\1\t\2/p' Makefile | expand -t 18
