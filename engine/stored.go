@@ -1,0 +1,159 @@
+package engine
+
+import (
+	"context"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+
+	"stemsketch/audio"
+	"stemsketch/engine/internal/method"
+	"stemsketch/engine/sketch"
+	"stemsketch/internal/arrayfile"
+	"stemsketch/internal/stft"
+)
+
+// ErrNotStorable is what Store gives, having written nothing, for a result that is incomplete or
+// would take more than a gigabyte.
+var ErrNotStorable = errors.New("the result is incomplete or too large to store")
+
+const (
+	storedMagic    = "stemsketch-result/1\n"
+	maxStoredBytes = 1 << 30
+	storedBlock    = 1 << 16 // samples
+)
+
+// storedHeader follows storedMagic. Then come the masks of all sources but the last, as
+// frames × sources × bins shares of 65535, and the first Sounds sources as float32, in blocks of
+// sources × channels × storedBlock samples. All is little-endian.
+type storedHeader struct {
+	Rate, Channels, Samples int64
+	Window, Hop, Sources    int64
+	// Sounds is 0 if masks alone make the sound, and Sources-1 if the last source is what is left.
+	Sounds             int64
+	Iteration, Settled int64
+}
+
+func (h storedHeader) grid() sketch.Grid {
+	return sketch.Grid{Rate: int(h.Rate), Window: int(h.Window), Hop: int(h.Hop), Frames: stft.FrameCount(int(h.Samples), int(h.Hop))}
+}
+
+// rowBytes is the size of a frame's masks.
+func (h storedHeader) rowBytes() int { return 2 * int(h.Sources-1) * h.grid().Bins() }
+
+func (h storedHeader) fits() bool {
+	return int64(h.grid().Frames)*int64(h.rowBytes())+4*h.Sounds*h.Channels*h.Samples <= maxStoredBytes
+}
+
+// Store writes the result so that [Restore] gives the same masks and sound, to 16 bits of each mask.
+// The model is not stored, so a restored result has no components.
+func (s *Snapshot) Store(ctx context.Context, w io.Writer) (err error) {
+	defer guard(&err)
+	if !s.HasEstimate() || len(s.Pending) > 0 {
+		return ErrNotStorable
+	}
+	h := s.storedHeader()
+	if !h.fits() {
+		return ErrNotStorable
+	}
+	head, _ := binary.Append([]byte(storedMagic), binary.LittleEndian, h)
+	if _, err := w.Write(head); err != nil {
+		return err
+	}
+	masks, raw := make([]float32, s.input.Sources*s.Grid.Bins()), make([]byte, h.rowBytes())
+	for frame := 0; frame < s.Grid.Frames && ctx.Err() == nil; frame++ {
+		s.Masks(masks, frame)
+		for i, share := range masks[:len(raw)/2] {
+			binary.LittleEndian.PutUint16(raw[2*i:], uint16(min(max(share, 0), 1)*math.MaxUint16+0.5))
+		}
+		if _, err := w.Write(raw); err != nil {
+			return err
+		}
+	}
+	for start := 0; h.Sounds > 0 && start < int(h.Samples) && ctx.Err() == nil; start += storedBlock {
+		block := newSounds(h.Sources, h.Channels, min(storedBlock, int(h.Samples)-start))
+		if err := s.Render(block, start); err != nil {
+			return err
+		}
+		for _, channel := range slices.Concat(block[:h.Sounds]...) {
+			raw = arrayfile.AppendFloat32(raw[:0], channel)
+			if _, err := w.Write(raw); err != nil {
+				return err
+			}
+		}
+	}
+	return ctx.Err()
+}
+
+func (s *Snapshot) storedHeader() storedHeader {
+	rec := s.input.Recording
+	h := storedHeader{
+		Rate: int64(rec.Rate()), Channels: int64(rec.Channels()), Samples: int64(rec.Len()),
+		Window: int64(s.Grid.Window), Hop: int64(s.Grid.Hop), Sources: int64(s.input.Sources), Iteration: int64(s.Iteration),
+	}
+	if s.State == Settled || s.State == Paused {
+		h.Settled = 1
+	}
+	_, splits := s.estimate.(method.Splitter)
+	if !s.SumsToInput() {
+		h.Sounds = h.Sources
+	} else if splits || slices.ContainsFunc(s.labels[1:], func(r *sketch.Raster) bool { return r != nil }) {
+		h.Sounds = h.Sources - 1
+	}
+	return h
+}
+
+func newSounds(sources, channels int64, samples int) [][][]float32 {
+	sounds := make([][][]float32, sources)
+	for g := range sounds {
+		for range channels {
+			sounds[g] = append(sounds[g], make([]float32, samples))
+		}
+	}
+	return sounds
+}
+
+// Restore reads what [Snapshot.Store] wrote, given the recording, sketch and settings of that snapshot.
+func Restore(r io.Reader, rec *audio.Recording, sk *sketch.Sketch, settings Settings) (*Snapshot, error) {
+	h, err := readStoredHeader(r, rec, len(sk.Sources))
+	if err != nil {
+		return nil, err
+	}
+	estimate, err := readStoredEstimate(r, h)
+	if err == nil {
+		_, err = io.Copy(io.Discard, r) // a container checks its checksum at the end
+	}
+	if err != nil {
+		return nil, fmt.Errorf("the stored result is damaged: %w", err)
+	}
+	s := &Snapshot{
+		Sketch: sk, Settings: settings, Grid: h.grid(), State: Paused, Iteration: int(h.Iteration), Progress: 1,
+		input:    &method.Input{Recording: rec, Grid: h.grid(), Bins: h.grid().Bins(), Sources: len(sk.Sources)},
+		estimate: estimate,
+		// Marks for one channel are in the stored sound already.
+		labels: append([]*sketch.Raster{sketch.Rasterize(sk, h.grid(), 0)}, make([]*sketch.Raster, rec.Channels())...),
+	}
+	if h.Settled != 0 {
+		s.State = Settled
+	}
+	return s, nil
+}
+
+func readStoredHeader(r io.Reader, rec *audio.Recording, sources int) (h storedHeader, err error) {
+	magic := make([]byte, len(storedMagic))
+	if _, err := io.ReadFull(r, magic); err != nil || string(magic) != storedMagic {
+		return h, errors.New("this is not a stored result, or it needs a newer Stemsketch")
+	}
+	err = binary.Read(r, binary.LittleEndian, &h)
+	if err == nil && (h.Rate != int64(rec.Rate()) || h.Channels != int64(rec.Channels()) || h.Samples != int64(rec.Len()) || h.Sources != int64(sources)) {
+		return h, errors.New("the stored result is of another recording or sketch")
+	}
+	if err != nil || h.Window < minWindow || h.Window > maxWindow || h.Window%2 != 0 || checkHop(int(h.Window), int(h.Hop)) != nil ||
+		!slices.Contains([]int64{0, h.Sources - 1, h.Sources}, h.Sounds) || !h.fits() {
+		return h, errors.New("the stored result's header is damaged")
+	}
+	return h, nil
+}
