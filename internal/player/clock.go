@@ -1,0 +1,48 @@
+package player
+
+import (
+	"slices"
+	"time"
+)
+
+// clock works out what is being heard from what was sent to the device, and when.
+type clock struct {
+	latency  int // samples between the start of a callback and the loudspeaker
+	sent     int // samples so far
+	called   time.Time
+	sentThen int // when it was last called
+	reached  int // the latest sample taken for heard, so that the cursor never steps back
+	recent   []stretch
+}
+
+// stretch is n samples sent from sample first on, over which the cursor went from at to at+moved.
+type stretch struct{ first, n, run, at, moved int }
+
+// begin notes the start of a callback.
+func (c *clock) begin(now time.Time) {
+	c.called, c.sentThen = now, c.sent
+	c.recent = slices.DeleteFunc(c.recent, func(s stretch) bool { return s.first+s.n < c.sent-2*c.latency })
+}
+
+func (c *clock) record(n, run, at, moved int) {
+	c.recent = append(c.recent, stretch{c.sent, n, run, at, moved})
+	c.sent += n
+}
+
+// sounding returns the stretch that is at the loudspeaker and how far into it that is.
+func (c *clock) sounding(now time.Time) (s stretch, offset int) {
+	elapsed := int(min(now.Sub(c.called), time.Minute).Seconds() * deviceRate)
+	c.reached = max(c.reached, min(c.sentThen-c.latency+elapsed, c.sent-1))
+	for _, s := range slices.Backward(c.recent) {
+		if s.first <= c.reached {
+			return s, c.reached - s.first
+		}
+	}
+	return stretch{n: 1, run: -1}, 0
+}
+
+// position returns the cursor as it is heard, unless the run has yet to reach the loudspeaker.
+func (c *clock) position(now time.Time, run int) (at int, ok bool) {
+	s, offset := c.sounding(now)
+	return s.at + s.moved*offset/s.n, s.run == run
+}

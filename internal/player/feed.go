@@ -1,0 +1,58 @@
+package player
+
+import "time"
+
+// fill is the device's callback.
+func (p *Player) fill(dst [][2]float64) {
+	p.mu.Lock()
+	p.clock.begin(time.Now())
+	for len(dst) > 0 {
+		at, run := p.deck.cursor, p.deck.run
+		n, moved := p.deck.produce(dst)
+		p.clock.record(n, run, at, moved)
+		dst = dst[n:]
+	}
+	p.mu.Unlock()
+	p.wakeRenderer.raise()
+	p.wakeDevice.raise()
+}
+
+// render keeps the pages ahead of the cursor ready.
+func (p *Player) render() {
+	for {
+		p.mu.Lock()
+		t, index := p.deck.missingPage()
+		p.mu.Unlock()
+		if t == nil {
+			select {
+			case <-p.wakeRenderer:
+				continue
+			case <-p.closed:
+				return
+			}
+		}
+		page, err := t.render(index)
+		p.mu.Lock()
+		// A sound that has been replaced may well fail: its recording may have been closed.
+		stop := err != nil && t == p.deck.wanted()
+		if stop {
+			p.deck.stop(p.position())
+		} else {
+			t.keep(index, page)
+		}
+		p.mu.Unlock()
+		if stop {
+			p.notify(err)
+		}
+	}
+}
+
+// notify tells the owner that playback has stopped, and why if err is not nil.
+func (p *Player) notify(err error) {
+	if err != nil && p.failed != nil {
+		p.failed(err)
+	}
+	if p.changed != nil {
+		p.changed()
+	}
+}
