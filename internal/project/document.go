@@ -1,0 +1,244 @@
+// Package project is the document under the window: a recording, several named sketches with their
+// settings and results, named edits that can be undone, the project file, and a journal from which
+// work is recovered after a crash.
+package project
+
+import (
+	"crypto/rand"
+	"path/filepath"
+	"reflect"
+	"slices"
+	"strings"
+	"sync"
+
+	"stemsketch/audio"
+	"stemsketch/engine"
+	"stemsketch/engine/sketch"
+)
+
+// Document is an open project. It is safe for concurrent use, so Save can run in the background.
+type Document struct {
+	rec    *audio.Recording
+	origin origin
+	home   Home
+	writer string // tells this document's saves and journal from those of other windows
+
+	saving sync.Mutex // held throughout a Save
+
+	mu      sync.Mutex
+	history history
+	preview *content
+	other   int // id of the sheet that Flip goes to
+	lastID  int
+	results map[int]*engine.Snapshot // by sheet id
+	view    View
+	file    savedFile
+	journal journal
+	notices []string
+}
+
+// savedFile is the project file as this document last read or wrote it.
+type savedFile struct {
+	path     string
+	stamp    string // of its manifest
+	revision int    // of the history; neverSaved if no state of it is in the file
+}
+
+const neverSaved = -1
+
+func (h Home) newDocument(rec *audio.Recording, o origin, c content) *Document {
+	d := &Document{rec: rec, origin: o, home: h, writer: rand.Text(), results: map[int]*engine.Snapshot{}}
+	for i := range c.sheets {
+		c.sheets[i].id, d.lastID = i, i
+	}
+	d.history.content = c
+	d.journal = journal{path: h.journalPath(d.writer)}
+	return d
+}
+
+// Recording is the mixture. It stays open until Close.
+func (d *Document) Recording() *audio.Recording { return d.rec }
+
+// AudioPath is the mixture's file, or empty for a demo.
+func (d *Document) AudioPath() string { return d.origin.Path }
+
+// Demo is the name of the built-in example that is open, or empty.
+func (d *Document) Demo() string { return d.origin.Demo }
+
+// Path is the project file, or empty until the first Save.
+func (d *Document) Path() string {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	return d.file.path
+}
+
+// Title is the name of the project file, or else of the recording, without its extension.
+func (d *Document) Title() string { return title(d.Path(), d.origin) }
+
+func title(path string, o origin) string {
+	switch {
+	case path == "" && o.Demo != "":
+		return o.Demo + " demo"
+	case path == "":
+		path = o.Path
+	}
+	return strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))
+}
+
+// Modified reports whether closing now would lose edits.
+func (d *Document) Modified() bool {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	return d.modified()
+}
+
+func (d *Document) modified() bool { return d.history.revision != d.file.revision }
+
+// Notices returns, once each, things that went wrong without stopping the work: that the audio was
+// found elsewhere, or that the journal cannot be written. Ask after opening, editing and saving.
+func (d *Document) Notices() []string {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	notices := d.notices
+	d.notices = nil
+	return notices
+}
+
+func (d *Document) shown() content {
+	if d.preview != nil {
+		return *d.preview
+	}
+	return d.history.content
+}
+
+// Sheet is the current sheet, with any Preview. Its Sketch is a new pointer whenever marks or
+// sources have changed.
+func (d *Document) Sheet() Sheet {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	return *d.shown().sheet()
+}
+
+// Sketch is short for Sheet().Sketch.
+func (d *Document) Sketch() *sketch.Sketch { return d.Sheet().Sketch }
+
+// Sheets lists every sheet, and tells which is current.
+func (d *Document) Sheets() (sheets []Sheet, current int) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	return slices.Clone(d.shown().sheets), d.shown().current
+}
+
+// View is what SetView was last given, in this session or the one that saved the project.
+func (d *Document) View() View {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	return d.view
+}
+
+// SetView notes the view for the next Save. Its numbers must be finite.
+func (d *Document) SetView(v View) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	d.view = v
+}
+
+// Do makes an edit, in place of any Preview, and has it in the journal before it returns. An edit
+// that fails or changes nothing leaves no trace.
+func (d *Document) Do(e Edit) (err error) {
+	d.change(func() bool {
+		var next content
+		if next, err = d.try(e); err != nil || reflect.DeepEqual(next.sheets, d.history.sheets) {
+			return false
+		}
+		if s := next.sheet(); s.id == unnumbered {
+			d.adopt(s)
+		}
+		d.history.push(e.Name, next)
+		return true
+	})
+	return err
+}
+
+// adopt numbers a new sheet, which starts with the result of the one that it was made from.
+func (d *Document) adopt(s *Sheet) {
+	d.lastID++
+	parent := d.history.sheet()
+	if s.id = d.lastID; s.Sketch == parent.Sketch {
+		d.results[s.id] = d.results[parent.id]
+	}
+}
+
+// Preview shows an edit that is still being made, such as a drag. Like the Do that ends it, each
+// Preview starts from the document as it was before the first.
+func (d *Document) Preview(e Edit) error {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	next, err := d.try(e)
+	if err == nil {
+		d.preview = &next
+	}
+	return err
+}
+
+// CancelPreview returns to the document as it was.
+func (d *Document) CancelPreview() { d.change(func() bool { return false }) }
+
+func (d *Document) try(e Edit) (content, error) {
+	next := content{slices.Clone(d.history.sheets), d.history.current}
+	if err := e.apply(&next); err != nil {
+		return next, err
+	}
+	if err := next.validate(); err != nil {
+		return next, err
+	}
+	return next, fits(next.sheet().Sketch, d.rec)
+}
+
+// Switch makes another sheet current. It is not an edit.
+func (d *Document) Switch(index int) {
+	d.change(func() bool { return d.switchTo(index) })
+}
+
+// Flip switches to the sheet that was current before this one, or else to the next.
+func (d *Document) Flip() {
+	d.change(func() bool {
+		h := &d.history
+		return d.switchTo(h.withID(d.other)) || d.switchTo((h.current+1)%len(h.sheets))
+	})
+}
+
+func (d *Document) switchTo(index int) bool {
+	if index < 0 || index >= len(d.history.sheets) || index == d.history.current {
+		return false
+	}
+	d.history.current = index
+	return true
+}
+
+// change ends any preview and, if alter reports a change, brings the journal up to date.
+func (d *Document) change(alter func() bool) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	d.preview = nil
+	before := d.history.sheet().id
+	if !alter() {
+		return
+	}
+	if d.history.sheet().id != before {
+		d.other = before
+	}
+	d.record()
+}
+
+// Close ends the document and drops its journal, so ask first if it is Modified. Close the
+// [Live] engine and stop playback before.
+func (d *Document) Close() error {
+	d.saving.Lock()
+	defer d.saving.Unlock()
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	d.journal.remove()
+	d.journal.path = ""
+	return d.rec.Close()
+}

@@ -1,0 +1,57 @@
+package project
+
+import (
+	"slices"
+	"strings"
+
+	"stemsketch/engine/sketch"
+)
+
+// unnumbered is the id of a sheet that an edit has just made; the document gives it its own.
+const unnumbered = -1
+
+// addSheet puts a changed copy of the current sheet after it, and switches to that.
+func addSheet(name string, change func(*Sheet)) Edit {
+	return Edit{name, func(c *content) error {
+		s := *c.sheet()
+		s.Name = freeName("Sketch", len(c.sheets)+1, func(name string) bool { return c.named(name) >= 0 })
+		s.id = unnumbered
+		change(&s)
+		c.current++
+		c.sheets = slices.Insert(c.sheets, c.current, s)
+		return nil
+	}}
+}
+
+// NewSheet starts a sheet with the current sources and settings, and no marks.
+func NewSheet() Edit {
+	return addSheet("New sketch", func(s *Sheet) { s.Sketch = &sketch.Sketch{Sources: s.Sketch.Sources} })
+}
+
+// DuplicateSheet copies the current sheet with its result, and switches to the copy.
+func DuplicateSheet() Edit { return addSheet("Duplicate sketch", func(*Sheet) {}) }
+
+// RenameSheet gives a sheet another name.
+func RenameSheet(index int, name string) Edit {
+	return Edit{"Rename sketch", func(c *content) error {
+		if err := exists("sketch", len(c.sheets), index); err != nil {
+			return err
+		}
+		c.sheets[index].Name = strings.TrimSpace(name)
+		return nil
+	}}
+}
+
+// DeleteSheet removes a sheet, unless it is the only one.
+func DeleteSheet(index int) Edit {
+	return Edit{"Delete sketch", func(c *content) error {
+		if err := exists("sketch", len(c.sheets), index); err != nil {
+			return err
+		}
+		c.sheets = slices.Delete(c.sheets, index, index+1)
+		if c.current >= index {
+			c.current = max(c.current-1, 0)
+		}
+		return nil
+	}}
+}

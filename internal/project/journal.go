@@ -1,0 +1,193 @@
+package project
+
+import (
+	"encoding/json"
+	"fmt"
+	"os"
+	"path/filepath"
+	"reflect"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/gofrs/flock"
+
+	"stemsketch/engine/sketch"
+)
+
+const (
+	journalFormat    = "stemsketch-journal/1"
+	journalExtension = ".journal"
+	// flushAfter bounds what a power cut can lose. A killed program loses nothing: what it wrote is
+	// with the system already.
+	flushAfter = time.Second
+)
+
+func (h Home) journals() string { return filepath.Join(absolute(string(h)), "unsaved") }
+
+func (h Home) journalPath(writer string) string {
+	if h == "" {
+		return ""
+	}
+	return filepath.Join(h.journals(), writer+journalExtension)
+}
+
+// lockFor is held by the document that writes a journal, and let go by the system if that dies.
+func lockFor(journal string) *flock.Flock {
+	return flock.New(strings.TrimSuffix(journal, journalExtension) + ".lock")
+}
+
+// entry is a line of a journal: the document after a change. Of the marks, it holds only those that
+// differ from the line before, so a stroke costs the same however many there are.
+type entry struct {
+	Format  string       `json:"format"`
+	Audio   origin       `json:"audio"`
+	Project string       `json:"project,omitempty"`
+	Stamp   string       `json:"stamp,omitempty"`
+	View    View         `json:"view"`
+	Current int          `json:"current"`
+	Sheets  []sheetEntry `json:"sketches"`
+}
+
+// sheetEntry's marks are the first Head of the earlier ones, those in Sketch, and the last Tail.
+type sheetEntry struct {
+	fileSheet
+	ID     int             `json:"id"`
+	Head   int             `json:"head"`
+	Tail   int             `json:"tail"`
+	Sketch json.RawMessage `json:"sketch"`
+}
+
+// journal is an append-only file of a document's unsaved changes. It exists only while there are any.
+type journal struct {
+	path    string
+	lock    *flock.Flock
+	file    *os.File
+	size    int64   // of its whole lines
+	last    content // that those add up to
+	failing bool
+	flush   *time.Timer
+}
+
+// record brings the journal up to date. The document is locked.
+func (d *Document) record() {
+	j := &d.journal
+	if !d.modified() || j.path == "" {
+		j.remove()
+		return
+	}
+	err := j.append(entry{Audio: d.origin, Project: d.file.path, Stamp: d.file.stamp, View: d.view}, d.history.content)
+	if err != nil && !j.failing {
+		d.notices = append(d.notices, fmt.Sprintf("Your edits would not survive a crash (%v). Save the project, or free some space.", err))
+	}
+	j.failing = err != nil
+}
+
+func (j *journal) append(e entry, c content) error {
+	if err := j.open(); err != nil {
+		return err
+	}
+	e.Format, e.Current = journalFormat, c.current
+	for _, s := range c.sheets {
+		var before []sketch.Mark
+		if i := j.last.withID(s.id); i >= 0 {
+			before = j.last.sheets[i].Sketch.Marks
+		}
+		marks := s.Sketch.Marks
+		head, tail := common(before, marks)
+		data, err := (&sketch.Sketch{Sources: s.Sketch.Sources, Marks: marks[head : len(marks)-tail]}).Marshal(filepath.Dir(j.path))
+		if err != nil {
+			return err
+		}
+		e.Sheets = append(e.Sheets, sheetEntry{s.toFile(), s.id, head, tail, data})
+	}
+	line, err := json.Marshal(e)
+	if err != nil {
+		return err
+	}
+	// A line that a full disk cuts short has no line end, and the next is written over it.
+	n, err := j.file.WriteAt(append(line, '\n'), j.size)
+	if err != nil {
+		return err
+	}
+	j.size, j.last = j.size+int64(n), c
+	j.flush.Reset(flushAfter)
+	return nil
+}
+
+// common counts the marks that are the same at the start of two lists, and then at their end.
+func common(a, b []sketch.Mark) (head, tail int) {
+	n := min(len(a), len(b))
+	if n > 0 && &a[0] == &b[0] {
+		return n, 0
+	}
+	for head < n && reflect.DeepEqual(&a[head], &b[head]) {
+		head++
+	}
+	for head+tail < n && reflect.DeepEqual(&a[len(a)-1-tail], &b[len(b)-1-tail]) {
+		tail++
+	}
+	return head, tail
+}
+
+func (j *journal) open() error {
+	if j.file != nil {
+		return nil
+	}
+	if err := os.MkdirAll(filepath.Dir(j.path), 0o700); err != nil {
+		return err
+	}
+	lock := lockFor(j.path)
+	if _, err := lock.TryLock(); err != nil {
+		return err
+	}
+	file, err := os.OpenFile(j.path, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600)
+	if err != nil {
+		_ = lock.Close()
+		return err
+	}
+	j.lock, j.file, j.flush = lock, file, time.AfterFunc(flushAfter, func() { _ = file.Sync() })
+	return nil
+}
+
+func (j *journal) remove() {
+	if j.file == nil {
+		return
+	}
+	j.flush.Stop()
+	_ = j.file.Close()
+	removeJournal(j.path, j.lock)
+	*j = journal{path: j.path}
+}
+
+func removeJournal(path string, lock *flock.Flock) {
+	_ = os.Remove(path)
+	_ = lock.Close()
+	_ = os.Remove(lock.Path())
+}
+
+// after returns the content that the entry makes of the one before it.
+func (e entry) after(before content, dir string) (content, error) {
+	c := content{current: e.Current}
+	for _, s := range e.Sheets {
+		sk, err := sketch.Parse(s.Sketch, dir)
+		if err != nil {
+			return c, err
+		}
+		var earlier []sketch.Mark
+		if i := before.withID(s.ID); i >= 0 {
+			earlier = before.sheets[i].Sketch.Marks
+		}
+		if s.Head < 0 || s.Tail < 0 || s.Head > len(earlier)-s.Tail {
+			return c, fmt.Errorf("it keeps more marks than the %d that there were", len(earlier))
+		}
+		sk.Marks = slices.Concat(earlier[:s.Head], sk.Marks, earlier[len(earlier)-s.Tail:])
+		if err := sk.Validate(); err != nil {
+			return c, err
+		}
+		sheet := s.with(sk)
+		sheet.id = s.ID
+		c.sheets = append(c.sheets, sheet)
+	}
+	return c, c.validate()
+}
