@@ -17,7 +17,7 @@ func Open(path string) (*Recording, error) {
 	return OpenContext(context.Background(), path)
 }
 
-// OpenContext is Open with a way to give up on decoding a long compressed file.
+// OpenContext is Open with a way to give up on a long file that is slow to open.
 func OpenContext(ctx context.Context, path string) (*Recording, error) {
 	rec, err := open(ctx, path)
 	if err != nil {
@@ -78,7 +78,7 @@ func (f foreignFormat) Error() string { return string(f) }
 const unknownFormat = foreignFormat("this is not WAV, AIFF, FLAC, Ogg Vorbis or MP3")
 
 // decode closes src, unless the recording goes on reading from it.
-func decode(ctx context.Context, src source) (rec *Recording, err error) {
+func decode(ctx context.Context, src source) (*Recording, error) {
 	src.SectionReader = afterID3Tags(src)
 	head := src.peek(0, 12)
 	begins := func(magic string) bool { return bytes.HasPrefix(head, []byte(magic)) }
@@ -88,8 +88,14 @@ func decode(ctx context.Context, src source) (rec *Recording, err error) {
 		return openPCM(src, parseWAV)
 	case begins("FORM") && (form == "AIFF" || form == "AIFC"):
 		return openPCM(src, parseAIFF)
+	case begins("fLaC"):
+		return openCompressed(ctx, src, indexFLAC)
+	case begins("OggS"):
+		return openCompressed(ctx, src, indexVorbis)
+	case isMP3(src):
+		return openCompressed(ctx, src, indexMP3)
 	}
-	defer src.Close()
+	_ = src.Close()
 	return nil, unknownFormat
 }
 

@@ -2,11 +2,8 @@ package audio
 
 import (
 	"errors"
-	"fmt"
 	"io"
-	"math"
 	"sync"
-	"sync/atomic"
 )
 
 // A layout says where a file's interleaved, uncompressed samples are.
@@ -23,18 +20,13 @@ func (l layout) frameSize() int { return l.width * l.channels }
 // openPCM makes a recording of an uncompressed file, and takes charge of closing src.
 func openPCM(src source, parse func(source) (layout, error)) (*Recording, error) {
 	rec, err := recordingOnDisk(src, parse)
-	if err == nil && rec.length*rec.channels > maxInMemory {
-		return rec, nil
-	}
-	defer src.Close()
 	if err != nil {
+		_ = src.Close()
 		return nil, err
 	}
-	samples := makeChannels(rec.channels, rec.length)
-	if err := rec.samples.read(samples, 0, rec.length, 0); err != nil {
-		return nil, err
+	if rec.length*rec.channels <= maxInMemory {
+		return rec.inMemory(rec.samples.read)
 	}
-	rec.warnings, rec.samples = rec.allWarnings(), memoryStore(samples)
 	return rec, nil
 }
 
@@ -60,14 +52,6 @@ func recordingOnDisk(src source, parse func(source) (layout, error)) (*Recording
 	return &Recording{rate: l.rate, channels: l.channels, length: int(length), samples: &diskStore{source: src, layout: l}, warnings: l.warnings}, nil
 }
 
-func makeChannels(channels, length int) [][]float32 {
-	samples := make([][]float32, channels)
-	for c := range samples {
-		samples[c] = make([]float32, length)
-	}
-	return samples
-}
-
 // A diskStore decodes samples each time they are asked for.
 type diskStore struct {
 	source
@@ -79,14 +63,14 @@ const diskBlockSize = 1 << 16
 
 var diskBlocks = sync.Pool{New: func() any { return new([diskBlockSize]byte) }}
 
-func (d *diskStore) read(dst [][]float32, from, to, start int) error {
+func (d *diskStore) read(dst [][]float32, start int) error {
 	block := diskBlocks.Get().(*[diskBlockSize]byte)
 	defer diskBlocks.Put(block)
 	stride := d.frameSize()
-	for from < to {
+	for from, to := 0, len(dst[0]); from < to; {
 		n := min(to-from, diskBlockSize/stride)
 		if _, err := d.ReadAt(block[:n*stride], d.offset+int64(start)*int64(stride)); errors.Is(err, io.EOF) {
-			return errors.New("the file has become shorter since it was opened; open it again")
+			return errShorter
 		} else if err != nil {
 			return withoutPath(err)
 		}
@@ -101,29 +85,4 @@ func (d *diskStore) read(dst [][]float32, from, to, start int) error {
 	return nil
 }
 
-// unusableSamples remembers where a NaN or an infinity was first met.
-type unusableSamples struct {
-	after atomic.Int64 // its position plus one; 0 if there has been none
-}
-
-// maxLevel is far above any real sample, even an unscaled 32-bit integer, and
-// low enough that its square is a finite float32.
-const maxLevel = 1e15
-
-// silence zeroes the unusable samples in x, which begins at sample start.
-func (u *unusableSamples) silence(x []float32, start int) {
-	for i, v := range x {
-		if math.Float32bits(v)<<1 > math.Float32bits(maxLevel)<<1 { // NaN and infinity sort last
-			x[i] = 0
-			u.after.CompareAndSwap(0, int64(start+i+1))
-		}
-	}
-}
-
-func (u *unusableSamples) warnings(rate int) []string {
-	after := u.after.Load()
-	if after == 0 {
-		return nil
-	}
-	return []string{fmt.Sprintf("some samples are NaN or infinite, one of them at %s; they are read as silence", seconds(after-1, rate))}
-}
+func (d *diskStore) faults(rate int) []string { return d.unusable.faults(rate) }

@@ -18,8 +18,10 @@ type Recording struct {
 
 // A store holds a recording's samples.
 type store interface {
-	// read fills dst[c][from:to] with the samples from start on, all of which exist.
-	read(dst [][]float32, from, to, start int) error
+	// read fills dst with the samples from start on, all of which exist.
+	read(dst [][]float32, start int) error
+	// faults words what reads have found wrong so far.
+	faults(rate int) []string
 	Close() error
 }
 
@@ -47,7 +49,7 @@ func (r *Recording) Path() string { return r.path }
 
 // Warnings returns what the user should know about a file that opened all the
 // same, such as that it is cut short. A long file is not searched for NaN samples
-// when it is opened, so that warning appears once a Read has met one.
+// or damage when it is opened, so those warnings appear once a Read has met some.
 func (r *Recording) Warnings() []string {
 	warnings := r.allWarnings()
 	for i, warning := range warnings {
@@ -57,10 +59,7 @@ func (r *Recording) Warnings() []string {
 }
 
 func (r *Recording) allWarnings() []string {
-	if disk, ok := r.samples.(*diskStore); ok {
-		return slices.Concat(r.warnings, disk.unusable.warnings(r.rate))
-	}
-	return slices.Clone(r.warnings)
+	return slices.Concat(r.warnings, r.samples.faults(r.rate))
 }
 
 // Close releases the file behind a long recording, after which reads may fail.
@@ -82,7 +81,10 @@ func (r *Recording) Read(dst [][]float32, start int) error {
 	if from == to {
 		return nil
 	}
-	if err := r.samples.read(dst, from, to, start+from); err != nil {
+	if to-from < n {
+		dst = cut(dst, from, to)
+	}
+	if err := r.samples.read(dst, start+from); err != nil {
 		return fmt.Errorf("%s: %w", r.path, err)
 	}
 	return nil
@@ -92,14 +94,33 @@ func sameLength(channels [][]float32) bool {
 	return !slices.ContainsFunc(channels, func(c []float32) bool { return len(c) != len(channels[0]) })
 }
 
+func makeChannels(channels, length int) [][]float32 {
+	samples := make([][]float32, channels)
+	for c := range samples {
+		samples[c] = make([]float32, length)
+	}
+	return samples
+}
+
+// cut views the samples from, ..., to-1 of every channel.
+func cut(channels [][]float32, from, to int) [][]float32 {
+	view := make([][]float32, len(channels))
+	for c, channel := range channels {
+		view[c] = channel[from:to]
+	}
+	return view
+}
+
 // memoryStore is channel × samples.
 type memoryStore [][]float32
 
-func (m memoryStore) read(dst [][]float32, from, to, start int) error {
+func (m memoryStore) read(dst [][]float32, start int) error {
 	for c, channel := range m {
-		copy(dst[c][from:to], channel[start:])
+		copy(dst[c], channel[start:])
 	}
 	return nil
 }
+
+func (memoryStore) faults(int) []string { return nil }
 
 func (memoryStore) Close() error { return nil }

@@ -1,0 +1,168 @@
+package audio
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"slices"
+	"sync"
+
+	"stemsketch/internal/parallel"
+)
+
+// A stream is a compressed file whose frames have been located, so that any stretch of it can be
+// decoded without what comes before.
+type stream struct {
+	rate, channels int
+	length         int64
+	warnings       []string
+	decode         func(*stretch) error // safe for concurrent use
+}
+
+// A stretch is the part of a stream that is wanted. What a decoder leaves out stays silent.
+type stretch struct {
+	samples    [][]float32
+	start, end int64
+	damage     *firstFault
+}
+
+// put keeps what overlaps the stretch of a block (channel × samples) that begins at position.
+func (s *stretch) put(position int64, block [][]float32) {
+	if position >= s.end || position+int64(len(block[0])) <= s.start {
+		return
+	}
+	for c, channel := range block {
+		copy(s.samples[c][max(position-s.start, 0):], channel[max(s.start-position, 0):])
+	}
+}
+
+// An indexer reads as little of a file as tells its stream's length, and notes any damage it meets.
+type indexer func(ctx context.Context, src source, damage *firstFault) (*stream, error)
+
+// openCompressed takes charge of closing src.
+func openCompressed(ctx context.Context, src source, index indexer) (*Recording, error) {
+	store := &compressedStore{Closer: src}
+	s, err := index(ctx, src, &store.damage)
+	if err == nil {
+		err = cmp.Or(ctx.Err(), checkLimits(s.rate, s.channels, s.length))
+	}
+	if err == nil && s.length <= 0 {
+		err = errNoSound
+	}
+	if err != nil {
+		_ = src.Close()
+		return nil, err
+	}
+	store.stream = s
+	rec := &Recording{rate: s.rate, channels: s.channels, length: int(s.length), samples: store, warnings: s.warnings}
+	if rec.length*rec.channels <= maxInMemory {
+		return rec.inMemory(store.decodeInto)
+	}
+	kept := rec.length
+	if kept*rec.channels > 2*maxInMemory { // a song is decoded once; of anything longer, only the latest stays
+		kept = maxInMemory / 2 / rec.channels
+	}
+	store.cache = make([]cachedPiece, kept/pieceLength+1)
+	return rec, nil
+}
+
+// inMemory replaces a recording's store with all of its samples, decoded on every core.
+func (r *Recording) inMemory(decode func(dst [][]float32, start int) error) (*Recording, error) {
+	defer r.samples.Close()
+	const jobLength = 1 << 18
+	samples, failures := makeChannels(r.channels, r.length), make([]error, (r.length+jobLength-1)/jobLength)
+	parallel.For(0, len(failures), func(_, job int) {
+		failures[job] = decode(cut(samples, job*jobLength, min((job+1)*jobLength, r.length)), job*jobLength)
+	})
+	if err := cmp.Or(failures...); err != nil {
+		return nil, err
+	}
+	r.warnings, r.samples = r.allWarnings(), memoryStore(samples)
+	return r, nil
+}
+
+// A compressedStore decodes pieces as they are asked for.
+type compressedStore struct {
+	io.Closer
+	stream   *stream
+	damage   firstFault
+	unusable unusableSamples
+	cache    []cachedPiece // piece n has slot n modulo their number
+}
+
+const pieceLength = 1 << 11
+
+type cachedPiece struct {
+	sync.Mutex
+	number  int
+	samples [][]float32 // nil while the slot is empty
+}
+
+func (c *compressedStore) decodeInto(dst [][]float32, start int) error {
+	err := c.stream.decode(&stretch{dst, int64(start), int64(start + len(dst[0])), &c.damage})
+	for _, channel := range dst {
+		c.unusable.silence(channel, start)
+	}
+	return err
+}
+
+func (c *compressedStore) read(dst [][]float32, start int) error {
+	const longestRun = 64 // pieces decoded in one go, to spread the cost of seeking
+	end := start + len(dst[0])
+	wanted := &stretch{samples: dst, start: int64(start), end: int64(end)}
+	for n := start / pieceLength; n*pieceLength < end; {
+		missing := 0
+		for missing < longestRun && (n+missing)*pieceLength < end && !c.recall(n+missing, wanted) {
+			missing++
+		}
+		if missing > 0 {
+			if err := c.fetch(n, missing, wanted); err != nil {
+				return err
+			}
+		}
+		n += max(missing, 1)
+	}
+	return nil
+}
+
+func (c *compressedStore) recall(number int, wanted *stretch) bool {
+	slot := &c.cache[number%len(c.cache)]
+	slot.Lock()
+	defer slot.Unlock()
+	found := slot.samples != nil && slot.number == number
+	if found {
+		wanted.put(int64(number*pieceLength), slot.samples)
+	}
+	return found
+}
+
+func (c *compressedStore) fetch(first, count int, wanted *stretch) error {
+	start := first * pieceLength
+	run := makeChannels(c.stream.channels, count*pieceLength)
+	if err := c.decodeInto(cut(run, 0, min(count*pieceLength, int(c.stream.length)-start)), start); err != nil {
+		return err
+	}
+	wanted.put(int64(start), run)
+	for i := range count {
+		slot := &c.cache[(first+i)%len(c.cache)]
+		slot.Lock()
+		if slot.number = first + i; slot.samples == nil {
+			slot.samples = makeChannels(len(run), pieceLength)
+		}
+		for channel := range run {
+			copy(slot.samples[channel], run[channel][i*pieceLength:])
+		}
+		slot.Unlock()
+	}
+	return nil
+}
+
+func (c *compressedStore) faults(rate int) []string {
+	return slices.Concat(c.damage.warnings("the file is damaged, first at %s; what cannot be read is silence", rate), c.unusable.faults(rate))
+}
+
+// changesFormat leaves to ffmpeg a file that was joined from unlike ones.
+func changesFormat(kind string) error {
+	return foreignFormat(fmt.Sprintf("this %s file changes its rate or channels part of the way through", kind))
+}

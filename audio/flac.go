@@ -1,0 +1,157 @@
+package audio
+
+import (
+	"context"
+	"errors"
+	"sync"
+
+	"stemsketch/audio/internal/flac"
+)
+
+// A flacFile needs no index: its frames are numbered and stand alone, so bisection finds them.
+type flacFile struct {
+	src      source
+	first    int64 // offset of the first frame
+	origin   int64 // its number in samples, which is not 0 in a piece cut from a longer stream
+	decoders sync.Pool
+}
+
+// A flacReader finds whole frames among damage.
+type flacReader struct {
+	*cursor
+	*flac.Decoder
+	unfinished bool // a frame began after the last whole one
+}
+
+func (f *flacFile) reader(ctx context.Context) *flacReader {
+	decoder := f.decoders.Get().(*flac.Decoder)
+	return &flacReader{cursor: newCursor(ctx, f.src, f.first, decoder.MaxFrameSize()), Decoder: decoder}
+}
+
+func (f *flacFile) done(r *flacReader) {
+	r.release()
+	f.decoders.Put(r.Decoder)
+}
+
+// next returns the next whole frame that begins before the offset limit.
+func (r *flacReader) next(limit int64) (flac.Frame, bool) {
+	for r.offset < limit && len(r.ahead()) > 0 {
+		frame, err := r.Decode(r.ahead())
+		if err == nil {
+			r.advance(frame.Size)
+			r.unfinished = false
+			return frame, true
+		}
+		r.unfinished = r.unfinished || errors.Is(err, flac.ErrCutShort)
+		r.seek(0xFF)
+	}
+	return flac.Frame{}, false
+}
+
+func indexFLAC(ctx context.Context, src source, _ *firstFault) (*stream, error) {
+	info := src.peek(8, flac.InfoSize)
+	if len(info) < flac.InfoSize || src.peek(4, 1)[0]&0x7F != 0 {
+		return nil, errors.New("the FLAC header is cut short or damaged")
+	}
+	f := &flacFile{src: src, first: afterFLACMetadata(src)}
+	f.decoders.New = func() any { return flac.NewDecoder(info) }
+	r := f.reader(ctx)
+	defer f.done(r)
+	if err := checkLimits(r.Rate, r.Channels, r.Length); err != nil {
+		return nil, err
+	}
+	s := &stream{rate: r.Rate, channels: r.Channels, decode: f.decode}
+	first, ok := r.next(src.Size())
+	if !ok {
+		return s, r.err
+	}
+	// After damage, the first frame's number tells how much was lost, if the header bears it out.
+	if damaged := r.offset-int64(first.Size) > f.first; !damaged || first.Start >= r.Length {
+		f.origin = first.Start
+	}
+	s.length = f.end(r) - f.origin
+	switch {
+	case s.length > r.Length && r.Length > 0:
+		return nil, foreignFormat("this FLAC file holds more than its header says")
+	case s.length < r.Length || r.unfinished && r.Length == 0:
+		s.warnings = []string{cutShort(s.length, r.Length, r.Rate)}
+	}
+	return s, r.err
+}
+
+// end is the number of the sample after the last whole frame.
+func (f *flacFile) end(r *flacReader) (end int64) {
+	for back, from := int64(r.reach), f.src.Size(); end == 0 && from > f.first; back *= 4 {
+		from = max(f.src.Size()-back, f.first)
+		r.jump(from)
+		for frame, ok := r.next(f.src.Size()); ok; frame, ok = r.next(f.src.Size()) {
+			end = frame.End()
+		}
+	}
+	return end
+}
+
+func (f *flacFile) decode(s *stretch) error {
+	r := f.reader(context.Background())
+	defer f.done(r)
+	r.jump(f.before(r, f.origin+s.start))
+	for reached := s.start; reached < s.end; {
+		frame, ok := r.next(f.src.Size())
+		if r.err != nil {
+			break
+		}
+		if !ok || frame.Start-f.origin > reached {
+			s.damage.note(reached)
+		}
+		if !ok {
+			break
+		}
+		s.put(frame.Start-f.origin, frame.Samples)
+		reached = max(reached, frame.End()-f.origin)
+	}
+	return r.err
+}
+
+// before returns the offset of a frame that holds the sample or comes shortly before it. Guesses
+// alternate between interpolation, which is usually quick, and bisection, which always is.
+func (f *flacFile) before(r *flacReader, sample int64) int64 {
+	low, high := f.first, f.src.Size()
+	lowSample, highSample := f.origin, f.origin+r.Length
+	margin := int64(r.reach / 16)
+	for step := 0; high-low > 4*margin && lowSample < sample; step++ {
+		guess := (low + high) / 2
+		if step%3 < 2 && highSample > sample {
+			guess = low + int64(float64(high-low)*float64(sample-lowSample)/float64(highSample-lowSample)) - margin
+		}
+		if guess <= low {
+			break
+		}
+		r.jump(guess)
+		switch frame, ok := r.next(high); {
+		case !ok:
+			high = guess
+		case frame.Start > sample:
+			high, highSample = guess, frame.Start
+		case frame.End() > sample:
+			return r.offset - int64(frame.Size)
+		default:
+			low, lowSample = r.offset, frame.End()
+		}
+	}
+	return low
+}
+
+func afterFLACMetadata(src source) int64 {
+	offset := int64(len("fLaC"))
+	for range maxChunks {
+		block := src.peek(offset, 4)
+		if len(block) < 4 {
+			break
+		}
+		offset += 4 + (int64(block[1])<<16 | int64(block[2])<<8 | int64(block[3]))
+		if last := block[0]&0x80 != 0; last {
+			break
+		}
+	}
+	return offset
+}
