@@ -15,7 +15,8 @@ const (
 
 // maxInMemory is the most samples, over all channels, that a recording holds in
 // memory: 64 MB, or three minutes of a CD. Longer ones are read from disk.
-const maxInMemory = 1 << 24
+// Tests lower it.
+var maxInMemory = 1 << 24
 
 var errNoSound = errors.New("the file holds no sound: it ends before the first sample")
 

@@ -2,6 +2,7 @@ package audio
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"regexp"
 	"sort"
@@ -104,7 +105,7 @@ func indexMP3(ctx context.Context, src source, damage *firstFault) (*stream, err
 	defer r.release()
 	frame := r.next()
 	if frame.data == nil {
-		return nil, errNoSound
+		return nil, cmp.Or(r.err, errNoSound)
 	}
 	first := frame.Header
 	tag, tagged := mp3.ParseTag(first, frame.data)

@@ -114,7 +114,7 @@ func (l *vorbisLink) readHeader(packet []byte) (err error) {
 	case identification:
 		l.identification = slices.Clone(packet)
 	case setup:
-		l.vorbisCodec, err = newVorbisCodec(l.identification, slices.Clone(packet))
+		l.vorbisCodec, err = newVorbisCodec(l.identification, packet)
 	}
 	return err
 }

@@ -31,7 +31,8 @@ func newVorbisCodec(identification, setup []byte) (c *vorbisCodec, err error) {
 		}
 	}()
 	var probe vorbis.Decoder
-	if probe.ReadHeader(identification) != nil {
+	setup, ok := mendSetup(setup)
+	if !ok || probe.ReadHeader(identification) != nil {
 		return nil, errDamagedVorbis
 	}
 	c = &vorbisCodec{identification: identification, setup: setup, rate: probe.SampleRate(), channels: probe.Channels()}

@@ -16,8 +16,8 @@ const MaxReservoir = 511
 // NewDecoder returns a decoder for frames of the given rate.
 func NewDecoder(rate int) *Decoder { return &Decoder{layout: newBandLayout(rate)} }
 
-// Resync forgets earlier frames' data, after a gap in the stream.
-func (d *Decoder) Resync() { d.reservoir = d.reservoir[:0] }
+// Resync forgets earlier frames, after a gap in the stream.
+func (d *Decoder) Resync() { d.reservoir, d.banks = d.reservoir[:0], [2]filterBank{} }
 
 // Skip keeps of a whole frame only what later ones may refer to.
 func (d *Decoder) Skip(h Header, frame []byte) {

@@ -1,0 +1,34 @@
+package audio
+
+import (
+	"testing"
+)
+
+// BenchmarkLongFile opens ten minutes of stereo, reads 1000 scattered windows as a first view does,
+// and reads it through as an export does.
+func BenchmarkLongFile(b *testing.B) {
+	clip := floatWave(48000, music(2, 10*48000))
+	for name, options := range map[string]string{"wav": "-f wav", "flac": asFLAC + " -sample_fmt s16", "mp3": asMP3, "ogg": "-f ogg -c:a libvorbis"} {
+		b.Run(name, func(b *testing.B) {
+			path := saved(b, ffmpeg(b, clip, "-af aloop=59:480000 "+options))
+			read := func(name string, windows, size int) {
+				b.Run(name, func(b *testing.B) {
+					x := makeChannels(2, size)
+					for b.Loop() {
+						rec, err := Open(path)
+						for i := 0; i < windows && err == nil; i++ {
+							err = rec.Read(x, i*rec.Len()/windows)
+						}
+						if err != nil {
+							b.Fatal(err)
+						}
+						_ = rec.Close()
+					}
+				})
+			}
+			read("open", 0, 0)
+			read("first-view", 1000, 2048)
+			read("through", 600, 48000)
+		})
+	}
+}

@@ -1,0 +1,172 @@
+package audio
+
+import (
+	"bytes"
+	"encoding/binary"
+	"math"
+	"math/rand/v2"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+)
+
+// music is a tone for each channel with bursts of noise, which make encoders switch block sizes.
+func music(channels, length int) [][]float32 {
+	random, x := rand.New(rand.NewPCG(1, 2)), makeChannels(channels, length)
+	for c := range x {
+		for i := range x[c] {
+			burst := math.Exp(-float64(i%9000) / 200)
+			x[c][i] = float32(0.3*math.Sin(0.011*float64((c+1)*i)) + 0.2*math.Sin(0.05*float64(i)) + (0.002+0.4*burst)*(2*random.Float64()-1))
+		}
+	}
+	return x
+}
+
+var little, big binary.ByteOrder = binary.LittleEndian, binary.BigEndian
+
+// pack joins strings and fixed-size values.
+func pack(order binary.ByteOrder, fields ...any) (packed []byte) {
+	for _, field := range fields {
+		if text, ok := field.(string); ok {
+			field = []byte(text)
+		}
+		var err error
+		if packed, err = binary.Append(packed, order, field); err != nil {
+			panic(err)
+		}
+	}
+	return packed
+}
+
+func riffChunk(id string, fields ...any) []byte {
+	body := pack(little, fields...)
+	return pack(little, id, uint32(len(body)), body, make([]byte, len(body)%2))
+}
+
+func formatFields(order binary.ByteOrder, tag, channels, rate, bits int) []byte {
+	frame := channels * bits / 8
+	return pack(order, uint16(tag), uint16(channels), uint32(rate), uint32(rate*frame), uint16(frame), uint16(bits))
+}
+
+func formatChunk(tag, channels, rate, bits int) []byte {
+	return riffChunk("fmt ", formatFields(little, tag, channels, rate, bits))
+}
+
+func wave(chunks ...[]byte) []byte { return riffChunk("RIFF", "WAVE", slices.Concat(chunks...)) }
+
+func floatWave(rate int, x [][]float32) []byte {
+	var frames []float32
+	for i := range x[0] {
+		for _, channel := range x {
+			frames = append(frames, channel[i])
+		}
+	}
+	return wave(formatChunk(3, len(x), rate, 32), riffChunk("data", frames))
+}
+
+// saved gives every kind of file the same name, since only content may count.
+func saved(tb testing.TB, data []byte) string {
+	tb.Helper()
+	path := filepath.Join(tb.TempDir(), "Ünï 歌 (take 2).wav")
+	if err := os.WriteFile(path, data, 0o644); err != nil {
+		tb.Fatal(err)
+	}
+	return path
+}
+
+func mustOpen(tb testing.TB, data []byte) *Recording {
+	tb.Helper()
+	rec, err := Open(saved(tb, data))
+	if err != nil {
+		tb.Fatal(err)
+	}
+	tb.Cleanup(func() { _ = rec.Close() })
+	return rec
+}
+
+func samplesOf(tb testing.TB, rec *Recording) [][]float32 {
+	tb.Helper()
+	x := makeChannels(rec.Channels(), rec.Len())
+	if err := rec.Read(x, 0); err != nil {
+		tb.Fatal(err)
+	}
+	return x
+}
+
+// ffmpeg, the independent encoder and decoder, converts a file's contents.
+func ffmpeg(tb testing.TB, data []byte, options string) []byte {
+	tb.Helper()
+	if _, err := exec.LookPath("ffmpeg"); err != nil {
+		tb.Skip("this needs ffmpeg; scripts/setup installs it")
+	}
+	out := filepath.Join(tb.TempDir(), "out")
+	args := slices.Concat([]string{"-nostdin", "-v", "error", "-i", saved(tb, data)}, strings.Fields(options), []string{out})
+	if log, err := exec.Command("ffmpeg", args...).CombinedOutput(); err != nil {
+		tb.Fatalf("ffmpeg %s: %v: %s", options, err, log)
+	}
+	converted, err := os.ReadFile(out)
+	if err != nil {
+		tb.Fatal(err)
+	}
+	return converted
+}
+
+func decodedByFFmpeg(tb testing.TB, data []byte, channels int) [][]float32 {
+	tb.Helper()
+	raw := ffmpeg(tb, data, "-f f32le -ac "+strconv.Itoa(channels))
+	x := make([][]float32, channels)
+	for i := range len(raw) / 4 {
+		x[i%channels] = append(x[i%channels], math.Float32frombits(little.Uint32(raw[4*i:])))
+	}
+	return x
+}
+
+func withoutFFmpeg(t *testing.T) { t.Setenv("PATH", t.TempDir()) }
+
+// fromDisk makes every recording count as long.
+func fromDisk(tb testing.TB) {
+	before := maxInMemory
+	maxInMemory = 0
+	tb.Cleanup(func() { maxInMemory = before })
+}
+
+// expectSound wants the same shape, and an error that is at least dB below the sound.
+func expectSound(t *testing.T, got, want [][]float32, dB float64) {
+	t.Helper()
+	if len(got) != len(want) || len(got[0]) != len(want[0]) {
+		t.Fatalf("got %d × %d samples, want %d × %d", len(got), len(got[0]), len(want), len(want[0]))
+	}
+	var sound, wrong float64
+	for c := range want {
+		for i, v := range want[c] {
+			sound += float64(v) * float64(v)
+			wrong += float64(got[c][i]-v) * float64(got[c][i]-v)
+		}
+	}
+	if ratio := 10 * math.Log10(sound/wrong); !(ratio >= dB) {
+		t.Fatalf("the error is %.1f dB below the sound, want %g", ratio, dB)
+	}
+}
+
+const exactly = 1000 // dB
+
+// expectWarning wants one warning that has the text, or none if it is empty.
+func expectWarning(t *testing.T, rec *Recording, text string) {
+	t.Helper()
+	got := rec.Warnings()
+	if text == "" && len(got) == 0 {
+		return
+	}
+	if text == "" || len(got) != 1 || !strings.Contains(got[0], text) || !strings.HasPrefix(got[0], rec.Path()) {
+		t.Errorf("got the warnings %q, want %q", got, text)
+	}
+}
+
+// overwritten returns a copy of data with a stretch of bytes destroyed.
+func overwritten(data []byte, at, n int) []byte {
+	return slices.Concat(data[:at], bytes.Repeat([]byte{0x55}, n), data[at+n:])
+}

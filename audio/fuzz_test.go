@@ -1,0 +1,60 @@
+package audio
+
+import (
+	"bytes"
+	"io"
+	"math"
+	"slices"
+	"testing"
+)
+
+// fuzzDecoding wants an error, or finite samples within the limits; never a panic.
+func fuzzDecoding(f *testing.F) {
+	fromDisk(f)
+	f.Fuzz(func(t *testing.T, data []byte) {
+		rec, err := decode(t.Context(), source{io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data))), io.NopCloser(nil)})
+		if err != nil {
+			return
+		}
+		if err := checkLimits(rec.Rate(), rec.Channels(), int64(rec.Len())); err != nil || rec.Len() < 1 {
+			t.Fatalf("%d samples were let through: %v", rec.Len(), err)
+		}
+		x := makeChannels(rec.Channels(), 3000)
+		for _, start := range []int{0, rec.Len() / 2, rec.Len() - 1000} {
+			if err := rec.Read(x, start); err != nil {
+				t.Fatal(err)
+			}
+			if slices.ContainsFunc(slices.Concat(x...), func(v float32) bool { return !(math.Abs(float64(v)) <= maxLevel) }) {
+				t.Fatal("a sample is not finite")
+			}
+		}
+	})
+}
+
+func FuzzUncompressed(f *testing.F) {
+	for _, data := range oddFiles() {
+		f.Add(data)
+	}
+	fuzzDecoding(f)
+}
+
+func FuzzCompressed(f *testing.F) {
+	for _, rate := range []int{8000, 44100} {
+		for _, options := range []string{asFLAC + " -sample_fmt s16 -frame_size 256 -metadata_header_padding 0", asMP3 + " -b:a 32k", asVorbis} {
+			f.Add(ffmpeg(f, floatWave(rate, music(2, 2500)), options))
+		}
+	}
+	fuzzDecoding(f)
+}
+
+// Checksums keep FuzzCompressed's changes from reaching this parser.
+func FuzzVorbisSetup(f *testing.F) {
+	data := ffmpeg(f, floatWave(44100, music(6, 100)), asVorbis)
+	f.Add(data[bytes.Index(data, []byte("\x05vorbis")):])
+	f.Fuzz(func(t *testing.T, setup []byte) {
+		const mostAdded = 64 * 2 // bytes: a class for every floor
+		if mended, ok := mendSetup(setup); ok && (len(mended) < len(setup) || len(mended) > len(setup)+mostAdded) {
+			t.Errorf("%d bytes became %d", len(setup), len(mended))
+		}
+	})
+}
