@@ -31,6 +31,8 @@ type deck struct {
 	length int
 	loop   *interval
 	speed  float64
+	// straight sets the loop and the speed aside, while a take is recorded.
+	straight bool
 
 	mode           mode
 	run            int // counts starts, to tell this stretch of playback from earlier ones
@@ -75,9 +77,11 @@ func (d *deck) clamp(t sketch.Seconds) int {
 	return toSamples(min(max(t, 0), sketch.Seconds(d.length)/deviceRate))
 }
 
+func (d *deck) looping() bool { return d.loop != nil && !d.straight }
+
 func (d *deck) startingPoint(cursor int) int {
 	switch {
-	case d.loop != nil && (cursor < d.loop.from || cursor >= d.loop.to):
+	case d.looping() && (cursor < d.loop.from || cursor >= d.loop.to):
 		return d.loop.from
 	case cursor >= d.length:
 		return 0
@@ -91,7 +95,7 @@ func (d *deck) end(from int) (end int, loops bool) {
 	switch {
 	case d.mode == auditioning:
 		return d.auditionEnd, false
-	case d.mode == playing && d.loop != nil && from < d.loop.to:
+	case d.mode == playing && d.looping() && from < d.loop.to:
 		return d.loop.to, true
 	default:
 		return d.length, false
@@ -118,6 +122,9 @@ func (d *deck) produce(dst [][2]float64) (n, moved int) {
 	}
 	end, loops := d.end(d.cursor)
 	speed := d.speed
+	if d.straight {
+		speed = 1
+	}
 	n = min(len(dst), fadeLength)
 	if d.mode == scrubbing {
 		speed = 0

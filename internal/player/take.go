@@ -1,0 +1,120 @@
+package player
+
+import (
+	"errors"
+	"slices"
+	"sync"
+	"time"
+
+	"stemsketch/audio"
+)
+
+// maxTake bounds a take and the silence before it: 30 minutes, or 320 MB.
+const maxTake = 30 * 60 * deviceRate
+
+// Take is a recording from the microphone that is in progress.
+type Take struct {
+	player *Player
+	run    int // of the playback that it follows
+	from   int // where that began
+	length int // of the timeline
+	end    func()
+
+	mu       sync.Mutex
+	samples  []float32
+	offset   int  // where samples[0] lies on the timeline
+	anchored bool // offset has been measured against what was heard
+	level    float32
+	stopped  bool
+}
+
+// Record starts a take and plays from the cursor, without loop or change of speed. It returns once
+// the microphone is open. With no device to play on, it records all the same.
+func (p *Player) Record() (*Take, error) { return p.record(theMicrophone) }
+
+func (p *Player) record(in input) (*Take, error) {
+	// Until playback starts, the take has no room and drops what it hears.
+	t := &Take{player: p}
+	started, done := make(chan error, 1), make(chan struct{})
+	go func() { // on its own, since a lost device may never return
+		stop, err := in.start(t.hear)
+		if started <- err; err == nil {
+			<-done
+			stop()
+		}
+	}()
+	err := errMicrophoneLost
+	select {
+	case err = <-started:
+	case <-time.After(in.patience()):
+	}
+	if err != nil {
+		close(done)
+		return nil, err
+	}
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	p.control(func(d *deck) {
+		d.straight = true
+		d.start(playing, d.startingPoint(p.position()))
+		t.run, t.from, t.offset, t.length = d.run, d.cursor, d.cursor, min(d.length, maxTake)
+	})
+	t.end = sync.OnceFunc(func() {
+		close(done)
+		p.Pause()
+		p.control(func(d *deck) { d.straight = false })
+	})
+	return t, nil
+}
+
+// hear is the microphone's callback.
+func (t *Take) hear(samples []float32) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	t.level = 0
+	for _, s := range samples {
+		t.level = max(t.level, s, -s)
+	}
+	const slack = 2 * deviceRate // for the time that playback takes to start
+	if t.stopped || t.length == 0 || t.offset+len(t.samples) >= t.length+slack {
+		return
+	}
+	t.samples = append(t.samples, samples...)
+	if at, ok := t.player.heardOf(t.run); ok && !t.anchored && at > t.from {
+		t.offset, t.anchored = at-len(t.samples), true
+	}
+}
+
+// heardOf returns the position at the loudspeaker, if that is of the given run.
+func (p *Player) heardOf(run int) (at int, ok bool) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return p.clock.position(time.Now(), run)
+}
+
+// Level is the microphone's latest peak, for a meter; 1 is full scale.
+func (t *Take) Level() float64 {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	return float64(t.level)
+}
+
+// Stop ends the take and playback. The take is mono and in the recording's time: it is silent up to
+// where playback began.
+func (t *Take) Stop() (*audio.Recording, error) {
+	t.end()
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	t.stopped = true
+	if t.from >= t.length {
+		return nil, errors.New("a take must lie in the first 30 minutes of the recording; choose a file as the example")
+	}
+	sung := t.samples[min(max(t.from-t.offset, 0), len(t.samples)):]
+	start := min(max(t.from, t.offset), t.length)
+	sung = sung[:min(len(sung), t.length-start)]
+	const faintest = 1e-4 // -80 dB
+	if !slices.ContainsFunc(sung, func(s float32) bool { return max(s, -s) > faintest }) {
+		return nil, errors.New("the microphone heard nothing; check that it is not muted and that Stemsketch may use it, and record again")
+	}
+	return audio.FromSamples(deviceRate, [][]float32{append(make([]float32, start), sung...)}), nil
+}
