@@ -1,0 +1,91 @@
+package assist
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"stemsketch/audio"
+	"stemsketch/engine/sketch"
+	"stemsketch/internal/geometry"
+)
+
+// DefaultReach is how far the harmonic brush looks for a ridge, in semitones either side of the stroke.
+const DefaultReach = 1.5
+
+const (
+	pitchWindow   = 0.064 // seconds
+	longestStroke = 120   // seconds
+	highestTraced = 10    // partial
+	lowestPitch   = 60    // Hz
+	maxPartials   = 60
+)
+
+var (
+	partialWidth = 3.0 // bins
+	// lowerPitchCost is the share of its score that a pitch loses for each octave below the stroke:
+	// in music, a bass very often plays a fraction of the pitch that was meant.
+	lowerPitchCost = 0.1
+	faintPartial   = 0.1
+)
+
+// Harmonics turns a rough stroke along any one partial into a mark on the whole stack. It finds the
+// ridge within reach semitones (0 means DefaultReach), which partial that is, and how many stand out.
+func Harmonics(ctx context.Context, rec *audio.Recording, stroke []sketch.Point, reach float64) (sketch.Mark, error) {
+	g := gridFor(rec, pitchWindow)
+	stroke = slices.SortedStableFunc(slices.Values(stroke), func(a, b sketch.Point) int { return cmp.Compare(a.Time, b.Time) })
+	if len(stroke) == 0 || frameAt(g, stroke[0].Time) == frameAt(g, stroke[len(stroke)-1].Time) {
+		return sketch.Mark{}, errors.New("drag along a partial, from where it starts to where it ends")
+	}
+	first, last := frameAt(g, stroke[0].Time), frameAt(g, stroke[len(stroke)-1].Time)
+	if g.Time(last-first) > longestStroke {
+		return sketch.Mark{}, fmt.Errorf("trace at most %d seconds at once; zoom in", longestStroke)
+	}
+	spectra, err := ridgesOf(ctx, rec, g, first, last+1)
+	if err != nil {
+		return sketch.Mark{}, err
+	}
+	guide := guideOf(stroke, g, first, last+1)
+	typical := slices.Sorted(slices.Values(guide))[len(guide)/2]
+	reach = min(max(cmp.Or(reach, DefaultReach), 0.2), 12)
+
+	var pitch []float64
+	best := 0.0
+	for traced := 1; traced <= highestTraced && ctx.Err() == nil; traced++ {
+		if traced > 1 && typical/float64(traced) < lowestPitch/float64(g.Freq(1)) {
+			break
+		}
+		path := spectra.follow(guide, traced, reach)
+		if score := spectra.evidence(path, traced) * (1 - lowerPitchCost*math.Log2(float64(traced))); score > best {
+			pitch, best = path, score
+		}
+	}
+	if pitch == nil {
+		return sketch.Mark{}, cmp.Or(ctx.Err(), errors.New("there is no partial near this stroke; trace a line that you can see, or use the plain brush"))
+	}
+	m := sketch.Mark{Shape: sketch.Harmonics, Strength: 1, Partials: spectra.standingOut(pitch), Width: sketch.Hertz(partialWidth) * g.Freq(1)}
+	for i, bin := range pitch {
+		m.Points = append(m.Points, sketch.Point{Time: g.Time(first + i), Freq: sketch.Hertz(bin) * g.Freq(1)})
+	}
+	const fiveCents = 5.0 / 1200
+	m.Points = geometry.Simplify(m.Points, sketch.Radius{Time: g.Time(1) / 8, Freq: fiveCents}, sketch.Log)
+	return m, ctx.Err()
+}
+
+// guideOf gives the stroke's height in bins at each of the frames from, ..., to-1.
+func guideOf(stroke []sketch.Point, g sketch.Grid, from, to int) []float64 {
+	guide := make([]float64, to-from)
+	for i := range guide {
+		t := g.Time(from + i)
+		for len(stroke) > 2 && stroke[1].Time <= t {
+			stroke = stroke[1:]
+		}
+		a, b := stroke[0], stroke[1]
+		along := min(max((t-a.Time)/max(b.Time-a.Time, 1e-9), 0), 1)
+		guide[i] = max(float64((a.Freq+(b.Freq-a.Freq)*sketch.Hertz(along))/g.Freq(1)), 1)
+	}
+	return guide
+}
