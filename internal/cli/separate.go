@@ -9,6 +9,7 @@ import (
 	"stemsketch/engine"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/export"
+	"stemsketch/internal/labels"
 )
 
 // A separation is what `separate` and `demo` are asked to do with a recording.
@@ -29,7 +30,7 @@ func separateCommand() *cobra.Command {
 	}
 	flags := cmd.Flags()
 	flags.StringVar(&job.out, "out", "", "the folder `DIR` to write to; it is made if need be")
-	sketchPath := flags.String("sketch", "", "the `FILE` with the sources and their marks")
+	sketchPath := flags.String("sketch", "", "the `FILE` with the marks: a sketch, Audacity labels, a Raven table, or a .npy or .mat mask")
 	sources := flags.Int("sources", 0, "instead of a sketch, `N` unmarked sources: source-1 ... source-N")
 	settings := addSettingsFlags(cmd)
 	addExportFlags(cmd, &job.options)
@@ -57,7 +58,7 @@ func separateCommand() *cobra.Command {
 		defer closeRecording()
 		sk := unmarked(*sources)
 		if *sketchPath != "" {
-			if sk, err = loadSketch(*sketchPath, rec); err != nil {
+			if sk, err = labels.Import(*sketchPath, rec, nil); err != nil {
 				return err
 			}
 			job.options.Inputs = []string{*sketchPath}
@@ -85,17 +86,6 @@ func unmarked(sources int) *sketch.Sketch {
 		sk.Sources = append(sk.Sources, sketch.Source{Name: fmt.Sprintf("source-%d", g+1)})
 	}
 	return sk
-}
-
-func loadSketch(path string, rec *audio.Recording) (*sketch.Sketch, error) {
-	sk, err := sketch.Load(path)
-	if err != nil {
-		return nil, err
-	}
-	if err := sk.ValidateFor(sketch.Seconds(rec.Len())/sketch.Seconds(rec.Rate()), rec.Rate(), rec.Channels()); err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
-	}
-	return sk, nil
 }
 
 // run separates and exports, and returns the files written.

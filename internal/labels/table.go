@@ -1,0 +1,132 @@
+package labels
+
+import (
+	"encoding/csv"
+	"fmt"
+	"math"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// table is a text file's cells, as Audacity or Raven wrote them or a spreadsheet saved them again.
+type table struct {
+	rows []row
+	// decimal is the decimal mark, "." or ",", if some number in the file leaves no doubt of it.
+	decimal string
+}
+
+// row is a line that is neither blank nor a comment, without the empty cells at its end.
+type row struct {
+	line  int // counted from 1
+	cells []string
+}
+
+func (r row) cell(i int) string {
+	if i < 0 || i >= len(r.cells) {
+		return ""
+	}
+	return r.cells[i]
+}
+
+var (
+	fraction  = regexp.MustCompile(`^[-+]?[\d.,]*([.,])\d+$`)
+	thousands = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}(?:(?:,\d{3})+|(?:\.\d{3})+)$`)
+	// spaced is two numbers, or a backslash and a number, with only spaces between them.
+	spaced = regexp.MustCompile(`^\s*(\\|[-+\d.,]*\d) +([-+\d.,]*\d)(?: +(.*))?$`)
+)
+
+func splitTable(text string) table {
+	var t table
+	separator := separatorOf(text)
+	for i, line := range strings.Split(strings.TrimRight(text, "\x1a"), "\n") {
+		cells := splitLine(line, separator)
+		for len(cells) > 0 && cells[len(cells)-1] == "" {
+			cells = cells[:len(cells)-1]
+		}
+		if len(cells) == 0 || strings.HasPrefix(cells[0], "#") || i == 0 && strings.HasPrefix(line, "sep=") {
+			continue
+		}
+		t.rows = append(t.rows, row{i + 1, cells})
+		for _, cell := range cells {
+			if t.decimal == "" && fraction.MatchString(cell) && !thousands.MatchString(cell) {
+				t.decimal = fraction.FindStringSubmatch(cell)[1]
+			}
+		}
+	}
+	return t
+}
+
+// separatorOf prefers the marks that are least likely to be there for another reason.
+func separatorOf(text string) rune {
+	switch {
+	case strings.Contains(text, "\t"):
+		return '\t'
+	case 2*strings.Count(text, ";") >= strings.Count(strings.TrimSpace(text), "\n")+1:
+		return ';'
+	default:
+		return ','
+	}
+}
+
+func splitLine(line string, separator rune) (cells []string) {
+	switch m := spaced.FindStringSubmatch(line); {
+	case m != nil && !strings.Contains(line, "\t"):
+		cells = m[1:]
+	case separator == '\t':
+		// Audacity does not quote, so a quotation mark is text unless it encloses a whole cell.
+		cells = strings.Split(line, "\t")
+		for i, cell := range cells {
+			if len(cell) >= 2 && cell[0] == '"' && cell[len(cell)-1] == '"' {
+				cells[i] = strings.ReplaceAll(cell[1:len(cell)-1], `""`, `"`)
+			}
+		}
+	default:
+		reader := csv.NewReader(strings.NewReader(line))
+		reader.Comma, reader.LazyQuotes, reader.TrimLeadingSpace = separator, true, true
+		cells, _ = reader.Read() // lazy quotes leave only an empty line to fail
+	}
+	for i, cell := range cells {
+		cells[i] = strings.TrimSpace(cell)
+	}
+	return cells
+}
+
+var numberNoise = strings.NewReplacer(" ", "", "\u00a0", "", "\u202f", "", "'", "", "’", "", "−", "-")
+
+// number reads a cell with either decimal mark, and with or without separated thousands.
+func (t table) number(cell string) (float64, bool) {
+	cell = numberNoise.Replace(cell)
+	if last := strings.LastIndexAny(cell, ".,"); last >= 0 {
+		whole, rest := cell[:last], "."+cell[last+1:]
+		if thousands.MatchString(cell) && (t.decimal != "" && t.decimal != cell[last:last+1] || strings.ContainsAny(whole, ".,")) {
+			whole, rest = cell, ""
+		}
+		if thousands.MatchString(whole) {
+			whole = strings.NewReplacer(",", "", ".", "").Replace(whole)
+		}
+		cell = whole + rest
+	}
+	x, err := strconv.ParseFloat(cell, 64)
+	return x, err == nil && math.Abs(x) < 1e12
+}
+
+// pair reads two cells of a row that what describes.
+func (t table) pair(r row, first, second int, what string) (a, b float64, err error) {
+	var numbers [2]float64
+	for i, cell := range []string{r.cell(first), r.cell(second)} {
+		var ok bool
+		if numbers[i], ok = t.number(cell); !ok {
+			return 0, 0, fmt.Errorf("line %d needs %s, but %.40q is not a number", r.line, what, cell)
+		}
+	}
+	return numbers[0], numbers[1], nil
+}
+
+func (t table) hasNumber(r row) bool {
+	return slices.ContainsFunc(r.cells, func(cell string) bool {
+		_, ok := t.number(cell)
+		return ok
+	})
+}
