@@ -48,6 +48,7 @@ func Root(window Window) *cobra.Command {
 		demoCommand(window),
 		separateCommand(),
 		evaluateCommand(),
+		experimentCommand(),
 		methodsCommand(),
 	)
 	return root

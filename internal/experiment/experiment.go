@@ -7,9 +7,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"stemsketch/engine"
+	"stemsketch/engine/sketch"
 )
 
 // Experiment is one table of a paper.
@@ -21,7 +23,12 @@ type Experiment struct {
 }
 
 // All lists the experiments.
-var All = []Experiment{}
+var All = []Experiment{
+	howMuchMarked,
+	howMuchWrong,
+	overlap,
+	nuclearNorm,
+}
 
 // Named finds an experiment.
 func Named(name string) (Experiment, error) {
@@ -47,6 +54,18 @@ type Options struct {
 	Settings engine.Settings
 	// Done, if set, hears of each clip when it is finished, with the reason if it was left out.
 	Done func(dir string, leftOut error)
+}
+
+// Validate names the first option that is out of range.
+func (o Options) Validate() error {
+	const shortest, longest = 1, 600
+	if !(o.Seconds >= shortest && o.Seconds <= longest) {
+		return fmt.Errorf("the seconds to use must be from %d to %d, not %g", shortest, longest, o.Seconds)
+	}
+	if o.Sources != nil && len(slices.Compact(slices.Sorted(slices.Values(o.Sources)))) < max(len(o.Sources), sketch.MinSources) {
+		return fmt.Errorf("name at least %d sources to keep, each once", sketch.MinSources)
+	}
+	return o.Settings.Validate()
 }
 
 // Result is the tables of the clips that suited an experiment, and their mean.
