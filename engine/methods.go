@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"stemsketch/engine/internal/cmf"
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/internal/nmf"
 	"stemsketch/engine/internal/online"
@@ -16,6 +17,7 @@ var declarations = []method.Declaration{
 	nmf.IS,
 	nmf.KL,
 	nmf.Euclidean,
+	cmf.Method,
 	online.Method,
 }
 

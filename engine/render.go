@@ -11,9 +11,16 @@ import (
 
 // SumsToInput is false for a method that synthesises its sources and so leaves a remainder.
 func (s *Snapshot) SumsToInput() bool {
+	if p := s.previous(); p != nil && !p.SumsToInput() {
+		return false
+	}
 	splitter, ok := s.estimate.(method.Splitter)
 	return !ok || splitter.SumsToInput()
 }
+
+// Gains is like Masks, but gives each source's magnitude over the mixture's, for drawing the sources.
+// The two differ only for a method that models phase: where sources cancel, a gain exceeds 1.
+func (s *Snapshot) Gains(dst []float32, frame int) { method.Gains(dst, s.estimate, s.onGrid(frame)) }
 
 // Render fills dst (source × channel × samples) with the sources from sample start on, at the
 // recording's rate and level. Stretches rendered apart join without a seam.
@@ -22,6 +29,13 @@ func (s *Snapshot) Render(dst [][][]float32, start int) (err error) {
 	if !s.HasEstimate() {
 		return errors.New("there is no estimate yet")
 	}
+	if p := s.previous(); p != nil {
+		return p.renderAround(s, dst, start)
+	}
+	return s.renderOwn(dst, start)
+}
+
+func (s *Snapshot) renderOwn(dst [][][]float32, start int) error {
 	// The last source is what the others leave, which saves its transform and makes the sum exact.
 	synthesised := len(dst)
 	if s.SumsToInput() {

@@ -35,12 +35,14 @@ func guard(err *error) {
 	}
 }
 
-func newRun(ctx context.Context, rec *audio.Recording, sources int, s Settings) (r *run, err error) {
+// newRun builds a model. last, which may be nil, is the result that it takes over from.
+func newRun(ctx context.Context, rec *audio.Recording, sources int, s Settings, last *Snapshot) (r *run, err error) {
 	defer guard(&err)
 	d, in, err := s.resolve(rec, sources)
 	if err != nil {
 		return nil, err
 	}
+	refineWithin(last, in)
 	model, err := d.New(ctx, in)
 	if err != nil {
 		return nil, err
@@ -103,7 +105,7 @@ func Separate(ctx context.Context, rec *audio.Recording, sk *sketch.Sketch, s Se
 	if err := sk.Validate(); err != nil {
 		return nil, err
 	}
-	r, err := newRun(ctx, rec, len(sk.Sources), s)
+	r, err := newRun(ctx, rec, len(sk.Sources), s, nil)
 	if err != nil {
 		return nil, err
 	}

@@ -34,7 +34,7 @@ func (w *worker) advance(modelCtx, stepCtx context.Context, wanted request) bool
 	switch {
 	case w.run == nil:
 		if ctx, err = modelCtx, wanted.sketch.Validate(); err == nil {
-			w.run, err = newRun(ctx, w.rec, len(wanted.sketch.Sources), wanted.settings)
+			w.run, err = newRun(ctx, w.rec, len(wanted.sketch.Sources), wanted.settings, w.latest.Load())
 		}
 	case !sameEvidence(w.run.sketch, wanted.sketch):
 		// Taking and the first step are not cancelled by the next stroke, or a long drag, which sends

@@ -40,16 +40,22 @@ func windowsFor(size int) *windows {
 	for i := range size {
 		w.sine[i] = float32(math.Sin(math.Pi * (float64(i) + 0.5) / float64(size)))
 	}
-	scale := 2 / kernel.Sum(w.sine)
-	kernel.Affine(w.analysis, w.sine, float32(scale), 0)
-	kernel.Affine(w.synthesis, w.sine, float32(1/scale/float64(size)), 0)
+	w.scale()
 	shared, _ := windowsBySize.LoadOrStore(size, w)
 	return shared.(*windows)
 }
 
+func (w *windows) scale() {
+	scale := 2 / kernel.Sum(w.sine)
+	kernel.Affine(w.analysis, w.sine, float32(scale), 0)
+	kernel.Affine(w.synthesis, w.sine, float32(1/scale/float64(len(w.sine))), 0)
+}
+
 // New makes a transform for an even window size, in samples.
-func New(window int) *Transform {
-	w := windowsFor(window)
+func New(window int) *Transform { return windowsFor(window).transform() }
+
+func (w *windows) transform() *Transform {
+	window := len(w.sine)
 	if t, ok := w.idle.Get().(*Transform); ok {
 		return t
 	}

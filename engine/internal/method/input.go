@@ -25,6 +25,7 @@ type Input struct {
 	Threads    int // for package parallel
 	Seed       uint64
 	Values     Values
+	Previous   Estimate // on Grid: the result in which the Range is refined, or nil
 }
 
 // Random is a generator that depends only on the seed and on stream.

@@ -1,0 +1,59 @@
+// Package cmf is complex matrix factorisation (Bronson, "An Exploration of Complex Matrix
+// Factorization as a Tool for Single-Channel Musical Source Separation", Alg. 3 to 5).
+//
+// The mixture's spectra X are modelled as Σ_g C_g, where C_g = A_g·Φ_g has the magnitudes
+// A_g = H_g·W_g and the unit phasors Φ_g. All are frames × bins. A source's components share one
+// phase, so with one component a source this is the thesis's model.
+//
+// An annotated NMF (start.go) gives the first factors. The recording is then refined a block at a
+// time (block.go), each channel by its own fit (fit.go), and only the resulting sound is kept.
+package cmf
+
+import (
+	"os"
+	"strconv"
+
+	"stemsketch/engine/internal/method"
+)
+
+// Method is cmf.
+var Method = method.Declaration{
+	Name: "cmf", Title: "Complex factorisation",
+	Summary:    "NMF with a model of phase, which follows each source's notes. For steady notes whose partials overlap.",
+	Components: 12, Restarts: 4, WindowSeconds: 0.128,
+	Settings: []method.Setting{
+		method.WeightSetting("0.5"),
+		method.ObeySetting("0.8"),
+		{Name: "sparsity", Title: "Sparsity", Help: "the penalty on activations, relative to the mean magnitude", Default: "0.1", Max: 100},
+		{Name: "consistency", Title: "Consistency", Help: "the penalty on spectra that no sound has; above 0, iterations are slower", Default: "0", Max: 100},
+		{Name: "evolution", Title: "Phase evolution", Help: "the penalty on phases that do not advance at their note's pitch; 0 ignores pitch", Default: "0.5", Max: 100},
+		{
+			Name: "output", Title: "Output", Default: filter, Choices: []string{filter, mask, synthesis},
+			Help: "filter the mixture with the model's phase advances, mask it with the magnitudes alone, or synthesise the model, which leaves a remainder",
+		},
+		{Name: "top", Title: "Highest frequency", Help: "in hertz; above it, the masks of the NMF stand", Default: "6000", Min: 100, Max: 384_000},
+		method.RangeSetting(),
+	},
+	New: newModel,
+}
+
+// The ways of making sound.
+const (
+	filter    = "filter"
+	mask      = "mask"
+	synthesis = "synthesis"
+)
+
+// weights are those of the cost's penalties: the thesis's λ, γ and σ.
+type weights struct{ sparsity, consistency, evolution float32 }
+
+func weightsOf(v method.Values) weights {
+	return weights{float32(v.Number("sparsity")), float32(v.Number("consistency")), float32(v.Number("evolution"))}
+}
+
+func knob(name string, d float64) float64 {
+	if x, err := strconv.ParseFloat(os.Getenv(name), 64); err == nil {
+		return x
+	}
+	return d
+}

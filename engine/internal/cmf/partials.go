@@ -1,0 +1,163 @@
+package cmf
+
+import (
+	"math"
+	"math/cmplx"
+
+	"stemsketch/engine/sketch"
+	"stemsketch/internal/kernel"
+	"stemsketch/internal/parallel"
+)
+
+const (
+	lobe = 2 // bins on either side of a partial: the Hann window's main lobe
+	// detuning is how far a partial may lie from its multiple of the note's pitch: half a semitone.
+	detuning = 0.03
+)
+
+var steadiest = knob("RHO", 0.95) // the most |ρ|
+
+// note is a sketch's note in the rows and bins of a fit.
+type note struct {
+	from, to int     // rows
+	pitch    float64 // bins
+	partials []partial
+}
+
+type partial struct {
+	centre     float64 // bins
+	steadiness float64 // |ρ|
+}
+
+// binsAround gives the bins under a partial of a note, of those below bins. All are in bins.
+func binsAround(centre, reach float64, bins int) (from, to int) {
+	to = min(int(math.Ceil(centre+reach)), bins)
+	return min(max(int(math.Floor(centre-reach))+1, 0), to), to
+}
+
+func (n *note) binsOf(p partial, bins int) (from, to int) {
+	return binsAround(p.centre, min(lobe, n.pitch/2), bins)
+}
+
+// framesIn gives the frames of the grid whose centres lie in a span, as a half-open range.
+func framesIn(span sketch.Span[sketch.Seconds], grid sketch.Grid) (from, to int) {
+	frame := func(t sketch.Seconds) int {
+		return int(min(max(math.Ceil(float64(t/grid.Time(1))), 0), float64(grid.Frames)))
+	}
+	return frame(span.From), frame(span.To)
+}
+
+// place gives each source those of its notes that span two frames of the fit or more.
+func (f *fit) place(notes [][]sketch.Note) {
+	for g, s := range f.sources {
+		for _, given := range notes[g] {
+			from, to := framesIn(given.Time, f.grid)
+			n := &note{from: max(from-f.first, 0), to: min(to-f.first, f.frames()), pitch: float64(given.Pitch / f.grid.Freq(1))}
+			if n.to-n.from > 1 && n.pitch >= 1 && n.pitch < float64(f.bins()) {
+				n.partials = make([]partial, int(float64(f.bins())/n.pitch))
+				s.notes = append(s.notes, n)
+			}
+		}
+	}
+}
+
+// advance is the turn of the phase in one hop at a frequency in bins (eq. 6.10).
+func (f *fit) advance(bins float64) complex128 {
+	return cmplx.Rect(1, 2*math.Pi*bins*float64(f.grid.Hop)/float64(f.grid.Window))
+}
+
+// tune measures every partial on the filtered sources, and links the frames accordingly. Real
+// partials are not exact multiples, and an error of 1% in the pitch turns the tenth by radians a hop.
+func (f *fit) tune() {
+	parallel.For(f.threads, len(f.sources), func(_, g int) {
+		s := f.sources[g]
+		for _, n := range s.notes {
+			f.tuneNote(s, n)
+		}
+		f.link(s)
+	})
+}
+
+func (f *fit) tuneNote(s *source, n *note) {
+	pitch, trust := n.pitch, 0.0 // as the partials so far have it, which tells where to seek the next
+	for i := range n.partials {
+		p, k := &n.partials[i], float64(i+1)
+		if p.centre == 0 {
+			p.centre = k * pitch
+		}
+		turn, power := f.measure(s, n, *p)
+		slip := cmplx.Phase(turn*cmplx.Conj(f.advance(p.centre))) / cmplx.Phase(f.advance(0.5)) / 2
+		p.centre = min(max(p.centre+slip*knob("SLIP", 1), k*n.pitch*(1-detuning)), k*n.pitch*(1+detuning))
+		p.steadiness = min(math.Pow(cmplx.Abs(turn)/power, knob("COH", 1)), steadiest)
+		weight := math.Sqrt(power) * k * k * p.steadiness
+		trust += weight + 1e-30
+		pitch += (p.centre/k - pitch) * weight / trust
+	}
+}
+
+// measure sums S[n]·S̄[n-1] and its greatest possible size over a partial.
+func (f *fit) measure(s *source, n *note, p partial) (turn complex128, power float64) {
+	from, to := n.binsOf(p, f.bins())
+	for bin := from; bin < to; bin++ {
+		var before complex128
+		for row := n.from; row < n.to; row++ {
+			at := row*s.a.Stride + bin
+			a := s.a.Data[at]
+			if pw != 2 {
+				a = float32(math.Pow(float64(a), pw/2))
+			}
+			now := complex(float64(a*s.z.Re.Data[at]), float64(a*s.z.Im.Data[at]))
+			if row > n.from {
+				turn += now * cmplx.Conj(before)
+				power += math.Sqrt(real(now*cmplx.Conj(now)) * real(before*cmplx.Conj(before)))
+			}
+			before = now
+		}
+	}
+	return turn, power + 1e-30
+}
+
+// link sets the phase evolution penalty and the filter's chain from the partials. Where two notes
+// of a source share a bin, the first keeps it.
+func (f *fit) link(s *source) {
+	for _, m := range []kernel.Matrix{s.evolution.Re, s.evolution.Im, s.carry.Re, s.carry.Im} {
+		clear(m.Data)
+	}
+	kernel.Fill(s.precision.Data, 1)
+	s.linked = 0
+	for _, n := range s.notes {
+		for _, p := range n.partials {
+			from, to := n.binsOf(p, f.bins())
+			advance := complex64(f.advance(p.centre))
+			for row := n.from + 1; row < n.to; row++ {
+				for at := row*s.a.Stride + from; at < row*s.a.Stride+to; at++ {
+					f.linkBin(s, at, advance, float32(p.steadiness))
+				}
+			}
+		}
+	}
+}
+
+func (f *fit) linkBin(s *source, at int, advance complex64, steadiness float32) {
+	if s.carry.Re.Data[at] != 0 {
+		return
+	}
+	before := at - s.a.Stride
+	var totalNow, totalBefore float32
+	for _, other := range f.sources {
+		totalNow, totalBefore = totalNow+other.a.Data[at], totalBefore+other.a.Data[before]
+	}
+	now, then := s.a.Data[at], s.a.Data[before]
+
+	// The thesis weighs by σ·A, which depends on the level. σ·A²/B keeps step with the fit's own term.
+	weight := f.evolution * steadiness * min(now*totalNow, then*totalBefore)
+	s.evolution.Re.Data[at], s.evolution.Im.Data[at] = weight*real(advance), weight*imag(advance)
+	s.linked += float64(weight)
+
+	// A jump in magnitude is an onset, where the phase starts anew.
+	rho := steadiness * float32(math.Sqrt(math.Sqrt(float64(min(now, then)/max(now, then)))))
+	carry := rho / (1 - rho*rho)
+	s.carry.Re.Data[at], s.carry.Im.Data[at] = carry*real(advance), carry*imag(advance)
+	s.precision.Data[at] += carry * rho
+	s.precision.Data[before] += carry * rho
+}

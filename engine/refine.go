@@ -1,0 +1,91 @@
+package engine
+
+import (
+	"math"
+
+	"stemsketch/engine/internal/method"
+	"stemsketch/engine/sketch"
+	"stemsketch/internal/kernel"
+)
+
+// previous is the result that a method refines a range of. It is that method's Input.Previous.
+type previous struct {
+	*Snapshot
+	grid sketch.Grid // of the refining method
+	span sketch.Span[sketch.Seconds]
+}
+
+// refineWithin hands the last result to a method whose settings name a range.
+func refineWithin(last *Snapshot, in *method.Input) {
+	span, err := in.Range() // the method reports the error
+	whole := math.IsInf(float64(span.From), 0) && math.IsInf(float64(span.To), 0)
+	if err != nil || whole || !last.HasEstimate() || last.input.Sources != in.Sources {
+		return
+	}
+	// Ranges pile up, so that one can refine several; but one that the new range hides is dropped.
+	for p := last.previous(); p != nil && span.From <= p.span.From && p.span.To <= span.To; p = last.previous() {
+		last = p.Snapshot
+	}
+	in.Previous = &previous{last, in.Grid, span}
+}
+
+func (s *Snapshot) previous() *previous {
+	if s.input == nil {
+		return nil
+	}
+	p, _ := s.input.Previous.(*previous)
+	return p
+}
+
+// Masks implements method.Estimate.
+func (p *previous) Masks(dst []float32, frame int) { p.regrid(dst, frame, p.Snapshot.Masks) }
+
+// Gains implements method.Unbounded.
+func (p *previous) Gains(dst []float32, frame int) { p.regrid(dst, frame, p.Snapshot.Gains) }
+
+// regrid reads the nearest frame and bins of the result's own grid.
+func (p *previous) regrid(dst []float32, frame int, read func(dst []float32, frame int)) {
+	frame = (frame*p.grid.Hop + p.Grid.Hop/2) / p.Grid.Hop
+	if p.grid.Window == p.Grid.Window {
+		read(dst, frame)
+		return
+	}
+	own := method.Borrow(p.input.Sources * p.Grid.Bins())
+	defer method.Return(own)
+	read(*own, frame)
+	for g := range p.input.Sources {
+		from, to := (*own)[g*p.Grid.Bins():], dst[g*p.grid.Bins():]
+		for bin := range p.grid.Bins() {
+			to[bin] = from[(bin*p.Grid.Window+p.grid.Window/2)/p.grid.Window]
+		}
+	}
+}
+
+// renderAround renders the previous result with refined faded in over the range. Samples outside
+// the fades are exactly what they were.
+func (p *previous) renderAround(refined *Snapshot, dst [][][]float32, start int) error {
+	if err := p.Render(dst, start); err != nil {
+		return err
+	}
+	rate, n := sketch.Seconds(p.grid.Rate), len(dst[0][0])
+	index := func(t sketch.Seconds) int { return int(min(max(t*rate-sketch.Seconds(start), 0), sketch.Seconds(n))) }
+	from, to := index(p.span.From-method.Fade), index(p.span.To+method.Fade)
+	if from == to {
+		return nil
+	}
+	inside := newSounds(int64(len(dst)), int64(len(dst[0])), to-from)
+	if err := refined.renderOwn(inside, start+from); err != nil {
+		return err
+	}
+	weights := make([]float32, to-from)
+	for i := range weights {
+		weights[i] = method.Coverage(p.span, sketch.Seconds(start+from+i)/rate)
+	}
+	for g, channels := range inside {
+		for c, change := range channels {
+			kernel.AddScaled(change, dst[g][c][from:to], -1)
+			kernel.AddProduct(dst[g][c][from:to], change, weights)
+		}
+	}
+	return nil
+}
