@@ -7,3 +7,4 @@
 package kernel
 
 //go:generate go run -C gen . -out ../kernels_amd64.s -stubs ../kernels_amd64.go -pkg kernel
+//go:generate go run -C gen ./neon ..
