@@ -12,6 +12,7 @@ import (
 func fuzzDecoding(f *testing.F) {
 	fromDisk(f)
 	f.Fuzz(func(t *testing.T, data []byte) {
+		data = withOggChecksums(data)
 		rec, err := decode(t.Context(), source{io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data))), io.NopCloser(nil)})
 		if err != nil {
 			return
@@ -31,6 +32,20 @@ func fuzzDecoding(f *testing.F) {
 	})
 }
 
+// withOggChecksums lets the fuzzer's changes reach what lies inside pages.
+func withOggChecksums(data []byte) []byte {
+	data = bytes.Clone(data)
+	for page := data; bytes.HasPrefix(page, []byte("OggS")); {
+		size := oggPageSize(page)
+		if size == 0 {
+			break
+		}
+		little.PutUint32(page[22:], oggChecksum(page[:size]))
+		page = page[size:]
+	}
+	return data
+}
+
 func FuzzUncompressed(f *testing.F) {
 	for _, data := range oddFiles() {
 		f.Add(data)
@@ -45,16 +60,4 @@ func FuzzCompressed(f *testing.F) {
 		}
 	}
 	fuzzDecoding(f)
-}
-
-// Checksums keep FuzzCompressed's changes from reaching this parser.
-func FuzzVorbisSetup(f *testing.F) {
-	data := ffmpeg(f, floatWave(44100, music(6, 100)), asVorbis)
-	f.Add(data[bytes.Index(data, []byte("\x05vorbis")):])
-	f.Fuzz(func(t *testing.T, setup []byte) {
-		const mostAdded = 64 * 2 // bytes: a class for every floor
-		if mended, ok := mendSetup(setup); ok && (len(mended) < len(setup) || len(mended) > len(setup)+mostAdded) {
-			t.Errorf("%d bytes became %d", len(setup), len(mended))
-		}
-	})
 }

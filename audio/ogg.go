@@ -35,22 +35,27 @@ func nextOggPage(in *cursor) (oggPage, bool) {
 	return oggPage{}, false
 }
 
-func parseOggPage(data []byte) (page oggPage, size int) {
+// oggPageSize is 0 unless data begins with a whole page.
+func oggPageSize(data []byte) int {
 	if len(data) < oggHeaderSize || string(data[:5]) != "OggS\x00" {
+		return 0
+	}
+	size := oggHeaderSize + int(data[26])
+	for _, n := range data[oggHeaderSize:min(size, len(data))] {
+		size += int(n)
+	}
+	if size > len(data) {
+		return 0
+	}
+	return size
+}
+
+func parseOggPage(data []byte) (page oggPage, size int) {
+	order := binary.LittleEndian
+	if size = oggPageSize(data); size == 0 || oggChecksum(data[:size]) != order.Uint32(data[22:]) {
 		return page, 0
 	}
 	bodyStart := oggHeaderSize + int(data[26])
-	if bodyStart > len(data) {
-		return page, 0
-	}
-	size = bodyStart
-	for _, n := range data[oggHeaderSize:bodyStart] {
-		size += int(n)
-	}
-	order := binary.LittleEndian
-	if size > len(data) || oggChecksum(data[:size]) != order.Uint32(data[22:]) {
-		return page, 0
-	}
 	return oggPage{
 		continued: data[5]&1 != 0, first: data[5]&2 != 0, last: data[5]&4 != 0,
 		position: int64(order.Uint64(data[6:])), serial: order.Uint32(data[14:]), sequence: order.Uint32(data[18:]),
