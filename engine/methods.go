@@ -8,6 +8,7 @@ import (
 	"stemsketch/engine/internal/cmf"
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/internal/nmf"
+	"stemsketch/engine/internal/ntf"
 	"stemsketch/engine/internal/online"
 )
 
@@ -17,6 +18,7 @@ var declarations = []method.Declaration{
 	nmf.IS,
 	nmf.KL,
 	nmf.Euclidean,
+	ntf.Method,
 	cmf.Method,
 	online.Method,
 }

@@ -45,6 +45,19 @@ func (h *Histogram) Votes(inside func(seconds, hertz float64) float32) []float64
 	return votes
 }
 
+// Stray is the part of the sound that comes from none of the directions, such as reverberation.
+func (h *Histogram) Stray(directions []Direction) float64 {
+	var stray, total float64
+	for _, p := range h.points {
+		nearest := 1.0
+		for _, d := range directions {
+			nearest = min(nearest, d.Apart(p.direction))
+		}
+		stray, total = stray+float64(p.magnitude)*(nearest+float64(p.impurity)), total+float64(p.magnitude)
+	}
+	return stray / max(total, 1e-300)
+}
+
 // trust is small for a point that mixes sources, whose direction is that of none of them.
 func (p point) trust() float64 { return 1 / (1 + float64(p.impurity)/pureEnough) }
 

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"slices"
 	"strings"
 
@@ -46,16 +45,7 @@ func (d *Dictionary) Write(w io.Writer) error {
 
 // IsFile reports whether path begins like a dictionary, and so is not sound.
 func IsFile(path string) bool {
-	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
-		return false
-	}
-	f, err := os.Open(path)
-	if err != nil {
-		return false
-	}
-	defer f.Close()
-	head, _ := io.ReadAll(io.LimitReader(f, 256))
-	return bytes.HasPrefix(bytes.TrimSpace(textfile.Decode(head)), []byte("{"))
+	return bytes.HasPrefix(bytes.TrimSpace(textfile.Decode(textfile.Head(path, 256))), []byte("{"))
 }
 
 // Load reads a dictionary. Errors name the file.

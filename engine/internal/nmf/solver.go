@@ -20,6 +20,7 @@ type Problem struct {
 	V       kernel.Matrix
 	Beta    kernel.Beta
 	Targets Targets // nil without marks
+	Views   Views   // more spectrograms of the same sources, if any; Cost leaves them out
 
 	// PenaliseH and PenaliseW add the negative and positive parts of a penalty's gradient to an
 	// update's numerator and denominator. PenaliseH runs concurrently on runs of frames.

@@ -16,6 +16,7 @@ type tile struct {
 	markedP, markedQ kernel.Matrix   // the same with one source's marks
 	parts            []kernel.Matrix // each source's model
 	h                Gradient
+	viewed           *viewedTile // made when first needed
 }
 
 func newTile(f Factors) *tile {
@@ -73,6 +74,10 @@ func (t *tile) eachRun(do func(from, to int)) {
 // eachGradient hands out the negative and positive parts of the cost's gradient in the model of
 // the components k0, ..., k1-1, on the bins from, ..., to-1.
 func (t *tile) eachGradient(use func(p, q kernel.Matrix, k0, k1, from, to int)) {
+	if len(t.problem.Views.V) > 0 {
+		t.eachViewedGradient(use)
+		return
+	}
 	beta, per := t.problem.Beta, t.factors.PerSource()
 	t.eachRun(func(from, to int) {
 		v, p, q := t.v.ColRange(from, to), t.cut(t.p, to-from), t.cut(t.q, to-from)

@@ -13,6 +13,11 @@ const revival = 0.3
 func (f Factors) WarmStart(cold Factors, targets Targets) {
 	f.Rescale()
 	f.regroup(f.votes(targets))
+	f.Revive(cold)
+}
+
+// Revive blends in the cold start, and leaves each component with its source.
+func (f Factors) Revive(cold Factors) {
 	for _, pair := range [][2]kernel.Matrix{{f.W, cold.W}, {f.H, cold.H}} {
 		kernel.Affine(pair[0].Data, pair[0].Data, 1-revival, 0)
 		kernel.AddScaled(pair[0].Data, pair[1].Data, revival)
