@@ -100,6 +100,9 @@ func (s separation) run(cmd *cobra.Command, rec *audio.Recording, sk *sketch.Ske
 		return nil, err
 	}
 	warn(cmd, result.Notices...)
+	if !result.SumsToInput() && !s.options.Remainder {
+		warn(cmd, "the remainder is left out; add --remainder to write it")
+	}
 
 	s.options.Threads = s.settings.Threads
 	s.options.Progress, finish = showProgress(cmd, "writing")

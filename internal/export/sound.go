@@ -12,11 +12,9 @@ import (
 func (j *job) writeSources(dir string) error {
 	names := sourceNames(j.result.Sketch)
 	sources := len(names)
-	if !j.result.SumsToInput() {
-		if j.options.Remainder {
-			names = append(names, "remainder")
-		}
-		j.warn("this method synthesises the sources, so they leave a remainder and do not sum to the input")
+	if j.options.Remainder && !j.result.SumsToInput() {
+		names = append(names, "remainder")
+		j.warn("the sources sum to the input only together with %s.wav", safeNames(names)[sources])
 	}
 	var paths []string
 	for _, name := range safeNames(names) {
