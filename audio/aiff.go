@@ -15,7 +15,7 @@ var aiffEncodings = map[string]encoding{
 	"sowt": {signed, 0, false},
 	"in24": {signed, 3, true},
 	"in32": {signed, 4, true},
-	"raw ": {unsigned, 1, true},
+	"raw":  {unsigned, 1, true},
 	"fl32": {floating, 4, true},
 	"fl64": {floating, 8, true},
 	"alaw": {aLaw, 1, true},
@@ -47,7 +47,7 @@ func parseAIFF(src source) (layout, error) {
 
 	compression := "none"
 	if len(common) == 22 && string(src.peek(8, 4)) == "AIFC" {
-		compression = strings.ToLower(string(common[18:]))
+		compression = strings.TrimSpace(strings.ToLower(string(common[18:])))
 	}
 	enc, known := aiffEncodings[compression]
 	if !known {

@@ -101,8 +101,8 @@ func (o *oggPackets) take(page oggPage) (packets [][]byte, gap bool) {
 		}
 		packet := page.body[from:to]
 		if page.continued {
-			if packet = nil; o.partial != nil {
-				packet = append(o.partial, page.body[:min(to, maxOggPacket-len(o.partial))]...)
+			if packet = o.partial; packet != nil {
+				packet = append(packet, page.body[:min(to, maxOggPacket-len(packet))]...)
 			}
 		}
 		if from, o.partial = to, nil; size == 255 {

@@ -135,6 +135,21 @@ func TestARemixIsTheSourcesTimesTheirGains(t *testing.T) {
 	}
 }
 
+func TestSynthesisedSourcesSumWithTheirRemainder(t *testing.T) {
+	rec, dir, sk := mixture(8000, 1), t.TempDir(), lowAndHigh()
+	sk.Sources[1].Name = "Remainder"
+	settings := engine.Settings{Method: "cmf", Iterations: 2, Components: 2, Values: map[string]string{"output": "synthesis"}}
+	result := must(engine.Separate(t.Context(), rec, sk, settings, nil))
+	report := must(Sources(t.Context(), dir, rec, result, Options{Remainder: true}))
+	if len(report.Files) != 3 || !strings.Contains(report.Warnings[0], "remainder-2.wav") {
+		t.Fatalf("got %+v", report)
+	}
+	remix := must(Remix(t.Context(), filepath.Join(dir, "all.wav"), rec, result, []float32{1, 1, 1}, Options{})).Files
+	if input := leftOf(rec); distance(input, report.Files, 1, 1, 1) > 1e-6 || distance(input, remix, 1) > 1e-6 || distance(input, report.Files, 1, 1, 0) < 1e-3 {
+		t.Error("the remainder is not what the sources leave")
+	}
+}
+
 func TestClippingIsReportedAndFloatsAreNeverRescaled(t *testing.T) {
 	rec := mixture(8000, 3) // the low tone peaks near 1.2, the high one near 0.6
 	result := separated(rec, lowAndHigh())
