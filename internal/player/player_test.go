@@ -1,0 +1,293 @@
+package player
+
+import (
+	"errors"
+	"math"
+	"slices"
+	"strings"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"stemsketch/audio"
+	"stemsketch/engine/sketch"
+)
+
+// sines is a mono sum of tones, each of amplitude 0.25.
+func sines(rate int, seconds float64, freqs ...float64) []float32 {
+	samples := make([]float32, int(seconds*float64(rate)))
+	for i := range samples {
+		for _, f := range freqs {
+			samples[i] += float32(0.25 * math.Sin(2*math.Pi*f*float64(i)/float64(rate)))
+		}
+	}
+	return samples
+}
+
+func tone(rate int, freqs ...float64) *audio.Recording {
+	return audio.FromSamples(rate, [][]float32{sines(rate, 2, freqs...)})
+}
+
+// amplitude measures one frequency under a Hann window.
+func amplitude(samples []float32, rate int, freq float64) float64 {
+	var re, im float64
+	for i, s := range samples {
+		weighted := float64(s) * (1 - math.Cos(2*math.Pi*float64(i)/float64(len(samples))))
+		sin, cos := math.Sincos(2 * math.Pi * freq * float64(i) / float64(rate))
+		re, im = re+weighted*cos, im+weighted*sin
+	}
+	return 2 * math.Hypot(re, im) / float64(len(samples))
+}
+
+func eventually(t *testing.T, what string, holds func() bool) {
+	t.Helper()
+	for limit := time.Now().Add(time.Minute); !holds(); time.Sleep(time.Millisecond) {
+		if time.Now().After(limit) {
+			t.Fatalf("waited in vain until %s", what)
+		}
+	}
+}
+
+// fakeOutput is a device that does whatever open does, with no delay.
+type fakeOutput struct {
+	open func(fill func([][2]float64)) error
+	wait time.Duration
+}
+
+func (f fakeOutput) start(fill func([][2]float64)) (func(), error) { return func() {}, f.open(fill) }
+func (fakeOutput) latency() int                                    { return 0 }
+func (f fakeOutput) patience() time.Duration                       { return f.wait }
+
+// rig is a player whose device is the test, which pulls only when the renderer is ready.
+type rig struct {
+	*Player
+	t     *testing.T
+	heard []float32 // left channel
+}
+
+func newRig(t *testing.T, rec *audio.Recording, failed func(error)) *rig {
+	r := &rig{t: t, Player: newPlayer(fakeOutput{func(func([][2]float64)) error { return nil }, time.Hour}, nil, failed)}
+	t.Cleanup(r.Close)
+	r.Load(rec)
+	return r
+}
+
+// pull returns the next n samples, where n is a multiple of 512.
+func (r *rig) pull(n int) []float32 {
+	block := make([][2]float64, 512)
+	for range n / len(block) {
+		eventually(r.t, "the pages are rendered", func() bool {
+			r.mu.Lock()
+			defer r.mu.Unlock()
+			missing, _ := r.deck.missingPage()
+			return missing == nil
+		})
+		r.fill(block)
+		for _, s := range block {
+			r.heard = append(r.heard, float32(s[0]))
+		}
+	}
+	return r.heard[len(r.heard)-n:]
+}
+
+func (r *rig) expect(samples []float32, freq, want float64) {
+	r.t.Helper()
+	if got := amplitude(samples, deviceRate, freq); math.Abs(got-want) > 0.02 {
+		r.t.Errorf("%g Hz has an amplitude of %.3f, not %g", freq, got, want)
+	}
+}
+
+func TestTheRecordingIsPlayedExactlyAndStopsAtItsEnd(t *testing.T) {
+	r, want := newRig(t, tone(deviceRate, 440), nil), sines(deviceRate, 2, 440)
+	r.Seek(1)
+	r.Play()
+	if got := r.pull(45056); !slices.Equal(got[fadeLength:deviceRate], want[deviceRate+fadeLength:]) {
+		t.Error("the samples differ")
+	}
+	eventually(t, "playback stops", func() bool { return !r.Playing() })
+	if r.Position() != 2 {
+		t.Errorf("it stopped at %g s", r.Position())
+	}
+}
+
+func TestNothingClicks(t *testing.T) {
+	r := newRig(t, tone(48000, 100), nil)
+	for _, act := range []func(){
+		r.Play, func() { r.Hear(tone(8000, 130)) }, func() { r.Seek(0.7123) },
+		func() { r.SetLoop(&sketch.Span[sketch.Seconds]{From: 0.1, To: 0.1523}) }, func() { r.SetSpeed(0.5) },
+		func() { r.Scrub(1.2345) }, r.EndScrub, func() { r.PlayOnce(tone(22050, 90), sketch.Span[sketch.Seconds]{From: 1.003, To: 9}) },
+	} {
+		act()
+		if slices.Max(r.pull(8192)) < 0.2 {
+			t.Fatalf("silence after %d samples", len(r.heard))
+		}
+	}
+	r.Pause()
+	r.pull(1024)
+	for i := 1; i < len(r.heard); i++ {
+		// The tones themselves move by up to 0.005 a sample, and a fade adds 0.002.
+		if step := math.Abs(float64(r.heard[i] - r.heard[i-1])); step > 0.008 {
+			t.Fatalf("a step of %.3f at sample %d", step, i)
+		}
+	}
+	if r.deck.underruns > 0 || r.heard[len(r.heard)-1] != 0 {
+		t.Errorf("%d underruns, and the last sample is %g", r.deck.underruns, r.heard[len(r.heard)-1])
+	}
+}
+
+func TestTheLastOfManyEstimatesIsHeard(t *testing.T) {
+	r := newRig(t, tone(8000, 300), nil)
+	r.Play()
+	for freq := 400.0; freq <= 1000; freq += 100 {
+		r.Hear(tone(8000, freq))
+		r.pull(1024)
+	}
+	r.pull(8192)
+	r.expect(r.pull(4096), 1000, 0.25)
+}
+
+// twoNotes is a second of 300 Hz and then one of 1000 Hz.
+func twoNotes() *audio.Recording {
+	return audio.FromSamples(8000, [][]float32{append(sines(8000, 1, 300), sines(8000, 1, 1000)...)})
+}
+
+func TestALoopNeverLeavesItsRange(t *testing.T) {
+	r := newRig(t, twoNotes(), nil)
+	r.SetLoop(&sketch.Span[sketch.Seconds]{From: 0.9, To: 0.8})
+	r.Play()
+	heard := r.pull(32768)
+	r.expect(heard, 300, 0.25)
+	if at := r.Position(); at < 0.8 || at > 0.9 {
+		t.Errorf("the cursor is at %g s", at)
+	}
+}
+
+func TestSlowPlaybackAndScrubbingKeepThePitch(t *testing.T) {
+	r := newRig(t, twoNotes(), nil)
+	r.SetSpeed(0.25)
+	r.Play()
+	r.expect(r.pull(65536)[8192:12288], 300, 0.25)
+	if want := 65536.0 / 4 / deviceRate; math.Abs(float64(r.Position())-want) > 0.01 {
+		t.Errorf("the cursor is at %g s, not %g", r.Position(), want)
+	}
+	r.Scrub(1.5)
+	r.expect(r.pull(8192)[4096:], 1000, 0.25)
+	if r.EndScrub(); !r.Playing() || r.Position() != 1.5 {
+		t.Errorf("after scrubbing, the cursor is at %g s", r.Position())
+	}
+}
+
+func TestAnAuditionLeavesTheCursorAndTheSoundAsTheyWere(t *testing.T) {
+	r := newRig(t, twoNotes(), nil)
+	r.Seek(0.25)
+	r.PlayOnce(tone(8000, 600), sketch.Span[sketch.Seconds]{From: 1.5, To: 1.6})
+	r.expect(r.pull(8192)[:4096], 600, 0.25)
+	eventually(t, "the audition ends", func() bool { return !r.Playing() })
+	if r.Position() != 0.25 {
+		t.Errorf("the cursor is at %g s", r.Position())
+	}
+	r.Play()
+	r.expect(r.pull(4096), 300, 0.25)
+}
+
+func TestTheCursorAllowsForTheDevicesDelay(t *testing.T) {
+	c, now := clock{latency: 4410}, time.Now()
+	for block := range 10 {
+		c.begin(now)
+		c.record(1000, 1, 50_000+1000*block, 1000)
+	}
+	if at, ok := c.position(now.Add(50*time.Millisecond), 1); !ok || at != 59_000-4410+2205 {
+		t.Errorf("got %d", at)
+	}
+}
+
+func TestAMissingOrLostDeviceIsReportedOnceAndHangsNothing(t *testing.T) {
+	never := make(chan struct{})
+	defer close(never)
+	for name, device := range map[string]fakeOutput{
+		"missing":           {func(func([][2]float64)) error { return errors.New("none") }, time.Hour},
+		"hangs when opened": {func(func([][2]float64)) error { <-never; return nil }, time.Millisecond},
+		"stops pulling":     {func(fill func([][2]float64)) error { fill(make([][2]float64, 512)); return nil }, time.Millisecond},
+	} {
+		var stops, failures atomic.Int32
+		p := newPlayer(device, func() { stops.Add(1) }, func(error) { failures.Add(1) })
+		p.Load(tone(8000, 300))
+		for try := range int32(3) {
+			p.Play()
+			eventually(t, name+": playback stops", func() bool { return stops.Load() > try })
+		}
+		if p.Seek(1); failures.Load() != 1 || p.Err() == nil || p.Playing() || p.Position() != 1 {
+			t.Errorf("%s: %d reports, and the error is %v", name, failures.Load(), p.Err())
+		}
+		p.Close()
+	}
+}
+
+func TestASoundThatPanicsStopsPlaybackWithAnError(t *testing.T) {
+	failed, rec := make(chan error, 1), tone(8000, 300)
+	r := newRig(t, rec, func(err error) { failed <- err })
+	r.Hear(derived{rec, func([][]float32, int) error { panic("broken") }})
+	r.Play()
+	if err := <-failed; !strings.Contains(err.Error(), "broken") || r.Playing() {
+		t.Errorf("got %v", err)
+	}
+}
+
+// fakeInput hands over the microphone's callback, or hangs.
+type fakeInput struct {
+	opened chan func([]float32)
+	wait   time.Duration
+}
+
+func (f fakeInput) start(heard func([]float32)) (func(), error) {
+	f.opened <- heard
+	return func() {}, nil
+}
+func (f fakeInput) patience() time.Duration { return f.wait }
+
+func TestATakeLinesUpWithWhatWasHeard(t *testing.T) {
+	r, in := newRig(t, tone(deviceRate, 440), nil), fakeInput{make(chan func([]float32), 1), time.Hour}
+	r.SetLoop(&sketch.Span[sketch.Seconds]{To: 0.1})
+	r.SetSpeed(0.5)
+	r.Seek(0.5)
+	take, err := r.record(in)
+	if err != nil {
+		t.Fatal(err)
+	}
+	hear := <-in.opened
+	hear(slices.Repeat([]float32{0.5}, 3000)) // before playback is audible
+	for range 20 {
+		block := r.pull(512)
+		r.mu.Lock()
+		r.clock.called = time.Time{} // the whole block has been heard
+		r.mu.Unlock()
+		hear(block)
+	}
+	rec, err := take.Stop()
+	if err != nil {
+		t.Fatal(err)
+	}
+	got, want := read(t, rec, 0, rec.Len())[0], sines(deviceRate, 2, 440)
+	if slices.Max(got[:deviceRate/2]) != 0 || r.Playing() || take.Level() < 0.2 {
+		t.Error("the take does not start in silence, or playback goes on")
+	}
+	for i := deviceRate/2 + fadeLength; i < deviceRate/2+10_000; i++ {
+		if got[i] != want[i+1] { // the last sample that was sent is the one being heard
+			t.Fatalf("sample %d is %g, not %g", i, got[i], want[i+1])
+		}
+	}
+}
+
+func TestADeadOrMutedMicrophoneIsExplained(t *testing.T) {
+	r, in := newRig(t, tone(8000, 440), nil), fakeInput{make(chan func([]float32)), time.Millisecond}
+	if _, err := r.record(in); !errors.Is(err, errMicrophoneLost) || r.Playing() {
+		t.Errorf("a dead one gives %v", err)
+	}
+	<-in.opened
+	in = fakeInput{make(chan func([]float32), 1), time.Hour}
+	take, _ := r.record(in)
+	(<-in.opened)(make([]float32, 5000))
+	if _, err := take.Stop(); err == nil || !strings.Contains(err.Error(), "muted") {
+		t.Errorf("a muted one gives %v", err)
+	}
+}
