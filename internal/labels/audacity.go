@@ -19,7 +19,7 @@ const highestFreq = 384_000
 func readAudacity(t table) ([]label, error) {
 	var labels []label
 	rows := t.rows
-	for len(rows) > 0 && !t.hasNumber(rows[0]) { // a title or column names
+	for len(rows) > 0 && rows[0].isHeading() {
 		rows = rows[1:]
 	}
 	for _, r := range rows {

@@ -13,8 +13,8 @@ import (
 // table is a text file's cells, as Audacity or Raven wrote them or a spreadsheet saved them again.
 type table struct {
 	rows []row
-	// decimal is the decimal mark, "." or ",", if some number in the file leaves no doubt of it.
-	decimal string
+	// decimals holds "." and "," if some number in the file can only be using that as its decimal mark.
+	decimals string
 }
 
 // row is a line that is neither blank nor a comment, without the empty cells at its end.
@@ -50,8 +50,8 @@ func splitTable(text string) table {
 		}
 		t.rows = append(t.rows, row{i + 1, cells})
 		for _, cell := range cells {
-			if t.decimal == "" && fraction.MatchString(cell) && !thousands.MatchString(cell) {
-				t.decimal = fraction.FindStringSubmatch(cell)[1]
+			if m := fraction.FindStringSubmatch(cell); m != nil && !thousands.MatchString(cell) && !strings.Contains(t.decimals, m[1]) {
+				t.decimals += m[1]
 			}
 		}
 	}
@@ -100,8 +100,12 @@ func (t table) number(cell string) (float64, bool) {
 	cell = numberNoise.Replace(cell)
 	if last := strings.LastIndexAny(cell, ".,"); last >= 0 {
 		whole, rest := cell[:last], "."+cell[last+1:]
-		if thousands.MatchString(cell) && (t.decimal != "" && t.decimal != cell[last:last+1] || strings.ContainsAny(whole, ".,")) {
+		switch {
+		case !thousands.MatchString(cell):
+		case strings.ContainsAny(whole, ".,"), len(t.decimals) == 1 && t.decimals[0] != cell[last]:
 			whole, rest = cell, ""
+		case len(t.decimals) == 2:
+			return 0, false
 		}
 		if thousands.MatchString(whole) {
 			whole = strings.NewReplacer(",", "", ".", "").Replace(whole)
@@ -117,16 +121,17 @@ func (t table) pair(r row, first, second int, what string) (a, b float64, err er
 	var numbers [2]float64
 	for i, cell := range []string{r.cell(first), r.cell(second)} {
 		var ok bool
-		if numbers[i], ok = t.number(cell); !ok {
+		if numbers[i], ok = t.number(cell); !ok && thousands.MatchString(cell) {
+			return 0, 0, fmt.Errorf("line %d: %s could be thousands or a fraction, since the file has both decimal points and commas; use one kind", r.line, cell)
+		} else if !ok {
 			return 0, 0, fmt.Errorf("line %d needs %s, but %.40q is not a number", r.line, what, cell)
 		}
 	}
 	return numbers[0], numbers[1], nil
 }
 
-func (t table) hasNumber(r row) bool {
-	return slices.ContainsFunc(r.cells, func(cell string) bool {
-		_, ok := t.number(cell)
-		return ok
-	})
+// isHeading reports whether a row is a title or column names, and not a label with a mistake in it.
+func (r row) isHeading() bool {
+	startsAsNumber := func(cell string) bool { return strings.IndexAny(cell, `\+-.0123456789`) == 0 }
+	return !slices.ContainsFunc(r.cells, startsAsNumber)
 }
