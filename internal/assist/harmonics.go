@@ -24,12 +24,15 @@ const (
 	maxPartials   = 60
 )
 
-var (
-	partialWidth = 3.0 // bins
+const (
+	partialWidth = 3 // bins
+	// stackStrength is below 1 because a stack crosses other sources' partials, which it must leave a share.
+	stackStrength = 0.7
+	// faintPartial is the part of its own level by which a partial must rise above its surroundings.
+	faintPartial = 0.1
 	// lowerPitchCost is the share of its score that a pitch loses for each octave below the stroke:
 	// in music, a bass very often plays a fraction of the pitch that was meant.
 	lowerPitchCost = 0.1
-	faintPartial   = 0.1
 )
 
 // Harmonics turns a rough stroke along any one partial into a mark on the whole stack. It finds the
@@ -66,7 +69,7 @@ func Harmonics(ctx context.Context, rec *audio.Recording, stroke []sketch.Point,
 	if pitch == nil {
 		return sketch.Mark{}, cmp.Or(ctx.Err(), errors.New("there is no partial near this stroke; trace a line that you can see, or use the plain brush"))
 	}
-	m := sketch.Mark{Shape: sketch.Harmonics, Strength: 1, Partials: spectra.standingOut(pitch), Width: sketch.Hertz(partialWidth) * g.Freq(1)}
+	m := sketch.Mark{Shape: sketch.Harmonics, Strength: stackStrength, Partials: spectra.standingOut(pitch), Width: partialWidth * g.Freq(1)}
 	for i, bin := range pitch {
 		m.Points = append(m.Points, sketch.Point{Time: g.Time(first + i), Freq: sketch.Hertz(bin) * g.Freq(1)})
 	}

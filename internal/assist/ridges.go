@@ -18,7 +18,7 @@ const (
 	scoredPartials = 12
 )
 
-var (
+const (
 	// The costs of a path, against partials that stand out by about 1 each.
 	strayCost = 1.0 // for being a whole reach from the stroke
 	turnCost  = 1.0 // for each semitone between frames that the stroke does not move

@@ -1,0 +1,188 @@
+package assist
+
+import (
+	"context"
+	"errors"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	"stemsketch/audio"
+	"stemsketch/engine"
+	"stemsketch/engine/sketch"
+)
+
+const rate = 16000
+
+// scene is mono sound being put together, over faint noise.
+type scene []float32
+
+func newScene(seconds int, noise float64) scene {
+	s, random := make(scene, seconds*rate), rand.New(rand.NewPCG(1, 2))
+	for i := range s {
+		s[i] = float32(noise * random.NormFloat64())
+	}
+	return s
+}
+
+// add lays partials of falling level on a pitch, with ends that do not click.
+func (s scene) add(from, to, level float64, partials int, pitch func(t float64) float64) scene {
+	phase := 0.0
+	for i := int(from * rate); i < int(to*rate); i++ {
+		t := float64(i) / rate
+		phase += 2 * math.Pi * pitch(t) / rate
+		for k := 1.0; k <= float64(partials); k++ {
+			s[i] += float32(level / k * min(1, 100*(t-from), 100*(to-t)) * math.Sin(k*phase))
+		}
+	}
+	return s
+}
+
+func (s scene) recording() *audio.Recording { return audio.FromSamples(rate, [][]float32{s}) }
+
+func steady(hz float64) func(float64) float64 { return func(float64) float64 { return hz } }
+
+func box(from, to sketch.Seconds, low, high sketch.Hertz) sketch.Mark {
+	return sketch.Mark{Shape: sketch.Box, Strength: 1, Time: &sketch.Span[sketch.Seconds]{From: from, To: to}, Freq: &sketch.Span[sketch.Hertz]{From: low, To: high}}
+}
+
+// covered checks that a mark is valid, and tells whether it covers a place.
+func covered(t *testing.T, m sketch.Mark, at, freq float64) bool {
+	t.Helper()
+	if err := (&sketch.Sketch{Sources: []sketch.Source{{Name: "a"}, {Name: "b"}}, Marks: []sketch.Mark{m}}).Validate(); err != nil {
+		t.Fatal(err)
+	}
+	cover := make([]float32, 1)
+	lo, hi := m.Cover(cover, sketch.Seconds(at), 1e-3, []sketch.Hertz{sketch.Hertz(freq)})
+	return hi > lo && cover[0] > 0.5
+}
+
+func TestTheWandTakesOneConnectedSound(t *testing.T) {
+	glide := func(t float64) float64 { return 1000 + 500*t }
+	s := newScene(3, 0.001).add(0.5, 1.5, 0.2, 1, glide).add(0.5, 1.5, 0.2, 1, steady(3000)).add(2, 2.5, 0.2, 1, steady(1750))
+	opposite := slices.Clone(s)
+	for i := range opposite {
+		opposite[i] = -s[i]
+	}
+	rec := audio.FromSamples(rate, [][]float32{s, opposite})
+	m, err := Wand(t.Context(), rec, sketch.Point{Time: 1, Freq: 1530}, DefaultTolerance)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for at := 0.55; at < 1.5; at += 0.05 {
+		if !covered(t, m, at, glide(at)) || covered(t, m, at, glide(at)+120) || covered(t, m, at, 3000) || covered(t, m, 2.2, 1750) {
+			t.Fatalf("wrong at %.2f s", at)
+		}
+	}
+	if m, _ = Wand(t.Context(), rec, sketch.Point{Time: 1, Freq: 6000}, 15); !covered(t, m, 2.7, 500) || covered(t, m, 1, 3000) {
+		t.Error("a click on the noise should take all of it, and no tone")
+	}
+}
+
+func TestTheHarmonicBrushFindsTheStackFromAnyPartial(t *testing.T) {
+	sung := func(t float64) float64 { return 220 * math.Exp2(0.2*t+0.04*math.Sin(2*math.Pi*5*t)) }
+	rec := newScene(2, 0.003).add(0.2, 1.8, 0.2, 12, sung).add(0, 2, 0.15, 8, steady(123)).recording()
+	for partial := 1.0; partial <= 5; partial++ {
+		// Two points, drawn backwards, that miss by most of a semitone and know nothing of the vibrato.
+		stroke := []sketch.Point{{Time: 1.7, Freq: sketch.Hertz(partial * sung(1.7) * 1.04)}, {Time: 0.3, Freq: sketch.Hertz(partial * sung(0.3) * 0.97)}}
+		m, err := Harmonics(t.Context(), rec, stroke, 0)
+		if err != nil || m.Partials < 10 || m.Partials > 14 {
+			t.Fatalf("partial %g: %d partials, %v", partial, m.Partials, err)
+		}
+		for at := 0.35; at < 1.7; at += 0.03 {
+			for _, k := range []float64{1, 2, 5, 8} {
+				if !covered(t, m, at, k*sung(at)) || covered(t, m, at, (k+0.5)*sung(at)) {
+					t.Fatalf("tracing partial %g: partial %g is wrong at %.2f s", partial, k, at)
+				}
+			}
+		}
+	}
+}
+
+func TestSimilarFindsTheOtherBeepsAndNothingElse(t *testing.T) {
+	s, want := newScene(8, 0.005).add(0, 8, 0.05, 30, steady(100)), []float64{0.1, 3.217, 4.9, 7.6}
+	s.add(1.5, 1.7, 0.2, 1, steady(1050)).add(2.3, 2.5, 0.2, 1, steady(1350)).add(5.6, 7, 0.2, 1, steady(1050))
+	for i, at := range want {
+		s.add(at, at+0.2, 0.1*float64(1+i), 1, steady(1050))
+	}
+	marked := box(1.48, 1.72, 800, 1500)
+	marked.Source = 1
+	matches, err := Similar(t.Context(), s.recording(), marked)
+	matches = slices.DeleteFunc(matches, func(m Match) bool { return !m.Likely })
+	if err != nil || !slices.EqualFunc(matches, want, func(m Match, at float64) bool {
+		return math.Abs(float64(m.Mark.Time.From)+0.02-at) < 0.015 && m.Mark.Source == 1 && *m.Mark.Freq == *marked.Freq
+	}) {
+		for _, m := range matches {
+			t.Logf("%.3f s scores %.2f", m.Mark.Time.From, m.Score)
+		}
+		t.Errorf("want %v; the error is %v", want, err)
+	}
+}
+
+func TestAComponentHandedOverChangesSource(t *testing.T) {
+	rec := newScene(2, 0.001).add(0, 1.2, 0.2, 1, steady(500)).add(0.8, 2, 0.2, 1, steady(2000)).recording()
+	sk := &sketch.Sketch{Sources: []sketch.Source{{Name: "a"}, {Name: "b"}}, Marks: []sketch.Mark{box(0, 0.6, 0, 8000), box(1.4, 2, 0, 8000)}}
+	sk.Marks[1].Source = 1
+	shareOfB := func() (*engine.Snapshot, float32) {
+		result, err := engine.Separate(t.Context(), rec, sk, engine.Settings{Method: "klnmf", Components: 1}, nil)
+		if err != nil {
+			t.Fatal(err)
+		}
+		masks := make([]float32, 2*result.Grid.Bins())
+		result.Masks(masks, frameAt(result.Grid, 1))
+		return result, masks[result.Grid.Bins()+binAt(result.Grid, 500)]
+	}
+	result, before := shareOfB()
+	m, err := Component(t.Context(), result, 0, 1)
+	if err != nil || !covered(t, m, 1, 500) || covered(t, m, 1, 2000) {
+		t.Fatalf("the mark is wrong, or %v", err)
+	}
+	sk.Marks = append(sk.Marks, m)
+	if _, after := shareOfB(); before > 0.2 || after < 0.8 {
+		t.Errorf("the second source's share of the low tone went from %.2f to %.2f", before, after)
+	}
+}
+
+func TestWhatCannotBeDoneIsExplained(t *testing.T) {
+	ctx, silence, stroke := t.Context(), newScene(1, 0).recording(), []sketch.Point{{Time: 0.1, Freq: 300}, {Time: 0.9, Freq: 300}}
+	cancelled, cancel := context.WithCancel(ctx)
+	cancel()
+	failure := func(_ any, err error) error { return err }
+	for want, err := range map[string]error{
+		"click on a sound":  failure(Wand(ctx, silence, sketch.Point{Time: 99, Freq: 1e6}, 10)),
+		"drag along":        failure(Harmonics(ctx, silence, stroke[:1], 0)),
+		"no partial near":   failure(Harmonics(ctx, silence, stroke, 0)),
+		"mark a sound":      failure(Similar(ctx, silence, box(5, 6, 9000, 9001))),
+		"mark one event":    failure(Similar(ctx, silence, sketch.Mark{Shape: sketch.Box})),
+		"no such component": failure(Component(ctx, nil, 0, 0)),
+	} {
+		if err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+	if _, err := Similar(cancelled, silence, box(0, 1, 0, 100)); !errors.Is(err, context.Canceled) {
+		t.Errorf("cancelling gives %v", err)
+	}
+}
+
+func TestAnyGestureOnATinyRecordingGivesAValidMarkOrAnError(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 4))
+	point := func() sketch.Point {
+		return sketch.Point{Time: sketch.Seconds(0.3*random.Float64() - 0.1), Freq: sketch.Hertz(math.Exp(11*random.Float64()) - 1)}
+	}
+	for range 100 {
+		rec, a, b := newScene(1, 0.1)[:1+random.IntN(2000)].recording(), point(), point()
+		if m, err := Wand(t.Context(), rec, a, 30*random.Float64()); err == nil {
+			covered(t, m, 0, 0)
+		}
+		if m, err := Harmonics(t.Context(), rec, []sketch.Point{a, b, point()}, 0); err == nil {
+			covered(t, m, 0, 0)
+		}
+		matches, _ := Similar(t.Context(), rec, box(min(a.Time, b.Time), max(a.Time, b.Time), min(a.Freq, b.Freq), max(a.Freq, b.Freq)))
+		for _, m := range matches {
+			covered(t, m.Mark, 0, 0)
+		}
+	}
+}
