@@ -1,0 +1,110 @@
+package widgets
+
+import (
+	"image/color"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/canvas"
+	"fyne.io/fyne/v2/container"
+	"fyne.io/fyne/v2/layout"
+	"fyne.io/fyne/v2/theme"
+	"fyne.io/fyne/v2/widget"
+
+	"stemsketch/internal/widgets/look"
+)
+
+// Arrangement is a layout made of a function and a least size.
+type Arrangement struct {
+	Least   fyne.Size
+	Arrange func(room fyne.Size)
+}
+
+// Layout implements fyne.Layout.
+func (a Arrangement) Layout(_ []fyne.CanvasObject, room fyne.Size) { a.Arrange(room) }
+
+// MinSize implements fyne.Layout.
+func (a Arrangement) MinSize([]fyne.CanvasObject) fyne.Size { return a.Least }
+
+// Place moves and resizes an object.
+func Place(object fyne.CanvasObject, x, y, width, height float32) {
+	object.Move(fyne.NewPos(x, y))
+	object.Resize(fyne.NewSize(max(width, 0), max(height, 0)))
+}
+
+// Float holds objects that place themselves and ask for no room.
+func Float(objects ...fyne.CanvasObject) *fyne.Container {
+	return container.New(Arrangement{Arrange: func(fyne.Size) {}}, objects...)
+}
+
+// Inset leaves margins around content.
+func Inset(content fyne.CanvasObject, vertical, horizontal float32) *fyne.Container {
+	return container.New(layout.NewCustomPaddedLayout(vertical, vertical, horizontal, horizontal), content)
+}
+
+// Wide makes content at least so wide.
+func Wide(width float32, content fyne.CanvasObject) *fyne.Container {
+	return container.NewStack(container.New(Arrangement{fyne.NewSize(width, 0), func(fyne.Size) {}}), content)
+}
+
+// OnPanel puts content on the panel colour.
+func OnPanel(content fyne.CanvasObject) *fyne.Container {
+	return container.NewStack(NewBackdrop(look.Panel), content)
+}
+
+// Row stretches middle between two ends, either of which may be nil.
+func Row(left, middle, right fyne.CanvasObject) *fyne.Container {
+	return container.NewBorder(nil, nil, left, right, middle)
+}
+
+// SetShown shows or hides an object, and does nothing if it already is so.
+func SetShown(object fyne.CanvasObject, shown bool) {
+	switch {
+	case shown && !object.Visible():
+		object.Show()
+		canvas.Refresh(object) // a container that is shown does not repaint by itself
+	case !shown && object.Visible():
+		object.Hide()
+	}
+}
+
+// Backdrop is a rectangle that follows the theme.
+type Backdrop struct {
+	widget.BaseWidget
+	colour  fyne.ThemeColorName
+	rounded bool
+	shape   canvas.Rectangle
+}
+
+// NewBackdrop makes a backdrop of a theme colour, or a clear one if the name is empty.
+func NewBackdrop(colour fyne.ThemeColorName) *Backdrop {
+	b := &Backdrop{colour: colour}
+	b.ExtendBaseWidget(b)
+	return b
+}
+
+// SetColour changes the colour.
+func (b *Backdrop) SetColour(colour fyne.ThemeColorName) {
+	if colour != b.colour {
+		b.colour = colour
+		b.Refresh()
+	}
+}
+
+// Refresh implements fyne.Widget.
+func (b *Backdrop) Refresh() {
+	b.shape.FillColor = color.Transparent
+	if b.colour != "" {
+		b.shape.FillColor = theme.Color(b.colour)
+	}
+	if b.rounded {
+		b.shape.CornerRadius, b.shape.StrokeWidth = 6, 1
+		b.shape.StrokeColor = theme.Color(theme.ColorNameInputBorder)
+	}
+	b.shape.Refresh()
+}
+
+// CreateRenderer implements fyne.Widget.
+func (b *Backdrop) CreateRenderer() fyne.WidgetRenderer {
+	b.Refresh()
+	return widget.NewSimpleRenderer(&b.shape)
+}
