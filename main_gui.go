@@ -2,7 +2,9 @@
 
 package main
 
-import "stemsketch/internal/cli"
+import (
+	"stemsketch/internal/app"
+	"stemsketch/internal/cli"
+)
 
-// window stays nil, and the program says that it has none, until this is app.Run.
-var window cli.Window
+var window cli.Window = app.Run

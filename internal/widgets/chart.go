@@ -60,7 +60,7 @@ func finite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }
 
 func (c *Curve) draw(sheet *ink.Sheet) {
 	const margin = 5
-	sheet.Fill(sheet.All(), theme.Color(theme.ColorNameInputBackground))
+	sheet.Fill(sheet.All(), theme.Color(look.Well))
 	for _, line := range c.lines {
 		var points []ink.Point
 		for i, v := range line.Values {
@@ -102,7 +102,7 @@ func (b *Bars) Set(values []float32, colour color.Color) {
 }
 
 func drawBars(sheet *ink.Sheet, values []float32, colour color.Color) {
-	sheet.Fill(sheet.All(), theme.Color(theme.ColorNameInputBackground))
+	sheet.Fill(sheet.All(), theme.Color(look.Well))
 	eachColumn(sheet, values, func(column plane.Rect, value float64) {
 		column.Top = sheet.Height * (1 - value)
 		sheet.Fill(column, colour)

@@ -13,10 +13,12 @@ import (
 )
 
 const (
-	knobRadius  = 5
-	valueWidth  = 44
-	doubleClick = 350 * time.Millisecond
+	knobRadius = 5
+	valueWidth = 48
 )
+
+// DoubleClick is the most time between the two presses of a double click.
+const DoubleClick = 350 * time.Millisecond
 
 // Fader is a small slider with its value written beside it. A double click resets it.
 type Fader struct {
@@ -44,7 +46,7 @@ func NewFader(low, high, step, rest float64, format func(float64) string) *Fader
 		f.slide(low + math.Round(share*(high-low)/step)*step)
 	}
 	f.OnPress = func(at Touch) {
-		if time.Since(f.lastPress) < doubleClick {
+		if time.Since(f.lastPress) < DoubleClick {
 			f.slide(rest)
 		} else if at.X < f.travel()+2*knobRadius+2 {
 			f.OnDrag(at)

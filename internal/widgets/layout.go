@@ -2,6 +2,7 @@ package widgets
 
 import (
 	"image/color"
+	"math"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/canvas"
@@ -43,16 +44,61 @@ func Inset(content fyne.CanvasObject, vertical, horizontal float32) *fyne.Contai
 
 // Wide makes content at least so wide.
 func Wide(width float32, content fyne.CanvasObject) *fyne.Container {
-	return container.NewStack(container.New(Arrangement{fyne.NewSize(width, 0), func(fyne.Size) {}}), content)
+	return atLeast(fyne.NewSize(width, 0), content)
 }
+
+// Tall makes content at least so tall.
+func Tall(height float32, content fyne.CanvasObject) *fyne.Container {
+	return atLeast(fyne.NewSize(0, height), content)
+}
+
+func atLeast(size fyne.Size, content fyne.CanvasObject) *fyne.Container {
+	return container.NewStack(container.New(Arrangement{size, func(fyne.Size) {}}), content)
+}
+
+// Yielding gives content a height and whatever width there is, so that it never widens the window.
+func Yielding(height float32, content fyne.CanvasObject) *fyne.Container {
+	return container.New(Arrangement{fyne.NewSize(1, height), content.Resize}, content)
+}
+
+// Docked stretches middle between a top and a bottom, with no gaps. The bottom may be nil.
+func Docked(top, middle, bottom fyne.CanvasObject) *fyne.Container {
+	if bottom == nil {
+		bottom = Float()
+	}
+	return container.New(docked{}, middle, top, bottom)
+}
+
+type docked struct{}
+
+func (docked) MinSize(objects []fyne.CanvasObject) (size fyne.Size) {
+	for _, object := range objects {
+		least := object.MinSize()
+		size = fyne.NewSize(max(size.Width, least.Width), size.Height+whole(least.Height))
+	}
+	return size
+}
+
+func (docked) Layout(objects []fyne.CanvasObject, room fyne.Size) {
+	top, bottom := whole(objects[1].MinSize().Height), whole(objects[2].MinSize().Height)
+	Place(objects[0], 0, top, room.Width, room.Height-top-bottom)
+	Place(objects[1], 0, 0, room.Width, top)
+	Place(objects[2], 0, room.Height-bottom, room.Width, bottom)
+}
+
+// whole keeps what follows on the grid of pixels.
+func whole(length float32) float32 { return float32(math.Ceil(float64(length))) }
 
 // OnPanel puts content on the panel colour.
 func OnPanel(content fyne.CanvasObject) *fyne.Container {
 	return container.NewStack(NewBackdrop(look.Panel), content)
 }
 
-// Row stretches middle between two ends, either of which may be nil.
+// Row stretches middle between two ends. Any of them may be nil.
 func Row(left, middle, right fyne.CanvasObject) *fyne.Container {
+	if middle == nil {
+		middle = Float()
+	}
 	return container.NewBorder(nil, nil, left, right, middle)
 }
 

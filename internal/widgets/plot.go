@@ -63,12 +63,12 @@ func (p *Plot) Frame() plane.Frame { return p.camera.View().On(p.Extent()) }
 
 // Pixels is the plot's size on the screen.
 func (p *Plot) Pixels() image.Point {
-	if p.sheet.Image != nil && p.sheet.Width == float64(p.Size().Width) && p.sheet.Height == float64(p.Size().Height) {
-		return p.sheet.Image.Rect.Max
-	}
+	on := fyne.CurrentApp().Driver().CanvasForObject(p.Surface.Object())
 	width, height := p.Extent()
-	scale := max(p.sheet.Scale, 1)
-	return image.Pt(int(math.Round(width*scale)), int(math.Round(height*scale)))
+	if on == nil {
+		return image.Pt(int(width), int(height))
+	}
+	return image.Pt(on.PixelCoordinateForPosition(fyne.NewPos(float32(width), float32(height))))
 }
 
 // SetTitle writes a name in the plot's corner.

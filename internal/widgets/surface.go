@@ -186,6 +186,7 @@ func tell[T any](listener func(T), value T) {
 func (s *Surface) CreateRenderer() fyne.WidgetRenderer {
 	raster := canvas.NewRaster(s.Render)
 	raster.ScaleMode = canvas.ImageScalePixels
+	raster.Hidden = s.Draw == nil
 	return &surfaceRenderer{surface: s, objects: []fyne.CanvasObject{raster}}
 }
 

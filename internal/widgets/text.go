@@ -48,13 +48,6 @@ func NewHeading(text string) *Text {
 	return t
 }
 
-// NewParagraph makes muted text that wraps.
-func NewParagraph(text string) *widget.Label {
-	label := widget.NewLabel(text)
-	label.Wrapping, label.SizeName = fyne.TextWrapWord, theme.SizeNameCaptionText
-	return label
-}
-
 // Fitted sets Width and returns the text.
 func (t *Text) Fitted(width float32) *Text {
 	t.Width = width
@@ -68,6 +61,9 @@ func (t *Text) Set(text string) {
 		t.Refresh()
 	}
 }
+
+// SetColour changes the colour.
+func (t *Text) SetColour(colour fyne.ThemeColorName) { update(t, &t.Colour, colour) }
 
 // String is what the line says, in full.
 func (t *Text) String() string { return t.text }
@@ -119,4 +115,13 @@ func (r *textRenderer) Refresh() {
 	}
 	r.Layout(t.Size())
 	r.line.Refresh()
+}
+
+// Shortened is text of at most so many letters, with "…" for the middle of a longer one.
+func Shortened(text string, most int) string {
+	runes := []rune(text)
+	if len(runes) <= most {
+		return text
+	}
+	return string(runes[:most/2]) + "…" + string(runes[len(runes)-(most-1)/2:])
 }

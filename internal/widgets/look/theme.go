@@ -11,6 +11,9 @@ import (
 // Panel is the colour of the bars and side panels around the plots.
 const Panel fyne.ThemeColorName = "stemsketch.panel"
 
+// Well is the colour behind lists and charts.
+const Well = theme.ColorNameInputBackground
+
 // Muted is the colour of text that explains rather than informs.
 const Muted = theme.ColorNamePlaceHolder
 
@@ -63,10 +66,17 @@ func (t Theme) Color(name fyne.ThemeColorName, _ fyne.ThemeVariant) color.Color 
 	if t.Light {
 		index, variant = 1, theme.VariantLight
 	}
-	if pair, ok := palette[name]; ok {
+	pair, ok := palette[name]
+	switch {
+	case !ok:
+		return theme.DefaultTheme().Color(name, variant)
+	case name == theme.ColorNameForeground:
+		// For the keys in a menu Fyne takes the low byte of 95% of this alpha. Of 0xffff that is all but clear.
+		r, g, b, _ := hex(pair[index]).RGBA()
+		return color.RGBA64{R: uint16(r), G: uint16(g), B: uint16(b), A: 0xff66}
+	default:
 		return hex(pair[index])
 	}
-	return theme.DefaultTheme().Color(name, variant)
 }
 
 // Size implements fyne.Theme.

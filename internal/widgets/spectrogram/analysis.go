@@ -37,12 +37,12 @@ func (r resolution) framesPerColumn() int {
 
 // resolutionFor picks the window that blurs as many pixels across as up, so zooming in shows more detail.
 // Each step of sharpness doubles the window, which is sharper in frequency.
-func resolutionFor(frame plane.Frame, rate, sharpness int) resolution {
+func resolutionFor(frame plane.Frame, rate int, sharpness float64) resolution {
 	hop := float64(frame.Time.To-frame.Time.From) * float64(rate) / frame.Width
 	row := 0.7 * frame.Height // low in the picture, where partials are told apart
 	hertzPerRow := float64(frame.FreqAt(row) - frame.FreqAt(row+1))
 	seconds := 2 * math.Sqrt(hop/hertzPerRow/float64(rate))
-	seconds = min(max(seconds, 0.004), max(0.08, min(0.3/hertzPerRow, 0.3))) * math.Exp2(float64(sharpness))
+	seconds = min(max(seconds, 0.004), max(0.08, min(0.3/hertzPerRow, 0.3))) * math.Exp2(sharpness)
 	r := resolution{hop: hop, window: 1 << min(max(int(math.Round(math.Log2(seconds*float64(rate)))), 5), 15)}
 	r.size = r.window
 	for r.size < min(4*r.window, 16384) && float64(rate)/float64(r.size) > 2*hertzPerRow {

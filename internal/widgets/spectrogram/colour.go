@@ -22,7 +22,7 @@ type Style struct {
 	Map       ColourMap
 	Range     float64 // dB from the darkest colour to the lightest
 	Gain      float64 // dB; at 0, the recording's loudest level has the lightest colour
-	Sharpness int     // each step doubles the window: sharper in frequency, less so in time
+	Sharpness float64 // each step doubles the window: sharper in frequency, less so in time
 }
 
 // shade gives the Oklab chroma and hue (in degrees) at a place from 0 to 1 along a ramp.
@@ -33,7 +33,7 @@ func (m ColourMap) shade(p float64) (chroma, hue float64) {
 	case Ember:
 		return 0.03 + 0.16*math.Sin(math.Pi*p), 265 + 200*p
 	case Slate:
-		return 0.012 + 0.055*math.Sin(math.Pi*math.Pow(p, 0.7)), 280 - 45*p
+		return 0.006 + 0.036*math.Sin(math.Pi*math.Pow(p, 0.6)), 285
 	default:
 		return 0, 0
 	}

@@ -8,6 +8,7 @@ import (
 	"stemsketch/audio"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/widgets/ink"
+	"stemsketch/internal/widgets/look"
 	"stemsketch/internal/widgets/plane"
 )
 
@@ -89,21 +90,15 @@ func (e *easel) paint(scene *Scene, thorough bool, stop func() bool) (pictures P
 	return pictures, mixture.rough || sources.rough
 }
 
-func (e *easel) sourceRamps(scene *Scene, count int) ([]*ramp, []color.NRGBA) {
-	colours := make([]color.NRGBA, count)
-	for i := range colours {
-		colours[i] = scene.Colour(i)
-	}
-	return e.ramps.tint(colours...), colours
-}
+func (e *easel) sourceRamps(count int) []*ramp { return e.ramps.tint(look.Sources(count)...) }
 
 func (e *easel) paintSources(scene *Scene, s sheet) []*Picture {
 	pictures := make([]*Picture, scene.Estimate.Sources)
 	for i := range pictures {
 		pictures[i] = newPicture(s.frame)
 	}
-	tints, _ := e.sourceRamps(scene, len(pictures))
-	shares := newShares(scene.Estimate, s, e.rec.Rate())
+	tints := e.sourceRamps(len(pictures))
+	shares := newShares(scene.Estimate, scene.Estimate.Gains, s, e.rec.Rate())
 	masked, pixels := make([]level, s.size/2+1), make([]ink.Pixel, len(s.rows))
 	from, to := s.rows.span()
 	for x, c := range s.columns {
@@ -149,7 +144,7 @@ func (e *easel) tinter(scene *Scene, s sheet) tinter {
 	case scene.Tint == ByDoubt && scene.Estimate != nil:
 		return e.byDoubt(scene, s)
 	case scene.Sketch != nil && len(scene.Sketch.Marks) > 0:
-		return newWash(scene, s.frame).tinter(e.sourceRamps(scene, len(scene.Sketch.Sources)))
+		return newWash(scene, s.frame).tinter(e.sourceRamps(len(scene.Sketch.Sources)))
 	default:
 		return func([]ink.Pixel, []level, int) {}
 	}
@@ -168,8 +163,8 @@ func (e *easel) byPan(s sheet) tinter {
 }
 
 func (e *easel) byOwner(scene *Scene, s sheet) tinter {
-	tints, _ := e.sourceRamps(scene, scene.Estimate.Sources)
-	shares, grey := newShares(scene.Estimate, s, e.rec.Rate()), e.ramps.tint(neutral)[0]
+	tints := e.sourceRamps(scene.Estimate.Sources)
+	shares, grey := newShares(scene.Estimate, scene.Estimate.Masks, s, e.rec.Rate()), e.ramps.tint(neutral)[0]
 	return func(pixels []ink.Pixel, levels []level, x int) {
 		shares.seek(x)
 		for y, l := range levels {
@@ -180,7 +175,7 @@ func (e *easel) byOwner(scene *Scene, s sheet) tinter {
 }
 
 func (e *easel) byDoubt(scene *Scene, s sheet) tinter {
-	shares, tints := newShares(scene.Estimate, s, e.rec.Rate()), e.ramps.tint(neutral, DoubtColour)
+	shares, tints := newShares(scene.Estimate, scene.Estimate.Masks, s, e.rec.Rate()), e.ramps.tint(neutral, DoubtColour)
 	return func(pixels []ink.Pixel, levels []level, x int) {
 		shares.seek(x)
 		for y, l := range levels {

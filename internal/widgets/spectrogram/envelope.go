@@ -12,7 +12,11 @@ type Envelope struct{ Peak, RMS []float32 }
 
 // NewEnvelope reads a recording. Of one longer than about six minutes it reads evenly spread excerpts.
 func NewEnvelope(ctx context.Context, rec *audio.Recording) (Envelope, error) {
-	const points, longestExcerpt = 2048, 8192
+	const points = 2048
+	longestExcerpt := 8192
+	if rec.Len() > 20*60*rec.Rate() { // it may be decoded as it is read
+		longestExcerpt = 1024
+	}
 	e := Envelope{make([]float32, points), make([]float32, points)}
 	excerpt := make([][]float32, rec.Channels())
 	for c := range excerpt {

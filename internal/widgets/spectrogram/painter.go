@@ -3,7 +3,6 @@ package spectrogram
 import (
 	"errors"
 	"image"
-	"image/color"
 	"sync/atomic"
 
 	"stemsketch/audio"
@@ -27,6 +26,8 @@ type Estimate struct {
 	Grid    sketch.Grid
 	Sources int
 	Masks   func(dst []float32, frame int)
+	// Gains is like Masks, but gives each source's magnitude over the mixture's, which may exceed 1.
+	Gains func(dst []float32, frame int)
 }
 
 // Scene is everything that the pictures depend on. What it points to must not change.
@@ -37,7 +38,6 @@ type Scene struct {
 	Channel     Channel
 	Style       Style
 	Tint        Tint
-	Colour      func(source int) color.NRGBA
 	Sketch      *sketch.Sketch // may be nil
 	Estimate    *Estimate      // may be nil
 }

@@ -10,6 +10,7 @@ import (
 // shares reads an estimate at the columns and bins of a picture, which are not those of its own grid.
 type shares struct {
 	*Estimate
+	read    func(dst []float32, frame int) // its Masks or its Gains
 	frame   plane.Frame
 	below   []int32   // for each bin of the picture, the estimate's bin below it ...
 	between []float32 // ... and how far it is on the way to the next
@@ -19,10 +20,10 @@ type shares struct {
 	holds   [2]int
 }
 
-func newShares(estimate *Estimate, s sheet, rate int) *shares {
+func newShares(estimate *Estimate, read func([]float32, int), s sheet, rate int) *shares {
 	size := estimate.Sources * estimate.Grid.Bins()
 	r := &shares{
-		Estimate: estimate, frame: s.frame,
+		Estimate: estimate, read: read, frame: s.frame,
 		below: make([]int32, s.size/2+1), between: make([]float32, s.size/2+1), blended: make([]float32, size),
 		held: [2][]float32{make([]float32, size), make([]float32, size)}, holds: [2]int{-1, -1},
 	}
@@ -53,7 +54,7 @@ func (r *shares) masks(frame int) []float32 {
 	frame = max(min(frame, r.Grid.Frames-1), 0)
 	if r.holds[frame%2] != frame {
 		r.holds[frame%2] = frame
-		r.Masks(r.held[frame%2], frame)
+		r.read(r.held[frame%2], frame)
 	}
 	return r.held[frame%2]
 }

@@ -1,10 +1,9 @@
 package spectrogram
 
 import (
-	"image/color"
-
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/widgets/ink"
+	"stemsketch/internal/widgets/look"
 	"stemsketch/internal/widgets/plane"
 )
 
@@ -42,7 +41,8 @@ func newWash(scene *Scene, frame plane.Frame) *wash {
 	return w
 }
 
-func (w *wash) tinter(tints []*ramp, colours []color.NRGBA) tinter {
+func (w *wash) tinter(tints []*ramp) tinter {
+	colours := look.Sources(len(tints))
 	return func(pixels []ink.Pixel, levels []level, x int) {
 		marks := w.marks[x/columnsPerGroup]
 		if len(marks) == 0 {

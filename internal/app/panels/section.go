@@ -1,0 +1,70 @@
+// Package panels is the bars and side panels around the stage. Each follows the session by itself, and
+// acts through commands.
+package panels
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/container"
+	"fyne.io/fyne/v2/layout"
+	"fyne.io/fyne/v2/theme"
+
+	"stemsketch/internal/app/commands"
+	"stemsketch/internal/widgets"
+	"stemsketch/internal/widgets/look"
+)
+
+const panelWidth = 252
+
+// Sidebar is the sources, the method and the selected marks.
+func Sidebar(desk commands.Desk) fyne.CanvasObject {
+	sections := container.NewVBox(newSources(desk), rule(), newMethod(desk), rule(), newInspector(desk))
+	scroll := container.NewVScroll(sections)
+	// The scroll does not notice by itself when a section has grown or shrunk.
+	var height float32
+	desk.Watch(func() {
+		if now := sections.MinSize().Height; now != height {
+			height = now
+			scroll.Refresh()
+		}
+	})
+	return widgets.OnPanel(widgets.Wide(panelWidth, scroll))
+}
+
+// section puts a heading, with any buttons beside it, over some content.
+func section(heading *widgets.Text, content fyne.CanvasObject, buttons ...fyne.CanvasObject) *fyne.Container {
+	top := widgets.Row(nil, heading.Fitted(1), container.New(layout.NewCustomPaddedHBoxLayout(0), buttons...))
+	return widgets.Inset(container.NewBorder(widgets.Tall(28, top), nil, nil, nil, content), 2, 9)
+}
+
+func rule() fyne.CanvasObject { return widgets.Tall(1, widgets.NewBackdrop(theme.ColorNameSeparator)) }
+
+func divider() fyne.CanvasObject {
+	return widgets.Inset(widgets.Wide(1, widgets.NewBackdrop(theme.ColorNameSeparator)), 4, 4)
+}
+
+func tight(objects ...fyne.CanvasObject) *fyne.Container {
+	return container.New(layout.NewCustomPaddedHBoxLayout(1), objects...)
+}
+
+// chip is a source's number on its colour.
+func chip(source int, tapped func()) *widgets.Button {
+	b := widgets.NewButton("", strconv.Itoa(source+1), tapped)
+	b.Side, b.Lit, b.Label.Style.Bold = 20, look.Source(source), true
+	b.SetOn(true)
+	return b
+}
+
+func percent(share float64) string { return fmt.Sprintf("%.0f%%", 100*share) }
+
+// parseNumber reads a number as people type it, with a decimal point or comma.
+func parseNumber(text string) (float64, error) {
+	value, err := strconv.ParseFloat(strings.Replace(strings.TrimSpace(text), ",", ".", 1), 64)
+	if err != nil || !(value >= 0 && value < 1e15) {
+		return 0, fmt.Errorf("%q is not a number of zero or more", text)
+	}
+	return value, nil
+}

@@ -1,0 +1,41 @@
+// Package app is the window. It opens and saves documents, and puts the stage, the panels and the commands
+// together around a session.
+package app
+
+import (
+	"fyne.io/fyne/v2"
+	fyneapp "fyne.io/fyne/v2/app"
+
+	"stemsketch/assets"
+	"stemsketch/internal/demo"
+	"stemsketch/internal/project"
+	"stemsketch/internal/version"
+)
+
+const name = "Stemsketch"
+
+// Run shows a recording or a project, the demo, or else an invitation, and returns when the window has
+// been closed. What goes wrong is shown in the window.
+func Run(path string, withDemo bool) error {
+	application := newApplication()
+	w := newWindow(application.NewWindow(name), project.UserHome())
+	application.Lifecycle().SetOnStarted(func() {
+		w.documents.offerUnsaved(w.documents.home.Unsaved(), func() {
+			if withDemo {
+				w.documents.openDemo(demo.List()[0].Name)
+			} else if path != "" {
+				w.documents.open(path)
+			}
+		})
+	})
+	w.native.ShowAndRun()
+	return nil
+}
+
+func newApplication() fyne.App {
+	fyneapp.SetMetadata(fyne.AppMetadata{
+		ID: "app.stemsketch.Stemsketch", Name: name, Version: version.Number,
+		Icon: fyne.NewStaticResource("icon.png", assets.Icon), Migrations: map[string]bool{"fyneDo": true},
+	})
+	return fyneapp.New()
+}
