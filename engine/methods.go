@@ -2,7 +2,6 @@ package engine
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 
 	"stemsketch/engine/internal/cmf"
@@ -39,7 +38,7 @@ type Setting = method.Setting
 func Methods() []Method {
 	methods := make([]Method, len(declarations))
 	for i, d := range declarations {
-		methods[i] = Method{d.Name, d.Title, d.Summary, d.Components, d.Restarts, slices.Clone(d.Settings)}
+		methods[i] = Method{d.Name, d.Title, d.Summary, d.Components, d.Restarts, settingsOf(&d)}
 	}
 	return methods
 }

@@ -41,7 +41,7 @@ func (s *Snapshot) renderOwn(dst [][][]float32, start int) error {
 	if s.SumsToInput() {
 		synthesised--
 	}
-	return stft.Cover(s.input.Recording, s.Grid.Window, s.Grid.Hop, start, len(dst[0][0]), 0, func(b *stft.Block, from, to int) {
+	return stft.Cover(s.input.Recording, s.Grid.Window, s.Grid.Hop, start, len(dst[0][0]), s.margin(), func(b *stft.Block, from, to int) {
 		sources := s.split(b)
 		for c, mix := range b.Samples {
 			rest := dst[len(dst)-1][c][from:to]
@@ -67,6 +67,9 @@ func (s *Snapshot) split(b *stft.Block) [][]stft.Spectra {
 		splitter.Split(sources, b)
 	} else {
 		method.SplitByMasks(sources, b, s.estimate, s.Grid)
+	}
+	if s.isConsistent() {
+		s.makeConsistent(sources, b)
 	}
 	for c := range channels {
 		if labels := s.labels[1+c]; labels != nil {

@@ -75,7 +75,7 @@ func checkHop(window, hop int) error {
 
 func valuesOf(d *method.Declaration, given map[string]string) (method.Values, error) {
 	values := method.Values{}
-	for _, setting := range d.Settings {
+	for _, setting := range settingsOf(d) {
 		values[setting.Name] = setting.Default
 		if value, ok := given[setting.Name]; ok {
 			if err := setting.Check(value); err != nil {

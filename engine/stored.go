@@ -100,7 +100,7 @@ func (s *Snapshot) storedHeader() storedHeader {
 	_, splits := s.estimate.(method.Splitter)
 	if !s.SumsToInput() {
 		h.Sounds = h.Sources
-	} else if splits || slices.ContainsFunc(s.labels[1:], func(r *sketch.Raster) bool { return r != nil }) {
+	} else if splits || s.isConsistent() || slices.ContainsFunc(s.labels[1:], func(r *sketch.Raster) bool { return r != nil }) {
 		h.Sounds = h.Sources - 1
 	}
 	return h

@@ -10,9 +10,6 @@
 package cmf
 
 import (
-	"os"
-	"strconv"
-
 	"stemsketch/engine/internal/method"
 )
 
@@ -24,7 +21,7 @@ var Method = method.Declaration{
 	Settings: []method.Setting{
 		method.WeightSetting("0.5"),
 		method.ObeySetting("0.8"),
-		{Name: "sparsity", Title: "Sparsity", Help: "the penalty on activations, relative to the mean magnitude", Default: "0.1", Max: 100},
+		{Name: "sparsity", Title: "Sparsity", Help: "the penalty on activations, relative to the mean magnitude", Default: "0.5", Max: 100},
 		{Name: "consistency", Title: "Consistency", Help: "the penalty on spectra that no sound has; above 0, iterations are slower", Default: "0", Max: 100},
 		{Name: "evolution", Title: "Phase evolution", Help: "the penalty on phases that do not advance at their note's pitch; 0 ignores pitch", Default: "0.5", Max: 100},
 		{
@@ -32,6 +29,7 @@ var Method = method.Declaration{
 			Help: "filter the mixture with the model's phase advances, mask it with the magnitudes alone, or synthesise the model, which leaves a remainder",
 		},
 		{Name: "top", Title: "Highest frequency", Help: "in hertz; above it, the masks of the NMF stand", Default: "6000", Min: 100, Max: 384_000},
+		{Name: "prune", Title: "Fewer components", Help: "use 1, 2 or 4 components a source if so few fit the sound, as they do a few notes", Default: "on", Choices: []string{"on", "off"}},
 		method.RangeSetting(),
 	},
 	New: newModel,
@@ -49,11 +47,4 @@ type weights struct{ sparsity, consistency, evolution float32 }
 
 func weightsOf(v method.Values) weights {
 	return weights{float32(v.Number("sparsity")), float32(v.Number("consistency")), float32(v.Number("evolution"))}
-}
-
-func knob(name string, d float64) float64 {
-	if x, err := strconv.ParseFloat(os.Getenv(name), 64); err == nil {
-		return x
-	}
-	return d
 }

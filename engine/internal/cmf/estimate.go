@@ -2,7 +2,6 @@ package cmf
 
 import (
 	"stemsketch/engine/internal/method"
-	"stemsketch/engine/internal/nmf"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/kernel"
 	"stemsketch/internal/stft"
@@ -25,15 +24,14 @@ func (p *piece) weight(grid sketch.Grid, frame int) float32 {
 	return method.Coverage(p.span, grid.Time(frame))
 }
 
-// estimate is the NMF with pieces laid over it.
+// estimate is the base with pieces laid over it. Outside span, a previous result stands as it was.
 type estimate struct {
-	*nmf.Estimate
-	previous method.Estimate // stands outside span, or is nil
-	span     sketch.Span[sketch.Seconds]
-	pieces   []*piece
-	pending  []sketch.Span[sketch.Seconds]
-	notes    [][]sketch.Note
-	sums     bool
+	*base
+	span    sketch.Span[sketch.Seconds]
+	pieces  []*piece
+	pending []sketch.Span[sketch.Seconds]
+	notes   [][]sketch.Note
+	sums    bool
 }
 
 // Masks implements method.Estimate.
@@ -53,7 +51,7 @@ func (e *estimate) Gains(dst []float32, frame int) {
 		method.Gains(dst, e.previous, frame)
 		return
 	}
-	e.Estimate.Masks(dst, frame)
+	e.base.Masks(dst, frame)
 	e.eachPiece(frame, func(p *piece, part float32) {
 		for g, own := range p.gains {
 			blend(gains.Row(g)[:own.Cols], own.Row(frame-p.first), part)
@@ -90,7 +88,7 @@ func blend(dst, x []float32, part float32) {
 
 // Split implements method.Splitter. The engine lays it over the previous result.
 func (e *estimate) Split(dst [][]stft.Spectra, mix *stft.Block) {
-	method.SplitByMasks(dst, mix, e.Estimate, e.Grid)
+	method.SplitByMasks(dst, mix, e.base, e.Grid)
 	t, bins := stft.New(e.Grid.Window), e.Grid.Bins()
 	defer t.Release()
 	spare := method.Borrow(2 * bins)

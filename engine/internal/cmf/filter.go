@@ -7,15 +7,14 @@ import (
 
 // chain is a source's part in the filter. A mask cannot undo beating, since it keeps the mixture's
 // phase, and synthesis loses all that the factors miss. So the filter is Wiener's for sources
-// that follow the model: S = A·z, where z has unit variance and, under a partial, is
+// that follow the model: S = √A·z, where z has unit variance and, under a partial, is
 // ρ·z of the frame before plus noise. The angle of ρ is the partial's phase advance, and its size is
-// how steady the partial is. Where every ρ is zero, this is a mask.
+// how steady the partial is. Where every ρ is zero, this is the mask B.
 type chain struct {
 	z stft.Spectra
 	// The precision of z has these two diagonals. carry is laid out like source.evolution.
 	carry     stft.Spectra  // ρ/(1-|ρ|²)
 	precision kernel.Matrix // 1 + Σ |ρ|²/(1-|ρ|²) over the links on both sides
-	linked    float64       // the sum of the weights in source.evolution
 }
 
 func newChain(frames, bins int) chain {
@@ -24,42 +23,35 @@ func newChain(frames, bins int) chain {
 	return c
 }
 
-var pw = knob("PW", 2)
+// overshoot speeds the sweeps: where two steady partials share a bin, plain ones take hundreds.
+const overshoot = 1.6
 
-// deviation sets dst to the standard deviation of a source in a frame.
-func (t *strip) deviation(dst []float32, s *source, n int) {
-	if pw == 2 {
-		copy(dst, t.row(s.a, n))
-		return
-	}
-	kernel.Log(dst, t.row(s.a, n))
-	kernel.Affine(dst, dst, float32(pw/2), 0)
-	kernel.Exp(dst, dst)
-}
-
-// refilter takes the likeliest sources in one frame, given the frames beside it and that they sum to X.
+// refilter moves one frame toward the likeliest sources, given the frames beside it and that they sum to X.
 func (t *strip) refilter(n int) {
 	miss, total, spare := t.temps(0), t.temp(2), t.temp(3)
 	miss.clear()
 	clear(total)
 	for g, s := range t.sources {
-		mean, give, precision := t.temps(8+3*g), t.temp(10+3*g), t.row(s.precision, n)
-		mean.clear()
+		mean, give, z := t.temps(4), t.temp(8+g), t.rows(s.z, n)
+		kernel.Fill(give, 1)
+		kernel.Divide(give, give, t.row(s.precision, n))
+		z.scale(1 - overshoot)
 		if len(s.notes) > 0 {
+			mean.clear()
 			t.addNeighbours(mean, s.carry, s.z, n, spare)
+			mean.scale(overshoot)
+			z.addTimes(mean, give)
 		}
-		t.deviation(spare, s, n)
-		kernel.Divide(give, spare, precision)
+		kernel.Sqrt(spare, t.row(s.a, n))
+		miss.addTimes(z, spare)
+		kernel.Multiply(give, give, spare)
 		kernel.AddProduct(total, give, spare)
-		miss.addTimes(mean, give)
 	}
 	miss.subtractFrom(t.rows(t.x, n))
 	for g, s := range t.sources {
-		mean, give, z := t.temps(8+3*g), t.temp(10+3*g), t.rows(s.z, n)
-		kernel.Divide(z.re, mean.re, t.row(s.precision, n))
-		kernel.Divide(z.im, mean.im, t.row(s.precision, n))
+		give := t.temp(8 + g)
 		kernel.Divide(give, give, total)
-		z.addTimes(miss, give)
+		t.rows(s.z, n).addTimes(miss, give)
 	}
 }
 
@@ -76,7 +68,7 @@ func (t *strip) emit(dst vector, output string, s *source, n int) {
 	gains := t.temp(0)
 	switch output {
 	case filter:
-		t.deviation(gains, s, n)
+		kernel.Sqrt(gains, t.row(s.a, n))
 		dst.setTimes(t.rows(s.z, n), gains)
 	case synthesis:
 		dst.setTimes(t.rows(s.phase, n), t.row(s.a, n))

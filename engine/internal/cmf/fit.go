@@ -41,6 +41,7 @@ type source struct {
 	// evolution links each frame to the one before: the advance of the phase times its weight. Its
 	// first row, and one extra at the end, are zero.
 	evolution stft.Spectra
+	linked    float64 // the sum of those weights
 	// consistent is the thesis's L: the spectra of the sound that C makes. It has all bins.
 	consistent stft.Spectra
 	sound      []float32
@@ -55,7 +56,7 @@ func newFit(x stft.Spectra, factors nmf.Factors, w weights, grid sketch.Grid, fi
 	frames, bins := x.Re.Rows, x.Re.Cols
 	f := &fit{weights: w, grid: grid, first: first, threads: threads, x: stft.Spectra{Re: x.Re.Clone(), Im: x.Im.Clone()}, targets: make(nmf.Targets, frames)}
 	for range parallel.Workers(threads) {
-		f.scratch = append(f.scratch, kernel.NewMatrix(max(runFrames, 2*factors.PerSource(), 8+3*factors.Sources), max(bins, factors.PerSource())))
+		f.scratch = append(f.scratch, kernel.NewMatrix(max(3*runFrames, 2*factors.PerSource(), 8+factors.Sources), max(bins, factors.PerSource())))
 	}
 	f.normalise()
 	f.sources = make([]*source, factors.Sources)
@@ -139,9 +140,6 @@ func formMagnitudes(a kernel.Matrix, f nmf.Factors) {
 // updateFactors lowers the auxiliary cost in H and then in W. The thesis solves for each entry
 // apart, which it can with a phase for each component; with shared phases the step is multiplicative.
 func (f *fit) updateFactors() {
-	if knob("FIXED", 0) > 0 {
-		return
-	}
 	f.split(len(f.sources), f.frames(), runFrames, func(g, from, to int, scratch kernel.Matrix) {
 		s := f.sources[g]
 		run, a, loss := s.Frames(from, to), s.a.RowRange(from, to), s.loss.RowRange(from, to)
@@ -153,7 +151,9 @@ func (f *fit) updateFactors() {
 		q := scratch.RowRange(0, to-from).ColRange(0, f.bins())
 		q.CopyFrom(loss)
 		addQuadratic(q)
-		numerator, denominator := kernel.NewMatrix(to-from, run.H.Cols), kernel.NewMatrix(to-from, run.H.Cols)
+		sides := scratch.RowRange(runFrames, 3*runFrames).ColRange(0, run.H.Cols)
+		sides.Clear()
+		numerator, denominator := sides.RowRange(0, q.Rows), sides.RowRange(q.Rows, 2*q.Rows)
 		kernel.MulAddTB(numerator, s.gain.RowRange(from, to), s.W)
 		kernel.MulAddTB(denominator, q, s.W)
 		nmf.Multiplicative(run.H, numerator, denominator)

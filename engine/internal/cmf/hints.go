@@ -9,8 +9,12 @@ import (
 	"stemsketch/internal/parallel"
 )
 
-// noteStrength is that of the mark which a given note makes on a partial that it has to itself.
-var noteStrength = float32(knob("NS", 0.7))
+// A given note marks the lowest partials that it has to itself.
+const (
+	noteStrength   = 0.7
+	markedPartials = 16
+	markedReach    = 1.2 // bins on either side
+)
 
 // previousRows gives the previous result's masks on the frames from, ..., to-1.
 func previousRows(in *method.Input, from, to int) [][]float32 {
@@ -98,13 +102,13 @@ func chordRow(chord []sounded, sources, bins int) []float32 {
 	labels := kernel.Packed(make([]float32, sources*bins), sources, bins)
 	eachPartial := func(reach float64, do func(source, from, to int)) {
 		for _, s := range chord {
-			for k := 1.0; k <= knob("NK", 16) && s.pitch > 2*lobe; k++ {
+			for k := 1.0; k <= markedPartials && s.pitch > 2*lobe; k++ {
 				from, to := binsAround(k*s.pitch, reach, bins)
 				do(s.source, from, to)
 			}
 		}
 	}
-	eachPartial(knob("NR", 1.2), func(source, from, to int) { kernel.Fill(labels.Row(source)[from:to], noteStrength) })
+	eachPartial(markedReach, func(source, from, to int) { kernel.Fill(labels.Row(source)[from:to], noteStrength) })
 	eachPartial(lobe, func(source, from, to int) {
 		for g := range sources {
 			if g != source {

@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"stemsketch/engine/internal/method"
-	"stemsketch/engine/internal/nmf"
 	"stemsketch/engine/sketch"
 )
 
@@ -24,7 +23,7 @@ type model struct {
 
 	sketch  *sketch.Sketch
 	labels  *sketch.Raster
-	settled *nmf.Estimate // the start's, or nil while it runs
+	settled *base // the start's, or nil while it runs
 	notes   [][]sketch.Note
 
 	pieces      []*piece // by block; nil until it is done
@@ -104,7 +103,7 @@ func (m *model) open() (err error) {
 	for m.current = inView; m.pieces[m.current] != nil; {
 		m.current = (m.current + 1) % len(m.spans)
 	}
-	m.convergence = method.Convergence{Exactly: m.in.Iterations, Least: lastTuning + 4, Most: int(knob("IT", 20)), Tolerance: 2e-3}
+	m.convergence = method.Convergence{Exactly: m.in.Iterations, Least: lastTuning + 4, Most: 20, Tolerance: 2e-3}
 	m.block, err = newBlock(m.in, m.spans[m.current], m.start, m.settled, m.notes)
 	return err
 }
@@ -127,9 +126,9 @@ func (m *model) notices() (notices []string) {
 
 // Estimate implements method.Model.
 func (m *model) Estimate() method.Estimate {
-	e := &estimate{Estimate: m.settled, previous: m.in.Previous, span: m.span, notes: make([][]sketch.Note, m.in.Sources), sums: m.in.Values["output"] != synthesis}
+	e := &estimate{base: m.settled, span: m.span, notes: make([][]sketch.Note, m.in.Sources), sums: m.in.Values["output"] != synthesis}
 	if m.settled == nil {
-		e.Estimate = m.start.estimate(m.labels)
+		e.base = m.start.estimate(m.labels)
 	}
 	copy(e.notes, m.notes) // while the NMF runs, the notes found before stay on show
 	for g, source := range m.sketch.Sources {

@@ -12,10 +12,9 @@ import (
 const (
 	lobe = 2 // bins on either side of a partial: the Hann window's main lobe
 	// detuning is how far a partial may lie from its multiple of the note's pitch: half a semitone.
-	detuning = 0.03
+	detuning  = 0.03
+	steadiest = 0.92 // the most |ρ|
 )
-
-var steadiest = knob("RHO", 0.95) // the most |ρ|
 
 // note is a sketch's note in the rows and bins of a fit.
 type note struct {
@@ -61,10 +60,10 @@ func (f *fit) place(notes [][]sketch.Note) {
 	}
 }
 
-// advance is the turn of the phase in one hop at a frequency in bins (eq. 6.10).
-func (f *fit) advance(bins float64) complex128 {
-	return cmplx.Rect(1, 2*math.Pi*bins*float64(f.grid.Hop)/float64(f.grid.Window))
-}
+// turnPerBin is how far the phase turns in one hop, in radians, for each bin of frequency (eq. 6.10).
+func (f *fit) turnPerBin() float64 { return 2 * math.Pi * float64(f.grid.Hop) / float64(f.grid.Window) }
+
+func (f *fit) advance(bins float64) complex128 { return cmplx.Rect(1, bins*f.turnPerBin()) }
 
 // tune measures every partial on the filtered sources, and links the frames accordingly. Real
 // partials are not exact multiples, and an error of 1% in the pitch turns the tenth by radians a hop.
@@ -86,9 +85,10 @@ func (f *fit) tuneNote(s *source, n *note) {
 			p.centre = k * pitch
 		}
 		turn, power := f.measure(s, n, *p)
-		slip := cmplx.Phase(turn*cmplx.Conj(f.advance(p.centre))) / cmplx.Phase(f.advance(0.5)) / 2
-		p.centre = min(max(p.centre+slip*knob("SLIP", 1), k*n.pitch*(1-detuning)), k*n.pitch*(1+detuning))
-		p.steadiness = min(math.Pow(cmplx.Abs(turn)/power, knob("COH", 1)), steadiest)
+		slip := cmplx.Phase(turn*cmplx.Conj(f.advance(p.centre))) / f.turnPerBin()
+		slip *= square(f.share(s, n, *p)) // another source's partial draws the measure toward itself
+		p.centre = min(max(p.centre+slip, k*n.pitch*(1-detuning)), k*n.pitch*(1+detuning))
+		p.steadiness = min(square(cmplx.Abs(turn)/power), steadiest)
 		weight := math.Sqrt(power) * k * k * p.steadiness
 		trust += weight + 1e-30
 		pitch += (p.centre/k - pitch) * weight / trust
@@ -98,23 +98,27 @@ func (f *fit) tuneNote(s *source, n *note) {
 // measure sums S[n]·S̄[n-1] and its greatest possible size over a partial.
 func (f *fit) measure(s *source, n *note, p partial) (turn complex128, power float64) {
 	from, to := n.binsOf(p, f.bins())
-	for bin := from; bin < to; bin++ {
-		var before complex128
-		for row := n.from; row < n.to; row++ {
-			at := row*s.a.Stride + bin
-			a := s.a.Data[at]
-			if pw != 2 {
-				a = float32(math.Pow(float64(a), pw/2))
-			}
-			now := complex(float64(a*s.z.Re.Data[at]), float64(a*s.z.Im.Data[at]))
-			if row > n.from {
-				turn += now * cmplx.Conj(before)
-				power += math.Sqrt(real(now*cmplx.Conj(now)) * real(before*cmplx.Conj(before)))
-			}
-			before = now
+	re, im, stride := s.z.Re.Data, s.z.Im.Data, s.a.Stride
+	for row := n.from + 1; row < n.to; row++ {
+		for at := row*stride + from; at < row*stride+to; at++ {
+			a, x, y, u, v := min(s.a.Data[at], s.a.Data[at-stride]), re[at], im[at], re[at-stride], im[at-stride]
+			turn += complex(float64(a*(x*u+y*v)), float64(a*(y*u-x*v)))
+			power += float64(a*(x*x+y*y+u*u+v*v)) / 2
 		}
 	}
 	return turn, power + 1e-30
+}
+
+// share is a source's part of the modelled magnitude at the peak of a partial.
+func (f *fit) share(s *source, n *note, p partial) float64 {
+	var own, all float32
+	for row, bin := n.from, min(int(p.centre+0.5), f.bins()-1); row < n.to; row++ {
+		own += s.a.Row(row)[bin]
+		for _, other := range f.sources {
+			all += other.a.Row(row)[bin]
+		}
+	}
+	return float64(own / all)
 }
 
 // link sets the phase evolution penalty and the filter's chain from the partials. Where two notes
@@ -161,3 +165,5 @@ func (f *fit) linkBin(s *source, at int, advance complex64, steadiness float32) 
 	s.precision.Data[at] += carry * rho
 	s.precision.Data[before] += carry * rho
 }
+
+func square(x float64) float64 { return x * x }

@@ -15,6 +15,8 @@ const (
 	shortestNote              sketch.Seconds = 0.12
 	// A component sounds while it holds this part of the modelled mixture.
 	audibleShare = 0.1
+	// A spectrum has a pitch if one series explains this part of its peaks.
+	harmonicShare = 0.3
 )
 
 // findNotes gives the notes of one source of a fit: one for each stretch in which a component with
@@ -33,7 +35,7 @@ func findNotes(all nmf.Factors, g int, grid sketch.Grid, first int) []sketch.Not
 	for k := g * all.PerSource(); k < (g+1)*all.PerSource(); k++ {
 		pitch, ok := pitchOf(all.W.Row(k), grid.Freq(1))
 		for n, onset := 0, 0; ok && n <= len(levels); n++ {
-			if n < len(levels) && all.H.Row(n)[k]*sums[k] > float32(knob("AUD", audibleShare))*max(levels[n], 1e-3*loudest) {
+			if n < len(levels) && all.H.Row(n)[k]*sums[k] > audibleShare*max(levels[n], 1e-3*loudest) {
 				continue
 			}
 			if grid.Time(n-onset) >= shortestNote && n-onset > 2 {
@@ -98,7 +100,7 @@ func pitchOf(spectrum []float32, binWidth sketch.Hertz) (sketch.Hertz, bool) {
 			}
 		}
 	}
-	return sketch.Hertz(bestPitch) * binWidth, best > knob("HARM", 0.3)*total
+	return sketch.Hertz(bestPitch) * binWidth, best > harmonicShare*total
 }
 
 // explain follows a series up through the peaks. It gives the pitch that fits the peaks on it

@@ -38,11 +38,37 @@ func newStart(ctx context.Context, in *method.Input, span sketch.Span[sketch.Sec
 	}
 	kernel.Sqrt(v.Data, v.Data)
 	method.Normalise(v)
-	s.Ensemble = nmf.NewEnsemble(in, v, kernel.KullbackLeibler, in.Random(0))
+	sized := *in
+	if in.Values["prune"] == "on" {
+		sized.Components = fewestComponents(in, v.ColRange(0, modelledBins(in)))
+	}
+	s.Ensemble = nmf.NewEnsemble(&sized, v, kernel.KullbackLeibler, in.Random(0))
 	if in.Previous != nil {
 		s.previous = previousRows(in, s.from, s.to)
 	}
 	return s, nil
+}
+
+// fewestComponents gives 1, 2 or 4 for each source if so few fit v closely, or else the setting.
+// Spare components learn the chords and their beating, and leave the phases nothing to explain.
+func fewestComponents(in *method.Input, v kernel.Matrix) int {
+	const closeFit, mostInAll = 0.1, 8 // the divergence for each bin; songs stay above it with 24 components
+	sample := kernel.NewMatrix(min(v.Rows, 96), v.Cols)
+	for n := range sample.Rows {
+		copy(sample.Row(n), v.Row(n*v.Rows/sample.Rows))
+	}
+	method.Normalise(sample)
+	problem, solver := &nmf.Problem{V: sample, Beta: kernel.KullbackLeibler}, nmf.Solver{Threads: in.Threads}
+	for k := 1; k < in.Components && k*in.Sources <= mostInAll; k *= 2 {
+		f := nmf.RandomFactors(in.Random(k), sample, in.Sources, k)
+		for range 20 {
+			solver.Iterate(problem, f)
+		}
+		if solver.Cost(problem, f) < closeFit {
+			return k
+		}
+	}
+	return in.Components
 }
 
 // mostFloats bounds what grows with the length of the range: 3 GB.
@@ -75,7 +101,7 @@ func (s *start) step() method.Status {
 }
 
 // estimate is the NMF on the whole grid, silent on the frames that it has not seen.
-func (s *start) estimate(labels *sketch.Raster) *nmf.Estimate {
+func (s *start) estimate(labels *sketch.Raster) *base {
 	e := &nmf.Estimate{Beta: kernel.KullbackLeibler, Grid: s.in.Grid, Labels: labels, Firmness: float32(s.in.Values.Number("obey"))}
 	for _, f := range s.Fits {
 		h := kernel.NewMatrix(s.in.Grid.Frames, f.H.Cols)
@@ -83,7 +109,7 @@ func (s *start) estimate(labels *sketch.Raster) *nmf.Estimate {
 		h.RowRange(s.from, s.to).CopyFrom(f.H)
 		e.Fits = append(e.Fits, nmf.Factors{W: f.W.Clone(), H: h, Sources: f.Sources})
 	}
-	return e
+	return &base{e, s.in.Previous}
 }
 
 // notes gives each source's notes: the sketch's if it has any, or else those of its components.

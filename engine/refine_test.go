@@ -1,0 +1,153 @@
+package engine
+
+import (
+	"math"
+	"math/rand/v2"
+	"runtime"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"stemsketch/audio"
+	"stemsketch/engine/sketch"
+	"stemsketch/internal/demo"
+)
+
+func over(span string) Settings {
+	return Settings{Method: "cmf", Values: map[string]string{"range": span}}
+}
+
+func (l live) refine(t testing.TB, sk *sketch.Sketch, span string) *Snapshot {
+	t.Helper()
+	l.Update(sk, over(span))
+	return l.await(t, func(s *Snapshot) bool { return s.State == Settled && s.Settings.Values["range"] == span })
+}
+
+func TestARefinedRangeImprovesAndLeavesTheRest(t *testing.T) {
+	d := demo.Notes()
+	rec, rate, truth := d.Mixture, d.Mixture.Rate(), samplesOf(t, d.Sources)
+	e := startLive(t, rec)
+	before := rendered(t, rec, e.settle(t, d.Sketch, Settings{Method: "eucnmf", Window: 2048}))
+	s := e.refine(t, d.Sketch, "2.2-2.8")
+	after := rendered(t, rec, s)
+	from, to := rate*22/10, rate*28/10
+	if was, is := meanSDR(truth, before, from, to), meanSDR(truth, after, from, to); !(is > was+2) {
+		t.Errorf("the range went from %.1f to %.1f dB", was, is)
+	}
+	fade := rate / 19
+	if !slices.Equal(before[0][0][:from-fade], after[0][0][:from-fade]) || !slices.Equal(before[0][0][to+fade:], after[0][0][to+fade:]) {
+		t.Error("sound outside the range changed")
+	}
+	change := func(from, to int) (peak float64) {
+		for i := from; i < to; i++ {
+			peak = max(peak, math.Abs(float64(after[0][0][i]-before[0][0][i])))
+		}
+		return peak
+	}
+	// A cut would bring the whole change at once.
+	if edge, inside := change(from-fade, from-fade*8/10), change(from, to); edge > inside/8 {
+		t.Errorf("the change is %g at the start of the fade, and %g in the range", edge, inside)
+	}
+	checkStretchesJoin(t, rec, s)
+	checkMasksSumToOne(t, "refined", s)
+}
+
+func TestRangesPileUpUnlessHidden(t *testing.T) {
+	rec, _, sk := duet(1)
+	e := startLive(t, rec)
+	base := e.settle(t, sk, Settings{Method: "klnmf"})
+	first := rendered(t, rec, e.refine(t, sk, "0.6-0.9"))
+	second := rendered(t, rec, e.refine(t, sk, "1.2-1.4"))
+	if !slices.Equal(first[0][0][:testRate], second[0][0][:testRate]) {
+		t.Error("the second range undid the first")
+	}
+	if e.refine(t, sk, "0.5-1.5").previous().estimate != base.estimate {
+		t.Error("hidden ranges are kept")
+	}
+}
+
+func TestARangeWithNoPreviousResultLiesInKLNMF(t *testing.T) {
+	rec, _, sk := duet(1)
+	ranged := over("1-5")
+	ranged.Values["prune"] = "off"
+	want, got := separated(t, rec, sk, Settings{Method: "klnmf"}), separated(t, rec, sk, ranged)
+	if outside, inside := meanSDR(want, got, 0, testRate*8/10), meanSDR(want, got, testRate, testRate*14/10); outside < 80 || inside > 60 {
+		t.Errorf("it matches klnmf to %.0f dB outside the range and %.0f dB inside", outside, inside)
+	}
+}
+
+func TestBadRangesAndNotesAreNamed(t *testing.T) {
+	rec, _, marked := duet(1)
+	for _, c := range []struct {
+		span, want string
+		note       sketch.Note
+	}{
+		{span: "soon", want: "such as 12.5-20"},
+		{span: "1.5-1", want: "a later end"},
+		{span: "1-NaN", want: "a later end"},
+		{span: "2-3", want: "only 2.00 s long"},
+		{note: sketch.Note{Time: *during(0, 0, 1).Time, Pitch: 5000}, want: "nothing above 4000 Hz"},
+		{note: sketch.Note{Time: *during(0, 0, 1).Time, Pitch: 2}, want: "pitch of 2 Hz"},
+		{note: sketch.Note{Time: *during(0, 3, 4).Time, Pitch: 220}, want: "outside the recording"},
+	} {
+		sk := marked.Clone()
+		if c.span == "" {
+			sk.Sources[0].Notes = []sketch.Note{c.note}
+		}
+		if _, err := Separate(t.Context(), rec, sk, over(c.span), nil); err == nil || !strings.Contains(err.Error(), c.want) {
+			t.Errorf("got %v, want an error with %q", err, c.want)
+		}
+	}
+}
+
+// song is stereo at 44.1 kHz: two lines of notes over noise, with a box for each every five seconds.
+func song(seconds int) (*audio.Recording, *sketch.Sketch) {
+	const rate = 44100
+	rng, samples := rand.New(rand.NewPCG(2, 2)), buffers(1, 2, seconds*rate)[0]
+	for i := range 8 * rate {
+		for g, root := range []float64{110, 330} {
+			phase := 2 * math.Pi * root * math.Exp2(float64(i/(rate/2+g*rate/4)*(5+2*g)%12)/12) * float64(i) / rate
+			x := float32(0.1*math.Sin(phase)/(1.1-math.Cos(phase)) + 0.01*rng.NormFloat64())
+			samples[g][i] += x
+			samples[1-g][i] += x / 2
+		}
+	}
+	for _, channel := range samples {
+		for at := 8 * rate; at < len(channel); at += 8 * rate {
+			copy(channel[at:], channel[:8*rate])
+		}
+	}
+	sk := &sketch.Sketch{Sources: []sketch.Source{{Name: "low"}, {Name: "high"}}}
+	for at := sketch.Seconds(0); int(at) < seconds; at += 5 {
+		low, high := during(0, at, at+1), during(1, at+2, at+3)
+		low.Freq, high.Freq = &sketch.Span[sketch.Hertz]{To: 300}, &sketch.Span[sketch.Hertz]{From: 320, To: 700}
+		sk.Marks = append(sk.Marks, low, high)
+	}
+	return audio.FromSamples(rate, samples), sk
+}
+
+// BenchmarkRefineRange refines 10 s of a four-minute song. It reports the time to the first
+// snapshot and to the first with phases, and all the memory that the process took from the system.
+func BenchmarkRefineRange(b *testing.B) {
+	rec, sk := song(240)
+	e := startLive(b, rec)
+	var redraw, phased time.Duration
+	for b.Loop() {
+		b.StopTimer()
+		e.settle(b, sk, Settings{Method: "klnmf", Iterations: 2})
+		b.StartTimer()
+		began := time.Now()
+		e.Update(sk, over("100-110"))
+		e.await(b, func(s *Snapshot) bool { return s.Settings.Method == "cmf" })
+		redraw += time.Since(began)
+		e.await(b, func(s *Snapshot) bool { return s.Iteration > 0 })
+		phased += time.Since(began)
+		e.await(b, func(s *Snapshot) bool { return s.State == Settled })
+	}
+	var memory runtime.MemStats
+	runtime.ReadMemStats(&memory)
+	b.ReportMetric(redraw.Seconds()*1000/float64(b.N), "ms/first-redraw")
+	b.ReportMetric(phased.Seconds()*1000/float64(b.N), "ms/first-phases")
+	b.ReportMetric(float64(memory.Sys)/1e6, "MB")
+}
