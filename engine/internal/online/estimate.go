@@ -21,6 +21,7 @@ const cachedRuns = 2039
 type estimate struct {
 	reader
 	spectra  []kernel.Matrix // by restart
+	usages   [][]float32     // by restart
 	labels   *sketch.Raster
 	updates  int
 	firmness float32
@@ -67,7 +68,7 @@ func (e *estimate) fitted(run int) nmf.Fits {
 	p, fits := e.problem(b.v, []int{run}, e.labels), make(nmf.Fits, len(e.spectra))
 	for i, w := range e.spectra {
 		fits[i] = nmf.Factors{W: w, H: kernel.Packed(make([]float32, runFrames*w.Rows), runFrames, w.Rows), Sources: e.in.Sources}
-		fitFresh(&b.solver, &p, fits[i], e.updates)
+		fitFresh(&b.solver, &p, fits[i], e.usages[i], e.updates)
 	}
 	if err == nil {
 		slot.Store(&fittedRun{run, fits})

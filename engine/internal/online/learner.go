@@ -69,16 +69,22 @@ func (l *learner) rescale() {
 	l.Rescale()
 }
 
-// startFlat shares each frame's level equally among components whose spectra have a mean near 1.
-func startFlat(h, v kernel.Matrix) {
-	for n := range v.Rows {
-		kernel.Fill(h.Row(n), max(float32(kernel.Sum(v.Row(n)))/float32(v.Cols*h.Cols), nmf.Floor))
+// usage is each component's share of the activations of the held frames.
+func (l *learner) usage() []float32 {
+	shares := make([]float32, l.H.Cols)
+	for n := range l.H.Rows {
+		kernel.Add(shares, shares, l.H.Row(n))
 	}
+	kernel.Affine(shares, shares, float32(1/kernel.Sum(shares)), 0)
+	return shares
 }
 
-// fitFresh finds activations for fixed spectra, with no memory of earlier ones.
-func fitFresh(solver *nmf.Solver, p *nmf.Problem, f nmf.Factors, updates int) {
-	startFlat(f.H, p.V)
+// fitFresh finds activations for fixed spectra with a mean near 1. Each frame starts from its level,
+// shared by usage: where two sources have learned the same sound, the one that uses it more keeps it.
+func fitFresh(solver *nmf.Solver, p *nmf.Problem, f nmf.Factors, usage []float32, updates int) {
+	for n := range p.V.Rows {
+		kernel.Affine(f.H.Row(n), usage, float32(kernel.Sum(p.V.Row(n)))/float32(p.V.Cols), nmf.Floor)
+	}
 	for range updates {
 		solver.Sweep(p, f, true, false)
 	}

@@ -37,7 +37,7 @@ var Method = method.Declaration{
 		{Name: "batch", Title: "Mini-batch", Help: "frames between two updates of the spectra", Default: "256", Min: runFrames, Max: heldRuns * runFrames},
 		{Name: "forgetting", Title: "Forgetting factor", Help: "the weight that the past keeps after one pass: 1 forgets nothing", Default: "0.1", Max: 1},
 		{Name: "activations", Title: "Activations", Help: "whether a frame held in memory goes on from its last activations, or is fitted afresh", Default: "warm", Choices: []string{"warm", "fresh"}},
-		{Name: "updates", Title: "Fresh updates", Help: "updates of the activations of a frame that is fitted afresh", Default: "20", Min: 1, Max: 1000},
+		{Name: "updates", Title: "Fresh updates", Help: "updates of the activations of a frame that is fitted afresh", Default: "12", Min: 1, Max: 1000},
 		{Name: "passes", Title: "Passes", Help: "tours of a long recording, each through other frames: 0 learns from the held frames alone", Default: "1", Max: 1000},
 	},
 	New: func(ctx context.Context, in *method.Input) (method.Model, error) { return newModel(ctx, in, heldRuns) },
@@ -124,7 +124,7 @@ func (m *model) hold(ctx context.Context, s *sketch.Sketch, labels *sketch.Raste
 		}
 	}
 	m.heldOrder, m.held = runs, m.problem(m.heldRoom.RowRange(0, len(runs)*runFrames), runs, labels)
-	if m.seen = (span{}); m.view.len() <= m.budget/4 {
+	if m.seen = (span{}); m.view.len() <= m.budget/viewPart {
 		m.seen = m.view
 	}
 	return nil
@@ -162,12 +162,12 @@ func (m *model) learn(i, batches, perPass int, visited *nmf.Problem) {
 	for _, l := range m.learners {
 		l.forget(float32(math.Pow(m.in.Values.Number("forgetting"), 1/float64(perPass))))
 		if m.in.Values["activations"] == "fresh" {
-			fitFresh(&m.solver, &batch, l.Frames(from, to), m.updates-1)
+			fitFresh(&m.solver, &batch, l.Frames(from, to), l.usage(), m.updates-1)
 		}
 		l.absorb(m.solver.Sweep(&batch, l.Frames(from, to), true, true))
 		if visited != nil {
 			f := nmf.Factors{W: l.W, H: kernel.NewMatrix(visited.V.Rows, l.W.Rows), Sources: l.Sources}
-			fitFresh(&m.solver, visited, f, m.updates-1)
+			fitFresh(&m.solver, visited, f, l.usage(), m.updates-1)
 			l.absorb(m.solver.Sweep(visited, f, true, true))
 		}
 		l.update()
@@ -178,7 +178,7 @@ func (m *model) learn(i, batches, perPass int, visited *nmf.Problem) {
 func (m *model) Estimate() method.Estimate {
 	e := &estimate{reader: m.reader, labels: m.labels, updates: m.updates, firmness: float32(m.in.Values.Number("obey")), benches: m.benches}
 	for _, l := range m.learners {
-		e.spectra = append(e.spectra, l.W.Clone())
+		e.spectra, e.usages = append(e.spectra, l.W.Clone()), append(e.usages, l.usage())
 	}
 	for _, s := range m.tour.pending(m.seen) {
 		e.pending = append(e.pending, m.time(s))

@@ -17,6 +17,9 @@ import (
 // runFrames is the frames that are read and fitted together. Run r starts at frame r·runFrames.
 const runFrames = 4
 
+// viewPart is the part of the held runs that the view may take, as a divisor.
+const viewPart = 8
+
 // span is the runs from, ..., to-1.
 type span struct{ from, to int }
 
@@ -78,8 +81,8 @@ func (r reader) problem(v kernel.Matrix, runs []int, labels *sketch.Raster) nmf.
 	return nmf.Problem{V: v, Beta: r.beta, Targets: nmf.NewTargets(row, v.Rows, r.in.Sources, r.in.Bins, r.weight)}
 }
 
-// chooseHeld picks about budget runs to hold in memory, in order of time: up to half from under the
-// marks, up to a quarter from the view, and the rest from all over the recording.
+// chooseHeld picks about budget runs to hold in memory, in order of time: up to three quarters from
+// under the marks, up to an eighth from the view, and the rest from all over the recording.
 func chooseHeld(whole, view span, marks []span, budget int) []int {
 	if whole.len() <= budget {
 		return whole.spread(budget, 0)
@@ -90,13 +93,21 @@ func chooseHeld(whole, view span, marks []span, budget int) []int {
 			chosen[run] = true
 		}
 	}
+	forMarks := budget * 3 / 4
+	if len(marks) > forMarks {
+		slices.SortStableFunc(marks, func(a, b span) int { return a.from - b.from })
+		for i, kept := range (span{0, len(marks)}).spread(forMarks, 0.5) {
+			marks[i] = marks[kept]
+		}
+		marks = marks[:forMarks]
+	}
 	// Short marks go first and leave what they do not need to long ones, so that none is drowned out.
 	slices.SortStableFunc(marks, func(a, b span) int { return a.len() - b.len() })
 	for i, mark := range marks {
 		left := len(marks) - i
-		choose(mark.spread((budget/2-len(chosen)+left-1)/left, 0.5))
+		choose(mark.spread((forMarks-len(chosen)+left-1)/left, 0.5))
 	}
-	choose(view.spread(budget/4, 0.5))
+	choose(view.spread(budget/viewPart, 0.5))
 	choose(whole.spread(budget-len(chosen), 0.5))
 	return slices.Sorted(maps.Keys(chosen))
 }
