@@ -5,6 +5,8 @@ import (
 	"strings"
 
 	"stemsketch/engine/internal/cmf"
+	"stemsketch/engine/internal/group"
+	"stemsketch/engine/internal/lowrank"
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/internal/nmf"
 	"stemsketch/engine/internal/ntf"
@@ -19,7 +21,9 @@ var declarations = []method.Declaration{
 	nmf.Euclidean,
 	ntf.Method,
 	cmf.Method,
+	group.Method,
 	online.Method,
+	lowrank.Method,
 }
 
 // Method describes a way to separate.
