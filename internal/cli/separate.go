@@ -2,6 +2,9 @@ package cli
 
 import (
 	"fmt"
+	"io"
+	"path/filepath"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -10,13 +13,16 @@ import (
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/export"
 	"stemsketch/internal/labels"
+	"stemsketch/internal/wholefile"
 )
 
-// A separation is what `separate` and `demo` are asked to do with a recording.
+// A separation is what `separate`, `apply` and `demo` are asked to do with a recording.
 type separation struct {
-	out      string
-	settings engine.Settings
-	options  export.Options
+	out        string
+	label      string // before the names of the stages
+	dictionary string // where to save what was learned, if anywhere
+	settings   engine.Settings
+	options    export.Options
 }
 
 func separateCommand() *cobra.Command {
@@ -34,6 +40,7 @@ func separateCommand() *cobra.Command {
 	sources := flags.Int("sources", 0, "instead of a sketch, `N` unmarked sources: source-1 ... source-N")
 	settings := addSettingsFlags(cmd)
 	addExportFlags(cmd, &job.options)
+	flags.StringVar(&job.dictionary, "save-dictionary", "", "also write the spectra learned to `FILE`, for 'stemsketch apply'")
 	_ = cmd.MarkFlagDirname("out")
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
@@ -93,7 +100,10 @@ func (s separation) run(cmd *cobra.Command, rec *audio.Recording, sk *sketch.Ske
 	if err := export.Check(s.out, rec, sk, s.options); err != nil {
 		return nil, err
 	}
-	update, finish := showProgress(cmd, "separating")
+	if err := s.checkDictionary(rec, sk); err != nil {
+		return nil, err
+	}
+	update, finish := showProgress(cmd, s.label+"separating")
 	result, err := engine.Separate(cmd.Context(), rec, sk, s.settings, func(now *engine.Snapshot) { update(now.Progress) })
 	finish()
 	if err != nil {
@@ -105,9 +115,33 @@ func (s separation) run(cmd *cobra.Command, rec *audio.Recording, sk *sketch.Ske
 	}
 
 	s.options.Threads = s.settings.Threads
-	s.options.Progress, finish = showProgress(cmd, "writing")
+	s.options.Progress, finish = showProgress(cmd, s.label+"writing")
 	report, err := export.Sources(cmd.Context(), s.out, rec, result, s.options)
 	finish()
 	warn(cmd, report.Warnings...)
+	if err == nil && s.dictionary != "" {
+		err = wholefile.Write(s.dictionary, func(w io.Writer) error { return result.SaveDictionary(w, -1) })
+	}
 	return report.Files, err
+}
+
+// checkDictionary tells, before the work of separating, whether the dictionary could be written.
+func (s separation) checkDictionary(rec *audio.Recording, sk *sketch.Sketch) error {
+	if s.dictionary == "" {
+		return nil
+	}
+	if !strings.EqualFold(filepath.Ext(s.dictionary), ".json") {
+		return usagef("the name of a dictionary must end in .json, as in voices.dictionary.json, but is %s", s.dictionary)
+	}
+	inputs := append([]string{rec.Path()}, s.options.Inputs...)
+	for _, source := range sk.Sources {
+		inputs = append(inputs, source.Sample)
+	}
+	if err := export.Spare(s.dictionary, inputs...); err != nil {
+		return err
+	}
+	var trial wholefile.Batch
+	defer trial.Discard()
+	_, err := trial.Create(s.dictionary)
+	return err
 }
