@@ -93,7 +93,7 @@ func TestAbsenceAloneSeparates(t *testing.T) {
 func TestAMarkOnOneChannelLeavesTheOther(t *testing.T) {
 	rec, _, sk := duet(1)
 	before := separated(t, rec, sk, Settings{Method: "klnmf"})
-	everything := during(1, 0, 2)
+	everything := during(1, 0, 3)
 	everything.Channel = 2
 	sk.Marks = append(sk.Marks, everything)
 	after := separated(t, rec, sk, Settings{Method: "klnmf"})

@@ -4,23 +4,25 @@ import (
 	"stemsketch/internal/kernel"
 )
 
-// revival is the part of a warm start that comes from the cold one.
+// revival is the least part of a warm start that comes from the cold one.
 const revival = 0.3
 
 // WarmStart readies a fit for new marks. Multiplicative updates can neither move a component to
 // another source nor revive a zero, so it regroups the components by the marks, and then blends in
-// the cold start.
+// the cold start: the more of it, the more components the marks have moved.
 func (f Factors) WarmStart(cold Factors, targets Targets) {
 	f.Rescale()
-	f.regroup(f.votes(targets))
-	f.Revive(cold)
+	moved := 2 * float32(f.regroup(f.votes(targets))) / float32(f.W.Rows)
+	f.blend(cold, min(revival+moved, 1))
 }
 
 // Revive blends in the cold start, and leaves each component with its source.
-func (f Factors) Revive(cold Factors) {
+func (f Factors) Revive(cold Factors) { f.blend(cold, revival) }
+
+func (f Factors) blend(cold Factors, part float32) {
 	for _, pair := range [][2]kernel.Matrix{{f.W, cold.W}, {f.H, cold.H}} {
-		kernel.Affine(pair[0].Data, pair[0].Data, 1-revival, 0)
-		kernel.AddScaled(pair[0].Data, pair[1].Data, revival)
+		kernel.Affine(pair[0].Data, pair[0].Data, 1-part, 0)
+		kernel.AddScaled(pair[0].Data, pair[1].Data, part)
 	}
 }
 
@@ -47,8 +49,8 @@ func (f Factors) votes(targets Targets) kernel.Matrix {
 	return votes
 }
 
-// regroup swaps components between sources for as long as that gains votes.
-func (f Factors) regroup(votes kernel.Matrix) {
+// regroup swaps components between sources for as long as that gains votes, and counts the swaps.
+func (f Factors) regroup(votes kernel.Matrix) (swaps int) {
 	per := f.PerSource()
 	swapColumns := func(m kernel.Matrix, a, b int) {
 		for r := range m.Rows {
@@ -56,7 +58,7 @@ func (f Factors) regroup(votes kernel.Matrix) {
 			row[a], row[b] = row[b], row[a]
 		}
 	}
-	for range f.W.Rows {
+	for ; swaps < f.W.Rows; swaps++ {
 		var best float32
 		var first, second int
 		for a := range f.W.Rows {
@@ -68,7 +70,7 @@ func (f Factors) regroup(votes kernel.Matrix) {
 			}
 		}
 		if best == 0 {
-			return
+			break
 		}
 		swapColumns(votes, first, second)
 		swapColumns(f.H, first, second)
@@ -77,4 +79,5 @@ func (f Factors) regroup(votes kernel.Matrix) {
 			a[i], b[i] = b[i], a[i]
 		}
 	}
+	return swaps
 }
