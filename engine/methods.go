@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 
+	"stemsketch/engine/internal/auto"
 	"stemsketch/engine/internal/cmf"
 	"stemsketch/engine/internal/group"
 	"stemsketch/engine/internal/lowrank"
@@ -15,7 +16,7 @@ import (
 
 // declarations lists the methods. The first is the default.
 var declarations = []method.Declaration{
-	func() method.Declaration { d := nmf.KL; d.Name, d.Title = "auto", "Automatic"; return d }(),
+	auto.Method,
 	nmf.IS,
 	nmf.KL,
 	nmf.Euclidean,

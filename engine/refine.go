@@ -38,27 +38,13 @@ func (s *Snapshot) previous() *previous {
 }
 
 // Masks implements method.Estimate.
-func (p *previous) Masks(dst []float32, frame int) { p.regrid(dst, frame, p.Snapshot.Masks) }
+func (p *previous) Masks(dst []float32, frame int) {
+	method.Regrid(dst, frame, p.input.Sources, p.grid, p.Grid, p.Snapshot.Masks)
+}
 
 // Gains implements method.Unbounded.
-func (p *previous) Gains(dst []float32, frame int) { p.regrid(dst, frame, p.Snapshot.Gains) }
-
-// regrid reads the nearest frame and bins of the result's own grid.
-func (p *previous) regrid(dst []float32, frame int, read func(dst []float32, frame int)) {
-	frame = (frame*p.grid.Hop + p.Grid.Hop/2) / p.Grid.Hop
-	if p.grid.Window == p.Grid.Window {
-		read(dst, frame)
-		return
-	}
-	own := method.Borrow(p.input.Sources * p.Grid.Bins())
-	defer method.Return(own)
-	read(*own, frame)
-	for g := range p.input.Sources {
-		from, to := (*own)[g*p.Grid.Bins():], dst[g*p.grid.Bins():]
-		for bin := range p.grid.Bins() {
-			to[bin] = from[(bin*p.Grid.Window+p.grid.Window/2)/p.grid.Window]
-		}
-	}
+func (p *previous) Gains(dst []float32, frame int) {
+	method.Regrid(dst, frame, p.input.Sources, p.grid, p.Grid, p.Snapshot.Gains)
 }
 
 // renderAround renders the previous result with refined faded in over the range. Samples outside

@@ -100,7 +100,7 @@ func (s Settings) resolve(rec *audio.Recording, sources int) (*method.Declaratio
 	d, _ := declarationOf(s.Method)
 	values, _ := valuesOf(d, s.Values)
 	window := cmp.Or(s.Window, stft.WindowFor(rec.Rate(), d.WindowSeconds))
-	hop := cmp.Or(s.Hop, window/4)
+	hop := cmp.Or(s.Hop, window/cmp.Or(d.Overlap, 4))
 	if err := checkHop(window, hop); err != nil {
 		return nil, nil, err
 	}

@@ -28,6 +28,7 @@ var All = []Experiment{
 	howMuchWrong,
 	overlap,
 	nuclearNorm,
+	questions,
 }
 
 // Named finds an experiment.

@@ -16,7 +16,8 @@ type Declaration struct {
 	Name, Title, Summary string
 	Components           int     // for each source by default; 0 if the method has none
 	Restarts             int     // by default; 0 if the method has no random start
-	WindowSeconds        float64 // by default; the hop is a quarter of the window
+	WindowSeconds        float64 // by default
+	Overlap              int     // windows over a sample by default; 0 means 4
 	Settings             []Setting
 	// New does the work that does not depend on the sketch. Take is always called before Step.
 	New func(ctx context.Context, in *Input) (Model, error)

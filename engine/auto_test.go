@@ -1,0 +1,124 @@
+package engine
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"stemsketch/audio"
+	"stemsketch/engine/sketch"
+	"stemsketch/internal/demo"
+)
+
+// looped repeats sound (channel × samples) up to n samples.
+func looped(sound [][]float32, n int) (channels [][]float32) {
+	for _, x := range sound {
+		channels = append(channels, slices.Repeat(x, n/len(x)+1)[:n])
+	}
+	return channels
+}
+
+func TestTheNetworkBeatsNMFOnTheDemo(t *testing.T) {
+	d := demo.Song()
+	truth := samplesOf(t, d.Sources)
+	score := func(method string) float64 {
+		return meanSDR(truth, separated(t, d.Mixture, d.Sketch, Settings{Method: method}), 0, d.Mixture.Len())
+	}
+	if learned, plain := score("auto"), score("klnmf"); !(learned > plain+1) {
+		t.Errorf("auto gives %.1f dB and klnmf %.1f", learned, plain)
+	}
+}
+
+func TestAMarkThatTheNetworkDoubtsIsStillHeard(t *testing.T) {
+	rec, truth, sk := duet(1)
+	// The second partial of the low note, in the middle of that note's own mark.
+	contrary := during(1, 0.15, 0.4)
+	contrary.Freq = &sketch.Span[sketch.Hertz]{From: 400, To: 480}
+	sk.Marks = append(sk.Marks, contrary)
+	s, err := Separate(t.Context(), rec, sk, Settings{}, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	masks := make([]float32, 2*s.Grid.Bins())
+	s.Masks(masks, int(0.28/s.Grid.Time(1)))
+	if share := masks[s.Grid.Bins()+int(math.Round(440/float64(s.Grid.Freq(1))))]; share < 0.6 {
+		t.Errorf("the marked source gets %.2f of the partial", share)
+	}
+	if sdr := meanSDR(truth, rendered(t, rec, s), testRate/2, rec.Len()); sdr < 8 {
+		t.Errorf("the rest falls to %.1f dB", sdr)
+	}
+}
+
+func TestMarksAtTheStartOfALongRecordingReachItsEndWithTheViewFirst(t *testing.T) {
+	const n = 50 * testRate
+	short, truth, sk := duet(1)
+	rec := audio.FromSamples(testRate, looped(samplesOf(t, []*audio.Recording{short})[0], n))
+	var pending [][]sketch.Span[sketch.Seconds]
+	var e *Engine
+	settled := make(chan *Snapshot)
+	e = Start(rec, func() {
+		s := e.Snapshot()
+		if pending = append(pending, s.Pending); s.State != Working {
+			settled <- s
+		}
+	})
+	defer e.Close()
+	e.Focus(sketch.Span[sketch.Seconds]{From: 35, To: 45})
+	e.Update(sk, Settings{})
+	s := <-settled
+	first := slices.IndexFunc(pending, func(spans []sketch.Span[sketch.Seconds]) bool {
+		return len(spans) != 1 || spans[0].From > 0 || spans[0].To < 50
+	})
+	if spans := pending[first]; len(spans) != 2 || spans[0].To > 35 || spans[1].From < 45 || s.Pending != nil {
+		t.Errorf("pending after the first block: %v; at the end: %v", spans, s.Pending)
+	}
+	long, got := [][][]float32{looped(truth[0], n), looped(truth[1], n)}, rendered(t, rec, s)
+	for second := 0; second < 50; second += 2 { // so that a seam would show
+		if sdr := meanSDR(long, got, second*testRate, (second+2)*testRate); sdr < 7 {
+			t.Errorf("%.1f dB from %d s", sdr, second)
+		}
+	}
+}
+
+func TestSuggestedMarksLiftTheVoice(t *testing.T) {
+	d := demo.Speech()
+	sk, err := Suggest(t.Context(), d.Mixture, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	truth := samplesOf(t, d.Sources)
+	if sdr := meanSDR(truth, separated(t, d.Mixture, sk, Settings{}), 0, d.Mixture.Len()); sk.Sources[0].Name != "voice" || sdr < 6 {
+		t.Errorf("%d marks for %v give %.1f dB; an equal split gives 3", len(sk.Marks), sk.Sources, sdr)
+	}
+}
+
+func TestSuggestKeepsTheUsersMarksAndSources(t *testing.T) {
+	rec, truth, given := duet(1)
+	sk, err := Suggest(t.Context(), rec, given)
+	if err != nil {
+		t.Fatal(err)
+	}
+	added := len(sk.Marks) - len(given.Marks)
+	if added < 1 || sk.Sources[1].Name != "high" || *sk.Marks[added].Time != *given.Marks[0].Time {
+		t.Fatalf("got %+v", sk)
+	}
+	if sdr := meanSDR(truth, separated(t, rec, sk, Settings{}), 0, rec.Len()); sdr < 8 {
+		t.Errorf("the marks contradict the user's: %.1f dB", sdr)
+	}
+}
+
+func TestQuestionsAreAboutUnmarkedSound(t *testing.T) {
+	rec, _, sk := duet(1)
+	sk.Marks = sk.Marks[:1]
+	s, err := Separate(t.Context(), rec, sk, Settings{}, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if q, ok := s.Question(); !ok || q.Time.From < 0.4 || q.Freq.From > 1600 {
+		t.Errorf("asked: %t, about %v by %v", ok, q.Time, q.Freq)
+	}
+	s, err = Separate(t.Context(), audio.FromSamples(testRate, buffers(1, 1, testRate)[0]), sk, Settings{}, nil)
+	if _, ok := s.Question(); err != nil || ok {
+		t.Errorf("about silence, asked: %t; error: %v", ok, err)
+	}
+}

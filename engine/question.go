@@ -1,0 +1,16 @@
+package engine
+
+import (
+	"stemsketch/engine/internal/auto"
+	"stemsketch/engine/sketch"
+)
+
+// Question is the box where it would help most to know whose the sound is. To answer it, set its
+// Source and add it to the sketch. There is none if all that can be heard is marked or sure.
+// It analyses up to a minute of the recording, which takes some tens of milliseconds.
+func (s *Snapshot) Question() (question sketch.Mark, ok bool) {
+	if !s.HasEstimate() {
+		return question, false
+	}
+	return auto.Question(s.input, s.Sketch, s.Masks)
+}

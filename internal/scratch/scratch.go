@@ -1,0 +1,60 @@
+// Package scratch gives temporary files for what is too long for memory.
+package scratch
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"runtime"
+)
+
+// File grows at its end and can be read anywhere, also while it grows.
+type File struct {
+	file     *os.File
+	size     int64
+	unlinked bool
+}
+
+// New makes an empty file, which goes away when it is closed.
+func New() (*File, error) {
+	err := errors.ErrUnsupported
+	var file *os.File
+	if runtime.GOOS == "linux" && os.Getenv("TMPDIR") == "" {
+		file, err = os.CreateTemp("/var/tmp", "stemsketch-*") // /tmp is often in memory
+	}
+	if err != nil {
+		if file, err = os.CreateTemp("", "stemsketch-*"); err != nil {
+			return nil, explain(err)
+		}
+	}
+	// Where an open file can lose its name, not even a kill leaves it behind.
+	return &File{file: file, unlinked: os.Remove(file.Name()) == nil}, nil
+}
+
+// Size is the number of bytes written.
+func (f *File) Size() int64 { return f.size }
+
+func (f *File) Write(p []byte) (int, error) {
+	n, err := f.file.Write(p)
+	f.size += int64(n)
+	if err != nil {
+		return n, explain(err)
+	}
+	return n, nil
+}
+
+// ReadAt implements io.ReaderAt.
+func (f *File) ReadAt(p []byte, offset int64) (int, error) { return f.file.ReadAt(p, offset) }
+
+// Close deletes the file.
+func (f *File) Close() error {
+	err := f.file.Close()
+	if !f.unlinked {
+		err = errors.Join(err, os.Remove(f.file.Name()))
+	}
+	return err
+}
+
+func explain(err error) error {
+	return fmt.Errorf("a recording this long needs a temporary file: %w; set TMPDIR to a folder with room", err)
+}
