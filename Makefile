@@ -5,7 +5,7 @@ PREFIX ?= /usr/local
 LINTER := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 FUZZTIME ?= 30s
 
-.PHONY: build nogui run test race test-arm64 fuzz bench lint check-generated install deb dist notices clean help
+.PHONY: build nogui run test race test-arm64 fuzz bench lint check-generated model install deb dist notices clean help
 
 build: ## the program, as ./stemsketch
 	go build -o stemsketch .
@@ -44,6 +44,16 @@ check-generated: ## fail if the kernels differ from what their generators write
 	if [ "$$before" != "$$(cat internal/kernel/kernels_* | cksum)" ]; then \
 		echo "The kernels were out of date, and are now regenerated: commit them." >&2; exit 1; \
 	fi
+
+MODEL_PACKAGES := ffmpeg fluidsynth fluid-soundfont-gm musescore-general-soundfont-small timgm6mb-soundfont \
+	avldrums.lv2-soundfont asterisk-core-sounds-en-g722 asterisk-core-sounds-fr-g722 asterisk-core-sounds-it-g722 \
+	asterisk-core-sounds-ru-g722 klettres-data ktuberling-data fillets-ng-data-cs fillets-ng-data-nl \
+	hyperrogue-music xmoto-data extremetuxracer-data lincity-ng-data drascula-music asterisk-moh-opsound-g722 \
+	singularity-music sonic-pi-samples tuxpaint-stamps-default
+
+model: ## install the training sound (Debian 12), and train the weights of auto again
+	$(if $(filter 0,$(shell id -u)),,sudo) apt-get install -y --no-install-recommends $(MODEL_PACKAGES)
+	go run ./engine/internal/train -detectors
 
 install: build ## the program, desktop entry, man pages and completions, under PREFIX
 	packaging/stage stemsketch "$(DESTDIR)$(PREFIX)"

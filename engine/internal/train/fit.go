@@ -1,0 +1,69 @@
+package main
+
+import (
+	"math"
+
+	"stemsketch/engine/internal/completion"
+	"stemsketch/engine/internal/net"
+	"stemsketch/engine/internal/train/hand"
+	"stemsketch/engine/internal/train/studio"
+	"stemsketch/internal/kernel"
+	"stemsketch/internal/parallel"
+)
+
+const (
+	batch        = 4
+	longestScene = 312 // frames: 10 s
+)
+
+// bench is one thread's memory.
+type bench struct {
+	analyst
+	graph net.Graph
+}
+
+func newBenches() []bench {
+	benches := make([]bench, parallel.Workers(0))
+	for i := range benches {
+		benches[i].graph.Threads = 1
+	}
+	return benches
+}
+
+// fit trains a network, and reports each step's mean SDR. The result does not depend on the threads.
+func fit(network *completion.Network, library *studio.Library, seed uint64, steps int, rate float64, report func(step int, sdr float64) error) error {
+	optimiser, benches := newOptimiser(&network.Weights), newBenches()
+	gradients, sum := kernel.NewMatrix(batch, len(network.Values)), make([]float32, len(network.Values))
+	usual := 0.0 // the size of an example's gradient
+	for step := range steps {
+		progress := float64(step) / float64(steps)
+		// Short scenes teach more for their cost; long ones, late on, teach what repetition is worth.
+		frames := studio.Pick(studio.NewDice(seed+1, step), 96, 128, 128, 128, 160, int(160+progress*(longestScene-152))/8*8)
+		var scores [batch]float64
+		parallel.For(0, batch, func(worker, i int) {
+			b, d := &benches[worker], studio.NewDice(seed+2, step*batch+i)
+			e := b.example(d, library, frames)
+			e.sketch(d, hand.Random(d))
+			clear(gradients.Row(i))
+			b.graph.Train(gradients.Row(i))
+			scores[i] = learnFrom(&b.graph, network, e)
+		})
+		clear(sum)
+		mean := 0.0
+		for i, score := range scores {
+			size := math.Sqrt(kernel.Dot(gradients.Row(i), gradients.Row(i)))
+			if !(size > 0 && size < 1e9) {
+				continue
+			}
+			// No one example may outweigh the usual by much.
+			usual += (min(size, 3*usual+1) - usual) / min(float64(step*batch+i+1), 100)
+			kernel.AddScaled(sum, gradients.Row(i), float32(min(usual/size, 1)))
+			mean += score / batch
+		}
+		optimiser.step(sum, rate*min(float64(step+1)/40, 1, (1-progress)/0.8+0.01))
+		if err := report(step+1, mean); err != nil {
+			return err
+		}
+	}
+	return nil
+}
