@@ -38,6 +38,7 @@ func TestVersion1ReadsAsItAlwaysDid(t *testing.T) {
 	for name, text := range map[string]string{
 		"clean": string(clean), "UTF-16": string(utf16),
 		"Windows":  "\uFEFF" + strings.NewReplacer("\n", "\r\n", "takes/", `takes\\`).Replace(string(clean)),
+		"floats":   strings.Replace(string(clean), `"partials":12`, `"partials":12.0`, 1),
 		"reversed": strings.NewReplacer("[0.5,1.25]", "[1.25,0.5]", "[200,3000]", "[3000,200]", "[1,3]", "[3,1]").Replace(string(clean)),
 	} {
 		if got, err := Parse([]byte(text), "testdata"); err != nil || !reflect.DeepEqual(got, want) {
@@ -71,27 +72,28 @@ func TestABadFileIsExplained(t *testing.T) {
 		return mark(`"shape": "mask", "time": [0, 1], "freq": [0, 1], "cells": {` + fields + `}`)
 	}
 	for want, text := range map[string]string{
-		"the file is empty":         " \n",
-		"line 2 is not valid JSON":  head + "\n{,}]}",
-		"not a sketch":              `[1]`,
-		`"stemsketch/2", but`:       `{"format": "stemsketch/2", "layers": []}`,
-		"but this one has 1":        `{"format": "stemsketch/1", "sources": [{"name": "a"}]}`,
-		`both called "voice"`:       strings.Replace(head, "guitar", "voice", 1) + "]}",
-		`"voice" and "guitar"`:      head + `{"source": "vocal", "shape": "box"}]}`,
-		`"star" is unknown`:         mark(`"shape": "star", "spikes": 5`),
-		`"frequency" is unknown`:    mark(`"shape": "box", "frequency": [1, 2]`),
-		`"time" must be two`:        mark(`"shape": "box", "time": [1, 2, 3]`),
-		`"freq" must be two`:        mark(`"shape": "box", "freq": [null, 2]`),
-		"string where a number":     mark(`"shape": "box", "strength": "1"`),
-		"mark 1: strength is 2":     mark(`"shape": "box", "strength": 2`),
-		"both must be finite":       mark(`"shape": "box", "time": [-1e308, 1e308]`),
-		`a box has no "points"`:     mark(`"shape": "box", "points": [[1, 2]]`),
-		`needs a "radius"`:          mark(`"shape": "brush", "points": [[1, 2]]`),
-		"needs 3 to":                mark(`"shape": "polygon", "points": [[1, 2], [3, 4]]`),
-		"in order of time":          mark(`"shape": "harmonics", "partials": 2, "points": [[3, 2], [1, 4]]`),
-		"more than 268435456 cells": cells(`"frames": 4000000000000, "bins": 4000000000000`),
-		"not the zlib stream":       cells(`"frames": 16000, "bins": 16000, "data": "AAAA"`),
-		"the limit is 100000":       head + strings.Repeat("{},", maxMarks) + "{}]}",
+		"the file is empty":              " \n",
+		"line 2 is not valid JSON":       head + "\n{,}]}",
+		"not a sketch":                   `[1]`,
+		`"stemsketch/2", but`:            `{"format": "stemsketch/2", "layers": []}`,
+		"but this one has 1":             `{"format": "stemsketch/1", "sources": [{"name": "a"}]}`,
+		`both called "voice"`:            strings.Replace(head, "guitar", "voice", 1) + "]}",
+		`"voice" and "guitar"`:           head + `{"source": "vocal", "shape": "box"}]}`,
+		`"star" is unknown`:              mark(`"shape": "star", "spikes": 5`),
+		`"frequency" is unknown`:         mark(`"shape": "box", "frequency": [1, 2]`),
+		`"time" must be two`:             mark(`"shape": "box", "time": [1, 2, 3]`),
+		`"freq" must be two`:             mark(`"shape": "box", "freq": [null, 2]`),
+		"string where a number":          mark(`"shape": "box", "strength": "1"`),
+		`"channel" has a JSON value 1.5`: mark(`"shape": "box", "channel": 1.5`),
+		"mark 1: strength is 2":          mark(`"shape": "box", "strength": 2`),
+		"both must be finite":            mark(`"shape": "box", "time": [-1e308, 1e308]`),
+		`a box has no "points"`:          mark(`"shape": "box", "points": [[1, 2]]`),
+		`needs a "radius"`:               mark(`"shape": "brush", "points": [[1, 2]]`),
+		"needs 3 to":                     mark(`"shape": "polygon", "points": [[1, 2], [3, 4]]`),
+		"in order of time":               mark(`"shape": "harmonics", "partials": 2, "points": [[3, 2], [1, 4]]`),
+		"more than 268435456 cells":      cells(`"frames": 4000000000000, "bins": 4000000000000`),
+		"not the zlib stream":            cells(`"frames": 16000, "bins": 16000, "data": "AAAA"`),
+		"the limit is 100000":            head + strings.Repeat("{},", maxMarks) + "{}]}",
 	} {
 		path := filepath.Join(t.TempDir(), "bad.json")
 		if err := os.WriteFile(path, []byte(text), 0o666); err != nil {

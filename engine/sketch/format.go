@@ -3,6 +3,8 @@ package sketch
 import (
 	"encoding/json"
 	"fmt"
+	"math"
+	"reflect"
 )
 
 // formatName is the "format" of the files that this version reads and writes.
@@ -20,7 +22,7 @@ type fileSketch struct {
 type fileSource struct {
 	Name         string     `json:"name"`
 	Example      string     `json:"example,omitempty"`
-	ExampleTrack int        `json:"example_track,omitempty"`
+	ExampleTrack whole      `json:"example_track,omitempty"`
 	ExampleShift Seconds    `json:"example_shift,omitempty"`
 	Sample       string     `json:"sample,omitempty"`
 	Pan          []number   `json:"pan,omitempty"`
@@ -40,24 +42,36 @@ type fileMark struct {
 	Strength *float64   `json:"strength,omitempty"`
 	Absent   bool       `json:"absent,omitempty"`
 	Erase    bool       `json:"erase,omitempty"`
-	Channel  int        `json:"channel,omitempty"`
+	Channel  whole      `json:"channel,omitempty"`
 	Scale    string     `json:"scale,omitempty"`
 	Radius   []number   `json:"radius,omitempty"`
 	Softness float64    `json:"softness,omitempty"`
-	Partials int        `json:"partials,omitempty"`
+	Partials whole      `json:"partials,omitempty"`
 	Width    Hertz      `json:"width,omitempty"`
 	Points   [][]number `json:"points,omitempty"`
 	Cells    *fileCells `json:"cells,omitempty"`
 }
 
 type fileCells struct {
-	Frames int    `json:"frames"`
-	Bins   int    `json:"bins"`
+	Frames whole  `json:"frames"`
+	Bins   whole  `json:"bins"`
 	Data   []byte `json:"data"` // zlib of little-endian float32, which JSON holds as base64
 }
 
 // number is nil for a JSON null, which encoding/json would otherwise read as zero.
 type number = *float64
+
+// whole is an integer that may be written as 2.0, as scripts often do.
+type whole int
+
+func (w *whole) UnmarshalJSON(data []byte) error {
+	var x float64
+	if err := json.Unmarshal(data, &x); err != nil || x != math.Trunc(x) || math.Abs(x) > 1<<53 {
+		return &json.UnmarshalTypeError{Value: fmt.Sprintf("value %.40s", data), Type: reflect.TypeFor[int]()}
+	}
+	*w = whole(x)
+	return nil
+}
 
 var scaleNames = []string{Linear: "linear", Log: "log", Mel: "mel"}
 

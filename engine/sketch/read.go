@@ -138,7 +138,7 @@ func readSource(raw []byte, dir string) (Source, error) {
 		return Source{}, err
 	}
 	s := Source{
-		Name: f.Name, ExampleTrack: f.ExampleTrack, ExampleShift: f.ExampleShift,
+		Name: f.Name, ExampleTrack: int(f.ExampleTrack), ExampleShift: f.ExampleShift,
 		Example: textfile.ResolvePath(f.Example, dir), Sample: textfile.ResolvePath(f.Sample, dir),
 	}
 	for i, n := range f.Notes {
@@ -172,8 +172,8 @@ func readMark(raw []byte, cellsLeft *int) (m Mark, owner string, err error) {
 		return m, "", errors.New(`it has no "source"`)
 	}
 	m = Mark{
-		Shape: f.Shape, Strength: 1, Absent: f.Absent, Erase: f.Erase, Channel: f.Channel,
-		Softness: f.Softness, Partials: f.Partials, Width: f.Width,
+		Shape: f.Shape, Strength: 1, Absent: f.Absent, Erase: f.Erase, Channel: int(f.Channel),
+		Softness: f.Softness, Partials: int(f.Partials), Width: f.Width,
 	}
 	if f.Strength != nil {
 		m.Strength = *f.Strength
@@ -216,10 +216,10 @@ func (f *fileCells) read(cellsLeft *int) (*Cells, error) {
 	if f.Frames < 1 || f.Bins < 1 {
 		return nil, errors.New(`"cells" needs "frames" and "bins" of 1 or more`)
 	}
-	if f.Frames > *cellsLeft/f.Bins {
+	if f.Frames > whole(*cellsLeft)/f.Bins {
 		return nil, errTooManyCells
 	}
-	count := f.Frames * f.Bins
+	count := int(f.Frames * f.Bins)
 	*cellsLeft -= count
 	z, err := zlib.NewReader(bytes.NewReader(f.Data))
 	var raw []byte
@@ -236,5 +236,5 @@ func (f *fileCells) read(cellsLeft *int) (*Cells, error) {
 			return nil, fmt.Errorf("cell %d is %g, but it must be from 0 to 1", i+1, values[i])
 		}
 	}
-	return &Cells{f.Frames, f.Bins, values}, nil
+	return &Cells{int(f.Frames), int(f.Bins), values}, nil
 }

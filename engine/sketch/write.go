@@ -70,7 +70,7 @@ func writeList[T any](b *bytes.Buffer, items []T, toFile func(T) (any, error)) e
 
 func (s Source) toFile(dir string) fileSource {
 	f := fileSource{
-		Name: s.Name, ExampleTrack: s.ExampleTrack, ExampleShift: s.ExampleShift, Pan: writeSpan(s.Pan),
+		Name: s.Name, ExampleTrack: whole(s.ExampleTrack), ExampleShift: s.ExampleShift, Pan: writeSpan(s.Pan),
 		Example: textfile.RelativePath(s.Example, dir), Sample: textfile.RelativePath(s.Sample, dir),
 	}
 	for _, n := range s.Notes {
@@ -82,7 +82,7 @@ func (s Source) toFile(dir string) fileSource {
 func (m Mark) toFile(sources []Source) (fileMark, error) {
 	f := fileMark{
 		Shape: m.Shape, Time: writeSpan(m.Time), Freq: writeSpan(m.Freq), Absent: m.Absent, Erase: m.Erase,
-		Channel: m.Channel, Softness: m.Softness, Partials: m.Partials, Width: m.Width,
+		Channel: whole(m.Channel), Softness: m.Softness, Partials: whole(m.Partials), Width: m.Width,
 	}
 	if !m.Erase {
 		f.Source = sources[m.Source].Name
@@ -121,5 +121,5 @@ func (c *Cells) toFile() (*fileCells, error) {
 	if err := errors.Join(binary.Write(z, binary.LittleEndian, c.Values), z.Close()); err != nil {
 		return nil, err
 	}
-	return &fileCells{c.Frames, c.Bins, data.Bytes()}, nil
+	return &fileCells{whole(c.Frames), whole(c.Bins), data.Bytes()}, nil
 }

@@ -68,6 +68,7 @@ func separateCommand() *cobra.Command {
 			if sk, err = labels.Import(*sketchPath, rec, nil); err != nil {
 				return err
 			}
+			warn(cmd, labels.Warnings(*sketchPath)...)
 			job.options.Inputs = []string{*sketchPath}
 		}
 		_, err = job.run(cmd, rec, sk)

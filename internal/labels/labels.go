@@ -14,6 +14,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"stemsketch/audio"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/textfile"
@@ -50,13 +52,30 @@ func Import(path string, rec *audio.Recording, base *sketch.Sketch) (*sketch.Ske
 	return sk, nil
 }
 
+// Warnings tells what the user should know about a file that Import has read.
+func Warnings(path string) []string {
+	if !isRegular(path) || isArray(path) {
+		return nil
+	}
+	if data, err := textfile.Read(path, maxTextBytes); err != nil || !textfile.Guessed(data) {
+		return nil
+	}
+	return []string{path + " is not Unicode, so it was read as Western European text; if the sources' names look wrong, save it as UTF-8"}
+}
+
+// isRegular is false for a pipe, which can be read only once.
+func isRegular(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.Mode().IsRegular()
+}
+
 func lengthOf(rec *audio.Recording) sketch.Seconds {
 	return sketch.Seconds(rec.Len()) / sketch.Seconds(rec.Rate())
 }
 
 func isArray(path string) bool {
-	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
-		return false // peeking would eat the start of a pipe
+	if !isRegular(path) {
+		return false
 	}
 	file, err := os.Open(path)
 	if err != nil {
@@ -142,12 +161,14 @@ func startFrom(base *sketch.Sketch) *sketch.Sketch {
 	return base.Clone()
 }
 
-// sourceNamed ignores case, unless two sources differ in nothing else.
+// sourceNamed ignores case and how letters are composed, unless two sources differ in nothing else.
 func sourceNamed(sk *sketch.Sketch, name string) int {
 	if i := slices.IndexFunc(sk.Sources, func(s sketch.Source) bool { return s.Name == name }); i >= 0 {
 		return i
 	}
-	return slices.IndexFunc(sk.Sources, func(s sketch.Source) bool { return strings.EqualFold(oneLine(s.Name), oneLine(name)) })
+	return slices.IndexFunc(sk.Sources, func(s sketch.Source) bool {
+		return strings.EqualFold(oneLine(norm.NFKC.String(s.Name)), oneLine(norm.NFKC.String(name)))
+	})
 }
 
 func oneLine(name string) string { return strings.Join(strings.Fields(name), " ") }

@@ -83,10 +83,22 @@ func TestAFileReadsTheSameHoweverItWasSaved(t *testing.T) {
 	}
 }
 
+func TestAnUnknownCodePageKeepsItsMarksAndIsWarnedOf(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "labels.txt")
+	for text, warnings := range map[string]int{"1\t2\t\xe3\xee\xeb\xee\xf1\n": 1, "1\t2\tголос\n": 0} {
+		if err := os.WriteFile(path, []byte(text), 0o666); err != nil {
+			t.Fatal(err)
+		}
+		if got := summary(Import(path, tenSeconds, nil)); !strings.Contains(got, "0:{1 2}") || len(Warnings(path)) != warnings {
+			t.Errorf("%q gives %s and %q", text, got, Warnings(path))
+		}
+	}
+}
+
 func TestWhatLabelsMean(t *testing.T) {
 	const all = "{-Inf +Inf}"
 	for text, want := range map[string]string{
-		"2\t1\tvoice\n3\t3\tVoice\n":                           "[voice rest] 0:{1 2}" + all + " 0:{3 3}" + all,
+		"2\t1\tvoicé\n3\t3\tVoice\u0301\n":                     "[voicé rest] 0:{1 2}" + all + " 0:{3 3}" + all,
 		"1\t2\t\n3\t4\tnot bird\n":                             "[unnamed bird] 0:{1 2}" + all + " 1!:{3 4}" + all,
 		"1 2 rest\n\\ -1 500\n":                                "[rest unnamed] 0:{1 2}{0 500}",
 		"1,5 2,5 a, b\n":                                       "[a, b rest] 0:{1.5 2.5}" + all,

@@ -53,6 +53,8 @@ func Decode(data []byte) []byte {
 		if decoded, err := e.NewDecoder().Bytes(data); err == nil {
 			data = decoded
 		}
+	} else if !utf8.Valid(data) {
+		data = mendStrays(data)
 	}
 	data = bytes.TrimPrefix(data, []byte("\uFEFF"))
 	if bytes.IndexByte(data, '\r') < 0 {
@@ -72,9 +74,42 @@ func detect(data []byte) encoding.Encoding {
 		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
 	case starts("\xfe\xff"), starts("\x00"):
 		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
-	case utf8.Valid(data), starts("\uFEFF"):
+	case starts("\uFEFF"), mostlyUTF8(data):
 		return nil
 	default:
 		return charmap.Windows1252
 	}
+}
+
+func mostlyUTF8(data []byte) bool {
+	if utf8.Valid(data) {
+		return true
+	}
+	balance := 0
+	for _, r := range string(data) {
+		if r == utf8.RuneError {
+			balance--
+		} else if r >= utf8.RuneSelf {
+			balance++
+		}
+	}
+	return balance > 0
+}
+
+// mendStrays reads the bytes that are not UTF-8 as Windows-1252, as after an edit in an old program.
+func mendStrays(data []byte) (text []byte) {
+	for len(data) > 0 {
+		r, size := utf8.DecodeRune(data)
+		if size == 1 {
+			r = charmap.Windows1252.DecodeByte(data[0])
+		}
+		text, data = utf8.AppendRune(text, r), data[size:]
+	}
+	return text
+}
+
+// Guessed reports whether Decode can only guess the encoding, so that letters beyond ASCII may be wrong.
+func Guessed(data []byte) bool {
+	e := detect(data)
+	return !utf8.Valid(data) && (e == nil || e == charmap.Windows1252)
 }

@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"unicode/utf8"
 )
 
 func TestEveryEncodingGivesTheSameText(t *testing.T) {
@@ -25,11 +26,17 @@ func TestEveryEncodingGivesTheSameText(t *testing.T) {
 	}
 }
 
+func TestAStrayByteSpoilsNothingElse(t *testing.T) {
+	if mixed := []byte("Zo\xeb à côté"); string(Decode(mixed)) != "Zoë à côté" || !Guessed(mixed) || Guessed([]byte("\xff\xfea\x00")) {
+		t.Errorf("got %q", Decode(mixed))
+	}
+}
+
 func FuzzDecode(f *testing.F) {
 	f.Add([]byte("\xff\xfe\r"))
 	f.Add([]byte("a\r\r\n"))
 	f.Fuzz(func(t *testing.T, data []byte) {
-		if got := Decode(data); bytes.Contains(got, []byte("\r")) {
+		if got := Decode(data); bytes.Contains(got, []byte("\r")) || !utf8.Valid(got) {
 			t.Errorf("got %q", got)
 		}
 	})
