@@ -28,7 +28,8 @@ type Engine struct {
 type request struct {
 	sketch   *sketch.Sketch
 	settings Settings
-	model    int // goes up whenever the model must be built anew
+	model    int       // goes up whenever the model must be built anew
+	base     *Snapshot // that a range is refined in, if not the latest
 	paused   bool
 	view     sketch.Span[sketch.Seconds]
 }

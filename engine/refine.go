@@ -15,6 +15,10 @@ type previous struct {
 	span sketch.Span[sketch.Seconds]
 }
 
+// SetBase names the result in which later settings with a range will refine it, such as a restored
+// one. It must be of the engine's recording. With nil, the default, that is the engine's latest.
+func (e *Engine) SetBase(s *Snapshot) { e.ask(func(r *request) { r.base = s }) }
+
 // refineWithin hands the last result to a method whose settings name a range.
 func refineWithin(last *Snapshot, in *method.Input) {
 	span, err := in.Range() // the method reports the error

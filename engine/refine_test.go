@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"bytes"
 	"math"
 	"math/rand/v2"
 	"runtime"
@@ -64,6 +65,27 @@ func TestRangesPileUpUnlessHidden(t *testing.T) {
 	}
 	if e.refine(t, sk, "0.5-1.5").previous().estimate != base.estimate {
 		t.Error("hidden ranges are kept")
+	}
+}
+
+func TestARangeIsRefinedInARestoredResult(t *testing.T) {
+	rec, _, sk := duet(1)
+	var file bytes.Buffer
+	s, err := Separate(t.Context(), rec, sk, Settings{Method: "isnmf", Iterations: 3, Values: consistent}, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if err := s.Store(t.Context(), &file); err != nil {
+		t.Fatal(err)
+	}
+	restored, err := Restore(&file, rec, sk, s.Settings)
+	if err != nil {
+		t.Fatal(err)
+	}
+	e := startLive(t, rec)
+	e.SetBase(restored)
+	if match := meanSDR(rendered(t, rec, s), rendered(t, rec, e.refine(t, sk, "1.2-1.4")), 0, testRate); !(match > 80) {
+		t.Errorf("outside the range, it matches the stored result to only %.0f dB", match)
 	}
 }
 

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"sync/atomic"
 
@@ -34,7 +35,7 @@ func (w *worker) advance(modelCtx, stepCtx context.Context, wanted request) bool
 	switch {
 	case w.run == nil:
 		if ctx, err = modelCtx, wanted.sketch.Validate(); err == nil {
-			w.run, err = newRun(ctx, w.rec, len(wanted.sketch.Sources), wanted.settings, w.latest.Load())
+			w.run, err = newRun(ctx, w.rec, len(wanted.sketch.Sources), wanted.settings, cmp.Or(wanted.base, w.latest.Load()))
 		}
 	case !sameEvidence(w.run.sketch, wanted.sketch):
 		// Taking and the first step are not cancelled by the next stroke, or a long drag, which sends

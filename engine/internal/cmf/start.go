@@ -8,6 +8,7 @@ import (
 	"stemsketch/engine/internal/nmf"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/kernel"
+	"stemsketch/internal/parallel"
 )
 
 // surroundings is how much the NMF sees on either side of a range, when a previous result stands
@@ -19,20 +20,22 @@ type start struct {
 	*nmf.Ensemble
 	in          *method.Input
 	from, to    int
+	bins        int
 	previous    [][]float32 // by row: the previous result's masks, or nil
 	convergence method.Convergence
 }
 
 func newStart(ctx context.Context, in *method.Input, span sketch.Span[sketch.Seconds]) (*start, error) {
-	s := &start{in: in, to: in.Grid.Frames, convergence: method.Convergence{Least: 20, Most: 50, Tolerance: 2e-3}}
+	s := &start{in: in, to: in.Grid.Frames, bins: in.Bins, convergence: method.Convergence{Least: 20, Most: 50, Tolerance: 2e-3}}
 	if in.Previous != nil {
 		s.from, s.to = framesIn(sketch.Span[sketch.Seconds]{From: span.From - surroundings, To: span.To + surroundings}, in.Grid)
-		s.from = min(s.from, s.to-1)
+		s.from, s.bins = min(s.from, s.to-1), modelledBins(in) // above them, the previous masks stand
+		s.convergence.Most = 30
 	}
 	if err := s.checkMemory(span); err != nil {
 		return nil, err
 	}
-	v := kernel.NewMatrix(s.to-s.from, in.Bins)
+	v := kernel.NewMatrix(s.to-s.from, s.bins)
 	if err := in.Power(ctx, v, s.from); err != nil {
 		return nil, err
 	}
@@ -79,7 +82,7 @@ func (s *start) checkMemory(span sketch.Span[sketch.Seconds]) error {
 	from, to := framesIn(span, in.Grid)
 	planes := 1
 	if in.Previous != nil {
-		planes += 4 * in.Sources
+		planes += 3 * in.Sources
 	}
 	refined := float64(to-from) * float64(in.Sources*(in.Grid.Hop*in.Recording.Channels()+modelledBins(in)))
 	if refined+float64(planes*in.Bins)*float64(s.to-s.from) > mostFloats {
@@ -91,7 +94,13 @@ func (s *start) checkMemory(span sketch.Span[sketch.Seconds]) error {
 
 func (s *start) take(sk *sketch.Sketch, labels *sketch.Raster) {
 	rows := hintedRows(sk, labels, s)
-	s.Take(nmf.NewTargets(func(n int) []float32 { return rows[n] }, len(rows), s.in.Sources, s.in.Bins, float32(s.in.Values.Number("weight"))))
+	targets, weight := make(nmf.Targets, len(rows)), float32(s.in.Values.Number("weight"))
+	const run = 64 // frames; under a previous result, each has labels of its own
+	parallel.For(s.in.Threads, (len(rows)+run-1)/run, func(_, job int) {
+		own := rows[job*run : min(job*run+run, len(rows))]
+		copy(targets[job*run:], nmf.NewTargets(func(n int) []float32 { return own[n] }, len(own), s.in.Sources, s.bins, weight))
+	})
+	s.Take(targets)
 	s.convergence.Reset()
 }
 
