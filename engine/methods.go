@@ -7,6 +7,7 @@ import (
 	"stemsketch/engine/internal/auto"
 	"stemsketch/engine/internal/cmf"
 	"stemsketch/engine/internal/group"
+	"stemsketch/engine/internal/guided"
 	"stemsketch/engine/internal/lowrank"
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/internal/nmf"
@@ -21,6 +22,7 @@ var declarations = []method.Declaration{
 	nmf.KL,
 	nmf.Euclidean,
 	ntf.Method,
+	guided.Method,
 	cmf.Method,
 	group.Method,
 	online.Method,

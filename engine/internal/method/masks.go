@@ -38,6 +38,18 @@ func ToShares(parts kernel.Matrix) {
 	}
 }
 
+// Sharpen raises masks (sources × bins) to a power, and makes them sum to 1 again.
+func Sharpen(masks kernel.Matrix, power float32) {
+	for g := range masks.Rows {
+		row := masks.Row(g)
+		kernel.Affine(row, row, 1, 1e-10)
+		kernel.Log(row, row)
+		kernel.Affine(row, row, power, 0)
+		kernel.Exp(row, row)
+	}
+	ToShares(masks)
+}
+
 // ExtendUpwards gives the bins of masks (sources × bins) above the modelled ones each source's
 // mean share of the top modelled octave.
 func ExtendUpwards(masks kernel.Matrix, modelled int) {

@@ -10,11 +10,12 @@ import (
 // Estimate makes masks from factors as they are asked for, so that a snapshot costs little.
 // The first fit stands for all where components are shown.
 type Estimate struct {
-	Fits     Fits
-	Beta     kernel.Beta
-	Grid     sketch.Grid
-	Labels   *sketch.Raster
-	Firmness float32 // see method.Obey
+	Fits      Fits
+	Beta      kernel.Beta
+	Grid      sketch.Grid
+	Labels    *sketch.Raster
+	Firmness  float32 // see method.Obey
+	Sharpness float32 // see method.Sharpen; 0 leaves the masks as they are
 }
 
 // Masks implements method.Estimate.
@@ -22,6 +23,9 @@ func (e *Estimate) Masks(dst []float32, frame int) {
 	masks, modelled := kernel.Packed(dst, e.Fits[0].Sources, e.Grid.Bins()), e.Fits[0].W.Cols
 	e.Fits.Shares(masks.ColRange(0, modelled), frame)
 	method.ExtendUpwards(masks, modelled)
+	if e.Sharpness != 0 {
+		method.Sharpen(masks, e.Sharpness)
+	}
 	method.Obey(masks, e.Labels.Row(frame), e.Firmness)
 }
 

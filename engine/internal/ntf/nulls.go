@@ -43,6 +43,7 @@ func newNulls(ctx context.Context, in *method.Input, beta kernel.Beta, h *stereo
 	}
 	fromPower(v, beta)
 	n := &nulls{in: in, histogram: h, scale: method.Normalise(v)}
+	addFloor(v, beta)
 	n.Ensemble = nmf.NewEnsemble(in, v, beta, in.Random(0))
 	return n, nil
 }
@@ -50,6 +51,14 @@ func newNulls(ctx context.Context, in *method.Input, beta kernel.Beta, h *stereo
 func fromPower(v kernel.Matrix, beta kernel.Beta) {
 	if beta != kernel.ItakuraSaito {
 		kernel.Sqrt(v.Data, v.Data)
+	}
+}
+
+// addFloor hides what lies 30 dB below the mean from Itakura-Saito, which would otherwise care as much
+// for the leakage between partials, whose position means nothing, as for the partials.
+func addFloor(v kernel.Matrix, beta kernel.Beta) {
+	if beta == kernel.ItakuraSaito {
+		kernel.Affine(v.Data, v.Data, 1, 1e-3)
 	}
 }
 
@@ -96,6 +105,7 @@ func (n *nulls) makeViews(ctx context.Context) error {
 		mean := float32(kernel.Sum(v.Data)/float64(v.Rows*v.Cols)) * n.scale
 		boost := viewLevel / max(mean, inUnits(1/(mostBoost*mostBoost), beta))
 		kernel.Affine(v.Data, v.Data, boost*n.scale, 0)
+		addFloor(v, beta)
 		for g, p := range n.places {
 			views.Gains.Row(m)[g] = boost * p.gain(p.direction.Apart(n.cancelled[m]), beta)
 		}

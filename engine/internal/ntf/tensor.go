@@ -44,6 +44,7 @@ func newTensor(ctx context.Context, in *method.Input, beta kernel.Beta, h *stere
 	}
 	fromPower(v, beta)
 	method.Normalise(v)
+	addFloor(v, beta)
 	t := &tensor{
 		in: in, histogram: h, problem: nmf.Problem{V: v, Beta: beta}, solver: nmf.Solver{Threads: in.Threads},
 		stacked: kernel.NewMatrix(in.Sources*in.Components, v.Cols), tied: in.Values["model"] == "cluster",

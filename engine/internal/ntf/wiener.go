@@ -49,6 +49,9 @@ func (w wiener) Split(dst [][]stft.Spectra, mix *stft.Block) {
 	for i := range mix.Len() {
 		frame := w.onGrid(mix.First + i)
 		w.Masks(variances.Data, frame)
+		if w.beta == kernel.ItakuraSaito { // shares of magnitude hedge against the model's errors
+			method.Sharpen(variances, 0.5)
+		}
 		kernel.Mul(total, w.bySource, variances)
 		for side := range y {
 			for c, x := range mix.Spectra {
