@@ -243,6 +243,9 @@ func TestADemoIsSavedWithoutAFile(t *testing.T) {
 	d, err := home.OpenDemo("notes")
 	check(t, err)
 	defer d.Close()
+	if d.Flip(); d.Sheet().Settings.Method != "eucnmf" || d.Modified() {
+		t.Errorf("the demo flips to %+v", d.Sheet())
+	}
 	path := filepath.Join(t.TempDir(), "a"+Extension)
 	check(t, d.Save(t.Context(), path))
 	if again := open(t, home, path); again.Recording().Len() != d.Recording().Len() || !reflect.DeepEqual(plain(again), plain(d)) {

@@ -47,6 +47,7 @@ func (l *Live) Sync() {
 }
 
 func (l *Live) ask(sheet Sheet) {
+	l.engine.SetBase(l.Result()) // a range is refined in this sheet's result, not in the engine's last
 	r := request{sheet, new(*sheet.Sketch)}
 	l.asked = append(l.asked, r)
 	l.engine.Update(r.sent, sheet.Settings)

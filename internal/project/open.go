@@ -48,7 +48,14 @@ func (h Home) OpenDemo(name string) (*Document, error) {
 	if err != nil {
 		return nil, err
 	}
-	return h.newDocument(d.Mixture, demoOrigin(name, d.Mixture), firstContent(d.Sketch)), nil
+	c := firstContent(d.Sketch)
+	if name == "notes" { // which is there to show what phase adds, so Flip compares
+		with, without := c.sheets[0], c.sheets[0]
+		with.Name, with.Settings.Method = "With phase (cmf)", "cmf"
+		without.Name, without.Settings.Method = "Without phase (eucnmf)", "eucnmf"
+		c.sheets = []Sheet{with, without}
+	}
+	return h.newDocument(d.Mixture, demoOrigin(name, d.Mixture), c), nil
 }
 
 func (h Home) openProject(ctx context.Context, path string, answer Answer) (*Document, error) {
