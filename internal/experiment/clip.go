@@ -48,9 +48,9 @@ func Find(folder string) ([]string, error) {
 	return dirs, nil
 }
 
-// Load reads up to so many seconds of every sound in a folder, but for a mixture.
+// Load reads up to so many seconds of every sound in a folder, but for a mixture, or only of those named.
 // Short sources are padded, and a mono one is spread over the channels of the others.
-func Load(ctx context.Context, dir string, seconds float64) (Clip, error) {
+func Load(ctx context.Context, dir string, seconds float64, only ...string) (Clip, error) {
 	entries, err := os.ReadDir(dir)
 	if err != nil {
 		return Clip{}, err
@@ -59,8 +59,11 @@ func Load(ctx context.Context, dir string, seconds float64) (Clip, error) {
 	var channels, length int
 	for _, entry := range entries {
 		name := strings.TrimSuffix(entry.Name(), filepath.Ext(entry.Name()))
-		if !soundfiles.Is(entry) || slices.Contains([]string{"mix", "mixture"}, strings.ToLower(name)) {
+		if !soundfiles.Is(entry) || slices.Contains([]string{"mix", "mixture"}, strings.ToLower(name)) || only != nil && !slices.Contains(only, name) {
 			continue
+		}
+		if slices.Contains(c.Names, name) {
+			return Clip{}, fmt.Errorf("%s has two files for the source %q: move one away", dir, name)
 		}
 		path := filepath.Join(dir, entry.Name())
 		sound, rate, err := read(ctx, path, seconds)
@@ -72,6 +75,9 @@ func Load(ctx context.Context, dir string, seconds float64) (Clip, error) {
 		}
 		c.Rate, c.Names, c.Sources = rate, append(c.Names, name), append(c.Sources, sound)
 		channels, length = max(channels, len(sound)), max(length, len(sound[0]))
+	}
+	if _, err := c.Pick(only); err != nil {
+		return Clip{}, err
 	}
 	if len(c.Sources) < sketch.MinSources {
 		return Clip{}, Unfit("it has fewer than two sources")

@@ -29,6 +29,7 @@ var All = []Experiment{
 	overlap,
 	nuclearNorm,
 	questions,
+	twoNotes,
 }
 
 // Named finds an experiment.
@@ -98,7 +99,7 @@ func Run(ctx context.Context, e Experiment, dirs []string, o Options) (Result, e
 }
 
 func runClip(ctx context.Context, e Experiment, dir string, o Options) (Table, error) {
-	clip, err := Load(ctx, dir, o.Seconds)
+	clip, err := Load(ctx, dir, o.Seconds, o.Sources...)
 	if err == nil && o.Sources != nil {
 		clip, err = clip.Pick(o.Sources)
 	}
