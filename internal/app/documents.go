@@ -94,9 +94,6 @@ func (d *documents) load(title string, answer project.Answer, open opener) {
 			d.ask.Folder = filepath.Dir(path)
 		}
 		d.show(doc)
-		if warnings := doc.Recording().Warnings(); len(warnings) > 0 {
-			d.ask.Tell("Opened, but please note", dialogs.Sentences(warnings))
-		}
 	})
 }
 

@@ -17,6 +17,7 @@ import (
 	"stemsketch/internal/app/session"
 	"stemsketch/internal/app/stage"
 	"stemsketch/internal/app/tools"
+	"stemsketch/internal/score"
 	"stemsketch/internal/widgets"
 	"stemsketch/internal/widgets/spectrogram"
 )
@@ -71,7 +72,7 @@ func (e *editor) exportButton() fyne.CanvasObject {
 }
 
 func (e *editor) fileItems() []actions.Action {
-	return commands.Files(e.Desk).Items(&e.prefs.Formats, func(then func(image.Image)) { widgets.Capture(e.stage.Object(), then) })
+	return commands.Files(e.Desk).Items(&e.prefs.Formats, func() image.Image { return widgets.Photograph(e.stage.Object()) })
 }
 
 func (e *editor) viewItems() []actions.Action {
@@ -98,6 +99,8 @@ func (e *editor) take(path string) bool {
 	switch {
 	case slices.Contains([]string{".json", ".txt", ".tsv", ".csv", ".npy", ".mat"}, strings.ToLower(filepath.Ext(path))):
 		commands.Files(e.Desk).Import(path)
+	case score.IsFile(path):
+		commands.Examples(e.Desk).Use(e.Source(), path)
 	default:
 		return false
 	}

@@ -133,7 +133,7 @@ func (w *window) press(key actions.Key) {
 }
 
 func (w *window) drop(path string) {
-	if w.ask.Top() == nil && (w.editor == nil || !w.editor.take(path)) {
+	if w.native.Canvas().Overlays().Top() == nil && (w.editor == nil || !w.editor.take(path)) {
 		w.documents.open(path)
 	}
 }

@@ -16,7 +16,6 @@ type Field struct {
 
 	commit  func(string)
 	settled string
-	editing bool
 }
 
 // NewField makes a field that shows a hint while it is empty. commit may be nil.
@@ -27,14 +26,15 @@ func NewField(hint string, commit func(string)) *Field {
 	return f
 }
 
-// Set changes the text, unless the user is in the middle of changing it.
-func (f *Field) Set(text string) {
-	if f.editing && f.Text != f.settled {
-		return
+// Set changes the text, unless the user has changed it and that is not reported yet.
+func (f *Field) Set(text string) (done bool) {
+	if f.Text != f.settled {
+		return false
 	}
 	if f.settled = text; f.Text != text {
 		f.SetText(text)
 	}
+	return true
 }
 
 // SetHint changes what shows while the field is empty.
@@ -49,22 +49,15 @@ func (f *Field) SetEnabled(enabled bool) {
 	}
 }
 
-// FocusGained implements fyne.Focusable.
-func (f *Field) FocusGained() {
-	f.editing = true
-	f.Entry.FocusGained()
-}
-
 // FocusLost implements fyne.Focusable.
 func (f *Field) FocusLost() {
-	f.editing = false
 	f.Entry.FocusLost()
-	if f.Text != f.settled {
-		f.settled = f.Text
-		// Later, since Fyne is still moving the focus, and the commit may open a dialog.
-		text := f.Text
-		fyne.Do(func() { tell(f.commit, text) })
-	}
+	fyne.Do(func() { // later, since Fyne is still moving the focus, and the commit may open a dialog
+		if f.Text != f.settled {
+			f.settled = f.Text
+			tell(f.commit, f.Text)
+		}
+	})
 }
 
 // TypedKey implements fyne.Focusable.

@@ -2,10 +2,11 @@ package widgets
 
 import (
 	"image"
-	"image/draw"
 	"time"
 
 	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/container"
+	"fyne.io/fyne/v2/driver/software"
 )
 
 // EveryFrame calls a function before each frame is drawn, until stop is called.
@@ -24,24 +25,15 @@ func EveryFrame(f func()) (stop func()) {
 	}
 }
 
-// Capture takes a picture of an object as it is on the screen, once any menu over it has gone.
-func Capture(object fyne.CanvasObject, then func(image.Image)) {
-	const framesToWait = 3
-	frames := 0
-	var stop func()
-	stop = EveryFrame(func() {
-		if frames++; frames < framesToWait {
-			return
-		}
-		stop()
-		driver := fyne.CurrentApp().Driver()
-		if on := driver.CanvasForObject(object); on != nil {
-			corner := driver.AbsolutePositionForObject(object)
-			from := image.Pt(on.PixelCoordinateForPosition(corner))
-			to := image.Pt(on.PixelCoordinateForPosition(corner.Add(object.Size())))
-			picture := image.NewRGBA(image.Rectangle{Max: to.Sub(from)})
-			draw.Draw(picture, picture.Rect, on.Capture(), from, draw.Src)
-			then(picture)
-		}
-	})
+// Photograph draws an object afresh, as it is on the screen. Reading the screen back is black on some drivers.
+func Photograph(object fyne.CanvasObject) image.Image {
+	place := object.Position()
+	defer object.Move(place)
+	object.Move(fyne.Position{})
+	paper := software.NewCanvas()
+	paper.SetPadded(false)
+	paper.SetScale(fyne.CurrentApp().Driver().CanvasForObject(object).Scale())
+	paper.SetContent(container.NewWithoutLayout(object))
+	paper.Resize(object.Size())
+	return paper.Capture()
 }

@@ -2,6 +2,7 @@ package commands
 
 import (
 	"context"
+	"fmt"
 	"io"
 	"math"
 
@@ -10,6 +11,7 @@ import (
 	"stemsketch/internal/app/actions"
 	"stemsketch/internal/export"
 	"stemsketch/internal/project"
+	"stemsketch/internal/score"
 	"stemsketch/internal/wholefile"
 	"stemsketch/internal/widgets/look"
 )
@@ -40,11 +42,18 @@ func (c Examples) Choose(source int) Action {
 func (c Examples) Use(source int, path string) {
 	var parts []string
 	c.Ask.Run("Reading the example", "Cannot use the example", func(ctx context.Context, _ func(float64)) error {
-		rec, err := audio.OpenContext(ctx, path)
-		if err != nil {
-			return err
+		if !score.IsFile(path) {
+			rec, err := audio.OpenContext(ctx, path)
+			if err != nil {
+				return err
+			}
+			return rec.Close()
 		}
-		return rec.Close()
+		s, err := score.Load(path)
+		for i := 0; err == nil && i < len(s.Parts); i++ {
+			parts = append(parts, fmt.Sprintf("%d  %s", i+1, s.Parts[i].Name))
+		}
+		return err
 	}, func() {
 		if len(parts) < 2 {
 			c.set(source, path, 0)

@@ -8,6 +8,7 @@ import (
 
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/app/actions"
+	"stemsketch/internal/app/dialogs"
 	"stemsketch/internal/app/session"
 	"stemsketch/internal/export"
 	"stemsketch/internal/labels"
@@ -19,7 +20,7 @@ import (
 type Files Desk
 
 // Items lists the group, for a menu that has more in it. capture takes a picture of the view.
-func (c Files) Items(formats *Formats, capture func(then func(image.Image))) []Action {
+func (c Files) Items(formats *Formats, capture func() image.Image) []Action {
 	return []Action{
 		{
 			Label: "Open a sketch or import marks…", Key: "Ctrl+I", Help: "a sketch file, Audacity labels, a Raven table, or .npy or .mat masks",
@@ -32,7 +33,7 @@ func (c Files) Items(formats *Formats, capture func(then func(image.Image))) []A
 			Action{Label: "Remix…", Key: "Ctrl+Shift+E", Help: "one file, with the current gains and mutes", Do: func() { c.exportRemix(formats) }},
 			Action{Label: "Masks…", Help: "drawn and estimated, with their axes", Do: func() { c.exportMasks(formats) }},
 			Action{Label: "Marks as Audacity labels…", Do: c.exportLabels},
-			Action{Label: "Picture of the view…", Do: func() { capture(c.exportPicture) }},
+			Action{Label: "Picture of the view…", Do: func() { c.exportPicture(capture()) }},
 			Examples(c).SaveSpectra(-1)),
 	}
 }
@@ -45,6 +46,9 @@ func (c Files) Import(path string) {
 		read, err = labels.Import(path, c.Rec, base)
 		return err
 	}, func() {
+		if warnings := labels.Warnings(path); len(warnings) > 0 {
+			c.Ask.Tell("Read, but please note", dialogs.Sentences(warnings))
+		}
 		if c.Do(project.ReplaceSketch("Import marks", read)) {
 			c.Select()
 			c.Say("The sketch now has %s", session.Count(len(read.Marks), "mark"))

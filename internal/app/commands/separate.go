@@ -4,8 +4,10 @@ import (
 	"context"
 
 	"stemsketch/engine"
+	"stemsketch/engine/sketch"
 	"stemsketch/internal/app/actions"
 	"stemsketch/internal/app/session"
+	"stemsketch/internal/project"
 	"stemsketch/internal/widgets/look"
 )
 
@@ -15,7 +17,7 @@ type Separate Desk
 // Menu lists the group.
 func (c Separate) Menu() Action {
 	return actions.Menu("Engine",
-		c.Method(), c.Pause(), c.Restart(), separator, c.Refine(), separator, c.LoadTruth(), c.ForgetTruth())
+		c.Method(), c.Pause(), c.Restart(), separator, c.Suggest(), c.Question(), c.Refine(), separator, c.LoadTruth(), c.ForgetTruth())
 }
 
 // Method lists the methods.
@@ -36,6 +38,35 @@ func (c Separate) Pause() Action {
 // Restart starts afresh.
 func (c Separate) Restart() Action {
 	return Action{Label: "Start afresh", Key: "Ctrl+R", Icon: look.IconRestart, Help: "forgets the fit and keeps the marks", Do: c.Engine.Restart}
+}
+
+// Suggest has marks proposed for voice against accompaniment.
+func (c Separate) Suggest() Action {
+	return Action{
+		Label: "Suggest marks for a voice", Key: "Ctrl+G", Icon: look.IconSuggest,
+		Help: "proposes editable marks for voice against accompaniment, and keeps yours",
+		Do: func() {
+			given := c.Sketch()
+			var proposed *sketch.Sketch
+			c.Ask.Run("Listening for a voice", "Cannot suggest marks", func(ctx context.Context, _ func(float64)) (err error) {
+				proposed, err = engine.Suggest(ctx, c.Rec, given)
+				return err
+			}, func() {
+				if c.Do(project.ReplaceSketch("Suggest marks", proposed)) {
+					c.Say("Suggested %s; the fainter, the less sure", session.Count(len(proposed.Marks)-len(given.Marks), "mark"))
+				}
+			})
+		},
+	}
+}
+
+// Question has the engine ask where it matters.
+func (c Separate) Question() Action {
+	return Action{
+		Label: "Ask me", Key: "Q", Icon: look.IconQuestion, Do: c.Engine.Ask,
+		On:   c.Engine.Asking() || c.Offer() != nil && c.Offer().Kind == session.EngineQuestion,
+		Help: "plays the region where an answer helps most; answer with a number key",
+	}
 }
 
 // Refine runs complex factorisation on the selection or the view.

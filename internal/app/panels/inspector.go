@@ -13,6 +13,7 @@ import (
 	"stemsketch/internal/app/commands"
 	"stemsketch/internal/app/session"
 	"stemsketch/internal/geometry"
+	"stemsketch/internal/project"
 	"stemsketch/internal/widgets"
 	"stemsketch/internal/widgets/plane"
 )
@@ -60,32 +61,32 @@ func edgesOf(mark sketch.Mark) [4]float64 {
 
 // newEdges makes a field for each of edgesOf. An empty one leaves a box unbounded on its axis.
 func newEdges(desk commands.Desk) (fields [4]*widgets.Field) {
-	var shown int // the index of the mark in the fields
 	for i := range fields {
+		shown := -1 // the mark in the field, which a click that ends the typing may already have deselected
 		fields[i] = widgets.NewField("all", func(text string) {
 			value, err := math.Inf(1), error(nil)
 			if strings.TrimSpace(text) != "" {
 				value, err = parseEdge(text)
 			}
-			if !desk.Ask.Failed("Cannot resize the mark", err) && len(desk.Selected()) == 1 && desk.Selected()[0] == shown {
-				desk.EditSelected("Resize", func(m *sketch.Mark) { *m = withEdge(*m, i, value, desk.Camera.Whole()) })
+			if !desk.Ask.Failed("Cannot resize the mark", err) {
+				desk.Do(project.ChangeMarks("Resize a mark", []int{shown}, func(m sketch.Mark) sketch.Mark {
+					return withEdge(m, i, value, desk.Camera.Whole())
+				}))
 			}
 			desk.Changed()
 		})
-	}
-	desk.Watch(func() {
-		for i, field := range fields {
-			text := ""
-			if len(desk.Selected()) == 1 {
-				shown = desk.Selected()[0]
-				if edge := edgesOf(desk.Sketch().Marks[shown])[i]; !math.IsInf(edge, 0) {
+		desk.Watch(func() {
+			text, selected := "", desk.Selected()
+			if len(selected) == 1 {
+				if edge := edgesOf(desk.Sketch().Marks[selected[0]])[i]; !math.IsInf(edge, 0) {
 					text = strconv.FormatFloat(edge, 'f', []int{3, 1}[i/2], 64)
 				}
 			}
-			field.Set(text)
-			field.SetEnabled(len(desk.Selected()) == 1)
-		}
-	})
+			if fields[i].SetEnabled(len(selected) == 1); fields[i].Set(text) && len(selected) == 1 {
+				shown = selected[0]
+			}
+		})
+	}
 	return fields
 }
 

@@ -45,7 +45,8 @@ func newMethod(desk commands.Desk) fyne.CanvasObject {
 			}
 		}
 	})
-	content := container.NewVBox(method, cost.Object(), state, failure, notices, newSettings(desk))
+	helpers := container.NewGridWithColumns(2, watch.Button("Suggest", c.Suggest), watch.Button("Ask me", c.Question))
+	content := container.NewVBox(method, cost.Object(), state, failure, notices, helpers, newSettings(desk))
 	return section(widgets.NewHeading("Method"), content, watch.IconButton(c.Pause), watch.IconButton(c.Restart))
 }
 

@@ -3,6 +3,7 @@ package panels
 import (
 	"fmt"
 	"image/color"
+	"strings"
 	"time"
 
 	"fyne.io/fyne/v2"
@@ -57,7 +58,7 @@ func newSourceRow(c commands.Sources, source int) fyne.CanvasObject {
 	more := widgets.NewIconButton(look.IconMore, "Rename, remove, give an example…", nil)
 	more.Side = 21
 	more.OnTapped = func() { more.ShowMenu(actions.MenuItems(c.On(source))...) }
-	gain := widgets.NewFader(-30, 12, 0.5, 0, func(dB float64) string { return fmt.Sprintf("%+.1f dB", dB) })
+	gain := widgets.NewFader(-30, 12, 0.5, 0, func(dB float64) string { return strings.Replace(fmt.Sprintf("%+.1f dB", dB), "+0.0", "0", 1) })
 	gain.Colour, gain.Tip = look.Source(source), "Gain, for listening and for a remix. A double click resets it"
 	gain.OnChanged = func(dB float64) { c.SlideGain(source, dB) }
 	gain.OnSettled = func(dB float64) { c.SetGain(source, dB) }

@@ -59,7 +59,7 @@ func ToolOptions(desk commands.Desk, c commands.Tools) fyne.CanvasObject {
 		watch(func() { widgets.SetShown(control, c.Tool.Uses&option != 0) })
 	}
 	fader := func(option tools.Option, label string, value *float64, f *widgets.Fader) {
-		f.Least.Width = 104
+		f.Least.Width = 96
 		f.OnChanged = func(v float64) { *value = v }
 		watch(func() { f.Set(*value) })
 		add(option, labelled(label, f))

@@ -3,6 +3,7 @@ package session
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"maps"
 	"reflect"
@@ -70,7 +71,10 @@ func (e *Separation) sync() {
 	for _, waiter := range e.waiting {
 		waiter <- e.snapshot
 	}
-	e.waiting = nil
+	if e.waiting = nil; e.asking {
+		e.asking = false
+		e.session.findQuestion(e.snapshot)
+	}
 }
 
 // Awaiter returns a function with which another goroutine waits until the engine is UpToDate.
@@ -86,6 +90,17 @@ func (e *Separation) Awaiter() func(context.Context) (*engine.Snapshot, error) {
 			return nil, ctx.Err()
 		}
 	}
+}
+
+func (s *Session) findQuestion(snapshot *engine.Snapshot) {
+	s.Background("Looking for a question", func(context.Context) (func(), error) {
+		if snapshot.HasEstimate() {
+			if box, ok := snapshot.Question(); ok {
+				return func() { s.ask(EngineQuestion, box) }, nil
+			}
+		}
+		return nil, errors.New("the engine has no question: nothing audible is in doubt")
+	})
 }
 
 // Method describes the method in use.

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"sync"
 	"sync/atomic"
 
@@ -43,6 +44,7 @@ type Session struct {
 	watchers []func()
 	movers   []func()
 	woken    atomic.Bool
+	warned   int // of the recording's warnings
 
 	ctx  context.Context
 	stop context.CancelFunc
@@ -127,6 +129,10 @@ func (s *Session) Changed() {
 	for _, notice := range s.Doc.Notices() {
 		s.host.Alert("Please note", notice)
 	}
+	if warnings := s.Rec.Warnings(); len(warnings) > s.warned { // damage in a long file shows as it is read
+		s.host.Alert("About this recording", strings.Join(warnings[s.warned:], "\n\n"))
+		s.warned = len(warnings)
+	}
 	call(s.watchers)
 }
 
@@ -160,6 +166,9 @@ func (s *Session) Settings() engine.Settings { return s.sheet.Settings }
 
 // Try makes an edit, or returns why it cannot be made.
 func (s *Session) Try(edit project.Edit) error {
+	if s.ctx.Err() != nil { // a field may report its text after the session has gone
+		return nil
+	}
 	err := s.Doc.Do(edit)
 	s.Status.Message = ""
 	s.Changed()

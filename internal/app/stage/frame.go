@@ -68,6 +68,9 @@ func newFrame(st *Stage) *frame {
 		timeBar: widgets.NewScrollBar(camera, plane.TimeAxis), freqBar: widgets.NewScrollBar(camera, plane.FreqAxis),
 	}
 	f.root = container.New(widgets.Arrangement{Least: fyne.NewSize(360, 300), Arrange: f.arrange})
+	unit := widgets.NewNote("Hz")
+	unit.Align = fyne.TextAlignTrailing
+	widgets.Place(unit, 0, overviewHeight, widgets.FreqRulerWidth-7, widgets.TimeRulerHeight)
 	for range 2 + sketch.MaxSources {
 		f.freqRulers = append(f.freqRulers, widgets.NewFreqRuler(camera))
 	}
@@ -77,7 +80,7 @@ func newFrame(st *Stage) *frame {
 	for _, v := range st.views() {
 		f.root.Objects = append(f.root.Objects, v.Object())
 	}
-	f.root.Objects = append(f.root.Objects, st.example.Object(), f.overviewHead.Line, f.hints)
+	f.root.Objects = append(f.root.Objects, st.example.Object(), f.overviewHead.Line, f.hints, unit)
 	f.grip.Pointer = func() desktop.Cursor { return desktop.VResizeCursor }
 	f.grip.OnDrag = func(at widgets.Touch) {
 		st.display.Split = (float64(f.grip.Position().Y-f.plotsTop) + at.Y) / float64(f.plotsHeight)

@@ -3,6 +3,8 @@
 package stage
 
 import (
+	"fmt"
+
 	"fyne.io/fyne/v2"
 
 	"stemsketch/engine"
@@ -133,7 +135,7 @@ func (st *Stage) sync() {
 	}
 	st.mixture.SetTitle(st.mixtureTitle(), white)
 	for i, source := range s.Sketch().Sources {
-		st.sources[i].SetTitle(source.Name, look.Source(i))
+		st.sources[i].SetTitle(fmt.Sprint(i+1, "  ", source.Name), look.Source(i))
 	}
 	st.example.sync()
 	st.frame.sync()

@@ -48,7 +48,7 @@ func shadeOf(c color.NRGBA) shade {
 	s := math.Cbrt(0.08830246*r + 0.28171884*g + 0.62997870*b)
 	u, v := 1.9779985*l-2.4285922*m+0.4505937*s, 0.0259040*l+0.7827718*m-0.8086758*s
 	chroma, hue := math.Hypot(u, v), math.Atan2(v, u)*180/math.Pi
-	return func(p float64) (float64, float64) { return chroma * min(0.04+1.7*p, 1, 0.15+3.4*(1-p)), hue }
+	return func(p float64) (float64, float64) { return chroma * min(0.04+1.7*p, 1, 0.4+3*(1-p)), hue }
 }
 
 func (s shade) at(place float64) ink.Pixel {
@@ -81,7 +81,7 @@ func newRamp(s shade, style Style, loudest level) *ramp {
 	var steps [256]ink.Pixel
 	for i := range steps {
 		// The power keeps the noise floor dark, so that partials stand out.
-		steps[i] = s.at(math.Pow(float64(i)/255, 1.5))
+		steps[i] = s.at(math.Pow(float64(i)/255, 1.7))
 	}
 	var r ramp
 	for l := range r {

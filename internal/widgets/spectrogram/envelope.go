@@ -3,11 +3,13 @@ package spectrogram
 import (
 	"context"
 	"math"
+	"slices"
 
 	"stemsketch/audio"
 )
 
-// Envelope is the outline of a whole recording's waveform, scaled so that its highest peak is 1.
+// Envelope is the outline of a whole recording's waveform, from 0 to 1. A few peaks may be cut off,
+// so that one click does not flatten the rest.
 type Envelope struct{ Peak, RMS []float32 }
 
 // NewEnvelope reads a recording. Of one longer than about six minutes it reads evenly spread excerpts.
@@ -22,7 +24,6 @@ func NewEnvelope(ctx context.Context, rec *audio.Recording) (Envelope, error) {
 	for c := range excerpt {
 		excerpt[c] = make([]float32, min(rec.Len()/points+1, longestExcerpt))
 	}
-	highest := float32(1e-30)
 	for i := range points {
 		if err := rec.Read(excerpt, i*rec.Len()/points); err != nil {
 			return Envelope{}, err
@@ -38,14 +39,14 @@ func NewEnvelope(ctx context.Context, rec *audio.Recording) (Envelope, error) {
 		}
 		e.Peak[i] = float32(math.Sqrt(float64(peak)))
 		e.RMS[i] = float32(math.Sqrt(float64(sum) / float64(len(excerpt)*len(excerpt[0]))))
-		highest = max(highest, e.Peak[i])
 		if err := ctx.Err(); err != nil {
 			return Envelope{}, err
 		}
 	}
+	peaks := slices.Sorted(slices.Values(e.Peak))
+	top := max(peaks[points*99/100], peaks[points-1]/8, 1e-30)
 	for i := range points {
-		e.Peak[i] /= highest
-		e.RMS[i] /= highest
+		e.Peak[i], e.RMS[i] = min(e.Peak[i]/top, 1), min(e.RMS[i]/top, 1)
 	}
 	return e, nil
 }

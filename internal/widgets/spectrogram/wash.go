@@ -55,7 +55,7 @@ func (w *wash) tinter(tints []*ramp) tinter {
 		for row, amount := range w.amount {
 			if amount > 0 {
 				y, source := len(pixels)-1-row, w.owner[row]
-				coloured := tints[source].of(levels[y]).Toward(ink.Opaque(colours[source]), 44)
+				coloured := tints[source].of(levels[y]).Toward(ink.Opaque(colours[source]), 52)
 				pixels[y] = pixels[y].Toward(coloured, uint32(256*min(amount, 1)))
 			}
 		}
