@@ -25,6 +25,16 @@ func (l live) refine(t testing.TB, sk *sketch.Sketch, span string) *Snapshot {
 	return l.await(t, func(s *Snapshot) bool { return s.State == Settled && s.Settings.Values["range"] == span })
 }
 
+func TestTheNotesDemoShowsWhatPhaseGains(t *testing.T) {
+	d := demo.Notes()
+	sdr := func(name string) float64 {
+		return meanSDR(samplesOf(t, d.Sources), separated(t, d.Mixture, d.Sketch, Settings{Method: name}), 0, d.Mixture.Len())
+	}
+	if with, without := sdr("cmf"), sdr("eucnmf"); !(with > without+7) {
+		t.Errorf("cmf gives %.1f dB, and eucnmf %.1f", with, without)
+	}
+}
+
 func TestARefinedRangeImprovesAndLeavesTheRest(t *testing.T) {
 	d := demo.Notes()
 	rec, rate, truth := d.Mixture, d.Mixture.Rate(), samplesOf(t, d.Sources)

@@ -11,6 +11,7 @@ import (
 type base struct {
 	*nmf.Estimate
 	previous method.Estimate
+	defers   bool // see start.defers
 }
 
 // Masks implements method.Estimate.
@@ -31,7 +32,8 @@ func (b *base) unmarked(dst []float32, frame int) {
 }
 
 // variance sets dst to that of the lowest bins' masks over the restarts, summed over the sources.
-func (b *base) variance(dst []float32, frame int) {
+// If the NMF defers to the previous result, it is taken about that result's masks, not their mean.
+func (b *base) variance(dst []float32, unmarked kernel.Matrix, frame int) {
 	sources, n := b.Fits[0].Sources, float32(len(b.Fits))
 	spare := method.Borrow(2 * sources * len(dst))
 	defer method.Return(spare)
@@ -46,9 +48,14 @@ func (b *base) variance(dst []float32, frame int) {
 			kernel.AddProduct(dst, masks.Row(g), masks.Row(g))
 		}
 	}
-	kernel.Multiply(sum.Data, sum.Data, sum.Data)
-	for g := range sources {
-		kernel.AddScaled(dst, sum.Row(g), -1/n)
-	}
 	kernel.Affine(dst, dst, 1/n, 0)
+	kernel.Affine(sum.Data, sum.Data, 1/n, 0)
+	kernel.Multiply(masks.Data, sum.Data, sum.Data)
+	for g := range sources {
+		kernel.AddScaled(dst, masks.Row(g), -1)
+		if b.defers {
+			kernel.AddScaled(sum.Row(g), unmarked.Row(g), -1)
+			kernel.AddProduct(dst, sum.Row(g), sum.Row(g))
+		}
+	}
 }

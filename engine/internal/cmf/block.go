@@ -12,11 +12,14 @@ import (
 
 const (
 	longestBlock sketch.Seconds = 12
-	blockFloats                 = 75e6 // 300 MB
 	// runUp is what a block sees beyond its ends, since the filter draws on the frames around.
 	runUp sketch.Seconds = 0.25
+)
+
+const (
 	// The partials are measured anew before the iterations tuneEvery, 2·tuneEvery, ..., lastTuning.
 	tuneEvery, lastTuning = 3, 6
+	blockFloats           = 75e6 // 300 MB
 )
 
 // firmer is how much more the marks weigh here than in the NMF. Free phases let the sources cancel,

@@ -32,8 +32,8 @@ func newMixer(b *block, mix []stft.Spectra) *mixer {
 		spare := method.Borrow(in.Sources * in.Grid.Bins())
 		defer method.Return(spare)
 		masks, kept := kernel.Packed(*spare, in.Sources, in.Grid.Bins()), m.kept.Row(n)
-		b.keep(kept, n)
 		b.start.unmarked(masks.Data, b.onGrid(n))
+		b.keep(kept, masks, n)
 		for g, fixed := range m.fixed {
 			kernel.Multiply(fixed.Row(n), masks.Row(g), kept)
 			kernel.Affine(fixed.Row(n), fixed.Row(n), -1, 0)
@@ -50,7 +50,7 @@ func newMixer(b *block, mix []stft.Spectra) *mixer {
 }
 
 // keep sets dst to how far each bin of a frame follows the fit.
-func (b *block) keep(dst []float32, n int) {
+func (b *block) keep(dst []float32, unmarked kernel.Matrix, n int) {
 	clear(dst)
 	if row := b.labels(n); row != nil {
 		for g, labels := 0, kernel.Packed(row, b.in.Sources, b.in.Grid.Bins()); g < labels.Rows; g++ {
@@ -63,7 +63,7 @@ func (b *block) keep(dst []float32, n int) {
 	if b.in.Values["output"] == filter {
 		variance := method.Borrow(len(dst))
 		defer method.Return(variance)
-		b.start.variance(*variance, b.onGrid(n))
+		b.start.variance(*variance, unmarked, b.onGrid(n))
 		kernel.Affine(*variance, *variance, doubt, 1)
 		kernel.Divide(dst, dst, *variance)
 	}

@@ -3,6 +3,7 @@ package cmf
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/internal/nmf"
@@ -23,6 +24,9 @@ type start struct {
 	bins        int
 	previous    [][]float32 // by row: the previous result's masks, or nil
 	convergence method.Convergence
+	// defers is whether a previous result is likelier to be right than the NMF where the two differ.
+	// It is, unless given notes tell more than it knew, or the sound is simple enough for few components.
+	defers bool
 }
 
 func newStart(ctx context.Context, in *method.Input, span sketch.Span[sketch.Seconds]) (*start, error) {
@@ -52,17 +56,19 @@ func newStart(ctx context.Context, in *method.Input, span sketch.Span[sketch.Sec
 	return s, nil
 }
 
+const fewComponents = 4 // for each source
+
 // fewestComponents gives 1, 2 or 4 for each source if so few fit v closely, or else the setting.
 // Spare components learn the chords and their beating, and leave the phases nothing to explain.
 func fewestComponents(in *method.Input, v kernel.Matrix) int {
-	const closeFit, mostInAll = 0.1, 8 // the divergence for each bin; songs stay above it with 24 components
+	const closeFit = 0.1 // the divergence for each bin; songs stay above it with 24 components
 	sample := kernel.NewMatrix(min(v.Rows, 96), v.Cols)
 	for n := range sample.Rows {
 		copy(sample.Row(n), v.Row(n*v.Rows/sample.Rows))
 	}
 	method.Normalise(sample)
 	problem, solver := &nmf.Problem{V: sample, Beta: kernel.KullbackLeibler}, nmf.Solver{Threads: in.Threads}
-	for k := 1; k < in.Components && k*in.Sources <= mostInAll; k *= 2 {
+	for k := 1; k < in.Components && k*in.Sources <= 2*fewComponents; k *= 2 {
 		f := nmf.RandomFactors(in.Random(k), sample, in.Sources, k)
 		for range 20 {
 			solver.Iterate(problem, f)
@@ -93,6 +99,7 @@ func (s *start) checkMemory(span sketch.Span[sketch.Seconds]) error {
 }
 
 func (s *start) take(sk *sketch.Sketch, labels *sketch.Raster) {
+	noted := slices.ContainsFunc(sk.Sources, func(source sketch.Source) bool { return len(source.Notes) > 0 })
 	rows := hintedRows(sk, labels, s)
 	targets, weight := make(nmf.Targets, len(rows)), float32(s.in.Values.Number("weight"))
 	const run = 64 // frames; under a previous result, each has labels of its own
@@ -101,6 +108,7 @@ func (s *start) take(sk *sketch.Sketch, labels *sketch.Raster) {
 		copy(targets[job*run:], nmf.NewTargets(func(n int) []float32 { return own[n] }, len(own), s.in.Sources, s.bins, weight))
 	})
 	s.Take(targets)
+	s.defers = s.in.Previous != nil && !noted && s.Fits[0].PerSource() > fewComponents
 	s.convergence.Reset()
 }
 
@@ -118,7 +126,7 @@ func (s *start) estimate(labels *sketch.Raster) *base {
 		h.RowRange(s.from, s.to).CopyFrom(f.H)
 		e.Fits = append(e.Fits, nmf.Factors{W: f.W.Clone(), H: h, Sources: f.Sources})
 	}
-	return &base{e, s.in.Previous}
+	return &base{e, s.in.Previous, s.defers}
 }
 
 // notes gives each source's notes: the sketch's if it has any, or else those of its components.
