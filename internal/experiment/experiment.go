@@ -30,6 +30,8 @@ var All = []Experiment{
 	nuclearNorm,
 	questions,
 	twoNotes,
+	position,
+	byExample,
 }
 
 // Named finds an experiment.

@@ -81,6 +81,15 @@ func TestThePapersFindingsHoldOnTwoTones(t *testing.T) {
 	}
 }
 
+func TestPositionAndExamplesSeparateTwoTonesWithNoMarks(t *testing.T) {
+	for _, e := range []Experiment{position, byExample} {
+		table, err := e.Run(t.Context(), steadyPair(), engine.Settings{Components: 2, Restarts: 1, Iterations: 10})
+		if err != nil || !(table.Rows[0].Values[0] > 9) { // an equal split gives 3 dB
+			t.Errorf("%s (error: %v):\n%s", e.Name, err, table)
+		}
+	}
+}
+
 func TestUnnamedEstimatesArePairedWithTheirSources(t *testing.T) {
 	c := Clip{Sources: []Sound{{{1, 0, 0}}, {{0, 1, 0}}, {{0, 0, 1}}}}
 	if got := c.paired([]Sound{c.Sources[1], c.Sources[2], c.Sources[0]}); !reflect.DeepEqual(got, c.Sources) {
