@@ -30,12 +30,13 @@ func newBenches() []bench {
 	return benches
 }
 
-// fit trains a network, and reports each step's mean SDR. The result does not depend on the threads.
-func fit(network *completion.Network, library *studio.Library, seed uint64, steps int, rate float64, report func(step int, sdr float64) error) error {
+// fit trains a network from a step on, and reports each step's mean SDR. The result does not depend
+// on the threads.
+func fit(network *completion.Network, library *studio.Library, seed uint64, from, steps int, rate float64, report func(step int, sdr float64) error) error {
 	optimiser, benches := newOptimiser(&network.Weights), newBenches()
 	gradients, sum := kernel.NewMatrix(batch, len(network.Values)), make([]float32, len(network.Values))
 	usual := 0.0 // the size of an example's gradient
-	for step := range steps {
+	for step := from; step < steps; step++ {
 		progress := float64(step) / float64(steps)
 		// Short scenes teach more for their cost; long ones, late on, teach what repetition is worth.
 		frames := studio.Pick(studio.NewDice(seed+1, step), 96, 128, 128, 128, 160, int(160+progress*(longestScene-152))/8*8)
@@ -56,11 +57,11 @@ func fit(network *completion.Network, library *studio.Library, seed uint64, step
 				continue
 			}
 			// No one example may outweigh the usual by much.
-			usual += (min(size, 3*usual+1) - usual) / min(float64(step*batch+i+1), 100)
+			usual += (min(size, 3*usual+1) - usual) / min(float64((step-from)*batch+i+1), 100)
 			kernel.AddScaled(sum, gradients.Row(i), float32(min(usual/size, 1)))
 			mean += score / batch
 		}
-		optimiser.step(sum, rate*min(float64(step+1)/40, 1, (1-progress)/0.8+0.01))
+		optimiser.step(sum, rate*min(float64(step-from+1)/40, 1, (1-progress)/0.8+0.01))
 		if err := report(step+1, mean); err != nil {
 			return err
 		}

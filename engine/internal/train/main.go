@@ -12,21 +12,24 @@ import (
 
 	"stemsketch/engine/internal/completion"
 	"stemsketch/engine/internal/train/studio"
+	"stemsketch/internal/wholefile"
 )
 
 type options struct {
-	seed                 uint64
-	songs, steps, scenes int
-	rate                 float64
-	weights, cache, out  string
-	detectors            bool
+	seed                uint64
+	songs, scenes       int
+	from, steps         int
+	rate                float64
+	weights, cache, out string
+	detectors           bool
 }
 
 func main() {
 	var o options
 	flag.Uint64Var(&o.seed, "seed", 1, "of the songs, the scenes, the sketches and the first weights")
 	flag.IntVar(&o.songs, "songs", 600, "to compose and record")
-	flag.IntVar(&o.steps, "steps", 7000, "of four scenes each; with 0, only measure the weights")
+	flag.IntVar(&o.steps, "steps", 3600, "of four scenes each; with 0, only measure the weights")
+	flag.IntVar(&o.from, "from", 0, "the step at which the weights were last written, to go on with a run that was stopped")
 	flag.IntVar(&o.scenes, "scenes", 200, "to measure on")
 	flag.Float64Var(&o.rate, "rate", 0.007, "of learning")
 	flag.StringVar(&o.weights, "weights", "engine/internal/completion/weights.bin", "the file to write")
@@ -47,25 +50,21 @@ func run(ctx context.Context, o options) error {
 		return err
 	}
 	debug.SetGCPercent(15) // the library is most of the heap
-	network := completion.NewNetwork()
-	if o.steps > 0 {
-		network.Randomise(studio.NewDice(o.seed, 0).Rand)
-		fmt.Printf("%d weights; the sound took %.0f s\n", len(network.Values), time.Since(start).Seconds())
-		const every = 100
-		recent := 0.0
-		err = fit(network, sound.Training, o.seed, o.steps, o.rate, func(step int, sdr float64) error {
-			if recent += sdr; step%every != 0 && step < o.steps {
-				return nil
-			}
-			fmt.Printf("step %d: %.2f dB, %.0f s\n", step, recent/float64((step-1)%every+1), time.Since(start).Seconds())
-			recent = 0
-			return os.WriteFile(o.weights, network.Marshal(), 0o644)
-		})
-	} else if data, failure := os.ReadFile(o.weights); failure == nil {
-		err = network.Unmarshal(data)
-	} else {
-		err = failure
+	network, err := networkFor(o)
+	if err != nil {
+		return err
 	}
+	fmt.Printf("%d weights; the sound took %.0f s\n", len(network.Values), time.Since(start).Seconds())
+	const every = 100
+	recent, count := 0.0, 0.0
+	err = fit(network, sound.Training, o.seed, o.from, o.steps, o.rate, func(step int, sdr float64) error {
+		if recent, count = recent+sdr, count+1; step%every != 0 && step < o.steps {
+			return nil
+		}
+		fmt.Printf("step %d: %.2f dB, %.0f s\n", step, recent/count, time.Since(start).Seconds())
+		recent, count = 0, 0
+		return wholefile.WriteBytes(o.weights, network.Marshal())
+	})
 	if err != nil {
 		return err
 	}
@@ -77,4 +76,18 @@ func run(ctx context.Context, o options) error {
 		return writeScenes(o.out, sound.Validation, o.scenes)
 	}
 	return nil
+}
+
+// networkFor gives random weights to a run that starts from nothing, and those of the file to any other.
+func networkFor(o options) (*completion.Network, error) {
+	network := completion.NewNetwork()
+	if o.from == 0 && o.steps > 0 {
+		network.Randomise(studio.NewDice(o.seed, 0).Rand)
+		return network, nil
+	}
+	data, err := os.ReadFile(o.weights)
+	if err != nil {
+		return nil, err
+	}
+	return network, network.Unmarshal(data)
 }
