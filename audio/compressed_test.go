@@ -5,11 +5,13 @@ import (
 	"context"
 	"errors"
 	"math/rand/v2"
+	"os"
 	"slices"
 	"strings"
 	"testing"
 
 	"stemsketch/audio/internal/mp3"
+	"stemsketch/internal/corpus"
 )
 
 const (
@@ -195,5 +197,21 @@ func TestOpeningCanBeCancelled(t *testing.T) {
 func TestAVorbisCodebookThatClaimsGigabytesIsRefused(t *testing.T) {
 	if _, ok := mendSetup(append([]byte("\x05vorbis\x00BCV\xFF\xFF\xFF\xFF\xFF\x01"), make([]byte, 100)...)); ok {
 		t.Error("the header was let through")
+	}
+}
+
+func TestRealFilesOpenAsFFmpegReadsThem(t *testing.T) {
+	for _, name := range []string{
+		"singles/robin.flac", "formats/go-audio/bwf.wav", "formats/go-audio/padded24b.wav", "formats/go-audio/listinfo.wav",
+		"formats/hound/waveformatextensible-24bit-192kHz-mono.wav", "formats/scipy/test-8000Hz-le-1ch-1byte-ulaw.wav",
+	} {
+		t.Run(name, func(t *testing.T) {
+			data, err := os.ReadFile(corpus.Path(t, name))
+			if err != nil {
+				t.Fatal(err)
+			}
+			rec := mustOpen(t, data)
+			expectSound(t, samplesOf(t, rec), decodedByFFmpeg(t, data, rec.Channels()), 120)
+		})
 	}
 }

@@ -4,10 +4,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os/exec"
 	"regexp"
 	"strconv"
 	"strings"
+
+	"stemsketch/internal/scratch"
 )
 
 // decodeWithFFmpeg reads the first sound track of anything that ffmpeg knows.
@@ -16,7 +19,7 @@ func decodeWithFFmpeg(ctx context.Context, path string, format foreignFormat) (*
 	if err != nil {
 		return nil, fmt.Errorf("%s; install ffmpeg to open other formats, or convert the file to WAV", string(format))
 	}
-	decoded, err := newScratchFile()
+	decoded, err := scratch.New()
 	if err != nil {
 		return nil, err
 	}
@@ -26,7 +29,7 @@ func decodeWithFFmpeg(ctx context.Context, path string, format foreignFormat) (*
 	cmd := exec.CommandContext(ctx, program, "-nostdin", "-v", "error", "-protocol_whitelist", "file", "-i", input,
 		"-map", "0:a:0", "-t", strconv.Itoa(maxHours*3600+1), "-c:a", "pcm_f32le", "-f", "wav", "pipe:1")
 	var complaints firstBytes
-	output := rememberingWriter{scratchFile: decoded}
+	output := rememberingWriter{File: decoded}
 	cmd.Stdout, cmd.Stderr = &output, &complaints
 	err = cmd.Run()
 	complaint := firstComplaint(string(complaints), input)
@@ -40,7 +43,7 @@ func decodeWithFFmpeg(ctx context.Context, path string, format foreignFormat) (*
 		}
 		return nil, fmt.Errorf("%s, and ffmpeg finds no sound in it (%s)", string(format), complaint)
 	}
-	rec, err := openPCM(decoded.source(), parseWAV)
+	rec, err := openPCM(source{io.NewSectionReader(decoded, 0, decoded.Size()), decoded}, parseWAV)
 	if err == nil && complaint != "" {
 		rec.warnings = append(rec.warnings, fmt.Sprintf("the file may be damaged or cut short: ffmpeg read %s and said %q", seconds(int64(rec.length), rec.rate), complaint))
 	}
@@ -64,11 +67,11 @@ func (f *firstBytes) Write(p []byte) (int, error) {
 
 // A rememberingWriter keeps its error, which exec drops when the child then fails.
 type rememberingWriter struct {
-	*scratchFile
+	*scratch.File
 	err error
 }
 
 func (w *rememberingWriter) Write(p []byte) (n int, err error) {
-	n, w.err = w.scratchFile.Write(p)
+	n, w.err = w.File.Write(p)
 	return n, w.err
 }

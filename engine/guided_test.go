@@ -85,7 +85,7 @@ func TestEveryStrategySeparatesByExamples(t *testing.T) {
 func TestAHumOutOfTimeAndAnOctaveDownGuidesOneSource(t *testing.T) {
 	rec, truth, sk := ensemble(stereo.Direction{1}, stereo.Direction{1})
 	sk.Sources[1].Example = hummed(t, tune(1).Moved(func(t float64) float64 { return 1.25*t + 0.3 }, -12))
-	for _, method := range []string{"guided"} {
+	for _, method := range []string{"guided", "auto"} {
 		s := snapshotOf(t, rec, sk, Settings{Method: method})
 		if sdr := meanSDR(truth, rendered(t, rec, s), 0, rec.Len()); !(sdr > 5.5) { // an equal split gives 3 dB
 			t.Errorf("%s: SDR is %.1f dB", method, sdr)

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"stemsketch/audio"
+	"stemsketch/engine/internal/method"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/kernel"
 	"stemsketch/internal/score"
@@ -49,6 +50,14 @@ func panned(pans ...float64) (directions []stereo.Direction) {
 	return directions
 }
 
+// onFundamental boxes the lowest partial of one note of a source's tune.
+func onFundamental(source, index int) sketch.Mark {
+	note := tune(source).Notes[index]
+	pitch, mark := sketch.Hertz(440*math.Exp2(float64(note.Key-69)/12)), during(source, sketch.Seconds(note.From), sketch.Seconds(note.To))
+	mark.Freq = &sketch.Span[sketch.Hertz]{From: pitch - 8, To: pitch + 8}
+	return mark
+}
+
 func snapshotOf(t *testing.T, rec *audio.Recording, sk *sketch.Sketch, settings Settings) *Snapshot {
 	t.Helper()
 	s, err := Separate(t.Context(), rec, sk, settings, nil)
@@ -83,11 +92,9 @@ func TestPositionAloneSeparatesFromLeftToRight(t *testing.T) {
 
 func TestAPanOrAMarkSaysWhichSourceIsWhere(t *testing.T) {
 	rec, truth, unmarked := ensemble(panned(0.6, -0.7, 0)...)
-	byPan, byMark, note := unmarked.Clone(), unmarked.Clone(), tune(0).Notes[1]
+	byPan, byMark := unmarked.Clone(), unmarked.Clone()
 	byPan.Sources[0].Pan = &sketch.Span[float64]{From: 0.3, To: 1}
-	pitch := sketch.Hertz(440 * math.Exp2(float64(note.Key-69)/12))
-	byMark.Marks = []sketch.Mark{during(0, sketch.Seconds(note.From), sketch.Seconds(note.To))}
-	byMark.Marks[0].Freq = &sketch.Span[sketch.Hertz]{From: pitch - 8, To: pitch + 8}
+	byMark.Marks = []sketch.Mark{onFundamental(0, 1)}
 	e := startLive(t, rec)
 	e.settle(t, unmarked, Settings{Method: "ntf"})
 	for name, sk := range map[string]*sketch.Sketch{"pan": byPan, "mark": byMark} {
@@ -100,6 +107,30 @@ func TestAPanOrAMarkSaysWhichSourceIsWhere(t *testing.T) {
 				t.Fatalf("by a %s: a component of source %d is at %.2f", name, c.Source, c.Pan)
 			}
 		}
+	}
+}
+
+func TestAutoUsesPositionWhenToldOrWhenTheMarksShowIt(t *testing.T) {
+	rec, truth, unmarked := ensemble(panned(0.6, -0.7)...)
+	byPan, byMarks := unmarked.Clone(), unmarked.Clone()
+	byPan.Sources[0].Pan = &sketch.Span[float64]{From: 0.3, To: 1}
+	for g := range byMarks.Sources {
+		byMarks.Marks = append(byMarks.Marks, onFundamental(g, 2))
+	}
+	e := startLive(t, rec)
+	for name, sk := range map[string]*sketch.Sketch{"pan": byPan, "marks": byMarks} {
+		s := e.settle(t, sk, Settings{})
+		_, filters := s.estimate.(method.Splitter)
+		if sdr := meanSDR(truth, rendered(t, rec, s), 0, rec.Len()); !filters || !(sdr > 12) {
+			t.Errorf("by %s: SDR is %.1f dB; position used: %t", name, sdr, filters)
+		}
+	}
+	// Both marks on one tune say that position is not what tells these sources apart.
+	byMarks = byMarks.Clone()
+	byMarks.Marks[1] = onFundamental(0, 3)
+	byMarks.Marks[1].Source = 1
+	if _, filters := e.settle(t, byMarks, Settings{}).estimate.(method.Splitter); filters {
+		t.Error("position is used though both sources are marked in one place")
 	}
 }
 

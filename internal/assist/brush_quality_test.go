@@ -15,9 +15,14 @@ import (
 	"stemsketch/internal/experiment"
 )
 
-// sungClips gives the corpus's songs by name, each as voice and backing.
+// sungClips gives songs by name, each as voice and backing: the corpus's, or those in the folder that
+// the variable CLIPS names.
 func sungClips(tb testing.TB) (names []string, clips []experiment.Clip) {
-	voices, _ := filepath.Glob(filepath.Join(corpus.Path(tb, "stems"), "*", "vocals.flac"))
+	folder := os.Getenv("CLIPS")
+	if folder == "" {
+		folder = corpus.Path(tb, "stems")
+	}
+	voices, _ := filepath.Glob(filepath.Join(folder, "*", "vocals.*"))
 	for _, voice := range voices {
 		clip, err := experiment.Load(tb.Context(), filepath.Dir(voice), 30)
 		if err != nil {
@@ -47,6 +52,19 @@ func meanSDR(tb testing.TB, clip experiment.Clip, marks []sketch.Mark, method st
 		mean += 10 * math.Log10(signal/noise) / float64(len(clip.Sources))
 	}
 	return mean
+}
+
+func TestAutoMakesMoreOfThreeBoxesOnARealSongThanNMF(t *testing.T) {
+	clip, err := experiment.Load(t.Context(), corpus.Path(t, "stems", "sisec-tamy"), 10)
+	if err != nil {
+		t.Fatal(err)
+	}
+	clip = clip.LeadAndRest()
+	h := newHand(t, clip)
+	marks := slices.Concat(h.boxes(0, 3), h.boxes(1, 3))
+	if learned, plain := meanSDR(t, clip, marks, "auto"), meanSDR(t, clip, marks, "klnmf"); !(learned > plain+2) {
+		t.Errorf("auto gives %.1f dB, and klnmf %.1f", learned, plain)
+	}
 }
 
 // onPitch is the share of a mark's frames with a true pitch in which it is within half a semitone of it.

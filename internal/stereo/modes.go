@@ -45,6 +45,17 @@ func (h *Histogram) Votes(inside func(seconds, hertz float64) float32) []float64
 	return votes
 }
 
+// Focus is the part of a region's sound that comes from one direction and no other, or 0 if it has
+// none. inside is as for Votes.
+func (h *Histogram) Focus(d Direction, inside func(seconds, hertz float64) float32) float64 {
+	var near, total float64
+	for _, p := range h.points {
+		weight := float64(inside(float64(p.seconds), float64(p.hertz)) * p.magnitude)
+		near, total = near+weight/(1+(d.Apart(p.direction)+float64(p.impurity))/(leastGap*leastGap)), total+weight
+	}
+	return near / max(total, 1e-300)
+}
+
 // Stray is the part of the sound that comes from none of the directions, such as reverberation.
 func (h *Histogram) Stray(directions []Direction) float64 {
 	var stray, total float64

@@ -23,7 +23,7 @@ var Method = method.Declaration{
 		method.WeightSetting("0.5"),
 		{Name: "obey", Title: "Firmness of marks", Help: "the least part of the sound under a mark that goes to its source", Default: "0.75", Max: 1},
 	},
-	New: func(_ context.Context, in *method.Input) (method.Model, error) { return newModel(in) },
+	New: func(_ context.Context, in *method.Input) (method.Model, error) { return newAdvised(in) },
 }
 
 type model struct {

@@ -74,6 +74,24 @@ func placeSources(h *stereo.Histogram, s *sketch.Sketch, labels *sketch.Raster, 
 	return places
 }
 
+// Distinct reports whether the marks show each source to be a point with a place of its own. Position
+// then tells far more than marks do; for a source that is wide or made of several, it misleads.
+func Distinct(h *stereo.Histogram, s *sketch.Sketch, labels *sketch.Raster, in *method.Input) bool {
+	const leastApart = 0.05 // about 0.3 of pan
+	leastFocus := max(1.2/float64(len(s.Sources)), 0.3)
+	if len(h.Modes()) < len(s.Sources) {
+		return false
+	}
+	places := placeSources(h, s, labels, in)
+	for g, p := range places {
+		crowds := func(other place) bool { return p.direction.Apart(other.direction) < leastApart }
+		if slices.ContainsFunc(places[:g], crowds) || h.Focus(p.direction, marksOf(labels, g, in.Grid)) < leastFocus {
+			return false
+		}
+	}
+	return true
+}
+
 func within(pans *sketch.Span[float64], d stereo.Direction) bool {
 	const slack = 0.01 // a mode at the very edge is never measured exactly there
 	return pans != nil && d.Pan() >= pans.From-slack && d.Pan() <= pans.To+slack
@@ -88,15 +106,20 @@ func clearestWithin(h *stereo.Histogram, pans sketch.Span[float64], channels int
 	return stereo.Panned((pans.From+pans.To)/2, channels)
 }
 
-// underMarks is nil for a source with no mark on anything that has a position.
-func underMarks(h *stereo.Histogram, labels *sketch.Raster, source int, grid sketch.Grid) stereo.Direction {
-	votes := h.Votes(func(seconds, hertz float64) float32 {
+// marksOf tells how far a source is marked at a place, from 0 to 1.
+func marksOf(labels *sketch.Raster, source int, grid sketch.Grid) func(seconds, hertz float64) float32 {
+	return func(seconds, hertz float64) float32 {
 		row := labels.Row(min(int(seconds/float64(grid.Time(1))+0.5), grid.Frames-1))
 		if row == nil {
 			return 0
 		}
 		return max(row[source*grid.Bins()+min(int(hertz/float64(grid.Freq(1))+0.5), grid.Bins()-1)], 0)
-	})
+	}
+}
+
+// underMarks is nil for a source with no mark on anything that has a position.
+func underMarks(h *stereo.Histogram, labels *sketch.Raster, source int, grid sketch.Grid) stereo.Direction {
+	votes := h.Votes(marksOf(labels, source, grid))
 	if len(votes) == 0 || slices.Max(votes) == 0 {
 		return nil
 	}

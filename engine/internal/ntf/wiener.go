@@ -11,13 +11,14 @@ import (
 // sources that share a bin.
 type wiener struct {
 	*estimate
+	variances   method.Estimate
 	covariances []kernel.Matrix // by source: channels × channels
 	bySource    kernel.Matrix   // the same as (channel × channel) × sources
 }
 
 func newWiener(e *estimate, places []place) wiener {
 	channels := len(places[0].direction)
-	w := wiener{estimate: e, bySource: kernel.NewMatrix(channels*channels, len(places))}
+	w := wiener{estimate: e, variances: e, bySource: kernel.NewMatrix(channels*channels, len(places))}
 	for g, p := range places {
 		r, trace := kernel.NewMatrix(channels, channels), float32(1+float64(channels)*p.spread)
 		for a := range channels {
@@ -29,6 +30,14 @@ func newWiener(e *estimate, places []place) wiener {
 		}
 		w.covariances = append(w.covariances, r)
 	}
+	return w
+}
+
+// Filter is the multichannel filter of an estimate that this method made at its defaults, from a
+// recording with positions, but with the variances of other masks.
+func Filter(e, masks method.Estimate) method.Splitter {
+	w := e.(wiener)
+	w.variances = masks
 	return w
 }
 
@@ -48,7 +57,7 @@ func (w wiener) Split(dst [][]stft.Spectra, mix *stft.Block) {
 	y := [2]kernel.Matrix{rows(channels), rows(channels)} // real and imaginary
 	for i := range mix.Len() {
 		frame := w.onGrid(mix.First + i)
-		w.Masks(variances.Data, frame)
+		w.variances.Masks(variances.Data, frame)
 		if w.beta == kernel.ItakuraSaito { // shares of magnitude hedge against the model's errors
 			method.Sharpen(variances, 0.5)
 		}
