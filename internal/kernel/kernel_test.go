@@ -97,7 +97,7 @@ func TestLoopsMatchFloat64(t *testing.T) {
 		run  func(d, a, b []float32)
 		want func(d, a, b float64) float64
 	}
-	spare := func(d []float32) []float32 { return slices.Clone(d) }
+	spare := slices.Clone[[]float32]
 	loops := map[string]loop{
 		"Add":        {Add, func(_, a, b float64) float64 { return a + b }},
 		"Multiply":   {Multiply, func(_, a, b float64) float64 { return a * b }},

@@ -100,12 +100,13 @@ func MulAddTB(c, a, b Matrix) {
 func (s *set) dotsAtEdges(c, a, b Matrix, wholeRows, wholeCols int) {
 	out := spare.Get().(*[16]float32)
 	defer spare.Put(out)
-	for r, rows := 0, 0; r < c.Rows; r += rows {
+	var rows, cols int
+	for r := 0; r < c.Rows; r += rows {
 		aRow, first := 4*a.Stride, wholeCols
 		if rows = s.dotRows; r >= wholeRows {
 			rows, aRow, first = 1, 0, 0
 		}
-		for j, cols := first, 0; j < c.Cols; j += cols {
+		for j := first; j < c.Cols; j += cols {
 			bRow := 4 * b.Stride
 			if cols = 4; j >= wholeCols {
 				cols, bRow = 1, 0

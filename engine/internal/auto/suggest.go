@@ -53,7 +53,9 @@ func (m *model) voiceShare(ctx context.Context, voice, accompaniment int) (kerne
 	}
 	// A frame that the user marked is theirs alone.
 	labels := make(completion.Labels, len(given))
-	Paint(labels, Propose(share, s.Magnitude, given), m.in.Sources, voice, accompaniment)
+	if soundsVocal(share, s.Magnitude, given, voice) {
+		Paint(labels, Propose(share, s.Magnitude, given), m.in.Sources, voice, accompaniment)
+	}
 	for n, row := range given {
 		if row != nil {
 			labels[n] = row
@@ -65,6 +67,21 @@ func (m *model) voiceShare(ctx context.Context, voice, accompaniment int) (kerne
 	}
 	_, second := m.network.Complete(&m.graph, s.Sound, labels, nmf.Fits)
 	return second.Plane(voice).Clone(), ctx.Err()
+}
+
+// soundsVocal is false if the detector hears little voice in what is marked as the voice, which may
+// be any lead. Its proposals would then contradict the marks.
+func soundsVocal(share, magnitude kernel.Matrix, labels completion.Labels, voice int) bool {
+	var heard, marked float64
+	weights := make([]float32, completion.Bands)
+	for n, row := range labels {
+		if row != nil {
+			kernel.Clamp(weights, row[voice*completion.Bands:], 0, 1)
+			kernel.Multiply(weights, weights, magnitude.Row(n))
+			heard, marked = heard+kernel.Dot(weights, share.Row(n)), marked+kernel.Sum(weights)
+		}
+	}
+	return heard >= 0.4*marked
 }
 
 // Proposal is a box of frames and bands that seems to be the voice (source 0) or not (1).

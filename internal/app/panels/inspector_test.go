@@ -9,8 +9,8 @@ import (
 )
 
 func TestTimesAreReadAsPeopleTypeThem(t *testing.T) {
-	for text, want := range map[string]float64{"1.5": 1.5, " 1,5 ": 1.5, "2:03.25": 123.25, "1:00:02": 3602} {
-		if got, err := parseEdge(text); got != want || err != nil {
+	for text, want := range map[string]float64{"1.5": 1.5, "1,5": 1.5, "2:03.25": 123.25, "1:00:02": 3602} {
+		if got, err := parseEdge(" " + text + " "); got != want || err != nil {
 			t.Errorf("%q is %g, %v", text, got, err)
 		}
 	}

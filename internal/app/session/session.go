@@ -122,7 +122,7 @@ func (s *Session) Changed() {
 	}
 	before := s.sheet.Sketch
 	s.sheet = s.Doc.Sheet()
-	s.hand.follow(before, s.sheet.Sketch)
+	s.follow(before, s.sheet.Sketch)
 	s.Engine.sync()
 	s.Monitor.sync()
 	s.Scoring.sync()

@@ -4,11 +4,11 @@ package plane
 
 import "stemsketch/engine/sketch"
 
-// Times and Freqs are stretches of the two axes.
-type (
-	Times = sketch.Span[sketch.Seconds]
-	Freqs = sketch.Span[sketch.Hertz]
-)
+// Times is a stretch of the time axis.
+type Times = sketch.Span[sketch.Seconds]
+
+// Freqs is a stretch of the frequency axis.
+type Freqs = sketch.Span[sketch.Hertz]
 
 // Viewport is the part of the plane in view.
 type Viewport struct {
