@@ -83,7 +83,7 @@ func TestPositionAloneSeparatesFromLeftToRight(t *testing.T) {
 		"": 8, "divergence=is": 3, "filter=masks": 5, "model=cluster": 3, "model=kmeans": 3, "model=kmeans start=random": 3,
 	} {
 		settings := with("ntf", words)
-		settings.Restarts, settings.Iterations = 1, 50
+		settings.Iterations = 50
 		if sdr := meanSDR(truth, separated(t, rec, sk, settings), 0, rec.Len()); !(sdr > least) {
 			t.Errorf("%q: SDR is %.1f dB", words, sdr)
 		}
