@@ -32,29 +32,59 @@ func Question(in *method.Input, s *sketch.Sketch, masks func(dst []float32, fram
 			completion.MeanBands(shares.Row(g)[n*completion.Bands:], frame.Row(g))
 		}
 	}
-	b, ok := Ask(shares, heard.Magnitude, completion.LabelsOf(sketch.Rasterize(s, own.Grid, 0), in.Sources, heard.frames))
+	b, ok := ask(shares, heard.Magnitude, completion.LabelsOf(sketch.Rasterize(s, own.Grid, 0), in.Sources, heard.frames))
 	b.From, b.To = b.From+first, b.To+first
 	mark := BoxMark(b, own.Grid)
 	return mark, ok
 }
 
-// Ask picks the box with the most doubt. shares is sources × positions, magnitude frames × bands.
-func Ask(shares, magnitude kernel.Matrix, labels completion.Labels) (boxes.Box, bool) {
-	doubt := kernel.Packed(make([]float32, shares.Cols), magnitude.Rows, magnitude.Cols)
-	for g := range shares.Rows {
-		kernel.AddProduct(doubt.Data, shares.Row(g), shares.Row(g))
+// A question is half a second long and up to about an octave tall.
+const (
+	questionCell, questionCells = 4, 4 // frames, and cells of them
+	questionZones               = 4
+	unevenCost                  = 3 // beside the doubt in a box, for each unit that comes of its being divided
+)
+
+// ask picks a box whose sound is loud and in doubt, but seems to be all of a piece, so that one answer
+// holds for the whole of it. It favours the sources with the least marked sound, since the model can
+// only find what it has been shown. shares is sources × positions, magnitude frames × bands.
+func ask(shares, magnitude kernel.Matrix, labels completion.Labels) (best boxes.Box, ok bool) {
+	newPlane := func() kernel.Matrix {
+		return kernel.Packed(make([]float32, shares.Cols), magnitude.Rows, magnitude.Cols)
 	}
-	kernel.Affine(doubt.Data, doubt.Data, -1, 1)
-	kernel.Multiply(doubt.Data, doubt.Data, magnitude.Data)
-	kernel.Multiply(doubt.Data, doubt.Data, magnitude.Data)
-	for n, row := range labels {
-		for i, x := range row {
-			if x != 0 {
-				doubt.Row(n)[i%completion.Bands] = -1
+	power, plane, agreed, marked := newPlane(), newPlane(), newPlane(), newPlane()
+	fieldOf := func(m kernel.Matrix) *boxes.Field { return boxes.NewField(m, questionCell, completion.Zones(28, 30)) }
+	kernel.Multiply(power.Data, magnitude.Data, magnitude.Data)
+	owned, shown, allShown := make([]*boxes.Field, shares.Rows), make([]float64, shares.Rows), 1e-9
+	for g := range owned {
+		kernel.Multiply(plane.Data, power.Data, shares.Row(g))
+		kernel.AddProduct(agreed.Data, plane.Data, shares.Row(g))
+		owned[g] = fieldOf(plane)
+		for n, row := range labels {
+			for b := 0; row != nil && b < completion.Bands; b++ {
+				if label := row[g*completion.Bands+b]; label != 0 {
+					marked.Row(n)[b] = power.Row(n)[b]
+					shown[g] += float64(max(label, 0) * power.Row(n)[b])
+				}
 			}
 		}
+		allShown += shown[g]
 	}
-	field := boxes.NewField(doubt, 4, completion.Zones(28, 30))
-	b, worth := field.Best(field.Spans(4, 4), 4)
-	return b, worth > 1
+	all, sure, known, most := fieldOf(power), fieldOf(agreed), fieldOf(marked), 1.0
+	for b := range all.Boxes(questionCells, questionZones) {
+		total := all.Worth(b)
+		if !(known.Worth(b) < 0.03*total) {
+			continue
+		}
+		even, need := 0.0, 0.05 // even is what sure would be if the shares were the same all over the box
+		for g, field := range owned {
+			share := field.Worth(b) / total
+			even, need = even+total*share*share, need+share*(1-shown[g]/allShown)
+		}
+		doubt, uneven := total-sure.Worth(b), sure.Worth(b)-even
+		if worth := (doubt - unevenCost*uneven) * need * need; worth > most {
+			best, most, ok = b, worth, true
+		}
+	}
+	return best, ok
 }

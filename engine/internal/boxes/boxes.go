@@ -68,6 +68,30 @@ func (f *Field) Spans(shortest, longest int) iter.Seq2[int, int] {
 	}
 }
 
+// Boxes lists every box that is so many cells long and at most so many zones tall.
+func (f *Field) Boxes(cells, tallest int) iter.Seq[Box] {
+	return func(yield func(Box) bool) {
+		for from, to := range f.Spans(cells, cells) {
+			for z, low := range f.zones {
+				for _, high := range f.zones[z+1 : min(z+1+tallest, len(f.zones))] {
+					if !yield(Box{from * f.cellFrames, min(to*f.cellFrames, f.frames), low, high}) {
+						return
+					}
+				}
+			}
+		}
+	}
+}
+
+// Worth is that of a box made of whole cells.
+func (f *Field) Worth(b Box) (worth float64) {
+	from, to := f.before[b.From/f.cellFrames], f.before[(b.To+f.cellFrames-1)/f.cellFrames]
+	for z, _ := slices.BinarySearch(f.zones, b.Low); f.zones[z] < b.High; z++ {
+		worth += to[z] - from[z]
+	}
+	return worth
+}
+
 // Best is the box of most worth that covers one of the spans and no taken cell, and is at most so
 // many zones tall. Its worth is 0 if no box has any.
 func (f *Field) Best(spans iter.Seq2[int, int], tallest int) (best Box, worth float64) {

@@ -35,3 +35,21 @@ func TestBestMatchesAnExhaustiveSearch(t *testing.T) {
 		}
 	}
 }
+
+func TestEverySmallBoxIsListedWithItsSum(t *testing.T) {
+	worth, count := kernel.NewMatrix(7, 6), 0
+	for n := range worth.Rows {
+		for i := range worth.Row(n) {
+			worth.Row(n)[i] = float32(n*n + i)
+		}
+	}
+	field := NewField(worth, 2, []int{0, 1, 4, 6})
+	for b := range field.Boxes(3, 2) {
+		if count++; field.Worth(b) != b.Sum(worth) {
+			t.Errorf("%v is worth %g, not %g", b, b.Sum(worth), field.Worth(b))
+		}
+	}
+	if count != 2*5 { // two spans of three in four cells, the last cut short; five runs of one or two zones in three
+		t.Errorf("%d boxes", count)
+	}
+}
