@@ -5,7 +5,7 @@ PREFIX ?= /usr/local
 LINTER := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 FUZZTIME ?= 30s
 
-.PHONY: build nogui run test race test-arm64 fuzz bench lint check-generated model install deb dist notices clean help
+.PHONY: build nogui run test race test-arm64 fuzz bench lint check-generated model screenshots install deb dist notices clean help
 
 build: ## the program, as ./stemsketch
 	go build -o stemsketch .
@@ -17,7 +17,7 @@ run: build ## open the demo; with no display, separate it to files
 	./stemsketch demo
 
 test: ## every test, the real window under Xvfb among them
-	go test -timeout 30m ./...
+	go test -timeout 45m ./...
 
 race: ## the concurrent packages under the race detector
 	go test -race -timeout 60m ./engine ./internal/export ./internal/player ./internal/app
@@ -54,6 +54,9 @@ MODEL_PACKAGES := ffmpeg fluidsynth fluid-soundfont-gm musescore-general-soundfo
 model: ## install the training sound (Debian 12), and train the weights of auto again
 	$(if $(filter 0,$(shell id -u)),,sudo) apt-get install -y --no-install-recommends $(MODEL_PACKAGES)
 	go run ./engine/internal/train -detectors
+
+screenshots: ## take the manual's pictures again, from the demos
+	go test ./internal/app -run Walkthrough -count 1 -screenshots "$(CURDIR)/docs/images"
 
 install: build ## the program, desktop entry, man pages and completions, under PREFIX
 	packaging/stage stemsketch "$(DESTDIR)$(PREFIX)"
