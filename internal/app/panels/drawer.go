@@ -47,15 +47,17 @@ func NewDrawer(desk commands.Desk, view commands.View, open *string) *Drawer {
 }
 
 func (d *Drawer) mount(p page) fyne.CanvasObject {
-	content, buttons := p.build(d.desk, func(sync func()) {
+	whileOpen := func(sync func()) {
 		d.desk.Watch(func() {
 			if *d.open == p.Label {
 				sync()
 			}
 		})
-	})
+	}
+	content, buttons := p.build(d.desk, whileOpen)
 	object := section(widgets.NewHeading(p.Label), content, buttons...)
 	d.desk.Watch(func() { widgets.SetShown(object, *d.open == p.Label) })
+	whileOpen(followHeight(content, object))
 	return object
 }
 

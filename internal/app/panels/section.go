@@ -23,15 +23,20 @@ const panelWidth = 252
 func Sidebar(desk commands.Desk) fyne.CanvasObject {
 	sections := container.NewVBox(newSources(desk), rule(), newMethod(desk), rule(), newInspector(desk))
 	scroll := container.NewVScroll(sections)
-	// The scroll does not notice by itself when a section has grown or shrunk.
-	var height float32
-	desk.Watch(func() {
-		if now := sections.MinSize().Height; now != height {
-			height = now
-			scroll.Refresh()
-		}
-	})
+	desk.Watch(followHeight(sections, scroll))
 	return widgets.OnPanel(widgets.Wide(panelWidth, scroll))
+}
+
+// followHeight gives a watcher that lays holder out again when content has grown or shrunk, which Fyne
+// does not notice by itself.
+func followHeight(content, holder fyne.CanvasObject) func() {
+	var height float32
+	return func() {
+		if now := content.MinSize().Height; now != height {
+			height = now
+			holder.Refresh()
+		}
+	}
 }
 
 // section puts a heading, with any buttons beside it, over some content.
