@@ -47,6 +47,7 @@ func Root(window Window) *cobra.Command {
 	root.AddCommand(
 		demoCommand(window),
 		separateCommand(),
+		suggestCommand(),
 		applyCommand(),
 		evaluateCommand(),
 		experimentCommand(),
