@@ -2,6 +2,7 @@ package auto
 
 import (
 	"context"
+	"slices"
 
 	"stemsketch/engine/internal/boxes"
 	"stemsketch/engine/internal/completion"
@@ -91,13 +92,21 @@ type Proposal struct {
 	Confidence float64
 }
 
-const (
-	framesPerProposal = 32 // for each source
-	caution           = 4  // how much the other source's sound counts against a box
-)
+const framesPerProposal = 32 // for each source
 
 // Propose finds boxes in a voice's shares of a sound, both frames × bands, that avoid the labels.
-func Propose(share, magnitude kernel.Matrix, labels completion.Labels) (proposals []Proposal) {
+// In a dense mix no box is nearly all voice, so it then settles for those that are mostly voice.
+func Propose(share, magnitude kernel.Matrix, labels completion.Labels) []Proposal {
+	const careful, bold = 4, 1
+	proposals := propose(share, magnitude, labels, [2]float32{careful, careful})
+	if slices.ContainsFunc(proposals, func(p Proposal) bool { return p.Source == 0 }) {
+		return proposals
+	}
+	return propose(share, magnitude, labels, [2]float32{bold, careful})
+}
+
+// propose takes, for each source, how much the other's sound counts against a box.
+func propose(share, magnitude kernel.Matrix, labels completion.Labels, caution [2]float32) (proposals []Proposal) {
 	const cell = 4 // frames
 	var fields [2]*boxes.Field
 	var owned [2]kernel.Matrix // power
@@ -107,7 +116,7 @@ func Propose(share, magnitude kernel.Matrix, labels completion.Labels) (proposal
 		for n := range share.Rows {
 			own := owned[g].Row(n)
 			kernel.Affine(own, share.Row(n), float32(1-2*g), float32(g))
-			kernel.Affine(worth.Row(n), own, 1+caution, -caution)
+			kernel.Affine(worth.Row(n), own, 1+caution[g], -caution[g])
 			for i, x := range labels[n] {
 				if x != 0 {
 					worth.Row(n)[i%completion.Bands] = -100
