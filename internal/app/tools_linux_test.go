@@ -56,7 +56,7 @@ func TestEachToolMarksTheBinsUnderThePointer(t *testing.T) {
 			u.draw("", c.path...)
 			strength := float32(1)
 			if c.tool == tools.Harmonic { // which leaves some of each partial to what lies under it
-				strength = 0.7
+				strength = 0.6
 			}
 			u.expect(1, strength, c.in...)
 			u.expect(1, 0, c.clear...)

@@ -87,7 +87,7 @@ func TestTheHarmonicBrushFindsTheStackFromAnyPartial(t *testing.T) {
 	for partial := 1.0; partial <= 5; partial++ {
 		// Two points, drawn backwards, that miss by most of a semitone and know nothing of the vibrato.
 		stroke := []sketch.Point{{Time: 1.7, Freq: sketch.Hertz(partial * sung(1.7) * 1.04)}, {Time: 0.3, Freq: sketch.Hertz(partial * sung(0.3) * 0.97)}}
-		m, err := Harmonics(t.Context(), rec, stroke, 0)
+		m, err := Harmonics(t.Context(), rec, stroke, nil, 0)
 		if err != nil || m.Partials < 10 || m.Partials > 14 {
 			t.Fatalf("partial %g: %d partials, %v", partial, m.Partials, err)
 		}
@@ -97,6 +97,23 @@ func TestTheHarmonicBrushFindsTheStackFromAnyPartial(t *testing.T) {
 					t.Fatalf("tracing partial %g: partial %g is wrong at %.2f s", partial, k, at)
 				}
 			}
+		}
+	}
+}
+
+func TestTheHarmonicBrushPrefersWhatTheResultGivesItsSource(t *testing.T) {
+	// The stroke is on the tune's fundamental, which is also the third partial of a bass.
+	rec := newScene(3, 0.003).add(1, 3, 0.1, 8, steady(333)).add(0, 2, 0.12, 20, steady(110)).recording()
+	marks := []sketch.Mark{box(2.1, 3, 0, 8000), box(0, 0.9, 0, 8000)}
+	marks[1].Source = 1
+	result, err := engine.Separate(t.Context(), rec, &sketch.Sketch{Sources: []sketch.Source{{Name: "tune"}, {Name: "bass"}}, Marks: marks}, engine.Settings{Method: "klnmf"}, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for source, pitch := range []sketch.Hertz{333, 110} {
+		m, err := Harmonics(t.Context(), rec, []sketch.Point{{Time: 1.2, Freq: 335}, {Time: 1.8, Freq: 330}}, result, source)
+		if err != nil || math.Abs(float64(m.Points[0].Freq/pitch-1)) > 0.02 {
+			t.Errorf("for source %d the stack is on %v (error: %v)", source, m.Points, err)
 		}
 	}
 }
@@ -152,8 +169,8 @@ func TestWhatCannotBeDoneIsExplained(t *testing.T) {
 	failure := func(_ any, err error) error { return err }
 	for want, err := range map[string]error{
 		"click on a sound":  failure(Wand(ctx, silence, sketch.Point{Time: 99, Freq: 1e6}, 10)),
-		"drag along":        failure(Harmonics(ctx, silence, stroke[:1], 0)),
-		"no partial near":   failure(Harmonics(ctx, silence, stroke, 0)),
+		"drag along":        failure(Harmonics(ctx, silence, stroke[:1], nil, 0)),
+		"no partial near":   failure(Harmonics(ctx, silence, stroke, nil, 0)),
 		"mark a sound":      failure(Similar(ctx, silence, box(5, 6, 9000, 9001))),
 		"mark one event":    failure(Similar(ctx, silence, sketch.Mark{Shape: sketch.Box})),
 		"no such component": failure(Component(ctx, nil, 0, 0)),
@@ -177,7 +194,7 @@ func TestAnyGestureOnATinyRecordingGivesAValidMarkOrAnError(t *testing.T) {
 		if m, err := Wand(t.Context(), rec, a, 30*random.Float64()); err == nil {
 			covered(t, m, 0, 0)
 		}
-		if m, err := Harmonics(t.Context(), rec, []sketch.Point{a, b, point()}, 0); err == nil {
+		if m, err := Harmonics(t.Context(), rec, []sketch.Point{a, b, point()}, nil, 0); err == nil {
 			covered(t, m, 0, 0)
 		}
 		matches, _ := Similar(t.Context(), rec, box(min(a.Time, b.Time), max(a.Time, b.Time), min(a.Freq, b.Freq), max(a.Freq, b.Freq)))

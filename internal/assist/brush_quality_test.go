@@ -91,10 +91,14 @@ func BenchmarkBrushAgainstBoxes(b *testing.B) {
 	for i, clip := range clips {
 		h := newHand(b, clip)
 		backing, boxes := h.boxes(1, 4), h.boxes(0, 4)
+		sofar, err := engine.Separate(b.Context(), clip.Mixture(), &sketch.Sketch{Sources: clip.Unmarked().Sources, Marks: backing}, engine.Settings{Method: method}, nil)
+		if err != nil {
+			b.Fatal(err)
+		}
 		var stacks []sketch.Mark
 		right, strokes := 0.0, h.strokes(4)
 		for _, stroke := range strokes {
-			if m, err := Harmonics(b.Context(), clip.Mixture(), stroke, 0); err == nil {
+			if m, err := Harmonics(b.Context(), clip.Mixture(), stroke, sofar, 0); err == nil {
 				stacks, right = append(stacks, m), right+h.onPitch(m)/float64(len(strokes))
 			}
 		}

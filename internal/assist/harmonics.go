@@ -9,14 +9,13 @@ import (
 	"slices"
 
 	"stemsketch/audio"
+	"stemsketch/engine"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/geometry"
 )
 
-// DefaultReach is how far the harmonic brush looks for a ridge, in semitones either side of the stroke.
-const DefaultReach = 1.5
-
 const (
+	reach         = 1.5   // semitones either side of the stroke
 	pitchWindow   = 0.064 // seconds
 	longestStroke = 120   // seconds
 	highestTraced = 10    // partial
@@ -27,7 +26,7 @@ const (
 const (
 	partialWidth = 3 // bins
 	// stackStrength is below 1 because a stack crosses other sources' partials, which it must leave a share.
-	stackStrength = 0.7
+	stackStrength = 0.6
 	// faintPartial is the part of its own level by which a partial must rise above its surroundings.
 	faintPartial = 0.1
 	// lowerPitchCost is the share of its score that a pitch loses for each octave below the stroke:
@@ -36,8 +35,9 @@ const (
 )
 
 // Harmonics turns a rough stroke along any one partial into a mark on the whole stack. It finds the
-// ridge within reach semitones (0 means DefaultReach), which partial that is, and how many stand out.
-func Harmonics(ctx context.Context, rec *audio.Recording, stroke []sketch.Point, reach float64) (sketch.Mark, error) {
+// ridge, which partial that is, and how many stand out. It listens more to what result, which may be
+// nil, gives to the source, and so is less easily led off by the bass or a chord.
+func Harmonics(ctx context.Context, rec *audio.Recording, stroke []sketch.Point, result *engine.Snapshot, source int) (sketch.Mark, error) {
 	g := gridFor(rec, pitchWindow)
 	stroke = slices.SortedStableFunc(slices.Values(stroke), func(a, b sketch.Point) int { return cmp.Compare(a.Time, b.Time) })
 	if len(stroke) == 0 || frameAt(g, stroke[0].Time) == frameAt(g, stroke[len(stroke)-1].Time) {
@@ -47,13 +47,12 @@ func Harmonics(ctx context.Context, rec *audio.Recording, stroke []sketch.Point,
 	if g.Time(last-first) > longestStroke {
 		return sketch.Mark{}, fmt.Errorf("trace at most %d seconds at once; zoom in", longestStroke)
 	}
-	spectra, err := ridgesOf(ctx, rec, g, first, last+1)
+	spectra, err := ridgesOf(ctx, rec, g, first, last+1, favour(result, source, g))
 	if err != nil {
 		return sketch.Mark{}, err
 	}
 	guide := guideOf(stroke, g, first, last+1)
 	typical := slices.Sorted(slices.Values(guide))[len(guide)/2]
-	reach = min(max(cmp.Or(reach, DefaultReach), 0.2), 12)
 
 	var pitch []float64
 	best := 0.0
@@ -61,7 +60,7 @@ func Harmonics(ctx context.Context, rec *audio.Recording, stroke []sketch.Point,
 		if traced > 1 && typical/float64(traced) < lowestPitch/float64(g.Freq(1)) {
 			break
 		}
-		path := spectra.follow(guide, traced, reach)
+		path := spectra.follow(guide, traced)
 		if score := spectra.evidence(path, traced) * (1 - lowerPitchCost*math.Log2(float64(traced))); score > best {
 			pitch, best = path, score
 		}

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"stemsketch/audio"
+	"stemsketch/engine"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/kernel"
 )
@@ -24,14 +25,34 @@ const (
 	turnCost  = 1.0 // for each semitone between frames that the stroke does not move
 )
 
-func ridgesOf(ctx context.Context, rec *audio.Recording, g sketch.Grid, from, to int) (ridges, error) {
+func ridgesOf(ctx context.Context, rec *audio.Recording, g sketch.Grid, from, to int, weigh func(magnitudes []float32, frame int)) (ridges, error) {
 	r := ridges{kernel.NewMatrix(to-from, binAt(g, highestRidge)+1)}
 	err := scan(ctx, rec, g, from, to, func(frame int, power []float32) { kernel.Sqrt(r.Row(frame-from), power[:r.Cols]) })
+	for n := range r.Rows {
+		weigh(r.Row(n), from+n)
+	}
 	kernel.Sqrt(r.Data, r.Data)
 	if sum := kernel.Sum(r.Data); sum > 0 {
 		kernel.Affine(r.Data, r.Data, float32(float64(r.Rows*r.Cols)/sum), 0)
 	}
 	return r, err
+}
+
+// favour gives a function that turns down, in a frame of g, what a result does not give to a source.
+// It leaves some, since the stroke may be there to correct that result. One with no marks is a guess.
+func favour(result *engine.Snapshot, source int, g sketch.Grid) func(magnitudes []float32, frame int) {
+	const left = 0.2
+	if !result.HasEstimate() || len(result.Sketch.Marks) == 0 || source >= len(result.Sketch.Sources) {
+		return func([]float32, int) {}
+	}
+	bins := result.Grid.Bins()
+	masks := make([]float32, len(result.Sketch.Sources)*bins)
+	return func(magnitudes []float32, frame int) {
+		result.Masks(masks, frameAt(result.Grid, g.Time(frame)))
+		for bin := range magnitudes {
+			magnitudes[bin] *= left + (1-left)*masks[source*bins+binAt(result.Grid, g.Freq(bin))]
+		}
+	}
 }
 
 func interpolate(row []float32, bin float64) float64 {
@@ -50,9 +71,9 @@ func height(row []float32, pitch float64, partial int) float64 {
 
 // follow returns the pitch in each frame whose partial number traced stays within reach semitones of
 // the guide, and whose whole stack lies best on ridges (by Viterbi's algorithm).
-func (r ridges) follow(guide []float64, traced int, reach float64) []float64 {
+func (r ridges) follow(guide []float64, traced int) []float64 {
 	const step = 0.08 // semitones
-	side := int(reach / step)
+	side := int(math.Floor(reach / step))
 	ratios := make([]float64, 2*side+1)
 	for s := range ratios {
 		ratios[s] = math.Exp2(float64(s-side)*step/12) / float64(traced)

@@ -36,8 +36,9 @@ func harmonic(k *Kit, _ Gesture) Drag {
 		return sketch.Mark{Shape: sketch.Harmonics, Points: g.Path, Partials: 1}, !g.isClick()
 	})
 	return stroke.then(k, func(_ sketch.Mark, g Gesture) {
+		result, source := k.session.Engine.Snapshot(), k.meant(sketch.Mark{}, g).Source
 		k.find(g, func(ctx context.Context, rec *audio.Recording) (sketch.Mark, error) {
-			mark, err := assist.Harmonics(ctx, rec, g.Path, 0)
+			mark, err := assist.Harmonics(ctx, rec, g.Path, result, source)
 			mark.Partials = min(mark.Partials, most)
 			return mark, err
 		})
