@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"path/filepath"
+	"runtime/debug"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -104,6 +105,9 @@ func (s separation) run(cmd *cobra.Command, rec *audio.Recording, sk *sketch.Ske
 	if err := s.checkDictionary(rec, sk); err != nil {
 		return nil, err
 	}
+	// The heap is a few large arrays with no pointers, so collecting often costs little, and keeps
+	// garbage from doubling the memory of a long run.
+	defer debug.SetGCPercent(debug.SetGCPercent(10))
 	update, finish := showProgress(cmd, s.label+"separating")
 	result, err := engine.Separate(cmd.Context(), rec, sk, s.settings, func(now *engine.Snapshot) { update(now.Progress) })
 	finish()

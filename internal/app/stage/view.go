@@ -174,7 +174,13 @@ func (v *view) drawMarks(p *pen) {
 	for i := range marks {
 		mark := &marks[i]
 		edged := mark.Shape == sketch.Box || mark.Shape == sketch.Polygon
-		if (edged || !washed && mark.Cells == nil) && !mark.Erase && tools.Shown(mark, v.source) && p.frame.Shows(mark.Bounds()) {
+		if !edged && (washed || mark.Cells != nil) || mark.Erase || !tools.Shown(mark, v.source) {
+			continue
+		}
+		// A sliver's edge would only hide the sound, and in a long recording there may be thousands.
+		const sliver = 4 // pixels
+		when, band := mark.Bounds()
+		if box := p.frame.Rect(when, band); p.frame.Shows(when, band) && (box.Right-box.Left >= sliver || mark.Shape == sketch.Box) {
 			p.outline(mark, 1, look.Faded(colourOf(mark), alpha))
 		}
 	}
