@@ -3,6 +3,8 @@
 package app
 
 import (
+	"runtime/debug"
+
 	"fyne.io/fyne/v2"
 	fyneapp "fyne.io/fyne/v2/app"
 
@@ -33,6 +35,7 @@ func Run(path string, withDemo bool) error {
 }
 
 func newApplication() fyne.App {
+	debug.SetGCPercent(25) // the heap is mostly large arrays, which cost little to collect and much to leave
 	fyneapp.SetMetadata(fyne.AppMetadata{
 		ID: "app.stemsketch.Stemsketch", Name: name, Version: version.Number,
 		Icon: fyne.NewStaticResource("icon.png", assets.Icon), Migrations: map[string]bool{"fyneDo": true},
