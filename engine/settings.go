@@ -74,9 +74,9 @@ func checkHop(window, hop int) error {
 }
 
 func valuesOf(d *method.Declaration, given map[string]string) (method.Values, error) {
-	values := method.Values{}
-	for _, setting := range settingsOf(d) {
-		values[setting.Name] = setting.Default
+	settings := settingsOf(d)
+	values := method.Defaults(settings)
+	for _, setting := range settings {
 		if value, ok := given[setting.Name]; ok {
 			if err := setting.Check(value); err != nil {
 				return nil, err

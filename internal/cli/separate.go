@@ -66,10 +66,9 @@ func separateCommand() *cobra.Command {
 		defer closeRecording()
 		sk := unmarked(*sources)
 		if *sketchPath != "" {
-			if sk, err = labels.Import(*sketchPath, rec, nil); err != nil {
+			if sk, err = importMarks(cmd, *sketchPath, rec); err != nil {
 				return err
 			}
-			warn(cmd, labels.Warnings(*sketchPath)...)
 			job.options.Inputs = []string{*sketchPath}
 		}
 		_, err = job.run(cmd, rec, sk)
@@ -87,6 +86,15 @@ func openRecording(cmd *cobra.Command, path string) (rec *audio.Recording, done 
 		warn(cmd, rec.Warnings()...)
 		_ = rec.Close()
 	}, nil
+}
+
+// importMarks reads any file that --sketch takes, and passes on its warnings.
+func importMarks(cmd *cobra.Command, path string, rec *audio.Recording) (*sketch.Sketch, error) {
+	sk, err := labels.Import(path, rec, nil)
+	if err == nil {
+		warn(cmd, labels.Warnings(path)...)
+	}
+	return sk, err
 }
 
 func unmarked(sources int) *sketch.Sketch {

@@ -8,7 +8,6 @@ import (
 	"stemsketch/engine"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/export"
-	"stemsketch/internal/labels"
 )
 
 func suggestCommand() *cobra.Command {
@@ -37,10 +36,9 @@ func suggestCommand() *cobra.Command {
 		defer closeRecording()
 		var given *sketch.Sketch
 		if *givenPath != "" {
-			if given, err = labels.Import(*givenPath, rec, nil); err != nil {
+			if given, err = importMarks(cmd, *givenPath, rec); err != nil {
 				return err
 			}
-			warn(cmd, labels.Warnings(*givenPath)...)
 		}
 		suggested, err := engine.Suggest(cmd.Context(), rec, given)
 		if err != nil {

@@ -108,10 +108,7 @@ func (a *advised) brief(ctx context.Context, adv *adviser, helps func(context.Co
 	}
 	if adv.model == nil {
 		in := *a.outer
-		in.Components, in.Restarts, in.Iterations, in.Values = adv.Components, adv.Restarts, 0, method.Values{}
-		for _, setting := range adv.Settings {
-			in.Values[setting.Name] = setting.Default
-		}
+		in.Components, in.Restarts, in.Iterations, in.Values = adv.Components, adv.Restarts, 0, method.Defaults(adv.Settings)
 		affordable := int(adviceFloats / float64(in.Grid.Frames*(2+2*in.Sources)))
 		if affordable < in.Bins && in.Grid.Freq(affordable) < leastAdvised {
 			a.notices = append(a.notices, "The recording is too long for auto to use examples, samples or positions: cut it shorter, or give a dictionary to the method online.")

@@ -43,11 +43,11 @@ var Method = method.Declaration{
 		{Name: "align", Title: "Align examples", Help: "in both time and pitch, in time alone, or not at all", Default: "both", Choices: []string{"both", "time", "off"}},
 		method.WeightSetting("0.5"), method.ObeySetting("0.8"),
 	},
-	New: func(ctx context.Context, in *method.Input) (method.Model, error) { return NewModel(ctx, in) },
+	New: func(ctx context.Context, in *method.Input) (method.Model, error) { return newModel(ctx, in) },
 }
 
-// Model is guided NMF of a whole recording. It reads the settings of Method.
-type Model struct {
+// model is guided NMF of a whole recording. It reads the settings of Method.
+type model struct {
 	in      *method.Input
 	beta    kernel.Beta
 	v       kernel.Matrix
@@ -63,12 +63,12 @@ type Model struct {
 	convergence method.Convergence
 }
 
-// NewModel analyses the recording.
-func NewModel(ctx context.Context, in *method.Input) (m *Model, err error) {
+// newModel analyses the recording.
+func newModel(ctx context.Context, in *method.Input) (m *model, err error) {
 	if err := in.CheckFitsInMemory(2 + 2*in.Sources); err != nil {
 		return nil, err
 	}
-	m = &Model{
+	m = &model{
 		in: in, beta: divergences[in.Values["divergence"]], solver: nmf.Solver{Threads: in.Threads},
 		aligner:     aligner{in: in, mode: in.Values["align"], files: map[stamp]*aligned{}},
 		convergence: method.Convergence{Exactly: cmp.Or(in.Iterations, defaultIterations)},
@@ -78,7 +78,7 @@ func NewModel(ctx context.Context, in *method.Input) (m *Model, err error) {
 }
 
 // Take implements method.Model. It reads and learns the examples again only if they have changed.
-func (m *Model) Take(ctx context.Context, s *sketch.Sketch, labels *sketch.Raster) error {
+func (m *model) Take(ctx context.Context, s *sketch.Sketch, labels *sketch.Raster) error {
 	if m.start == nil || !slices.Equal(m.start.hints, hintsOf(s)) {
 		st, err := m.newStart(ctx, s)
 		if err != nil {
@@ -102,7 +102,7 @@ func (m *Model) Take(ctx context.Context, s *sketch.Sketch, labels *sketch.Raste
 }
 
 // Step implements method.Model. The cost is that of the mixture and the marks, without the examples.
-func (m *Model) Step(context.Context) (method.Status, error) {
+func (m *model) Step(context.Context) (method.Status, error) {
 	λ, strategy := float32(m.in.Values.Number("guidance")), m.in.Values["strategy"]
 	if m.in.Values["schedule"] == "falling" {
 		λ *= float32(1 - m.status.Progress)
@@ -127,7 +127,7 @@ func (m *Model) Step(context.Context) (method.Status, error) {
 }
 
 // Estimate implements method.Model.
-func (m *Model) Estimate() method.Estimate {
+func (m *model) Estimate() method.Estimate {
 	e := &estimate{
 		nmf.Estimate{Fits: m.fits.Clone(), Beta: m.beta, Grid: m.in.Grid, Labels: m.labels, Firmness: float32(m.in.Values.Number("obey"))},
 		m.start.sounds,

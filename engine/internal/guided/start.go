@@ -49,7 +49,7 @@ type start struct {
 	notices  []string
 }
 
-func (m *Model) newStart(ctx context.Context, s *sketch.Sketch) (*start, error) {
+func (m *model) newStart(ctx context.Context, s *sketch.Sketch) (*start, error) {
 	in, sources := m.in, len(s.Sources)
 	st := &start{hints: hintsOf(s), examples: make([]kernel.Matrix, sources), sounds: make([]*audio.Recording, sources)}
 	if err := m.readExamples(ctx, s, st); err != nil {
@@ -94,7 +94,7 @@ func (m *Model) newStart(ctx context.Context, s *sketch.Sketch) (*start, error) 
 	return st, nil
 }
 
-func (m *Model) readExamples(ctx context.Context, s *sketch.Sketch, st *start) error {
+func (m *model) readExamples(ctx context.Context, s *sketch.Sketch, st *start) error {
 	m.aligner.forgetUnused(s)
 	if !slices.ContainsFunc(s.Sources, func(source sketch.Source) bool { return source.Example != "" }) {
 		return nil
@@ -119,7 +119,7 @@ func (m *Model) readExamples(ctx context.Context, s *sketch.Sketch, st *start) e
 	return nil
 }
 
-func (st *start) learnExample(ctx context.Context, m *Model, g int, into run) error {
+func (st *start) learnExample(ctx context.Context, m *model, g int, into run) error {
 	for restart, f := range st.fits {
 		model, err := learn(ctx, m.in, st.examples[g], m.beta, into.to-into.from, restart)
 		if err != nil {

@@ -35,6 +35,15 @@ func (s Setting) Check(value string) error {
 // Values holds every declared setting of a method by name, checked, with defaults filled in.
 type Values map[string]string
 
+// Defaults gives every setting its default.
+func Defaults(settings []Setting) Values {
+	values := Values{}
+	for _, s := range settings {
+		values[s.Name] = s.Default
+	}
+	return values
+}
+
 // Number reads a numeric setting. It panics on one that was not declared as such.
 func (v Values) Number(name string) float64 {
 	x, err := strconv.ParseFloat(v[name], 64)

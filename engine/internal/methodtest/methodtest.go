@@ -14,10 +14,7 @@ import (
 func Input(d method.Declaration, rec *audio.Recording, window, hop int, values ...string) *method.Input {
 	in := &method.Input{
 		Recording: rec, Grid: sketch.Grid{Rate: rec.Rate(), Window: window, Hop: hop, Frames: stft.FrameCount(rec.Len(), hop)},
-		Bins: window/2 + 1, Sources: 2, Components: d.Components, Restarts: d.Restarts, Values: method.Values{},
-	}
-	for _, s := range d.Settings {
-		in.Values[s.Name] = s.Default
+		Bins: window/2 + 1, Sources: 2, Components: d.Components, Restarts: d.Restarts, Values: method.Defaults(d.Settings),
 	}
 	for i := 0; i < len(values); i += 2 {
 		in.Values[values[i]] = values[i+1]
