@@ -1,6 +1,6 @@
 # scripts/setup installs what these targets need. `make help` lists them.
 
-VERSION := $(shell sed -n 's/^const Number = "\(.*\)"/\1/p' internal/version/version.go)
+VERSION := $(shell sed -n 's/^const Number = "\(.*\)"/\1/p' app/internal/version/version.go)
 PREFIX ?= /usr/local
 LINTER := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 FUZZTIME ?= 30s
@@ -20,10 +20,10 @@ test: ## every test, the real window under Xvfb among them
 	go test -timeout 45m ./...
 
 race: ## the concurrent packages under the race detector
-	go test -race -timeout 60m ./engine ./internal/export ./internal/player ./internal/app
+	go test -race -timeout 60m ./engine ./app/internal/export ./app/internal/player ./app/internal/window
 
 test-arm64: ## the NEON kernels, under qemu-user
-	GOARCH=arm64 CGO_ENABLED=0 go test -exec qemu-aarch64 ./internal/kernel ./internal/stft
+	GOARCH=arm64 CGO_ENABLED=0 go test -exec qemu-aarch64 ./internal/dsp/kernel ./internal/dsp/stft
 
 fuzz: ## each fuzzer, for FUZZTIME
 	git grep -Eo '^func Fuzz[[:alnum:]_]+' -- '*_test.go' | while IFS=': ' read -r file _ name; do \
@@ -36,12 +36,12 @@ bench: ## every benchmark
 lint: ## go vet, for other systems too, and golangci-lint
 	go vet ./...
 	CGO_ENABLED=0 GOOS=windows go vet -tags nogui .
-	CGO_ENABLED=0 GOARCH=arm64 go vet ./internal/kernel
+	CGO_ENABLED=0 GOARCH=arm64 go vet ./internal/dsp/kernel
 	go run $(LINTER) run --allow-serial-runners
 
 check-generated: ## fail if the kernels differ from what their generators write
-	@before=$$(cat internal/kernel/kernels_* | cksum) && go generate ./internal/kernel && \
-	if [ "$$before" != "$$(cat internal/kernel/kernels_* | cksum)" ]; then \
+	@before=$$(cat internal/dsp/kernel/kernels_* | cksum) && go generate ./internal/dsp/kernel && \
+	if [ "$$before" != "$$(cat internal/dsp/kernel/kernels_* | cksum)" ]; then \
 		echo "The kernels were out of date, and are now regenerated: commit them." >&2; exit 1; \
 	fi
 
@@ -53,10 +53,10 @@ MODEL_PACKAGES := ffmpeg fluidsynth fluid-soundfont-gm musescore-general-soundfo
 
 model: ## install the training sound (Debian 12), and train the weights of auto again
 	$(if $(filter 0,$(shell id -u)),,sudo) apt-get install -y --no-install-recommends $(MODEL_PACKAGES)
-	go run ./engine/internal/train -detectors
+	go run ./engine/internal/model/train -detectors
 
 screenshots: ## take the manual's pictures again, from the demos
-	go test ./internal/app -run Walkthrough -count 1 -screenshots "$(CURDIR)/docs/images"
+	go test ./app/internal/window -run Walkthrough -count 1 -screenshots "$(CURDIR)/docs/images"
 
 install: build ## the program, desktop entry, man pages and completions, under PREFIX
 	packaging/stage stemsketch "$(DESTDIR)$(PREFIX)"

@@ -14,13 +14,13 @@ import (
 // layers lists folders from the top down. A package takes the layer of the longest folder that
 // holds it. One in no layer is bound only through the packages that import it.
 var layers = [][]string{
-	{"internal/app", "internal/cli"},
-	{"internal/widgets", "internal/project", "internal/export", "internal/assist", "internal/labels", "internal/player", "internal/experiment"},
+	{"app"},
+	{"widgets"},
 	{"engine"},
 	{"engine/internal"},
-	{"internal/stft", "internal/resample", "internal/wavfile", "internal/bsseval", "internal/demo"},
+	{"internal/dsp", "internal/files/wavfile"},
 	{"engine/sketch", "audio"},
-	{"internal/kernel", "internal/parallel", "internal/wholefile", "internal/textfile", "internal/arrayfile"},
+	{"internal/dsp/kernel", "internal/parallel", "internal/files"},
 }
 
 func within(pkg string, folders ...string) bool {
@@ -91,20 +91,20 @@ func TestImportsPointDown(t *testing.T) {
 }
 
 // isTool is true of the trainer, which is no part of the product and may drive all of it.
-func isTool(pkg string) bool { return within(pkg, "engine/internal/train") }
+func isTool(pkg string) bool { return within(pkg, "engine/internal/model/train") }
 
 func TestOnlyTheWindowUsesFyne(t *testing.T) {
 	graph := readImports(t)
 	for pkg := range graph {
 		usesFyne := slices.ContainsFunc(graph.reach(pkg), func(imported string) bool { return within(imported, "fyne.io") })
-		if usesFyne && pkg != "." && !within(pkg, "internal/app", "internal/widgets") {
+		if usesFyne && pkg != "." && pkg != "app" && !within(pkg, "app/internal/window", "widgets") {
 			t.Errorf("%s depends on Fyne", pkg)
 		}
 	}
 }
 
 func TestTheCommandsNeedNoCLibrary(t *testing.T) {
-	for _, imported := range readImports(t).reach("internal/cli") {
+	for _, imported := range readImports(t).reach("app/internal/cli") {
 		if within(imported, "C", "github.com/gen2brain/malgo", "github.com/gopxl/beep/v2/speaker") {
 			t.Errorf("the commands depend on %s", imported)
 		}

@@ -5,7 +5,7 @@ package main
 import (
 	"os"
 
-	"stemsketch/internal/cli"
+	"stemsketch/app"
 )
 
-func main() { os.Exit(cli.Main(window)) }
+func main() { os.Exit(app.Main()) }

@@ -10,7 +10,7 @@ import (
 	"strconv"
 	"strings"
 
-	"stemsketch/internal/scratch"
+	"stemsketch/internal/files/scratch"
 )
 
 // decodeWithFFmpeg reads the first sound track of anything that ffmpeg knows.

@@ -7,7 +7,7 @@ import (
 
 	"stemsketch/audio"
 	"stemsketch/engine/sketch"
-	"stemsketch/internal/demo"
+	"stemsketch/internal/dsp/synth"
 )
 
 // looped repeats sound (channel × samples) up to n samples.
@@ -19,10 +19,10 @@ func looped(sound [][]float32, n int) (channels [][]float32) {
 }
 
 func TestTheNetworkBeatsNMFOnTheDemo(t *testing.T) {
-	d := demo.Song()
+	d := synth.Song()
 	truth := samplesOf(t, d.Sources)
 	score := func(method string) float64 {
-		return meanSDR(truth, separated(t, d.Mixture, d.Sketch, Settings{Method: method}), 0, d.Mixture.Len())
+		return meanSDR(truth, separated(t, d.Mixture, songSketch(), Settings{Method: method}), 0, d.Mixture.Len())
 	}
 	if learned, plain := score("auto"), score("klnmf"); !(learned > plain+1) {
 		t.Errorf("auto gives %.1f dB and klnmf %.1f", learned, plain)
@@ -81,7 +81,7 @@ func TestMarksAtTheStartOfALongRecordingReachItsEndWithTheViewFirst(t *testing.T
 }
 
 func TestSuggestedMarksLiftTheVoice(t *testing.T) {
-	d := demo.Speech()
+	d := synth.Speech()
 	sk, err := Suggest(t.Context(), d.Mixture, nil)
 	if err != nil {
 		t.Fatal(err)

@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"stemsketch/engine/internal/method"
-	"stemsketch/internal/kernel"
-	"stemsketch/internal/stft"
+	"stemsketch/internal/dsp/kernel"
+	"stemsketch/internal/dsp/stft"
 )
 
 // The consistent Wiener filter (Lefèvre §2.3.3) seeks the sounds whose spectra are nearest to the

@@ -8,8 +8,8 @@ import (
 	"stemsketch/audio"
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/sketch"
-	"stemsketch/internal/demo"
-	"stemsketch/internal/kernel"
+	"stemsketch/internal/dsp/kernel"
+	"stemsketch/internal/dsp/synth"
 )
 
 var consistent = map[string]string{"wiener": "consistent"}
@@ -56,7 +56,7 @@ func samplesOf(t testing.TB, recordings []*audio.Recording) [][][]float32 {
 }
 
 func TestTheConsistentFilterImprovesOnTrueMasks(t *testing.T) {
-	for _, d := range []*demo.Demo{demo.Song(), demo.Speech()} {
+	for _, d := range []synth.Scene{synth.Song(), synth.Speech()} {
 		sdr := func(values map[string]string) float64 {
 			s := withTrueMasks(t, d.Mixture, d.Sources, Settings{Method: "klnmf", Values: values})
 			return meanSDR(samplesOf(t, d.Sources), rendered(t, d.Mixture, s), 0, d.Mixture.Len())

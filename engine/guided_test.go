@@ -12,10 +12,10 @@ import (
 
 	"stemsketch/audio"
 	"stemsketch/engine/sketch"
-	"stemsketch/internal/kernel"
-	"stemsketch/internal/score"
-	"stemsketch/internal/stereo"
-	"stemsketch/internal/wavfile"
+	"stemsketch/internal/dsp/kernel"
+	"stemsketch/internal/dsp/stereo"
+	"stemsketch/internal/files/midi"
+	"stemsketch/internal/files/wavfile"
 )
 
 func monoTrio() (*audio.Recording, [][][]float32, *sketch.Sketch) {
@@ -41,7 +41,7 @@ func savedBytes(t testing.TB, data []byte) string {
 }
 
 // hummed plays a part in a duller tone, at another rate than the mixture's.
-func hummed(t testing.TB, p score.Part) string {
+func hummed(t testing.TB, p midi.Part) string {
 	const rate = 11025
 	sound := make([]float32, 3*tuneSeconds*rate/2)
 	p.Play(sound, rate)
@@ -52,7 +52,7 @@ func hummed(t testing.TB, p score.Part) string {
 }
 
 // midiOf writes parts as tracks, at 10 ms a tick.
-func midiOf(parts ...score.Part) []byte {
+func midiOf(parts ...midi.Part) []byte {
 	data := []byte{'M', 'T', 'h', 'd', 0, 0, 0, 6, 0, 1, 0, byte(len(parts)), 0, 50}
 	for _, p := range parts {
 		data = append(data, 'M', 'T', 'r', 'k', 0, 0, 0, byte(8*len(p.Notes)))

@@ -4,15 +4,15 @@ import (
 	"fmt"
 	"strings"
 
-	"stemsketch/engine/internal/auto"
-	"stemsketch/engine/internal/cmf"
-	"stemsketch/engine/internal/group"
-	"stemsketch/engine/internal/guided"
-	"stemsketch/engine/internal/lowrank"
 	"stemsketch/engine/internal/method"
+	"stemsketch/engine/internal/methods/auto"
+	"stemsketch/engine/internal/methods/cmf"
+	"stemsketch/engine/internal/methods/group"
+	"stemsketch/engine/internal/methods/guided"
+	"stemsketch/engine/internal/methods/lowrank"
+	"stemsketch/engine/internal/methods/ntf"
+	"stemsketch/engine/internal/methods/online"
 	"stemsketch/engine/internal/nmf"
-	"stemsketch/engine/internal/ntf"
-	"stemsketch/engine/internal/online"
 )
 
 // declarations lists the methods. The first is the default.

@@ -10,19 +10,19 @@ import (
 	"stemsketch/audio"
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/sketch"
-	"stemsketch/internal/kernel"
-	"stemsketch/internal/score"
-	"stemsketch/internal/stereo"
+	"stemsketch/internal/dsp/kernel"
+	"stemsketch/internal/dsp/stereo"
+	"stemsketch/internal/files/midi"
 )
 
 const tuneSeconds = 4
 
 // tune is a melody within one octave, which only its place or an example tells from another.
-func tune(seed int) (p score.Part) {
+func tune(seed int) (p midi.Part) {
 	rng := rand.New(rand.NewPCG(uint64(seed), 9))
 	for t := 0.1; t < tuneSeconds-0.3; {
 		length := 0.3 + 0.3*rng.Float64()
-		p.Notes = append(p.Notes, score.Note{From: t, To: t + length - 0.08, Key: 57 + rng.IntN(12), Level: 1})
+		p.Notes = append(p.Notes, midi.Note{From: t, To: t + length - 0.08, Key: 57 + rng.IntN(12), Level: 1})
 		t += length
 	}
 	return p

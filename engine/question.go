@@ -1,7 +1,7 @@
 package engine
 
 import (
-	"stemsketch/engine/internal/auto"
+	"stemsketch/engine/internal/methods/auto"
 	"stemsketch/engine/sketch"
 )
 

@@ -5,7 +5,7 @@ import (
 
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/sketch"
-	"stemsketch/internal/kernel"
+	"stemsketch/internal/dsp/kernel"
 )
 
 // previous is the result that a method refines a range of. It is that method's Input.Previous.

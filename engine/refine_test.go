@@ -12,7 +12,7 @@ import (
 
 	"stemsketch/audio"
 	"stemsketch/engine/sketch"
-	"stemsketch/internal/demo"
+	"stemsketch/internal/dsp/synth"
 )
 
 func over(span string) Settings {
@@ -26,9 +26,9 @@ func (l live) refine(t testing.TB, sk *sketch.Sketch, span string) *Snapshot {
 }
 
 func TestTheNotesDemoShowsWhatPhaseGains(t *testing.T) {
-	d := demo.Notes()
+	d := synth.Notes()
 	sdr := func(name string) float64 {
-		return meanSDR(samplesOf(t, d.Sources), separated(t, d.Mixture, d.Sketch, Settings{Method: name}), 0, d.Mixture.Len())
+		return meanSDR(samplesOf(t, d.Sources), separated(t, d.Mixture, notesSketch(), Settings{Method: name}), 0, d.Mixture.Len())
 	}
 	if with, without := sdr("cmf"), sdr("eucnmf"); !(with > without+7) {
 		t.Errorf("cmf gives %.1f dB, and eucnmf %.1f", with, without)
@@ -36,11 +36,11 @@ func TestTheNotesDemoShowsWhatPhaseGains(t *testing.T) {
 }
 
 func TestARefinedRangeImprovesAndLeavesTheRest(t *testing.T) {
-	d := demo.Notes()
+	d := synth.Notes()
 	rec, rate, truth := d.Mixture, d.Mixture.Rate(), samplesOf(t, d.Sources)
 	e := startLive(t, rec)
-	before := rendered(t, rec, e.settle(t, d.Sketch, Settings{Method: "eucnmf", Window: 2048}))
-	s := e.refine(t, d.Sketch, "2.2-2.8")
+	before := rendered(t, rec, e.settle(t, notesSketch(), Settings{Method: "eucnmf", Window: 2048}))
+	s := e.refine(t, notesSketch(), "2.2-2.8")
 	after := rendered(t, rec, s)
 	from, to := rate*22/10, rate*28/10
 	if was, is := meanSDR(truth, before, from, to), meanSDR(truth, after, from, to); !(is > was+2) {

@@ -5,8 +5,8 @@ import (
 
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/sketch"
-	"stemsketch/internal/kernel"
-	"stemsketch/internal/stft"
+	"stemsketch/internal/dsp/kernel"
+	"stemsketch/internal/dsp/stft"
 )
 
 // SumsToInput is false for a method that synthesises its sources and so leaves a remainder.

@@ -10,7 +10,7 @@ import (
 	"stemsketch/audio"
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/sketch"
-	"stemsketch/internal/stft"
+	"stemsketch/internal/dsp/stft"
 )
 
 // Settings picks a method and tunes it. A zero field means the method's default.

@@ -12,8 +12,8 @@ import (
 	"stemsketch/audio"
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/sketch"
-	"stemsketch/internal/arrayfile"
-	"stemsketch/internal/stft"
+	"stemsketch/internal/dsp/stft"
+	"stemsketch/internal/files/arrayfile"
 )
 
 // ErrNotStorable is what Store gives, having written nothing, for a result that is incomplete or

@@ -8,8 +8,8 @@ import (
 
 	"stemsketch/audio"
 	"stemsketch/engine/internal/method"
-	"stemsketch/internal/kernel"
-	"stemsketch/internal/stft"
+	"stemsketch/internal/dsp/kernel"
+	"stemsketch/internal/dsp/stft"
 )
 
 func readStoredEstimate(r io.Reader, h storedHeader) (method.Estimate, error) {

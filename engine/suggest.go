@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"stemsketch/audio"
-	"stemsketch/engine/internal/auto"
+	"stemsketch/engine/internal/methods/auto"
 	"stemsketch/engine/sketch"
 )
 

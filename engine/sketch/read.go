@@ -15,7 +15,7 @@ import (
 	"slices"
 	"strings"
 
-	"stemsketch/internal/textfile"
+	"stemsketch/internal/files/textfile"
 )
 
 // Load reads and validates a sketch file. The paths in it come back usable from any folder.

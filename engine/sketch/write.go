@@ -9,8 +9,8 @@ import (
 	"fmt"
 	"path/filepath"
 
-	"stemsketch/internal/textfile"
-	"stemsketch/internal/wholefile"
+	"stemsketch/internal/files/atomicfile"
+	"stemsketch/internal/files/textfile"
 )
 
 // Save writes the sketch to a file, whole or not at all.
@@ -19,7 +19,7 @@ func (s *Sketch) Save(path string) error {
 	if err != nil {
 		return fmt.Errorf("cannot write %s: %w", path, err)
 	}
-	return wholefile.WriteBytes(path, data)
+	return atomicfile.WriteBytes(path, data)
 }
 
 // Marshal returns the contents of a sketch file that will be kept in the folder dir: paths are

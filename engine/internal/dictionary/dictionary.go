@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"stemsketch/engine/sketch"
-	"stemsketch/internal/kernel"
+	"stemsketch/internal/dsp/kernel"
 )
 
 // floor is the least value that Spectra gives, since a multiplicative update cannot revive a zero.

@@ -10,8 +10,8 @@ import (
 	"testing"
 
 	"stemsketch/engine/sketch"
-	"stemsketch/internal/kernel"
-	"stemsketch/internal/stft"
+	"stemsketch/internal/dsp/kernel"
+	"stemsketch/internal/dsp/stft"
 )
 
 const stored = "testdata/version-1.dictionary.json"

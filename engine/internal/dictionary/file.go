@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"stemsketch/engine/sketch"
-	"stemsketch/internal/textfile"
+	"stemsketch/internal/files/textfile"
 )
 
 const (

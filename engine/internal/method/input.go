@@ -8,9 +8,9 @@ import (
 
 	"stemsketch/audio"
 	"stemsketch/engine/sketch"
-	"stemsketch/internal/kernel"
+	"stemsketch/internal/dsp/kernel"
+	"stemsketch/internal/dsp/stft"
 	"stemsketch/internal/parallel"
-	"stemsketch/internal/stft"
 )
 
 // Input is a recording and checked settings, with every default filled in.

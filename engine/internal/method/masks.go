@@ -4,8 +4,8 @@ import (
 	"sync"
 
 	"stemsketch/engine/sketch"
-	"stemsketch/internal/kernel"
-	"stemsketch/internal/stft"
+	"stemsketch/internal/dsp/kernel"
+	"stemsketch/internal/dsp/stft"
 )
 
 var scratch = sync.Pool{New: func() any { return new([]float32) }}

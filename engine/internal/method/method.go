@@ -8,7 +8,7 @@ import (
 	"stemsketch/audio"
 	"stemsketch/engine/internal/dictionary"
 	"stemsketch/engine/sketch"
-	"stemsketch/internal/stft"
+	"stemsketch/internal/dsp/stft"
 )
 
 // Declaration is all that the engine, the commands and the window know of a method.

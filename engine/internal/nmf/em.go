@@ -2,7 +2,7 @@ package nmf
 
 import (
 	"stemsketch/engine/internal/method"
-	"stemsketch/internal/kernel"
+	"stemsketch/internal/dsp/kernel"
 )
 
 var solverSetting = method.Setting{

@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"stemsketch/internal/kernel"
+	"stemsketch/internal/dsp/kernel"
 )
 
 func TestEMMatchesThePosteriorPowers(t *testing.T) {

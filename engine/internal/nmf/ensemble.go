@@ -4,7 +4,7 @@ import (
 	"math/rand/v2"
 
 	"stemsketch/engine/internal/method"
-	"stemsketch/internal/kernel"
+	"stemsketch/internal/dsp/kernel"
 )
 
 // Ensemble is several fits of one problem from different random starts. Their masks are averaged,

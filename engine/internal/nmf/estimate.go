@@ -4,7 +4,7 @@ import (
 	"stemsketch/engine/internal/dictionary"
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/sketch"
-	"stemsketch/internal/kernel"
+	"stemsketch/internal/dsp/kernel"
 )
 
 // Estimate makes masks from factors as they are asked for, so that a snapshot costs little.

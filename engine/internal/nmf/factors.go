@@ -9,7 +9,7 @@ package nmf
 import (
 	"math/rand/v2"
 
-	"stemsketch/internal/kernel"
+	"stemsketch/internal/dsp/kernel"
 )
 
 // Floor is the least value of a factor. It keeps products clear of denormals, which are slow.

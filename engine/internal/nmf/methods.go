@@ -5,7 +5,7 @@ import (
 
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/sketch"
-	"stemsketch/internal/kernel"
+	"stemsketch/internal/dsp/kernel"
 )
 
 // The three plain methods.

@@ -1,7 +1,7 @@
 package nmf
 
 import (
-	"stemsketch/internal/kernel"
+	"stemsketch/internal/dsp/kernel"
 	"stemsketch/internal/parallel"
 )
 

@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/blas/blas32"
 	"gonum.org/v1/gonum/mat"
 
-	"stemsketch/internal/kernel"
+	"stemsketch/internal/dsp/kernel"
 )
 
 // randomProblem has full, weak and absent marks on two frames in three.

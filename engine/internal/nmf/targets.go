@@ -1,7 +1,7 @@
 package nmf
 
 import (
-	"stemsketch/internal/kernel"
+	"stemsketch/internal/dsp/kernel"
 )
 
 // softening is the part of a marked bin that is left to all sources alike. People draw boxes, in

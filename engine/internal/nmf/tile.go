@@ -1,7 +1,7 @@
 package nmf
 
 import (
-	"stemsketch/internal/kernel"
+	"stemsketch/internal/dsp/kernel"
 )
 
 // tile is one worker's view of a few frames, with its scratch memory.

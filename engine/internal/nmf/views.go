@@ -1,7 +1,7 @@
 package nmf
 
 import (
-	"stemsketch/internal/kernel"
+	"stemsketch/internal/dsp/kernel"
 )
 
 // Views is spectrograms, of the shape of Problem.V, in which the same sources sound at other

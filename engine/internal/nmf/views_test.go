@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"stemsketch/internal/kernel"
+	"stemsketch/internal/dsp/kernel"
 )
 
 // A view is the same as more bins, in which each source's spectra are repeated at its gain.

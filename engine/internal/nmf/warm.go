@@ -1,7 +1,7 @@
 package nmf
 
 import (
-	"stemsketch/internal/kernel"
+	"stemsketch/internal/dsp/kernel"
 )
 
 // revival is the least part of a warm start that comes from the cold one.

@@ -1,0 +1,135 @@
+package assist
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"stemsketch/app/internal/geometry"
+	"stemsketch/audio"
+	"stemsketch/engine/sketch"
+	"stemsketch/internal/dsp/kernel"
+)
+
+// Match is another occurrence of a marked event.
+type Match struct {
+	Mark   sketch.Mark // the same mark, moved there
+	Score  float64     // 1 is identical
+	Likely bool        // good enough to accept unless the user says otherwise
+}
+
+const (
+	longestEvent = 20 // seconds
+	maxBands     = 48
+	maxMatches   = 500
+	eventRange   = 1e-3 // power this far below the event's loudest cell does not count
+
+	offeredScore, likelyScore = 0.45, 0.7
+)
+
+// Similar finds where else the sound under a mark occurs, in order of time. It correlates the levels
+// in and just around the mark with every other stretch, less each band's mean, so a steady
+// background does not matter.
+func Similar(ctx context.Context, rec *audio.Recording, m sketch.Mark) ([]Match, error) {
+	when, band := m.Bounds()
+	if when.To-when.From > longestEvent {
+		return nil, fmt.Errorf("mark one event, of at most %d seconds, to find others like it", longestEvent)
+	}
+	g := gridFor(rec, min(max(float64(when.To-when.From)/16, 0.023), 0.19))
+	levels, err := bandPower(ctx, rec, g, binAt(g, band.From), binAt(g, band.To)+1)
+	if err != nil {
+		return nil, err
+	}
+	first, length := frameAt(g, when.From), frameAt(g, when.To)-frameAt(g, when.From)+1
+	// With a margin, even a steady beep has a shape: it starts and stops.
+	margin := 2 + length/6
+	from, to := max(first-margin, 0), min(first+length+margin, g.Frames)
+	loudest := slices.Max(levels.Data[from*levels.Cols : to*levels.Cols])
+	if loudest < 1e-30 {
+		return nil, errors.New("there is only silence under this mark; mark a sound")
+	}
+	kernel.Affine(levels.Data, levels.Data, 1/(loudest*eventRange), 1)
+	kernel.Log(levels.Data, levels.Data)
+
+	scores := likeness(levels, from, to)
+	var matches []Match
+	for _, at := range peaks(scores, from, max(length*3/4, margin)) {
+		moved := geometry.Move(m, g.Time(at)-g.Time(from), 0, sketch.Linear)
+		matches = append(matches, Match{moved, scores[at], scores[at] >= likelyScore})
+	}
+	return matches, ctx.Err()
+}
+
+// bandPower is frames × bands, which divide the bins low, ..., high-1 evenly in mels.
+func bandPower(ctx context.Context, rec *audio.Recording, g sketch.Grid, low, high int) (kernel.Matrix, error) {
+	edges, bottom, top := []int{low}, sketch.Mel.Position(g.Freq(low)), sketch.Mel.Position(g.Freq(high-1))
+	for band := 1; band < maxBands; band++ {
+		edges = append(edges, binAt(g, sketch.Mel.Freq(bottom+(top-bottom)*float64(band)/maxBands)))
+	}
+	edges = slices.Compact(append(edges, high))
+	bands := kernel.Packed(make([]float32, g.Frames*(len(edges)-1)), g.Frames, len(edges)-1)
+	return bands, scan(ctx, rec, g, 0, g.Frames, func(frame int, power []float32) {
+		for band := range bands.Cols {
+			bands.Row(frame)[band] = float32(kernel.Sum(power[edges[band]:edges[band+1]]))
+		}
+	})
+}
+
+// likeness scores the stretch that starts at each frame against the frames from, ..., to-1: their
+// correlation, lessened where the stretch has much less contrast.
+func likeness(levels kernel.Matrix, from, to int) []float64 {
+	n := to - from
+	event := kernel.Packed(slices.Clone(levels.Data[from*levels.Cols:to*levels.Cols]), n, levels.Cols)
+	mean := make([]float32, levels.Cols)
+	for i := range n {
+		kernel.AddScaled(mean, event.Row(i), 1/float32(n))
+	}
+	for i := range n {
+		kernel.AddScaled(event.Row(i), mean, -1)
+	}
+	contrast := math.Sqrt(kernel.Dot(event.Data, event.Data))
+
+	scores := make([]float64, levels.Rows-n+1)
+	sums, squares := make([]float64, levels.Cols), 0.0 // over the stretch
+	count := func(frame int, sign float64) {
+		for band, v := range levels.Row(frame) {
+			sums[band] += sign * float64(v)
+			squares += sign * float64(v) * float64(v)
+		}
+	}
+	for frame := range n - 1 {
+		count(frame, 1)
+	}
+	for at := range scores {
+		count(at+n-1, 1)
+		spread := squares
+		for _, sum := range sums {
+			spread -= sum * sum / float64(n)
+		}
+		own := max(math.Sqrt(max(spread, 0)), contrast/2)
+		scores[at] = min(kernel.Dot(event.Data, levels.Data[at*levels.Cols:])/(contrast*own+1e-9), 1)
+		count(at, -1)
+	}
+	return scores
+}
+
+// peaks returns in order the best local maxima that are at least gap from each other and from original.
+func peaks(scores []float64, original, gap int) []int {
+	var candidates []int
+	for i, s := range scores {
+		if s >= offeredScore && s >= scores[max(i-1, 0)] && s >= scores[min(i+1, len(scores)-1)] {
+			candidates = append(candidates, i)
+		}
+	}
+	slices.SortStableFunc(candidates, func(a, b int) int { return cmp.Compare(scores[b], scores[a]) })
+	taken := []int{original}
+	for _, i := range candidates {
+		if len(taken) <= maxMatches && !slices.ContainsFunc(taken, func(j int) bool { return max(i-j, j-i) < gap }) {
+			taken = append(taken, i)
+		}
+	}
+	return slices.Sorted(slices.Values(taken[1:]))
+}

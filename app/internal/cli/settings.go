@@ -1,0 +1,71 @@
+package cli
+
+import (
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"stemsketch/app/internal/export"
+	"stemsketch/engine"
+	"stemsketch/internal/files/wavfile"
+)
+
+// addSettingsFlags declares the engine's flags. Call what it returns once they are parsed.
+func addSettingsFlags(cmd *cobra.Command) func() (engine.Settings, error) {
+	var s engine.Settings
+	var methods []string
+	for _, m := range engine.Methods() {
+		methods = append(methods, m.Name)
+	}
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	flags.StringVar(&s.Method, "method", methods[0], "the method `M`: "+strings.Join(methods, ", "))
+	offer(cmd, "method", methods)
+	counts := []struct {
+		value      *int
+		name, help string
+	}{
+		{&s.Components, "components", "`K` components for each source"},
+		{&s.Iterations, "iterations", "exactly `N` iterations, with no early stop"},
+		{&s.Restarts, "restarts", "`R` random starts"},
+		{&s.Window, "window", "the analysis window in `SAMPLES`, at the file's own rate"},
+		{&s.Hop, "hop", "the step between windows in `SAMPLES`"},
+		{&s.AnalysisRate, "analysis-rate", "model only the sound below half of `HZ`; exports keep the whole band"},
+	}
+	for _, count := range counts {
+		flags.IntVar(count.value, count.name, 0, count.help)
+	}
+	flags.Uint64Var(&s.Seed, "seed", 0, "the seed `S` of the random starts")
+	flags.IntVar(&s.Threads, "threads", 0, "use `T` threads, not every core; the result is the same")
+	pairs := flags.StringArray("set", nil, "a method's own setting, as `NAME=VALUE`; may be repeated (see 'stemsketch methods')")
+
+	return func() (engine.Settings, error) {
+		for _, count := range counts {
+			if flags.Changed(count.name) && *count.value == 0 {
+				return s, usagef("--%s cannot be 0; leave it out for the default", count.name)
+			}
+		}
+		s.Values = map[string]string{}
+		for _, pair := range *pairs {
+			name, value, ok := strings.Cut(pair, "=")
+			if !ok {
+				return s, usagef("--set takes NAME=VALUE, not %q", pair)
+			}
+			s.Values[name] = value
+		}
+		if err := s.Validate(); err != nil {
+			return s, usageError{err}
+		}
+		return s, nil
+	}
+}
+
+// addExportFlags declares the flags that shape the files written.
+func addExportFlags(cmd *cobra.Command, o *export.Options) {
+	flags := cmd.Flags()
+	flags.StringVar((*string)(&o.Format), "format", string(wavfile.Float32), "the sample `FORMAT`: float32, or pcm24 or pcm16 with dither")
+	flags.StringVar((*string)(&o.Masks), "masks", "", "also write the estimated and the drawn masks as `KIND`: npy, mat or png")
+	flags.BoolVar(&o.Remainder, "remainder", false, "also write remainder.wav when the sources do not sum to the input")
+	offer(cmd, "format", wavfile.Formats())
+	offer(cmd, "masks", export.MaskFormats())
+}

@@ -1,0 +1,61 @@
+package demo
+
+import (
+	"math"
+	"testing"
+
+	"stemsketch/audio"
+)
+
+func firstChannel(t *testing.T, rec *audio.Recording) []float32 {
+	t.Helper()
+	samples := make([][]float32, rec.Channels())
+	for c := range samples {
+		samples[c] = make([]float32, rec.Len())
+	}
+	if err := rec.Read(samples, 0); err != nil {
+		t.Fatal(err)
+	}
+	return samples[0]
+}
+
+func TestSourcesSumToAMixtureOfSensibleLevel(t *testing.T) {
+	for _, entry := range List() {
+		d := entry.Make()
+		if err := d.Sketch.Validate(); err != nil || len(d.Sketch.Sources) != len(d.Sources) {
+			t.Fatalf("%s: the sketch does not fit the sources (%v)", entry.Name, err)
+		}
+		a, b := firstChannel(t, d.Sources[0]), firstChannel(t, d.Sources[1])
+		var peak, residue float64
+		for i, v := range firstChannel(t, d.Mixture) {
+			peak = max(peak, math.Abs(float64(v)))
+			residue = max(residue, math.Abs(float64(v-a[i]-b[i])))
+		}
+		if !(peak > 0.2 && peak < 0.95 && residue < 1e-6) {
+			t.Errorf("%s: peak %g, residue %g", entry.Name, peak, residue)
+		}
+	}
+}
+
+func TestMarksOverAllFrequenciesAreTrue(t *testing.T) {
+	for _, d := range []*Demo{Notes(), Speech()} {
+		for i, mark := range d.Sketch.Marks {
+			if mark.Freq != nil {
+				continue
+			}
+			rate := float64(d.Mixture.Rate())
+			other := firstChannel(t, d.Sources[1-mark.Source])
+			for _, v := range other[int(float64(mark.Time.From)*rate):int(float64(mark.Time.To)*rate)] {
+				if math.Abs(float64(v)) > 1e-4 {
+					t.Fatalf("the other source sounds under mark %d", i)
+				}
+			}
+		}
+	}
+}
+
+func TestAnUnknownNameIsRefused(t *testing.T) {
+	if _, err := Named("opera"); err == nil {
+		t.Error("no error")
+	}
+}

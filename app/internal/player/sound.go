@@ -1,0 +1,178 @@
+package player
+
+import (
+	"slices"
+	"sync"
+
+	"stemsketch/app/internal/geometry"
+	"stemsketch/audio"
+	"stemsketch/engine"
+	"stemsketch/engine/sketch"
+	"stemsketch/internal/dsp/kernel"
+	"stemsketch/internal/dsp/stft"
+)
+
+// Sound is anything that can be heard in the time of the recording, such as the recording itself.
+// The functions that make one return at once: the work is done as it is read.
+type Sound interface {
+	Rate() int
+	Channels() int
+	// Read fills dst (channel × samples) from sample start on, with silence outside the sound.
+	Read(dst [][]float32, start int) error
+}
+
+// derived is a sound with the rate and channels of another.
+type derived struct {
+	Sound
+	read func(dst [][]float32, start int) error
+}
+
+func (d derived) Read(dst [][]float32, start int) error { return d.read(dst, start) }
+
+// Blend is the estimated sources, each times its linear gain. Until there is an estimate with that
+// many sources, each is taken for an equal part of the mixture.
+func Blend(rec *audio.Recording, snap *engine.Snapshot, gains []float64) Sound {
+	return weighted(rec, snap, 0, slices.Clone(gains))
+}
+
+// Remainder is what the estimated sources leave of the mixture: silence, unless they are synthesised.
+func Remainder(rec *audio.Recording, snap *engine.Snapshot) Sound {
+	if snap == nil || !snap.HasEstimate() {
+		return weighted(rec, nil, 0, nil)
+	}
+	return weighted(rec, snap, 1, slices.Repeat([]float64{-1}, len(snap.Sketch.Sources)))
+}
+
+// weighted is the mixture and the sources, each times a gain.
+func weighted(rec *audio.Recording, snap *engine.Snapshot, mixture float64, gains []float64) Sound {
+	usable := snap != nil && snap.HasEstimate() && len(snap.Sketch.Sources) == len(gains)
+	if !usable || snap.SumsToInput() && slices.Min(gains) == slices.Max(gains) {
+		for _, gain := range gains {
+			mixture += gain / float64(len(gains))
+		}
+		gains = nil
+	}
+	return derived{rec, func(dst [][]float32, start int) error {
+		if err := rec.Read(dst, start); err != nil {
+			return err
+		}
+		for _, channel := range dst {
+			kernel.Affine(channel, channel, float32(mixture), 0)
+		}
+		if gains == nil {
+			return nil
+		}
+		sources := make([][][]float32, len(gains))
+		for s := range sources {
+			sources[s] = planes(len(dst), len(dst[0]))
+		}
+		if err := snap.Render(sources, start); err != nil {
+			return err
+		}
+		for s, source := range sources {
+			for c := range dst {
+				kernel.AddScaled(dst[c], source[c], float32(gains[s]))
+			}
+		}
+		return nil
+	}}
+}
+
+// Component is the part of the mixture that one of the snapshot's components explains.
+func Component(rec *audio.Recording, snap *engine.Snapshot, component int) Sound {
+	// The snapshot may have been analysed at another rate, and its mask is for that rate's grid.
+	g := snap.Grid
+	window := stft.WindowFor(rec.Rate(), float64(g.Window)/float64(g.Rate))
+	own := sketch.Grid{Rate: rec.Rate(), Window: window, Hop: window / 4}
+	return derived{rec, func(dst [][]float32, start int) error {
+		mask := make([]float32, g.Bins())
+		return stft.Filter(dst, rec, start, own.Window, own.Hop, func(gains []float32, frame int) {
+			snap.ComponentMask(mask, component, min(max(int(own.Time(frame)/g.Time(1)+0.5), 0), g.Frames-1))
+			clear(gains)
+			for bin := range gains {
+				if nearest := int(own.Freq(bin)/g.Freq(1) + 0.5); nearest < len(mask) {
+					gains[bin] = mask[nearest]
+				}
+			}
+		})
+	}}
+}
+
+// OneMark is the part of the mixture that a mark covers, whatever it says about it.
+func OneMark(rec *audio.Recording, m sketch.Mark) Sound {
+	m.Source, m.Strength, m.Absent, m.Erase = 0, 1, false, false
+	return Marked(rec, &sketch.Sketch{Sources: make([]sketch.Source, 1), Marks: []sketch.Mark{m}}, 0)
+}
+
+// markWindow is the length in seconds of the filter through which marks are heard.
+const markWindow = 0.046
+
+// Marked is the part of the mixture that the sketch gives to a source, as loud as the marks are strong.
+func Marked(rec *audio.Recording, sk *sketch.Sketch, source int) Sound {
+	window := stft.WindowFor(rec.Rate(), markWindow)
+	g := sketch.Grid{Rate: rec.Rate(), Window: window, Hop: window / 4, Frames: stft.FrameCount(rec.Len(), window/4)}
+	perChannel := sync.OnceValue(func() bool {
+		return slices.ContainsFunc(sk.Marks, func(m sketch.Mark) bool { return m.Channel > 0 })
+	})
+	return derived{rec, func(dst [][]float32, start int) error {
+		first, count := stft.Covering(start, len(dst[0]), g.Window, g.Hop)
+		filter := func(dst [][]float32, channel int) error {
+			row := excerpt(sk, g, channel, first, count)
+			return stft.Filter(dst, rec, start, g.Window, g.Hop, func(gains []float32, frame int) {
+				clear(gains)
+				if values := row(frame); values != nil {
+					for bin := range gains {
+						gains[bin] = max(values[source*len(gains)+bin], 0)
+					}
+				}
+			})
+		}
+		if !perChannel() {
+			return filter(dst, 0)
+		}
+		all := planes(len(dst), len(dst[0]))
+		for c := range dst {
+			if err := filter(all, c+1); err != nil {
+				return err
+			}
+			copy(dst[c], all[c])
+		}
+		return nil
+	}}
+}
+
+// excerpt rasterises only count frames from first on, with the marks as one channel hears them.
+func excerpt(sk *sketch.Sketch, g sketch.Grid, channel, first, count int) (row func(frame int) []float32) {
+	first, g.Frames = first-1, count+2 // a margin, since a raster draws nearby marks onto its end frames
+	near := &sketch.Sketch{Sources: sk.Sources}
+	for _, m := range sk.Marks {
+		when, _ := m.Bounds()
+		if (m.Channel == 0 || m.Channel == channel) && when.To >= g.Time(first) && when.From <= g.Time(first+g.Frames) {
+			m.Channel = 0
+			near.Marks = append(near.Marks, geometry.Move(m, -g.Time(first), 0, sketch.Linear))
+		}
+	}
+	raster := sketch.Rasterize(near, g, 0)
+	return func(frame int) []float32 { return raster.Row(frame - first) }
+}
+
+// Together is the sum of several sounds, at the rate and with the channels of the first.
+func Together(first Sound, others ...Sound) Sound {
+	return derived{first, func(dst [][]float32, start int) error {
+		if err := first.Read(dst, start); err != nil {
+			return err
+		}
+		for _, s := range others {
+			part := planes(s.Channels(), len(dst[0]))
+			if err := readAt(part, s, start, first.Rate()); err != nil {
+				return err
+			}
+			// Fewer channels are repeated, and more are averaged.
+			n := max(len(dst), len(part))
+			for c := range n {
+				kernel.AddScaled(dst[c%len(dst)], part[c%len(part)], float32(len(dst))/float32(n))
+			}
+		}
+		return nil
+	}}
+}

@@ -1,0 +1,145 @@
+package player
+
+import (
+	"fmt"
+	"math"
+	"sync"
+
+	"stemsketch/internal/dsp/resample"
+)
+
+const (
+	pageLength = 8192 // samples; the engine renders efficiently from this length up
+	maxPages   = 32   // kept of one tape
+)
+
+type page [pageLength][2]float32
+
+// tape is a sound as the device needs it, stereo at its rate, in the pages rendered so far.
+type tape struct {
+	sound Sound
+	pages map[int]*page
+	order []int // of rendering, oldest first
+}
+
+func newTape(s Sound) *tape { return &tape{sound: s, pages: map[int]*page{}} }
+
+func (t *tape) keep(index int, p *page) {
+	if len(t.order) == maxPages {
+		delete(t.pages, t.order[0])
+		t.order = t.order[1:]
+	}
+	t.pages[index], t.order = p, append(t.order, index)
+}
+
+func (t *tape) holds(span interval) bool {
+	_, missing := t.firstMissing(span, span.from)
+	return !missing
+}
+
+// firstMissing returns a page of span that is yet to be rendered, trying the one at first first.
+func (t *tape) firstMissing(span interval, first int) (index int, missing bool) {
+	if index = max(first, 0) / pageLength; t.pages[index] == nil {
+		return index, true
+	}
+	for index = max(span.from, 0) / pageLength; index*pageLength < span.to; index++ {
+		if t.pages[index] == nil {
+			return index, true
+		}
+	}
+	return 0, false
+}
+
+// read gives silence before the start, for pages that are missing, and for a nil tape.
+func (t *tape) read(dst [][2]float64, at int) {
+	clear(dst)
+	if t == nil {
+		return
+	}
+	for i := max(-at, 0); i < len(dst); {
+		p, offset := t.pages[(at+i)/pageLength], (at+i)%pageLength
+		n := min(len(dst)-i, pageLength-offset)
+		if p != nil {
+			for j, s := range p[offset : offset+n] {
+				dst[i+j] = [2]float64{float64(s[0]), float64(s[1])}
+			}
+		}
+		i += n
+	}
+}
+
+// render makes a page, which is silent if there is an error. It touches only t.sound, so it needs
+// no lock.
+func (t *tape) render(index int) (p *page, err error) {
+	p = new(page)
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("playback stopped on an internal error: %v", cause)
+		}
+	}()
+	channels := planes(t.sound.Channels(), pageLength)
+	if err := readAt(channels, t.sound, index*pageLength, deviceRate); err != nil {
+		return p, fmt.Errorf("playback stopped: %w", err)
+	}
+	for c, samples := range channels {
+		left, right := stereoGains(c, len(channels))
+		for i, s := range samples {
+			p[i][0] += left * s
+			p[i][1] += right * s
+		}
+	}
+	return p, nil
+}
+
+// stereoGains places a channel. More than two may be surround or an array of microphones, so none is
+// dropped: the first two go left and right and the others to the centre, scaled so as not to clip.
+func stereoGains(channel, channels int) (left, right float32) {
+	const centre = math.Sqrt2 / 2
+	if channels == 1 {
+		return 1, 1
+	}
+	gain := 1 / (1 + centre*float32(channels-2))
+	switch channel {
+	case 0:
+		return gain, 0
+	case 1:
+		return 0, gain
+	default:
+		return centre * gain, centre * gain
+	}
+}
+
+// filters holds a *resample.Filter for each ratio of rates met so far.
+var filters sync.Map
+
+// readAt is s.Read as if s had the given rate.
+func readAt(dst [][]float32, s Sound, start, rate int) error {
+	if s.Rate() == rate {
+		return s.Read(dst, start)
+	}
+	step := float64(s.Rate()) / float64(rate)
+	known, ok := filters.Load(step)
+	if !ok {
+		known, _ = filters.LoadOrStore(step, resample.New(step))
+	}
+	filter := known.(*resample.Filter)
+	position := float64(start) * step
+	from, n := filter.Span(position, len(dst[0]))
+	src := planes(len(dst), n)
+	if err := s.Read(src, from); err != nil {
+		return err
+	}
+	for c := range dst {
+		filter.Apply(dst[c], src[c], position-float64(from))
+	}
+	return nil
+}
+
+// planes allocates channel × samples.
+func planes(channels, samples int) [][]float32 {
+	p := make([][]float32, channels)
+	for c := range p {
+		p[c] = make([]float32, samples)
+	}
+	return p
+}

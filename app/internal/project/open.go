@@ -1,0 +1,105 @@
+package project
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"stemsketch/app/internal/demo"
+	"stemsketch/engine"
+)
+
+// Home is the folder in which the program keeps journals and microphone takes. Documents are opened
+// through it. With the empty Home, there is no journal.
+type Home string
+
+// UserHome is the Home in the user's configuration folder, or the one that STEMSKETCH_HOME names.
+func UserHome() Home {
+	if dir := os.Getenv("STEMSKETCH_HOME"); dir != "" {
+		return Home(dir)
+	}
+	dir, err := os.UserConfigDir()
+	if err != nil {
+		return ""
+	}
+	return Home(filepath.Join(dir, "stemsketch"))
+}
+
+// Open opens a project, or starts one on a sound file. The error may wrap an [AudioError].
+func (h Home) Open(ctx context.Context, path string, answer Answer) (*Document, error) {
+	if IsProject(path) {
+		d, err := h.openProject(ctx, path, answer)
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", path, err)
+		}
+		return d, nil
+	}
+	rec, o, err := openAudio(ctx, path)
+	if err != nil {
+		return nil, err
+	}
+	return h.newDocument(rec, o, firstContent(nil)), nil
+}
+
+// OpenDemo starts a project on a built-in example, with its starter sketch.
+func (h Home) OpenDemo(name string) (*Document, error) {
+	d, err := demo.Named(name)
+	if err != nil {
+		return nil, err
+	}
+	c := firstContent(d.Sketch)
+	if name == "notes" { // which is there to show what phase adds, so Flip compares
+		with, without := c.sheets[0], c.sheets[0]
+		with.Name, with.Settings.Method = "With phase (cmf)", "cmf"
+		without.Name, without.Settings.Method = "Without phase (eucnmf)", "eucnmf"
+		c.sheets = []Sheet{with, without}
+	}
+	return h.newDocument(d.Mixture, demoOrigin(name, d.Mixture), c), nil
+}
+
+func (h Home) openProject(ctx context.Context, path string, answer Answer) (*Document, error) {
+	a, err := openArchive(path)
+	if err != nil {
+		return nil, err
+	}
+	defer a.Close()
+	c, err := a.content()
+	if err != nil {
+		return nil, err
+	}
+	rec, found, err := a.Audio.find(ctx, a.dir, answer)
+	if err != nil {
+		return nil, err
+	}
+	d := h.newDocument(rec, found, c)
+	d.view, d.file = a.View, savedFile{path: absolute(path), stamp: a.stamp}
+	if answer != (Answer{}) {
+		d.file.revision = neverSaved // so that the answer is saved, and not asked for again
+	}
+	if found.identity != a.Audio.identity {
+		d.fitToRecording()
+		return d, nil
+	}
+	if answer.Audio == "" && filepath.Base(found.Path) != filepath.Base(a.Audio.Path) {
+		d.notices = append(d.notices, "The recording was found under another name: "+found.Path)
+	}
+	d.restoreResults(a)
+	return d, nil
+}
+
+// restoreResults makes do without a result that cannot be read, since the engine can make it again.
+func (d *Document) restoreResults(a *archive) {
+	for i, s := range d.history.sheets {
+		entry, err := a.Open(resultName(i))
+		if err != nil {
+			continue
+		}
+		if info, err := entry.Stat(); err == nil && info.Size() > 0 {
+			if d.results[s.id], err = engine.Restore(entry, d.rec, s.Sketch, s.Settings); err != nil {
+				d.notices = append(d.notices, fmt.Sprintf("The saved result of %q cannot be used (%v), so it is made again.", s.Name, err))
+			}
+		}
+		_ = entry.Close()
+	}
+}

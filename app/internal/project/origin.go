@@ -1,0 +1,204 @@
+package project
+
+import (
+	"context"
+	"fmt"
+	"hash/crc32"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"stemsketch/app/internal/demo"
+	"stemsketch/audio"
+	"stemsketch/internal/files/arrayfile"
+	"stemsketch/internal/files/soundfiles"
+	"stemsketch/internal/files/textfile"
+)
+
+// origin says where the recording came from, and how to know it again.
+type origin struct {
+	Demo     string `json:"demo,omitempty"`
+	Path     string `json:"path,omitempty"`     // absolute
+	Relative string `json:"relative,omitempty"` // to the project file
+	Bytes    int64  `json:"bytes,omitempty"`
+	identity
+}
+
+// identity is of the sound and not of the file, so new tags or a lossless conversion keep it.
+type identity struct {
+	Rate     int    `json:"rate"`
+	Channels int    `json:"channels"`
+	Samples  int    `json:"samples"`
+	Checksum uint32 `json:"checksum"`
+}
+
+// The checksum covers at most checkedBlocks evenly spaced blocks: all of 12 minutes at 44.1 kHz.
+const checkedBlocks, checkedBlock = 2048, 1 << 14
+
+func identify(ctx context.Context, rec *audio.Recording) (identity, error) {
+	id := identity{Rate: rec.Rate(), Channels: rec.Channels(), Samples: rec.Len()}
+	block := make([][]float32, rec.Channels())
+	for c := range block {
+		block[c] = make([]float32, checkedBlock)
+	}
+	var raw []byte
+	for start := 0; start < rec.Len() && ctx.Err() == nil; start += max(checkedBlock, rec.Len()/checkedBlocks) {
+		if err := rec.Read(block, start); err != nil {
+			return id, err
+		}
+		for _, channel := range block {
+			raw = arrayfile.AppendFloat32(raw[:0], channel)
+			id.Checksum = crc32.Update(id.Checksum, crc32.IEEETable, raw)
+		}
+	}
+	return id, ctx.Err()
+}
+
+func openAudio(ctx context.Context, path string) (*audio.Recording, origin, error) {
+	rec, err := audio.OpenContext(ctx, path)
+	if err != nil {
+		return nil, origin{}, err
+	}
+	o := origin{Path: absolute(path)}
+	if info, err := os.Stat(path); err == nil {
+		o.Bytes = info.Size()
+	}
+	if o.identity, err = identify(ctx, rec); err != nil {
+		_ = rec.Close()
+		return nil, origin{}, err
+	}
+	return rec, o, nil
+}
+
+func absolute(path string) string {
+	if abs, err := filepath.Abs(path); err == nil {
+		return abs
+	}
+	return path
+}
+
+// Answer is what the user said after an [AudioError]. The zero value is for the first try.
+type Answer struct {
+	Audio         string // where the recording is now
+	AcceptChanged bool   // use it although it differs; the marks stay and the results are made anew
+}
+
+// AudioError says that a project's recording is missing or has changed. Ask the user, and open the
+// project again with an [Answer].
+type AudioError struct {
+	Path    string // where it was, or where the changed one is
+	Changed bool
+}
+
+func (e *AudioError) Error() string {
+	if e.Changed {
+		return e.Path + " is not the sound that this project was drawn on; use it all the same, or choose the original"
+	}
+	return "the project's recording is no longer at " + e.Path + "; choose where it is now"
+}
+
+// find opens the recording of a project in the folder dir, which is empty if it was never saved.
+func (o origin) find(ctx context.Context, dir string, answer Answer) (*audio.Recording, origin, error) {
+	if o.Demo != "" {
+		d, err := demo.Named(o.Demo)
+		if err != nil {
+			return nil, o, err
+		}
+		return d.Mixture, demoOrigin(o.Demo, d.Mixture), nil
+	}
+	named := o.places(dir)
+	if answer.Audio != "" {
+		named = []string{answer.Audio}
+	}
+	var changed string
+	var unreadable error
+	try := func(path string) (*audio.Recording, origin, bool) {
+		rec, found, err := openAudio(ctx, path)
+		if err == nil && found.identity == o.identity {
+			return rec, found, true
+		}
+		if err == nil {
+			_ = rec.Close()
+		}
+		if slices.Contains(named, path) && changed == "" {
+			if unreadable = err; err == nil {
+				changed = path
+			}
+		}
+		return nil, o, false
+	}
+	for _, path := range named {
+		if rec, found, ok := try(path); ok {
+			return rec, found, nil
+		}
+	}
+	if answer.Audio == "" {
+		for _, path := range o.lookalikes(dir, named) {
+			if rec, found, ok := try(path); ok {
+				return rec, found, nil
+			}
+		}
+	}
+	switch {
+	case ctx.Err() != nil:
+		return nil, o, ctx.Err()
+	case changed != "" && answer.AcceptChanged:
+		return openAudio(ctx, changed)
+	case changed != "":
+		return nil, o, &AudioError{Path: changed, Changed: true}
+	case unreadable != nil:
+		return nil, o, fmt.Errorf("%w (%w)", &AudioError{Path: o.Path}, unreadable)
+	default:
+		return nil, o, &AudioError{Path: o.Path}
+	}
+}
+
+// demoOrigin has no checksum, since synthesis may round differently on another processor.
+func demoOrigin(name string, rec *audio.Recording) origin {
+	return origin{Demo: name, identity: identity{Rate: rec.Rate(), Channels: rec.Channels(), Samples: rec.Len()}}
+}
+
+// places lists the existing files that have the recording's name, the likeliest first.
+func (o origin) places(dir string) []string {
+	candidates := []string{o.Path}
+	if dir != "" && o.Relative != "" {
+		beside := textfile.ResolvePath(o.Relative, dir)
+		candidates = []string{beside, o.Path, filepath.Join(dir, filepath.Base(beside))}
+	}
+	var places []string
+	for _, path := range candidates {
+		if _, err := os.Stat(path); err == nil && !slices.Contains(places, path) {
+			places = append(places, path)
+		}
+	}
+	return places
+}
+
+// lookalikes lists sounds of the right size in the recording's old folder, the project's folder and
+// that folder's subfolders, where a renamed or tidied recording would be.
+func (o origin) lookalikes(dir string, tried []string) []string {
+	folders := []string{filepath.Dir(o.Path)}
+	if dir != "" {
+		folders = append(folders, dir)
+		entries, _ := os.ReadDir(dir)
+		for _, entry := range entries {
+			if entry.IsDir() {
+				folders = append(folders, filepath.Join(dir, entry.Name()))
+			}
+		}
+	}
+	var found []string
+	for _, folder := range slices.Compact(folders) {
+		entries, _ := os.ReadDir(folder)
+		for _, entry := range entries {
+			path := filepath.Join(folder, entry.Name())
+			if !soundfiles.Is(entry) || slices.Contains(tried, path) {
+				continue
+			}
+			if info, err := entry.Info(); err == nil && info.Size() == o.Bytes {
+				found = append(found, path)
+			}
+		}
+	}
+	return found
+}

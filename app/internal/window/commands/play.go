@@ -1,0 +1,105 @@
+package commands
+
+import (
+	"fmt"
+
+	"stemsketch/app/internal/window/actions"
+	"stemsketch/app/internal/window/session"
+	"stemsketch/engine/sketch"
+	"stemsketch/widgets/look"
+)
+
+// Play is the transport, and the choice of what to hear.
+type Play Desk
+
+// Menu lists the group.
+func (c Play) Menu() Action {
+	skip := func(label string, key actions.Key, by sketch.Seconds) Action {
+		return Action{Label: label, Key: key, Do: func() { c.Monitor.Seek(c.Monitor.Position() + by) }}
+	}
+	return actions.Menu("Play",
+		c.Toggle(), c.Audition(), c.Rewind(), skip("Back 2 seconds", ",", -2), skip("On 2 seconds", ".", 2), c.Loop(),
+		separator, c.Hearing(), c.Speed())
+}
+
+// Toggle plays or pauses.
+func (c Play) Toggle() Action {
+	a := Action{Label: "Play", Key: "Space", Icon: look.IconPlay, Do: c.Monitor.TogglePlaying}
+	if c.Monitor.Playing() {
+		a.Label, a.Icon = "Pause", look.IconPause
+	}
+	return a
+}
+
+// Audition plays the selected marks or the outlined box once.
+func (c Play) Audition() Action {
+	return Action{
+		Label: "Play the selection", Key: "Return", Icon: look.IconListen, Disabled: len(c.Selected()) == 0 && c.Offer() == nil,
+		Help: "only what the selected marks or the outlined box cover",
+		Do:   func() { c.Monitor.Audition(c.InHand()...) },
+	}
+}
+
+// Rewind goes to the start of the loop or of the recording.
+func (c Play) Rewind() Action {
+	return Action{Label: "Go to the start", Key: "Home", Icon: look.IconRewind, Do: func() {
+		var start sketch.Seconds
+		if loop := c.Monitor.Loop(); loop != nil {
+			start = loop.From
+		}
+		c.Camera.Reveal(sketch.Span[sketch.Seconds]{From: start, To: start}, c.Camera.View().Freq)
+		c.Monitor.Seek(start)
+	}}
+}
+
+// Loop repeats the selection or the view, or ends the loop.
+func (c Play) Loop() Action {
+	a := Action{
+		Label: "Loop", Key: "Ctrl+L", Icon: look.IconLoop, On: c.Monitor.Loop() != nil,
+		Help: "repeats the selection, or else the view; or drag on the ruler with Shift",
+		Do:   func() { c.Monitor.SetLoop(new(c.Extent(c.InHand()))) },
+	}
+	if a.On {
+		a.Do = func() { c.Monitor.SetLoop(nil) }
+	}
+	return a
+}
+
+var hearings = []Action{
+	session.HearSources:            {Label: "Sources", Help: "the estimates, as solo, mute and gain blend them"},
+	session.HearMixture:            {Label: "Mixture", Key: "0", Help: "the recording as it is"},
+	session.HearOthers:             {Label: "All but this source", Key: "O", Help: "everything except the current source"},
+	session.HearMarks:              {Label: "This source's marks", Key: "K", Help: "only what the current source's marks cover"},
+	session.HearSelection:          {Label: "The selection", Key: "J", Help: "only what the selected marks cover"},
+	session.HearRemainder:          {Label: "The remainder", Help: "what synthesised sources leave of the recording"},
+	session.HearExample:            {Label: "The example", Help: "the current source's example, aligned"},
+	session.HearExampleOverMixture: {Label: "Example and mixture", Help: "both at once, to judge the alignment"},
+}
+
+// Hear chooses what is heard. Choosing it again goes back to the sources.
+func (c Play) Hear(hearing session.Hearing) Action {
+	a := hearings[hearing].Unless(!c.Monitor.Available(hearing))
+	if a.On = hearing == c.Monitor.Hearing(); a.On {
+		hearing = session.HearSources
+	}
+	a.Do = func() { c.Monitor.Hear(hearing) }
+	return a
+}
+
+// Hearing lists the things to hear.
+func (c Play) Hearing() Action {
+	list := make([]Action, len(hearings))
+	for i := range list {
+		list[i] = c.Hear(session.Hearing(i))
+	}
+	return actions.Menu("Hear", list...)
+}
+
+// Speed lists the speeds.
+func (c Play) Speed() Action {
+	var list []Action
+	for _, speed := range []float64{0.25, 0.5, 0.75, 1, 1.5} {
+		list = append(list, actions.Choice(fmt.Sprintf("%g×", speed), c.Monitor.Speed(), speed, c.Monitor.SetSpeed))
+	}
+	return helped(actions.Menu("Speed", list...), "the pitch stays the same")
+}

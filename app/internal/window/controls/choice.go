@@ -1,0 +1,37 @@
+package controls
+
+import (
+	"fyne.io/fyne/v2"
+
+	"stemsketch/widgets/look"
+)
+
+// NewDropDown makes a button that drops a menu, built afresh each time.
+func NewDropDown(width float32, items func() []*fyne.MenuItem) *Button {
+	b := NewButton(look.IconDown, "", nil)
+	b.iconLast, b.Label.Width = true, max(width-iconSize-2*buttonMargin, 1)
+	b.OnTapped = func() { b.ShowMenu(items()...) }
+	return b
+}
+
+// Option is a menu item that is ticked if it is the current choice.
+func Option(label string, current bool, choose func()) *fyne.MenuItem {
+	return &fyne.MenuItem{Label: label, Checked: current, Action: choose}
+}
+
+// NewChoice makes a drop-down that shows the label last chosen and reports its index.
+func NewChoice(width float32, labels []string, chosen int, onChosen func(int)) *Button {
+	var b *Button
+	b = NewDropDown(width, func() []*fyne.MenuItem {
+		items := make([]*fyne.MenuItem, len(labels))
+		for i, label := range labels {
+			items[i] = Option(label, label == b.Label.String(), func() {
+				b.Label.Set(label)
+				onChosen(i)
+			})
+		}
+		return items
+	})
+	b.Label.Set(labels[min(max(chosen, 0), len(labels)-1)])
+	return b
+}

@@ -1,0 +1,124 @@
+package controls
+
+import (
+	"math"
+	"strconv"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/driver/desktop"
+	"fyne.io/fyne/v2/theme"
+
+	"stemsketch/engine/sketch"
+	"stemsketch/widgets/ink"
+	"stemsketch/widgets/look"
+	"stemsketch/widgets/plane"
+)
+
+const (
+	panEnergyHeight = 130
+	panAxisHeight   = 16
+	panLaneHeight   = 16
+)
+
+// PanChart shows energy from left (-1) to right (+1), over a lane for each source. A drag gives a range.
+type PanChart struct {
+	*Surface
+	OnRange func(sketch.Span[float64])
+
+	energy  []float32
+	places  []PanPlace
+	current int
+	dragged *sketch.Span[float64]
+}
+
+// PanPlace is where a source is.
+type PanPlace struct {
+	Given      *sketch.Span[float64]
+	Components []PanDot
+}
+
+// PanDot is where a component is, and how much of its source it makes.
+type PanDot struct{ Pan, Weight float64 }
+
+// NewPanChart makes an empty chart.
+func NewPanChart() *PanChart {
+	c := &PanChart{Surface: NewSurface(100, panEnergyHeight+panAxisHeight)}
+	c.Draw, c.Captions = c.draw, c.captions
+	c.Pointer = func() desktop.Cursor { return desktop.HResizeCursor }
+	var pressed float64
+	c.OnPress = func(at Touch) { pressed = c.panAt(at.X) }
+	c.OnDrag = func(at Touch) {
+		c.dragged = new(plane.Between(pressed, c.panAt(at.X)))
+		c.Refresh()
+	}
+	c.OnRelease = func(Touch) {
+		if dragged := c.dragged; dragged != nil {
+			c.dragged = nil
+			tell(c.OnRange, *dragged)
+			c.Refresh()
+		}
+	}
+	return c
+}
+
+// Set replaces what is shown: energy from 0 to 1, the sources, and which of them a drag is for.
+func (c *PanChart) Set(energy []float64, places []PanPlace, current int) {
+	c.energy, c.places, c.current = c.energy[:0], places, current
+	for _, e := range energy {
+		c.energy = append(c.energy, float32(math.Sqrt(e)))
+	}
+	c.Least.Height = float32(panEnergyHeight + panAxisHeight + panLaneHeight*len(places))
+	c.Refresh()
+}
+
+func (c *PanChart) x(pan float64) float64 { return (pan + 1) / 2 * float64(c.Size().Width) }
+
+func (c *PanChart) panAt(x float64) float64 { return min(max(2*x/c.x(1)-1, -1), 1) }
+
+func laneMiddle(source int) float64 {
+	return panEnergyHeight + panAxisHeight + panLaneHeight*(float64(source)+0.5)
+}
+
+func (c *PanChart) captions() []Caption {
+	const y = panEnergyHeight + panAxisHeight/2
+	captions := []Caption{
+		{Text: "Left", At: ink.Point{X: 3, Y: y}},
+		{Text: "Centre", At: ink.Point{X: c.x(0), Y: y}, Align: fyne.TextAlignCenter},
+		{Text: "Right", At: ink.Point{X: c.x(1) - 3, Y: y}, Align: fyne.TextAlignTrailing},
+	}
+	for source := range c.places {
+		captions = append(captions, Caption{Text: strconv.Itoa(source + 1), At: ink.Point{X: 3, Y: laneMiddle(source)}})
+	}
+	return captions
+}
+
+func (c *PanChart) draw(sheet *ink.Sheet) {
+	sheet.Fill(sheet.All(), theme.Color(look.Well))
+	eachColumn(sheet, c.energy, func(column plane.Rect, value float64) {
+		column.Top, column.Bottom = panEnergyHeight*(1-0.95*value), panEnergyHeight
+		sheet.Fill(column, theme.Color(look.Muted))
+	})
+	for source, place := range c.places {
+		colour, y := look.Source(source), laneMiddle(source)
+		sheet.Fill(plane.Rect{Left: 14, Top: y, Right: sheet.Width, Bottom: y + 1}, look.Faded(colour, 0x60))
+		if source == c.current && c.dragged != nil {
+			place.Given = c.dragged
+		}
+		if place.Given != nil {
+			span := plane.Rect{Left: c.x(place.Given.From), Right: c.x(place.Given.To), Bottom: panEnergyHeight}
+			sheet.Fill(span, look.Faded(colour, 0x60))
+			span.Top, span.Bottom = y-5, y+6
+			sheet.Fill(span, look.Faded(colour, 0x60))
+		}
+		var moment, weight float64
+		for _, dot := range place.Components {
+			sheet.Disc(ink.Point{X: c.x(dot.Pan), Y: y}, 2.5, colour)
+			moment, weight = moment+dot.Pan*dot.Weight, weight+dot.Weight
+		}
+		if weight > 0 {
+			x := c.x(moment / weight)
+			sheet.Fill(plane.Rect{Left: x - 1, Right: x + 1, Bottom: panEnergyHeight}, colour)
+			sheet.Ring(ink.Point{X: x, Y: y}, 6, colour)
+		}
+	}
+}

@@ -1,0 +1,177 @@
+package window
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"path/filepath"
+
+	"stemsketch/app/internal/demo"
+	"stemsketch/app/internal/export"
+	"stemsketch/app/internal/project"
+	"stemsketch/app/internal/window/actions"
+	"stemsketch/app/internal/window/dialogs"
+	"stemsketch/app/internal/window/session"
+	"stemsketch/widgets/look"
+)
+
+// documents opens, saves and recovers projects, and never lets work go without asking.
+type documents struct {
+	home    project.Home
+	ask     *dialogs.Stack
+	prefs   *preferences
+	show    func(*project.Document)
+	current *editor // nil when nothing is open
+}
+
+type opener func(context.Context, project.Answer) (*project.Document, error)
+
+func (d *documents) items() []actions.Action {
+	nothing := d.current == nil
+	return []actions.Action{
+		d.openAction(), actions.Menu("Open recent", d.recent()...), actions.Menu("Open a demo", d.demos()...),
+		actions.Separator,
+		{Label: "Save", Key: "Ctrl+S", Help: "the project: sketches, settings, view and result", Disabled: nothing, Do: func() { d.save(func() {}) }},
+		{Label: "Save as…", Key: "Ctrl+Shift+S", Disabled: nothing, Do: func() { d.saveAs(func() {}) }},
+		{Label: "Close", Key: "Ctrl+W", Disabled: nothing, Do: func() { d.afterSaving(func() { d.show(nil) }) }},
+	}
+}
+
+func (d *documents) openAction() actions.Action {
+	return actions.Action{Label: "Open…", Key: "Ctrl+O", Icon: look.IconOpen, Help: "a recording or a project", Do: func() {
+		d.ask.OpenFile("Open a recording or a project", d.open)
+	}}
+}
+
+func (d *documents) recent() (list []actions.Action) {
+	for _, path := range d.prefs.Recent {
+		list = append(list, actions.Action{Label: filepath.Base(path), Help: path, Do: func() { d.open(path) }})
+	}
+	return list
+}
+
+func (d *documents) demos() (list []actions.Action) {
+	for _, entry := range demo.List() {
+		list = append(list, actions.Action{Label: entry.Title, Do: func() { d.openDemo(entry.Name) }})
+	}
+	return list
+}
+
+func (d *documents) open(path string) {
+	d.afterSaving(func() {
+		d.load(filepath.Base(path), project.Answer{}, func(ctx context.Context, answer project.Answer) (*project.Document, error) {
+			return d.home.Open(ctx, path, answer)
+		})
+	})
+}
+
+func (d *documents) openDemo(name string) {
+	d.afterSaving(func() {
+		d.load("the demo", project.Answer{}, func(context.Context, project.Answer) (*project.Document, error) { return d.home.OpenDemo(name) })
+	})
+}
+
+// load replaces what is open only once the new document has been read.
+func (d *documents) load(title string, answer project.Answer, open opener) {
+	var doc *project.Document
+	var lost *project.AudioError
+	d.ask.Run("Opening "+title, "Cannot open "+title, func(ctx context.Context, _ func(float64)) (err error) {
+		if doc, err = open(ctx, answer); errors.As(err, &lost) {
+			return nil
+		}
+		return err
+	}, func() {
+		if lost != nil {
+			d.askForAudio(lost, func(answer project.Answer) { d.load(title, answer, open) })
+			return
+		}
+		if path := doc.Path(); path != "" {
+			d.prefs.remember(path)
+		} else {
+			d.prefs.remember(doc.AudioPath())
+		}
+		if path := doc.AudioPath(); path != "" {
+			d.ask.Folder = filepath.Dir(path)
+		}
+		d.show(doc)
+	})
+}
+
+func (d *documents) askForAudio(lost *project.AudioError, retry func(project.Answer)) {
+	find := dialogs.Answer{Label: "Find it…", Do: func() {
+		d.ask.OpenFile("Where is "+filepath.Base(lost.Path)+"?", func(path string) { retry(project.Answer{Audio: path}) })
+	}}
+	if !lost.Changed {
+		d.ask.Ask("The recording is missing", "The project's recording is no longer at "+lost.Path+".", find, dialogs.Cancel)
+		return
+	}
+	use := dialogs.Answer{Label: "Use it", Do: func() { retry(project.Answer{Audio: lost.Path, AcceptChanged: true}) }}
+	d.ask.Ask("The recording has changed", lost.Path+" is not the recording that the project was saved with. If you use it, the marks stay and the results are made anew.",
+		use, find, dialogs.Cancel)
+}
+
+// offerUnsaved offers each piece of work that a crash left behind, and goes on if none is taken.
+func (d *documents) offerUnsaved(unsaved []project.Unsaved, otherwise func()) {
+	if len(unsaved) == 0 {
+		otherwise()
+		return
+	}
+	work, next := unsaved[0], func() { d.offerUnsaved(unsaved[1:], otherwise) }
+	d.ask.Ask("Recover unsaved work?",
+		fmt.Sprintf("“%s” had %s when the program stopped on %s.", work.Title, session.Count(work.Marks, "mark"), work.When.Format("2 January at 15:04")),
+		dialogs.Answer{Label: "Recover", Do: func() { d.load(work.Title, project.Answer{}, work.Recover) }},
+		dialogs.Answer{Label: "Discard", Do: func() {
+			work.Discard()
+			next()
+		}},
+		dialogs.Answer{Label: "Later", Do: next})
+}
+
+// afterSaving goes on once the open work is saved, or the user has said that it need not be.
+func (d *documents) afterSaving(then func()) {
+	if d.current == nil || !d.current.Doc.Modified() {
+		then()
+		return
+	}
+	d.ask.Ask("Save your work?", fmt.Sprintf("“%s” has changes that are not saved.", d.current.Doc.Title()),
+		dialogs.Answer{Label: "Save", Do: func() { d.save(then) }}, dialogs.Answer{Label: "Don't save", Do: then}, dialogs.Cancel)
+}
+
+func (d *documents) save(then func()) {
+	if doc := d.current.Doc; doc.Path() != "" {
+		d.write(doc.Path(), doc.Save, then)
+	} else {
+		d.saveAs(then)
+	}
+}
+
+func (d *documents) saveAs(then func()) {
+	doc := d.current.Doc
+	d.ask.SaveFile("Save the project", doc.Title(), project.Extension, func(path string) {
+		if !d.ask.Failed("Cannot save", export.Spare(path, doc.AudioPath())) {
+			d.write(path, doc.Save, then)
+		}
+	})
+}
+
+func (d *documents) write(path string, save func(context.Context, string) error, then func()) {
+	e, conflict := d.current, false
+	e.keepView()
+	d.ask.Run("Saving", "Cannot save", func(ctx context.Context, _ func(float64)) error {
+		err := save(ctx, path)
+		if conflict = errors.Is(err, project.ErrConflict); conflict {
+			return nil
+		}
+		return err
+	}, func() {
+		if conflict {
+			d.ask.Ask("The project has changed", dialogs.Sentence(project.ErrConflict.Error())+".",
+				dialogs.Answer{Label: "Save as…", Do: func() { d.saveAs(then) }},
+				dialogs.Answer{Label: "Overwrite", Do: func() { d.write(path, e.Doc.Overwrite, then) }}, dialogs.Cancel)
+			return
+		}
+		d.prefs.remember(path)
+		e.Say("Saved %s", path)
+		then()
+	})
+}

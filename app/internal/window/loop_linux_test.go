@@ -1,0 +1,256 @@
+package window
+
+import (
+	"encoding/binary"
+	"image/png"
+	"io"
+	"math"
+	"math/cmplx"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"fyne.io/fyne/v2"
+
+	"stemsketch/app/internal/window/actions"
+	"stemsketch/app/internal/window/session"
+	"stemsketch/app/internal/window/tools"
+	"stemsketch/audio"
+	"stemsketch/engine/sketch"
+	"stemsketch/widgets/ink"
+	"stemsketch/widgets/plane"
+)
+
+// amplitude is that of a tone in some samples.
+func amplitude(samples []float32, rate, hz float64) float64 {
+	var sum complex128
+	for i, x := range samples {
+		sum += cmplx.Rect(float64(x), 2*math.Pi*hz*float64(i)/rate)
+	}
+	return 2 * cmplx.Abs(sum) / float64(max(len(samples), 1))
+}
+
+func readSound(t *testing.T, path string) []float32 {
+	t.Helper()
+	rec, err := audio.Open(path)
+	check(t, err)
+	defer rec.Close()
+	samples := [][]float32{make([]float32, rec.Len()), make([]float32, rec.Len())}
+	check(t, rec.Read(samples, 0))
+	return samples[0]
+}
+
+func TestTwoBoxesAndAnExportSeparateARecording(t *testing.T) {
+	u := newUser(t)
+	u.draw("", at(0.05, 50), at(1.3, 3900))
+	u.press("2")
+	u.draw("", at(2.7, 50), at(3.95, 3900))
+	u.press("ctrl+e Return")
+	u.awaitDialog("Export the sources to a folder")
+	u.enter("out")
+	names := onWindow(u.Sketch).Sources
+	hum, whistle := readSound(t, u.awaitFile("out/"+names[0].Name+".wav")), readSound(t, u.awaitFile("out/"+names[1].Name+".wav"))
+	for i, x := range testSound() {
+		if math.Abs(float64(hum[i]+whistle[i]-x)) > 1e-5 {
+			t.Fatalf("the sources do not sum to sample %d", i)
+		}
+	}
+	both := func(samples []float32, hz float64) float64 { return amplitude(samples[14000:18000], testRate, hz) }
+	if kept, leaked := both(hum, humPitch), both(hum, whistlePitch); kept < 0.15 || leaked > 0.04 {
+		t.Errorf("where both sound at 0.2, the first source has %.3f of the hum and %.3f of the whistle", kept, leaked)
+	}
+	u.press("ctrl+e Return")
+	u.awaitDialog("Export the sources to a folder")
+	u.enter("out")
+	u.awaitDialog("Replace the earlier files?")
+}
+
+// heardSince is the left channel of what the sound card has taken, from a byte on; negative counts from the end.
+func heardSince(offset int64) (left []float32) {
+	file, err := os.Open(heardPath())
+	if err != nil {
+		return nil
+	}
+	defer file.Close()
+	if size, _ := file.Seek(0, io.SeekEnd); offset < 0 {
+		offset = max(size+offset, 0)
+	}
+	data, _ := io.ReadAll(io.NewSectionReader(file, offset-offset%cardFrameSize, math.MaxInt32))
+	for ; len(data) >= cardFrameSize; data = data[cardFrameSize:] {
+		left = append(left, math.Float32frombits(binary.LittleEndian.Uint32(data)))
+	}
+	return left
+}
+
+func TestSoloAndTheOtherWaysToListenChangeWhatIsHeard(t *testing.T) {
+	u := newUser(t)
+	u.markBoth()
+	fyne.DoAndWait(func() { u.Monitor.SetLoop(&plane.Times{From: 1.6, To: 2.4}) })
+	for _, step := range []struct {
+		keys         string
+		hum, whistle bool
+	}{{"space", true, true}, {"s", true, false}, {"o", false, true}, {"0", true, true}, {"s m", false, true}} {
+		u.press(step.keys)
+		u.until("the keys "+step.keys+" are heard", func() bool {
+			sound := heardSince(-cardRate / 10 * cardFrameSize)
+			is := func(hz float64, wanted bool) bool {
+				level := amplitude(sound, cardRate, hz)
+				return wanted && level > 0.15 || !wanted && level < 0.04
+			}
+			return is(humPitch, step.hum) && is(whistlePitch, step.whistle)
+		})
+	}
+}
+
+func TestAProjectReopensAsItWasAndClosingAsksFirst(t *testing.T) {
+	u := newUser(t)
+	u.zoomIn()
+	u.draw("", at(1, 400), at(2, 800))
+	u.press("F2")
+	u.awaitDialog("Name of the source")
+	u.edit(func() { u.enter("hum") })
+	view := onWindow(u.Camera.View)
+	u.press("ctrl+w")
+	u.awaitDialog("Save your work?")
+	u.press("Return")
+	u.awaitDialog("Save the project")
+	u.enter("work")
+	u.until("the project is closed", func() bool { return shown.editor == nil })
+
+	check(t, os.Rename(filepath.Join(u.folder, "take.wav"), filepath.Join(t.TempDir(), "take.wav")))
+	u.choose("work.stemsketch")
+	u.awaitDialog("The recording is missing")
+	sound := testSound()
+	u.press("Return")
+	u.awaitDialog("Where is take.wav?")
+	u.enter(writeSound(t, filepath.Join(t.TempDir(), "found.wav"), testRate, sound, sound))
+	u.awaitEditor()
+	u.expect(0, 1, at(1.5, 600))
+	now := onWindow(u.Camera.View)
+	if name := onWindow(u.Sketch).Sources[0].Name; name != "hum" || now.Scale != view.Scale || math.Abs(float64(now.Freq.From-view.Freq.From)) > 0.01 {
+		t.Errorf("the source is %q and the view %v, which was %v", name, now, view)
+	}
+}
+
+func TestABadFileLeavesTheWorkUntouched(t *testing.T) {
+	u := newUser(t)
+	u.draw("", at(1, 400), at(2, 800))
+	for name, title := range map[string]string{"bad.wav": "Cannot open bad.wav", "bad.json": "Cannot import"} {
+		path := filepath.Join(u.folder, name)
+		check(t, os.WriteFile(path, []byte("{RIFF"), 0o600))
+		fyne.DoAndWait(func() {
+			if shown.drop(path); dialogTitle() == "Save your work?" {
+				shown.ask.Top().Give(1) // don't
+			}
+		})
+		u.awaitDialog(title)
+		u.closeDialogs()
+		if onWindow(func() bool { return shown.editor != u.editor }) {
+			t.Fatalf("%s closed the work", name)
+		}
+		u.expect(0, 1, at(1.5, 600))
+	}
+}
+
+func TestNothingIsWrittenOverTheRecording(t *testing.T) {
+	u := newUser(t)
+	u.press("ctrl+shift+e Return")
+	u.until("a name is asked for", func() bool { return shown.native.Canvas().Focused() != nil })
+	u.enter("take.wav")
+	u.awaitDialog("Replace the file?")
+	u.press("Return")
+	u.awaitDialog("Nothing was written")
+}
+
+func TestThePictureOfTheViewShowsTheSound(t *testing.T) {
+	u := newUser(t)
+	u.choose("Picture of the view…")
+	u.awaitDialog("Export a picture")
+	u.enter("view")
+	file, err := os.Open(u.awaitFile("view.png"))
+	check(t, err)
+	defer file.Close()
+	picture, err := png.Decode(file)
+	check(t, err)
+	corner := onWindow(func() fyne.Position { return fyne.CurrentApp().Driver().AbsolutePositionForObject(u.stage.Object()) })
+	green := func(p sketch.Point) uint32 {
+		pixel := u.pixel(tools.OnMixture, p)
+		_, g, _, _ := picture.At(pixel.X-int(corner.X), pixel.Y-int(corner.Y)).RGBA()
+		return g >> 8
+	}
+	if loud, quiet := green(at(3, whistlePitch)), green(at(3, 500)); loud < 150 || quiet > 60 {
+		t.Errorf("the whistle has a lightness of %d, and silence %d", loud, quiet)
+	}
+}
+
+func TestAnsweringTheEngineBringsTheNextQuestion(t *testing.T) {
+	u := newUser(t)
+	asked := func() bool { return u.Offer() != nil && u.Offer().Kind == session.EngineQuestion }
+	u.press("q")
+	u.until("the engine asks", asked)
+	first := onWindow(u.InHand)[0]
+	u.edit(func() { u.press("2") })
+	if marks := onWindow(u.Sketch).Marks; len(marks) != 1 || marks[0].Source != 1 || *marks[0].Time != *first.Time {
+		t.Errorf("the answer about %v became %v", first, marks)
+	}
+	u.until("the engine asks again", asked)
+}
+
+func TestTrueSourcesGiveLiveScores(t *testing.T) {
+	u := newUser(t)
+	sound, names := testSound(), onWindow(u.Sketch).Sources
+	for source, name := range names {
+		// Halves in time are no model of the sources, but two time ranges give just them.
+		half := make([]float32, len(sound))
+		copy(half[source*len(sound)/2:][:len(sound)/2], sound[source*len(sound)/2:])
+		writeSound(t, filepath.Join(u.folder, name.Name+".wav"), testRate, half, half)
+	}
+	u.choose("Score against true sources…")
+	u.press("Return")
+	reaches := func(low, high float64) func() bool {
+		return func() bool {
+			curve := u.Scoring.Curve
+			return len(curve) > 0 && curve[len(curve)-1][0].SDR > low && curve[len(curve)-1][0].SDR < high && shown.ask.Top() == nil
+		}
+	}
+	u.until("the unmarked result is scored", reaches(-10, 9))
+	u.press("t")
+	u.draw("", at(2, 500), at(0.01, 500))
+	u.press("Escape 2")
+	u.draw("", at(2, 500), at(3.99, 500))
+	u.until("the score has risen", reaches(9, 100))
+}
+
+func TestASettledWindowDrawsNothing(t *testing.T) {
+	u := newUser(t)
+	u.markBoth()
+	last := time.Now()
+	fyne.DoAndWait(func() {
+		u.Watch(func() { last = time.Now() })
+		plot := u.stage.Plot(tools.OnMixture)
+		draw := plot.Draw
+		plot.Draw = func(sheet *ink.Sheet) {
+			last = time.Now()
+			draw(sheet)
+		}
+	})
+	u.until("a second passes with no work", func() bool { return time.Since(last) > time.Second })
+}
+
+func TestEveryKeyHasOneCommandAndIsInTheManual(t *testing.T) {
+	newUser(t)
+	manual, err := os.ReadFile("../../../docs/manual.md")
+	check(t, err)
+	taken := map[actions.Key]string{}
+	for a := range onWindow(shown.table).All {
+		if other, ok := taken[a.Key]; ok && a.Key != "" {
+			t.Errorf("%s is both %q and %q", a.Key, other, a.Label)
+		}
+		taken[a.Key] = a.Label
+		if a.Key != "" && !strings.HasSuffix(string(a.Key), "2") && !strings.Contains(string(manual), "`"+string(a.Key)+"`") {
+			t.Errorf("the manual does not have `%s`, for %q", a.Key, a.Label)
+		}
+	}
+}

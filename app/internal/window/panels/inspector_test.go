@@ -1,0 +1,37 @@
+package panels
+
+import (
+	"math"
+	"testing"
+
+	"stemsketch/engine/sketch"
+	"stemsketch/widgets/plane"
+)
+
+func TestTimesAreReadAsPeopleTypeThem(t *testing.T) {
+	for text, want := range map[string]float64{"1.5": 1.5, "1,5": 1.5, "2:03.25": 123.25, "1:00:02": 3602} {
+		if got, err := parseEdge(" " + text + " "); got != want || err != nil {
+			t.Errorf("%q is %g, %v", text, got, err)
+		}
+	}
+	for _, text := range []string{"soon", "-1", "NaN", "Inf", "1:"} {
+		if got, err := parseEdge(text); err == nil {
+			t.Errorf("%q is %g", text, got)
+		}
+	}
+}
+
+func TestTypedEdgesGiveExactlyThatBox(t *testing.T) {
+	whole := plane.Viewport{Time: plane.Times{To: 10}, Freq: plane.Freqs{To: 4000}}
+	mark := sketch.Mark{Shape: sketch.Box, Time: &plane.Times{From: 1, To: 2}}
+	want := [4]float64{5, 5.5, 300, 900}
+	for edge, value := range want {
+		mark = withEdge(mark, edge, value, whole)
+	}
+	if got := edgesOf(mark); got != want {
+		t.Errorf("typing %v from left to right gave %v", want, got)
+	}
+	if mark = withEdge(mark, 0, math.Inf(1), whole); mark.Time != nil || mark.Freq == nil {
+		t.Errorf("an empty start left %v and %v", mark.Time, mark.Freq)
+	}
+}

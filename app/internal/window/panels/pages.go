@@ -1,0 +1,141 @@
+package panels
+
+import (
+	"fmt"
+	"math"
+	"path/filepath"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/container"
+
+	"stemsketch/app/internal/window/actions"
+	"stemsketch/app/internal/window/commands"
+	"stemsketch/app/internal/window/controls"
+	"stemsketch/app/internal/window/dialogs"
+	"stemsketch/app/internal/window/session"
+	"stemsketch/app/internal/window/stage"
+	"stemsketch/internal/dsp/bsseval"
+	"stemsketch/widgets/look"
+)
+
+// examplePage gives the current source an example or a sample.
+func examplePage(desk commands.Desk, watch actions.Watch) (fyne.CanvasObject, []fyne.CanvasObject) {
+	c := commands.Examples(desk)
+	current := func(action func(source int) actions.Action) func() actions.Action {
+		return func() actions.Action { return action(c.Source()) }
+	}
+	nudge := func(steps float64) *controls.Button {
+		return watch.IconButton(func() actions.Action { return c.Nudge(c.Source(), steps) })
+	}
+	hear := func(label string, hearing session.Hearing) *controls.Button {
+		return watch.Button(label, func() actions.Action { return commands.Play(desk).Hear(hearing) })
+	}
+	about, shift := controls.NewParagraph(""), controls.NewText("").Fitted(1)
+	example, sample := controls.NewText("").Fitted(1), controls.NewText("").Fitted(1)
+	shift.Align = fyne.TextAlignCenter
+	watch(func() {
+		source := c.Sketch().Sources[c.Source()]
+		about.Set(fmt.Sprintf("Something that imitates %s: a hum, a cover, or a MIDI part. It is aligned and transposed for you. Automatic and the guided method use it.",
+			controls.Shortened(source.Name, 40)))
+		example.Set(fileName(source.Example))
+		sample.Set(fileName(source.Sample))
+		shift.Set(fmt.Sprintf("Nudge %+.0f ms", 1000*source.ExampleShift))
+	})
+	return container.NewVBox(
+		about,
+		controls.Row(nil, example, watch.IconButton(current(c.Forget))),
+		container.NewGridWithColumns(2, watch.Button("Choose…", current(c.Choose)), watch.Button("Record…", current(c.Record)),
+			hear("Hear it", session.HearExample), hear("With the mixture", session.HearExampleOverMixture)),
+		controls.Row(nudge(-1), shift, nudge(1)),
+		rule(), controls.Tall(24, controls.NewHeading("Sample")),
+		controls.NewParagraph("The source alone and not in time, such as room noise, or spectra saved from another recording."),
+		controls.Row(nil, sample, watch.IconButton(current(c.ForgetSample))),
+		container.NewGridWithColumns(2, watch.Button("Choose…", current(c.ChooseSample)), watch.Button("Save spectra…", current(c.SaveSpectra))),
+	), nil
+}
+
+func fileName(path string) string {
+	if path == "" {
+		return "None"
+	}
+	return filepath.Base(path)
+}
+
+// scoresPage shows BSS Eval's scores of the latest estimate, and each source's SDR so far.
+func scoresPage(desk commands.Desk, watch actions.Watch) (fyne.CanvasObject, []fyne.CanvasObject) {
+	c, table := commands.Separate(desk), container.NewGridWithColumns(5)
+	about, curve := controls.NewParagraph(""), controls.NewCurve(140, func(dB float64) string { return fmt.Sprintf("%.1f dB", dB) })
+	var shown *bsseval.Scores
+	watch(func() {
+		scores, latest := c.Scoring.Curve, (*bsseval.Scores)(nil)
+		if about.Set("Load the true sources to see SDR, ISR, SIR and SAR as you draw."); len(scores) > 0 {
+			latest = &scores[len(scores)-1][0]
+			about.Set("BSS Eval's image scores in dB, and the SDR of each estimate so far.")
+		}
+		if c.Scoring.Err != nil {
+			about.Set(dialogs.Sentence(c.Scoring.Err.Error()))
+		}
+		if latest != shown {
+			shown, table.Objects = latest, scoreCells(scores)
+			table.Refresh()
+			curve.Set(sdrLines(scores)...)
+		}
+	})
+	return container.NewVBox(about, table, curve.Object(), watch.Button("Load the true sources", c.LoadTruth)),
+		[]fyne.CanvasObject{watch.IconButton(c.ForgetTruth)}
+}
+
+func scoreCells(curve [][]bsseval.Scores) []fyne.CanvasObject {
+	if len(curve) == 0 {
+		return nil
+	}
+	var cells []fyne.CanvasObject
+	for _, title := range []string{"", "SDR", "ISR", "SIR", "SAR"} {
+		cells = append(cells, controls.NewNote(title))
+	}
+	for source, s := range curve[len(curve)-1] {
+		cells = append(cells, chip(source, nil))
+		for _, dB := range []float64{s.SDR, s.ISR, s.SIR, s.SAR} {
+			cells = append(cells, controls.NewText(fmt.Sprintf("%.1f", dB)))
+		}
+	}
+	return cells
+}
+
+func sdrLines(curve [][]bsseval.Scores) (lines []controls.Line) {
+	for _, scores := range curve {
+		for source, s := range scores {
+			if source == len(lines) {
+				lines = append(lines, controls.Line{Colour: look.Source(source)})
+			}
+			lines[source].Values = append(lines[source].Values, s.SDR)
+		}
+	}
+	return lines
+}
+
+// displayPage tunes the spectrograms.
+func displayPage(c commands.View) func(commands.Desk, actions.Watch) (fyne.CanvasObject, []fyne.CanvasObject) {
+	return func(_ commands.Desk, watch actions.Watch) (fyne.CanvasObject, []fyne.CanvasObject) {
+		form, style := controls.NewForm(), &c.Display.Style
+		fader := func(title, help string, value *float64, f *controls.Fader) {
+			f.OnChanged = func(v float64) {
+				*value = v
+				c.Changed()
+			}
+			watch(func() { f.Set(*value) })
+			form.Explained(title, help, f)
+		}
+		decibels := func(dB float64) string { return fmt.Sprintf("%.0f dB", dB) }
+		form.Line("Colours", watch.DropDown(80, c.Colours))
+		fader("Range", "from the darkest colour to the lightest", &style.Range, controls.NewFader(20, 140, 1, stage.DefaultDisplay.Style.Range, decibels))
+		fader("Brightness", "brings up quiet sound", &style.Gain, controls.NewFader(-20, 60, 1, 0, decibels))
+		fader("Window", "of the picture alone: longer is sharper in frequency, shorter in time", &style.Sharpness,
+			controls.NewFader(-3, 3, 1, 0, func(steps float64) string { return fmt.Sprintf("×%g", math.Exp2(steps)) }))
+		form.Line("Scale", watch.DropDown(80, c.Scale))
+		form.Line("Tint by", watch.DropDown(80, c.Tint))
+		form.Line("Channel", watch.DropDown(80, c.Channel))
+		form.Line("Sources", watch.DropDown(80, c.SourceViews))
+		return container.NewVBox(form.Container), nil
+	}
+}

@@ -1,0 +1,72 @@
+package panels
+
+import (
+	"context"
+	"fmt"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/container"
+
+	"stemsketch/app/internal/window/actions"
+	"stemsketch/app/internal/window/commands"
+	"stemsketch/app/internal/window/controls"
+	"stemsketch/app/internal/window/dialogs"
+	"stemsketch/engine"
+	"stemsketch/engine/sketch"
+	"stemsketch/internal/dsp/stereo"
+)
+
+// panPage shows energy by stereo position, and takes a range for the current source.
+func panPage(desk commands.Desk, watch actions.Watch) (fyne.CanvasObject, []fyne.CanvasObject) {
+	c, chart, about := commands.Sources(desk), controls.NewPanChart(), controls.NewParagraph("")
+	chart.OnRange = func(pan sketch.Span[float64]) { c.SetPan(c.Source(), &pan) }
+	var histogram *stereo.Histogram
+	var measuring bool
+	var snapshot *engine.Snapshot
+	revision := -1
+	watch(func() {
+		if !measuring {
+			measuring = true
+			c.Background("", func(ctx context.Context) (func(), error) {
+				measured, err := stereo.Measure(ctx, c.Rec)
+				return func() { histogram, revision = measured, -1 }, err
+			})
+		}
+		if histogram == nil || snapshot == c.Engine.Snapshot() && revision == c.Revision() {
+			return
+		}
+		snapshot, revision = c.Engine.Snapshot(), c.Revision()
+		if controls.SetShown(chart.Object(), histogram.Notice == ""); histogram.Notice != "" {
+			about.Set(dialogs.Sentence(histogram.Notice))
+			return
+		}
+		about.Set(fmt.Sprintf("Drag across the positions where %s is. Automatic and the stereo method use them; with the latter, dots are components.",
+			controls.Shortened(c.Sketch().Sources[c.Source()].Name, 40)))
+		chart.Set(histogram.Energy[:], placesOf(c.Sketch(), snapshot), c.Source())
+	})
+	forget := watch.Button("Forget this source's position", func() actions.Action { return c.ForgetPan(c.Source()) })
+	return container.NewVBox(chart.Object(), about, forget), nil
+}
+
+// placesOf is where each source is said to be and, if the method knows, where its components are.
+func placesOf(sk *sketch.Sketch, snapshot *engine.Snapshot) []controls.PanPlace {
+	places := make([]controls.PanPlace, len(sk.Sources))
+	for i, source := range sk.Sources {
+		places[i].Given = source.Pan
+	}
+	if !snapshot.HasEstimate() {
+		return places
+	}
+	for _, component := range snapshot.Components() {
+		if component.Source >= len(places) || component.Pan == 0 {
+			continue
+		}
+		var weight float64
+		for _, gain := range component.Activation {
+			weight += float64(gain)
+		}
+		place := &places[component.Source]
+		place.Components = append(place.Components, controls.PanDot{Pan: component.Pan, Weight: weight})
+	}
+	return places
+}

@@ -1,0 +1,76 @@
+package panels
+
+import (
+	"fmt"
+	"image/color"
+	"strings"
+	"time"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/container"
+	"fyne.io/fyne/v2/layout"
+	"fyne.io/fyne/v2/theme"
+
+	"stemsketch/app/internal/window/actions"
+	"stemsketch/app/internal/window/commands"
+	"stemsketch/app/internal/window/controls"
+	"stemsketch/engine/sketch"
+	"stemsketch/widgets/look"
+)
+
+var (
+	soloColour = color.NRGBA{R: 0xf5, G: 0xd0, B: 0x4c, A: 0xff}
+	muteColour = color.NRGBA{R: 0xf2, G: 0x70, B: 0x6a, A: 0xff}
+)
+
+func newSources(desk commands.Desk) fyne.CanvasObject {
+	c := commands.Sources(desk)
+	rows := container.New(layout.NewCustomPaddedVBoxLayout(1))
+	for source := range sketch.MaxSources {
+		rows.Add(newSourceRow(c, source))
+	}
+	return section(controls.NewHeading("Sources"), rows, actions.Watch(c.Watch).IconButton(c.Add))
+}
+
+func newSourceRow(c commands.Sources, source int) fyne.CanvasObject {
+	back := controls.NewBackdrop("")
+	// The row stays when its source has gone, but is hidden and no longer brought up to date.
+	watch := actions.Watch(func(sync func()) {
+		c.Watch(func() {
+			if source < len(c.Sketch().Sources) {
+				sync()
+			}
+		})
+	})
+	var lastTap time.Time
+	pick := func() {
+		if c.PickSource(source); time.Since(lastTap) < controls.DoubleClick {
+			c.Rename(source).Do()
+		}
+		lastTap = time.Now()
+	}
+	name := controls.NewListButton("", pick)
+	switchOf := func(letter string, lit color.Color, action func(int) actions.Action) *controls.Button {
+		b := controls.NewButton("", letter, nil)
+		b.Side, b.Lit = 21, lit
+		return watch.Follow(b, func() actions.Action { return action(source) })
+	}
+	more := controls.NewIconButton(look.IconMore, "Rename, remove, give an example…", nil)
+	more.Side = 21
+	more.OnTapped = func() { more.ShowMenu(actions.MenuItems(c.On(source))...) }
+	gain := controls.NewFader(-30, 12, 0.5, 0, func(dB float64) string { return strings.Replace(fmt.Sprintf("%+.1f dB", dB), "+0.0", "0", 1) })
+	gain.Colour, gain.Tip = look.Source(source), "Gain, for listening and for a remix. A double click resets it"
+	gain.OnChanged = func(dB float64) { c.SlideGain(source, dB) }
+	gain.OnSettled = func(dB float64) { c.SetGain(source, dB) }
+
+	top := controls.Row(chip(source, pick), name, tight(switchOf("S", soloColour, c.Solo), switchOf("M", muteColour, c.Mute), more))
+	row := container.NewStack(back, controls.Inset(container.New(layout.NewCustomPaddedVBoxLayout(-2), top, gain), 2, 4))
+	c.Watch(func() { controls.SetShown(row, source < len(c.Sketch().Sources)) })
+	watch(func() {
+		name.Label.Set(c.Sketch().Sources[source].Name)
+		name.Tip = fmt.Sprintf("Draw for %s (%d). A double click renames it", controls.Shortened(name.Label.String(), 80), source+1)
+		gain.Set(c.Sheet().Mix[source].Gain)
+		back.SetColour(map[bool]fyne.ThemeColorName{true: theme.ColorNameSelection}[source == c.Source()])
+	})
+	return row
+}

@@ -1,0 +1,86 @@
+package panels
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/container"
+	"fyne.io/fyne/v2/theme"
+
+	"stemsketch/app/internal/window/controls"
+	"stemsketch/app/internal/window/dialogs"
+	"stemsketch/app/internal/window/session"
+	"stemsketch/app/internal/window/stage"
+	"stemsketch/engine/sketch"
+	"stemsketch/widgets/plane"
+)
+
+// StatusBar is the readout, the news, and what is open.
+type StatusBar struct {
+	fyne.CanvasObject
+	readout [4]*controls.Text
+}
+
+// NewStatusBar makes the bar.
+func NewStatusBar(s *session.Session) *StatusBar {
+	bar, readout := &StatusBar{}, tight()
+	for i := range bar.readout {
+		bar.readout[i] = controls.NewNote("").Fitted(62)
+		bar.readout[i].Colour = theme.ColorNameForeground
+		readout.Add(bar.readout[i])
+	}
+	news, facts := controls.NewNote("").Fitted(1), controls.NewNote("").Fitted(330)
+	facts.Align = fyne.TextAlignTrailing
+	format := fmt.Sprintf("%g kHz · %s · %s", float64(s.Rec.Rate())/1000, channelsName(s.Rec.Channels()), plane.Clock(s.Camera.Whole().Time.To, 1))
+	s.Watch(func() {
+		colour := theme.ColorNameForeground
+		if s.Status.Warning && s.Status.Message != "" {
+			colour = theme.ColorNameWarning
+		}
+		news.SetColour(colour)
+		news.Set(newsOf(s))
+		facts.Set(fmt.Sprintf("%s · marks: %d · %s", controls.Shortened(s.Sheet().Name, 20), len(s.Sketch().Marks), format))
+	})
+	bar.CanvasObject = controls.OnPanel(container.NewBorder(rule(), nil, nil, nil, controls.Inset(controls.Row(readout, news, facts), 2, 9)))
+	return bar
+}
+
+// SetReading shows what is under the pointer, which may be nil.
+func (b *StatusBar) SetReading(r *stage.Reading) {
+	var texts [4]string
+	if r != nil {
+		texts = [4]string{fmt.Sprintf("%.3f s", r.Time), fmt.Sprintf("%.0f Hz", r.Freq), plane.NoteName(r.Freq)}
+		if r.HasLevel {
+			texts[3] = fmt.Sprintf("%.0f dB", r.Level)
+		}
+	}
+	for i, text := range texts {
+		b.readout[i].Set(text)
+	}
+}
+
+func channelsName(channels int) string {
+	if channels <= 2 {
+		return [...]string{"mono", "stereo"}[channels-1]
+	}
+	return session.Count(channels, "channel")
+}
+
+// newsOf is what is going on or has just happened, or else the next step for someone who has begun.
+func newsOf(s *session.Session) string {
+	if len(s.Status.Busy) > 0 {
+		return strings.Join(slices.Compact(slices.Clone(s.Status.Busy)), ", ") + "…"
+	}
+	if s.Status.Message != "" {
+		return dialogs.Sentence(s.Status.Message)
+	}
+	for i, source := range s.Sketch().Sources {
+		marked := slices.ContainsFunc(s.Sketch().Marks, func(m sketch.Mark) bool { return m.Source == i || m.Absent })
+		if !marked && len(s.Sketch().Marks) > 0 && source.Example == "" && source.Sample == "" && source.Pan == nil {
+			return fmt.Sprintf("Next: press %d and mark something that is %s", i+1, source.Name)
+		}
+	}
+	return ""
+}

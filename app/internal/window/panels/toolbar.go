@@ -1,0 +1,98 @@
+package panels
+
+import (
+	"fmt"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/container"
+	"fyne.io/fyne/v2/theme"
+
+	"stemsketch/app/internal/window/actions"
+	"stemsketch/app/internal/window/commands"
+	"stemsketch/app/internal/window/controls"
+	"stemsketch/app/internal/window/tools"
+	"stemsketch/engine/sketch"
+	"stemsketch/widgets/plane"
+)
+
+// Toolbar is the tools, the transport and the most used choices of view.
+type Toolbar struct {
+	fyne.CanvasObject
+	clock *controls.Text
+}
+
+// NewToolbar makes the bar.
+func NewToolbar(desk commands.Desk, kit commands.Tools, view commands.View) *Toolbar {
+	watch, edit, play := actions.Watch(desk.Watch), commands.Edit(desk), commands.Play(desk)
+	clock := controls.NewText("").Fitted(84)
+	clock.Style.Monospace, clock.Align = true, fyne.TextAlignCenter
+	left := tight()
+	for _, tool := range tools.All() {
+		if tool == tools.Box {
+			left.Add(divider())
+		}
+		left.Add(watch.IconButton(func() actions.Action { return kit.Pick(tool) }))
+	}
+	left.Objects = append(left.Objects,
+		divider(), watch.IconButton(edit.Undo), watch.IconButton(edit.Redo), divider(),
+		watch.IconButton(play.Rewind), watch.IconButton(play.Toggle), watch.IconButton(play.Loop), clock,
+		labelled("", watch.DropDown(62, play.Speed)), labelled("Hear", watch.DropDown(156, play.Hearing)))
+	right := tight(labelled("Tint", watch.DropDown(78, view.Tint)), labelled("", watch.DropDown(74, view.Scale)), watch.IconButton(view.Fit))
+	return &Toolbar{controls.OnPanel(container.NewVBox(controls.Inset(controls.Row(left, nil, right), 1, 6), rule())), clock}
+}
+
+// SetCursor shows the time that is being heard.
+func (t *Toolbar) SetCursor(at sketch.Seconds) { t.clock.Set(plane.Clock(at, 2)) }
+
+func labelled(label string, control fyne.CanvasObject) *fyne.Container {
+	if label == "" {
+		return controls.Inset(control, 1, 1)
+	}
+	return controls.Inset(controls.Row(controls.Inset(controls.NewNote(label), 0, 2), container.NewCenter(control), nil), 0, 3)
+}
+
+// ToolOptions is the line over the stage: the options of the tool in hand, or a question while there is one.
+func ToolOptions(desk commands.Desk, c commands.Tools) fyne.CanvasObject {
+	watch, options := actions.Watch(desk.Watch), tight()
+	add := func(option tools.Option, control fyne.CanvasObject) {
+		options.Add(control)
+		watch(func() { controls.SetShown(control, c.Tool.Uses&option != 0) })
+	}
+	fader := func(option tools.Option, label string, value *float64, f *controls.Fader) {
+		f.Least.Width = 96
+		f.OnChanged = func(v float64) { *value = v }
+		watch(func() { f.Set(*value) })
+		add(option, labelled(label, f))
+	}
+	whole := func(unit string) func(float64) string {
+		return func(v float64) string { return fmt.Sprintf("%.0f%s", v, unit) }
+	}
+	o, rest := &c.Options, tools.DefaultOptions
+	fader(tools.Tip, "Size", &o.Size, controls.NewFader(commands.SmallestBrush, commands.LargestBrush, 1, rest.Size, whole(" px")))
+	fader(tools.Tip, "Softness", &o.Softness, controls.NewFader(0, 1, 0.05, rest.Softness, percent))
+	fader(tools.Tolerance, "Tolerance", &o.Tolerance, controls.NewFader(2, 40, 1, rest.Tolerance, whole(" dB")))
+	fader(tools.Partials, "Partials, at most", &o.Partials, controls.NewFader(1, 100, 1, rest.Partials, whole("")))
+	fader(tools.Strength, "Strength", &o.Strength, controls.NewFader(0.05, 1, 0.05, rest.Strength, percent))
+	add(tools.Meaning, labelled("", watch.Button("Not", c.Absent)))
+	if desk.Rec.Channels() > 1 {
+		add(tools.Meaning, labelled("", watch.DropDown(112, c.Channel)))
+	}
+
+	name, hint := controls.NewText(""), controls.NewNote("").Fitted(1)
+	name.Style.Bold = true
+	options, offer := controls.Row(name, controls.Inset(hint, 0, 4), options), newOfferBar(desk)
+	back := controls.NewBackdrop("")
+	var tool *tools.Tool
+	watch(func() {
+		if c.Tool != tool {
+			tool = c.Tool
+			name.Set(tool.Name)
+			hint.Set(tool.Hint)
+			options.Refresh()
+		}
+		controls.SetShown(options, desk.Offer() == nil)
+		controls.SetShown(offer, desk.Offer() != nil)
+		back.SetColour(map[bool]fyne.ThemeColorName{true: theme.ColorNameSelection}[desk.Offer() != nil])
+	})
+	return controls.Yielding(34, container.NewStack(back, controls.Inset(container.NewStack(options, offer), 3, 8)))
+}

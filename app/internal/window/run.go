@@ -1,0 +1,44 @@
+// Package window is the window. It opens and saves documents, and puts the stage, the panels and the commands
+// together around a session.
+package window
+
+import (
+	"runtime/debug"
+
+	"fyne.io/fyne/v2"
+	fyneapp "fyne.io/fyne/v2/app"
+
+	"stemsketch/app/internal/demo"
+	"stemsketch/app/internal/project"
+	"stemsketch/app/internal/version"
+	"stemsketch/assets"
+)
+
+const name = "Stemsketch"
+
+// Run shows a recording or a project, the demo, or else an invitation, and returns when the window has
+// been closed. What goes wrong is shown in the window.
+func Run(path string, withDemo bool) error {
+	application := newApplication()
+	w := newWindow(application.NewWindow(name), project.UserHome())
+	application.Lifecycle().SetOnStarted(func() {
+		w.documents.offerUnsaved(w.documents.home.Unsaved(), func() {
+			if withDemo {
+				w.documents.openDemo(demo.List()[0].Name)
+			} else if path != "" {
+				w.documents.open(path)
+			}
+		})
+	})
+	w.native.ShowAndRun()
+	return nil
+}
+
+func newApplication() fyne.App {
+	debug.SetGCPercent(25) // the heap is mostly large arrays, which cost little to collect and much to leave
+	fyneapp.SetMetadata(fyne.AppMetadata{
+		ID: "app.stemsketch.Stemsketch", Name: name, Version: version.Number,
+		Icon: fyne.NewStaticResource("icon.png", assets.Icon), Migrations: map[string]bool{"fyneDo": true},
+	})
+	return fyneapp.New()
+}

@@ -1,0 +1,61 @@
+package tools
+
+import (
+	"context"
+
+	"stemsketch/app/internal/assist"
+	"stemsketch/audio"
+	"stemsketch/engine/sketch"
+	"stemsketch/widgets/look"
+)
+
+// The tools that find their shape in the sound.
+var (
+	Wand = &Tool{
+		Name: "Magic wand", Key: "W", Icon: look.IconWand, Uses: Strength | Meaning | Tolerance,
+		Hint: "click a sound to take the connected region of like level", start: wand,
+	}
+	Harmonic = &Tool{
+		Name: "Harmonic brush", Key: "R", Icon: look.IconHarmonic, Uses: Strength | Meaning | Partials,
+		Hint: "trace one partial roughly; it snaps to the ridge and marks the stack", start: harmonic,
+	}
+)
+
+func wand(k *Kit, _ Gesture) Drag {
+	tolerance := k.Options.Tolerance
+	return Drag{Finish: func(g Gesture) {
+		k.find(g, func(ctx context.Context, rec *audio.Recording) (sketch.Mark, error) {
+			return assist.Wand(ctx, rec, g.last(), tolerance)
+		})
+	}}
+}
+
+func harmonic(k *Kit, _ Gesture) Drag {
+	most := int(k.Options.Partials)
+	stroke := shaper(func(g Gesture, _ Options) (sketch.Mark, bool) {
+		return sketch.Mark{Shape: sketch.Harmonics, Points: g.Path, Partials: 1}, !g.isClick()
+	})
+	return stroke.then(k, func(_ sketch.Mark, g Gesture) {
+		result, source := k.session.Engine.Snapshot(), k.meant(sketch.Mark{}, g).Source
+		k.find(g, func(ctx context.Context, rec *audio.Recording) (sketch.Mark, error) {
+			mark, err := assist.Harmonics(ctx, rec, g.Path, result, source)
+			mark.Partials = min(mark.Partials, most)
+			return mark, err
+		})
+	})
+}
+
+// find works out a shape in the background, and draws it with the meaning that the gesture had.
+func (k *Kit) find(g Gesture, shape func(context.Context, *audio.Recording) (sketch.Mark, error)) {
+	s, name, meaning := k.session, k.Tool.Name, k.meant(sketch.Mark{}, g)
+	s.Background(name, func(ctx context.Context) (func(), error) {
+		mark, err := shape(ctx, s.Rec)
+		mark.Source, mark.Absent, mark.Channel = meaning.Source, meaning.Absent, meaning.Channel
+		mark.Strength *= meaning.Strength
+		return func() {
+			if mark.Source < len(s.Sketch().Sources) {
+				s.Draw(name, mark, g.Shift)
+			}
+		}, err
+	})
+}

@@ -1,0 +1,137 @@
+// Package tools turns gestures on the time-frequency plane into marks and edits. It has no widgets.
+package tools
+
+import (
+	"math"
+
+	"stemsketch/app/internal/assist"
+	"stemsketch/app/internal/window/session"
+	"stemsketch/engine/sketch"
+	"stemsketch/widgets/look"
+	"stemsketch/widgets/plane"
+)
+
+// Tool is one way to use the pointer.
+type Tool struct {
+	Name, Key string
+	Icon      look.Icon
+	Hint      string
+	Uses      Option
+	// Handles says that the selected mark can be resized without leaving the tool.
+	Handles bool
+
+	start func(*Kit, Gesture) Drag
+}
+
+// All lists the tools in the order of the toolbar.
+func All() []*Tool {
+	return []*Tool{Select, Hand, Listen, Box, Time, Band, Brush, Eraser, Lasso, Wand, Harmonic, Note}
+}
+
+// Option is a set of the Options that a tool reads.
+type Option int
+
+// The options.
+const (
+	Strength Option = 1 << iota
+	Meaning         // Absent and Channel
+	Tip             // Size and Softness
+	Tolerance
+	Partials
+)
+
+// Options tunes the tools.
+type Options struct {
+	Strength  float64
+	Absent    bool    // marks say "not this source", as with Alt
+	Channel   int     // as in a mark
+	Size      float64 // the brush's diameter on the screen
+	Softness  float64
+	Tolerance float64 // dB
+	Partials  float64 // the most that the harmonic brush marks
+}
+
+// DefaultOptions is how the tools start.
+var DefaultOptions = Options{Strength: 1, Size: 24, Softness: 0.3, Tolerance: assist.DefaultTolerance, Partials: 60}
+
+// Kit is the tool in hand, its options, and the session that it works on.
+type Kit struct {
+	Tool    *Tool
+	Options Options
+	session *session.Session
+}
+
+// NewKit starts with the box.
+func NewKit(s *session.Session) *Kit { return &Kit{Tool: Box, Options: DefaultOptions, session: s} }
+
+// Gesture is a press of the pointer and where it has gone since.
+type Gesture struct {
+	Frame            plane.Frame
+	Path             []sketch.Point
+	Shift, Alt, Ctrl bool
+	// View is the source whose estimate is under the pointer, or OnMixture.
+	View int
+}
+
+// OnMixture is the View of a gesture on the mixture.
+const OnMixture = -1
+
+// Drag follows a gesture. Either function may be nil.
+type Drag struct {
+	// Move gives the marks to show while the gesture goes on; they are not in the sketch.
+	Move   func(Gesture) []sketch.Mark
+	Finish func(Gesture)
+}
+
+// Start begins a gesture: on a handle, on an offered mark, or else with the tool. Ctrl borrows Select.
+func (k *Kit) Start(g Gesture) Drag {
+	if handle, ok := k.HandleAt(g); ok {
+		return k.resize(handle)
+	}
+	if index := k.offeredAt(g); index >= 0 && k.Tool != Hand {
+		return Drag{Finish: func(Gesture) { k.session.ToggleOffered(index) }}
+	}
+	if g.Ctrl {
+		return Select.start(k, g)
+	}
+	return k.Tool.start(k, g)
+}
+
+// reach is how near on the screen the pointer must come to what it takes hold of, and how far it must go
+// for a click to become a drag.
+const reach = 4
+
+func (g Gesture) first() sketch.Point { return g.Path[0] }
+func (g Gesture) last() sketch.Point  { return g.Path[len(g.Path)-1] }
+
+func (g Gesture) isClick() bool {
+	x, y := g.Frame.X(g.first().Time), g.Frame.Y(g.first().Freq)
+	for _, p := range g.Path {
+		if math.Hypot(g.Frame.X(p.Time)-x, g.Frame.Y(p.Freq)-y) >= reach {
+			return false
+		}
+	}
+	return true
+}
+
+// shift is how far the pointer has gone, in seconds and in the units of the view's scale.
+func (g Gesture) shift() (sketch.Seconds, float64) {
+	scale := g.Frame.Scale
+	return g.last().Time - g.first().Time, scale.Position(g.last().Freq) - scale.Position(g.first().Freq)
+}
+
+// meant gives a shape its owner and meaning. On a source's own view, "not this source" is about that one.
+func (k *Kit) meant(shape sketch.Mark, g Gesture) sketch.Mark {
+	shape.Source, shape.Strength, shape.Channel = k.session.Source(), k.Options.Strength, k.Options.Channel
+	if shape.Absent = !shape.Erase && g.Alt != k.Options.Absent; shape.Absent && g.View != OnMixture {
+		shape.Source = g.View
+	}
+	return shape
+}
+
+func (k *Kit) seek(g Gesture) {
+	if !g.Shift {
+		k.session.Select()
+		k.session.Monitor.Seek(g.first().Time)
+	}
+}

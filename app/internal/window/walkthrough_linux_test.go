@@ -1,0 +1,103 @@
+package window
+
+import (
+	"flag"
+	"os/exec"
+	"path/filepath"
+	"testing"
+	"time"
+
+	"fyne.io/fyne/v2"
+
+	"stemsketch/widgets/plane"
+)
+
+// These tests follow docs/walkthroughs.md, and `make screenshots` has them take its pictures.
+
+var screenshots = flag.String("screenshots", "", "the folder for the manual's pictures")
+
+func openDemo(t *testing.T, title string) *user {
+	u := arrive(t)
+	u.choose(title)
+	u.awaitEditor()
+	return u
+}
+
+// picture takes a screenshot once the engine and the views have come to rest.
+func (u *user) picture(name string) {
+	u.until("the engine settles", u.Engine.UpToDate)
+	if *screenshots == "" {
+		return
+	}
+	u.xdotool("mousemove 1275 715")
+	time.Sleep(4 * time.Second)
+	path := filepath.Join(*screenshots, name+".png")
+	if out, err := exec.Command("import", "-window", "root", "-crop", "1260x690+0+0", "+repage", "-strip", "+dither", "-colors", "255", "PNG8:"+path).CombinedOutput(); err != nil {
+		u.Fatalf("import: %v: %s", err, out)
+	}
+}
+
+// score is the mean SDR of the settled result, against the demo's true sources.
+func (u *user) score() float64 {
+	u.until("the engine settles", u.Engine.UpToDate)
+	u.choose("Score against the demo's true sources")
+	u.until("the result is scored", func() bool { return shown.ask.Top() == nil && len(u.Scoring.Curve) > 0 })
+	mean := onWindow(func() float64 { return (u.Scoring.Curve[0][0].SDR + u.Scoring.Curve[0][1].SDR) / 2 })
+	u.choose("Stop scoring")
+	return mean
+}
+
+func (u *user) look(time plane.Times, freq plane.Freqs) {
+	fyne.DoAndWait(func() { u.Camera.Show(plane.Viewport{Time: time, Freq: freq, Scale: u.Camera.View().Scale}) })
+	u.awaitPicture()
+}
+
+func TestWalkthroughRemoveANoiseFromSpeech(t *testing.T) {
+	u := openDemo(t, "Speech with hum and beeps")
+	u.look(plane.Times{From: 0, To: 9}, plane.Freqs{From: 0, To: 8000})
+	u.press("2")
+	u.draw("", at(3.55, 1750), at(3.83, 2060))
+	u.press("ctrl+f")
+	u.until("other beeps are offered", func() bool { return u.Offer() != nil && len(u.Offer().Chosen()) >= 3 })
+	u.picture("speech-similar")
+	u.edit(func() { u.press("2") })
+	u.press("Escape 1")
+	u.draw("", at(4.1, 100), at(5, 1500))
+	u.press("Escape s")
+	u.picture("speech-done")
+	if sdr := u.score(); sdr < 15 { // an equal split gives 3 dB
+		t.Errorf("SDR is %.1f dB", sdr)
+	}
+}
+
+func TestWalkthroughLiftAVoiceFromASong(t *testing.T) {
+	u := openDemo(t, "A voice over a band")
+	u.picture("demo")
+	u.look(plane.Times{From: 4, To: 10}, plane.Freqs{From: 100, To: 4000})
+	u.press("1 r")
+	u.draw("", at(4.85, 790), at(5.2, 775), at(5.65, 790))
+	u.draw("", at(8.45, 985), at(8.9, 1000), at(9.25, 980))
+	u.press("Escape")
+	u.picture("song-brush")
+	u.press("b")
+	u.edit(func() { u.dragOn(0, "alt", at(6.7, 120), at(6.88, 3800)) })
+	u.press("Escape i")
+	u.picture("song-tint")
+	if sdr := u.score(); sdr < 10 {
+		t.Errorf("SDR is %.1f dB", sdr)
+	}
+}
+
+func TestWalkthroughSplitTwoInstruments(t *testing.T) {
+	u := openDemo(t, "Two overlapping notes")
+	u.look(plane.Times{From: 0, To: 3}, plane.Freqs{From: 100, To: 2200})
+	u.press("F3")
+	u.picture("notes-cmf")
+	with, sheet := u.score(), onWindow(u.Sheet).Name
+	u.press("c")
+	u.until("the other sketch is shown", func() bool { return u.Sheet().Name != sheet })
+	u.picture("notes-nmf")
+	if without := u.score(); with < without+5 {
+		t.Errorf("SDR is %.1f dB with phase, and %.1f without", with, without)
+	}
+}

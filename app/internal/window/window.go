@@ -1,0 +1,199 @@
+package window
+
+import (
+	"fmt"
+	"os"
+	"slices"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/container"
+
+	"stemsketch/app/internal/player"
+	"stemsketch/app/internal/project"
+	"stemsketch/app/internal/version"
+	"stemsketch/app/internal/window/actions"
+	"stemsketch/app/internal/window/controls"
+	"stemsketch/app/internal/window/dialogs"
+	"stemsketch/app/internal/window/session"
+	"stemsketch/widgets/look"
+)
+
+// window shows an editor, or the welcome when nothing is open, under the menus.
+type window struct {
+	native    fyne.Window
+	prefs     *preferences
+	ask       *dialogs.Stack
+	player    *player.Player
+	documents *documents
+	menus     *actions.MenuBar
+	editor    *editor // nil when nothing is open
+}
+
+func newWindow(native fyne.Window, home project.Home) *window {
+	w := &window{native: native, prefs: loadPreferences(home), ask: dialogs.On(native.Canvas())}
+	w.documents = &documents{home: home, ask: w.ask, prefs: w.prefs, show: w.show}
+	w.ask.Folder = w.prefs.Folder
+	w.player = newPlayer(w.ask, func() {
+		if w.editor != nil {
+			w.editor.Changed()
+		}
+	})
+	w.applyLook()
+	native.SetPadded(false)
+	native.SetMaster()
+	native.Resize(w.prefs.Size)
+	w.show(nil)
+	actions.Listen(native.Canvas(), w.press)
+	native.SetCloseIntercept(w.quit)
+	native.SetOnDropped(func(_ fyne.Position, dropped []fyne.URI) {
+		if len(dropped) > 0 {
+			w.drop(dropped[0].Path())
+		}
+	})
+	return w
+}
+
+// newPlayer makes a player that tells of each fault once.
+func newPlayer(ask *dialogs.Stack, changed func()) *player.Player {
+	told := map[string]bool{}
+	return player.New(func() { fyne.Do(changed) }, func(err error) {
+		fyne.Do(func() {
+			if !told[err.Error()] {
+				told[err.Error()] = true
+				ask.Failed("No sound", err)
+			}
+		})
+	})
+}
+
+// show closes what is open, and shows a document or, if that is nil, the welcome.
+func (w *window) show(doc *project.Document) {
+	if old := w.editor; old != nil {
+		w.editor, w.documents.current = nil, nil
+		w.ask.Failed("The document did not close cleanly", old.close())
+	}
+	var content, corner fyne.CanvasObject
+	if doc == nil {
+		w.native.SetTitle(name)
+		content = newWelcome(w.documents)
+	} else {
+		alert := func(title, message string) { w.ask.Tell(title, dialogs.Sentence(message)) }
+		s := session.New(doc, w.prefs.Scale, session.Host{Post: fyne.Do, Alert: alert, Player: w.player})
+		w.editor = newEditor(s, w.ask, w.prefs)
+		w.documents.current = w.editor
+		content, corner = w.editor.content, w.editor.exportButton()
+		s.Watch(func() { w.entitle(doc) })
+	}
+	w.menus = actions.NewMenuBar(w.native.Canvas(), w.table)
+	top := controls.OnPanel(controls.Inset(controls.Row(w.menus.Container, nil, corner), 2, 4))
+	w.native.SetContent(controls.NewTipHost(controls.Docked(top, content, nil)))
+	w.remember()
+}
+
+func (w *window) entitle(doc *project.Document) {
+	title := doc.Title() + " – " + name
+	if doc.Modified() {
+		title = "• " + title
+	}
+	if title != w.native.Title() {
+		w.native.SetTitle(title)
+	}
+}
+
+// table is every action there is now.
+func (w *window) table() actions.Table {
+	file, view := w.documents.items(), w.lookItems()
+	var others []actions.Action
+	if e := w.editor; e != nil {
+		file = slices.Concat(file, []actions.Action{actions.Separator}, e.fileItems())
+		view = slices.Concat(e.viewItems(), []actions.Action{actions.Separator}, view)
+		others = e.menus()
+	}
+	file = append(file, actions.Separator, actions.Action{Label: "Quit", Key: "Ctrl+Q", Do: w.quit})
+	help := actions.Menu("Help",
+		actions.Action{Label: "Commands and keys", Key: "F1", Do: w.showHelp},
+		actions.Action{Label: "Open the menus", Key: "F10", Help: "then the arrow keys and Return", Do: func() { w.menus.Open(0) }},
+		actions.Action{Label: "About", Do: func() {
+			w.ask.Tell(name+" "+version.Number, "Pulls a recording apart from a few marks on its spectrogram.\n\nFree software under the MIT licence.")
+		}})
+	table := slices.Concat([]actions.Action{actions.Menu("File", file...)}, others, []actions.Action{help})
+	return slices.Insert(table, min(2, len(table)-1), actions.Menu("View", view...))
+}
+
+func (w *window) press(key actions.Key) {
+	busy := w.ask.Press(key) || w.menus.Press(key) || w.native.Canvas().Overlays().Top() != nil
+	if busy {
+		return
+	}
+	// A key could change what a drag has hold of, so it ends the drag. The sound can still be started.
+	if w.editor != nil && key != "Space" && !key.IsModifier() && w.editor.stage.CancelGesture() && key == "Escape" {
+		return
+	}
+	w.table().Press(key)
+}
+
+func (w *window) drop(path string) {
+	if w.native.Canvas().Overlays().Top() == nil && (w.editor == nil || !w.editor.take(path)) {
+		w.documents.open(path)
+	}
+}
+
+func (w *window) lookItems() []actions.Action {
+	zooms := []actions.Action{lookChoice(w, "As the system says", &w.prefs.Zoom, 0)}
+	for _, zoom := range []float64{1, 1.25, 1.5, 2} {
+		zooms = append(zooms, lookChoice(w, fmt.Sprintf("%.0f%%", 100*zoom), &w.prefs.Zoom, zoom))
+	}
+	return []actions.Action{
+		actions.Menu("Theme", lookChoice(w, "Dark", &w.prefs.Light, false), lookChoice(w, "Light", &w.prefs.Light, true)),
+		actions.Menu("Size of the interface", zooms...),
+		{Label: "Full screen", Key: "F11", On: w.native.FullScreen(), Do: func() { w.native.SetFullScreen(!w.native.FullScreen()) }},
+	}
+}
+
+func lookChoice[T comparable](w *window, label string, variable *T, value T) actions.Action {
+	return actions.Choice(label, *variable, value, func(T) {
+		*variable = value
+		w.applyLook()
+	})
+}
+
+// Fyne takes its scale from the environment, and reads it again when the theme is set.
+const scaleVariable = "FYNE_SCALE"
+
+var systemScale = os.Getenv(scaleVariable)
+
+func (w *window) applyLook() {
+	scale := systemScale
+	if w.prefs.Zoom > 0 {
+		scale = fmt.Sprint(w.prefs.Zoom)
+	}
+	w.ask.Failed("Cannot change the size", os.Setenv(scaleVariable, scale))
+	fyne.CurrentApp().Settings().SetTheme(look.Theme{Light: w.prefs.Light})
+}
+
+func (w *window) showHelp() {
+	page := container.NewVBox(controls.NewParagraph(
+		"Pick a source with its number key and mark something that belongs to it. While drawing, Alt says “not this source”, "+
+			"Shift adds to the selection and Ctrl borrows the Select tool. The right button opens a menu, and the middle one pans."),
+		controls.Inset(actions.HelpPage(w.table()), 0, 5))
+	w.ask.Show("Commands and keys", w.ask.Scrolling(page, 900, 900), dialogs.Answer{Label: "Close"})
+}
+
+func (w *window) remember() {
+	if size := w.native.Canvas().Size(); !size.IsZero() && !w.native.FullScreen() {
+		w.prefs.Size = size
+	}
+	w.prefs.Folder = w.ask.Folder
+	w.prefs.save(w.documents.home)
+}
+
+func (w *window) quit() {
+	if w.ask.Top() != nil {
+		return
+	}
+	w.documents.afterSaving(func() {
+		w.show(nil)
+		w.player.Close()
+		w.native.Close()
+	})
+}

@@ -1,0 +1,7 @@
+//go:build nogui
+
+package app
+
+import "stemsketch/app/internal/cli"
+
+var openWindow cli.Window

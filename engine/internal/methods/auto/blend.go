@@ -1,0 +1,69 @@
+package auto
+
+import (
+	"stemsketch/audio"
+	"stemsketch/engine/internal/method"
+	"stemsketch/engine/internal/methods/ntf"
+	"stemsketch/engine/sketch"
+	"stemsketch/internal/dsp/kernel"
+)
+
+// taught is what both advisers' estimates are.
+type taught interface {
+	method.Factored
+	method.Teacher
+}
+
+// blend is a weighted mean of the masks of the model and of its advisers, whose errors have little in
+// common. It shows the components of an adviser, which cover the whole recording.
+type blend struct {
+	taught
+	own, examples, position method.Estimate // the last two may be nil
+	ownWeight               float32         // beside 1 for each adviser
+}
+
+func newBlend(own, examples, position method.Estimate, s *sketch.Sketch) method.Estimate {
+	b := &blend{own: own, examples: examples, position: position, ownWeight: weightOfMarks(s)}
+	if position == nil {
+		b.taught = examples.(taught)
+		return b
+	}
+	b.taught = position.(taught)
+	return struct {
+		*blend
+		method.Splitter
+	}{b, ntf.Filter(position, b)}
+}
+
+// weightOfMarks grows with the marks for each source: the model knows nothing else.
+func weightOfMarks(s *sketch.Sketch) float32 {
+	return min(float32(len(s.Marks))/float32(3*len(s.Sources)), 1)
+}
+
+// Masks implements method.Estimate.
+func (b *blend) Masks(dst []float32, frame int) {
+	advice := method.Borrow(len(dst))
+	defer method.Return(advice)
+	b.own.Masks(dst, frame)
+	total := b.ownWeight
+	kernel.Affine(dst, dst, total, 0)
+	for _, e := range [...]method.Estimate{b.examples, b.position} {
+		if e != nil {
+			e.Masks(*advice, frame)
+			kernel.Add(dst, dst, *advice)
+			total++
+		}
+	}
+	kernel.Affine(dst, dst, 1/total, 0)
+}
+
+// Pending implements method.Partial.
+func (b *blend) Pending() []sketch.Span[sketch.Seconds] { return b.own.(method.Partial).Pending() }
+
+// Example implements method.Guided.
+func (b *blend) Example(source int) *audio.Recording {
+	if b.examples == nil {
+		return nil
+	}
+	return b.examples.(method.Guided).Example(source)
+}

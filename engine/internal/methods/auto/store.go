@@ -1,0 +1,71 @@
+package auto
+
+import (
+	"bytes"
+	"io"
+	"runtime"
+
+	"stemsketch/engine/internal/model/completion"
+	"stemsketch/internal/dsp/kernel"
+	"stemsketch/internal/files/scratch"
+)
+
+// Shares are kept as a byte each, frames × sources × bands, and as square roots, which gives the
+// small ones finer steps.
+func encode(shares kernel.Matrix) []byte {
+	data, roots := make([]byte, 0, shares.Rows*shares.Cols), make([]float32, completion.Bands)
+	for at := 0; at < shares.Cols; at += completion.Bands {
+		for g := range shares.Rows {
+			kernel.Clamp(roots, shares.Row(g)[at:], 0, 1)
+			kernel.Sqrt(roots, roots)
+			for _, x := range roots {
+				data = append(data, byte(x*255+0.5))
+			}
+		}
+	}
+	return data
+}
+
+// addDecoded adds a frame's shares, times a weight, to dst.
+func addDecoded(dst []float32, from io.ReaderAt, frame int, weight float32) error {
+	data := make([]byte, len(dst))
+	_, err := from.ReadAt(data, int64(frame)*int64(len(data)))
+	weight /= 255 * 255
+	for i, x := range data {
+		dst[i] += weight * float32(x) * float32(x)
+	}
+	return err
+}
+
+func inMemory(shares kernel.Matrix) io.ReaderAt { return bytes.NewReader(encode(shares)) }
+
+// memoryLimit is the most bytes of shares for a sketch that stay in memory: 17 minutes of two sources.
+const memoryLimit = 16 << 20
+
+// store keeps the results for one sketch. Its file lasts for as long as any of them is in use.
+type store struct {
+	onDisk bool
+	file   *scratch.File
+}
+
+func newStore(size int) *store { return &store{onDisk: size > memoryLimit} }
+
+func (s *store) ReadAt(p []byte, offset int64) (int, error) {
+	defer runtime.KeepAlive(s)
+	return s.file.ReadAt(p, offset)
+}
+
+func (s *store) keep(shares kernel.Matrix) (kept io.ReaderAt, err error) {
+	if !s.onDisk {
+		return inMemory(shares), nil
+	}
+	if s.file == nil {
+		if s.file, err = scratch.New(); err != nil {
+			return nil, err
+		}
+		runtime.AddCleanup(s, func(f *scratch.File) { _ = f.Close() }, s.file)
+	}
+	start := s.file.Size()
+	n, err := s.file.Write(encode(shares))
+	return io.NewSectionReader(s, start, int64(n)), err
+}

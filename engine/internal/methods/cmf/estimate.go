@@ -1,0 +1,117 @@
+package cmf
+
+import (
+	"stemsketch/engine/internal/method"
+	"stemsketch/engine/sketch"
+	"stemsketch/internal/dsp/kernel"
+	"stemsketch/internal/dsp/stft"
+)
+
+// piece is what is kept of a block. Sound takes a quarter of the memory of its spectra, and does
+// not depend on the window.
+type piece struct {
+	span  sketch.Span[sketch.Seconds]
+	first int             // frame
+	sound [][][]float32   // source × channel × samples, from the start of the first frame
+	gains []kernel.Matrix // by source, frames × modelled bins: its magnitude over the mixture's
+}
+
+// weight is the piece's part in a frame of the grid.
+func (p *piece) weight(grid sketch.Grid, frame int) float32 {
+	if frame < p.first || frame >= p.first+p.gains[0].Rows {
+		return 0
+	}
+	return method.Coverage(p.span, grid.Time(frame))
+}
+
+// estimate is the base with pieces laid over it. Outside span, a previous result stands as it was.
+type estimate struct {
+	*base
+	span    sketch.Span[sketch.Seconds]
+	pieces  []*piece
+	pending []sketch.Span[sketch.Seconds]
+	notes   [][]sketch.Note
+	sums    bool
+}
+
+// Masks implements method.Estimate.
+func (e *estimate) Masks(dst []float32, frame int) {
+	e.Gains(dst, frame)
+	method.ToShares(kernel.Packed(dst, e.Fits[0].Sources, e.Grid.Bins()))
+}
+
+// Gains implements method.Unbounded.
+func (e *estimate) Gains(dst []float32, frame int) {
+	gains := kernel.Packed(dst, e.Fits[0].Sources, e.Grid.Bins())
+	inside := float32(1)
+	if e.previous != nil {
+		inside = method.Coverage(e.span, e.Grid.Time(frame))
+	}
+	if inside == 0 {
+		method.Gains(dst, e.previous, frame)
+		return
+	}
+	e.base.Masks(dst, frame)
+	e.eachPiece(frame, func(p *piece, part float32) {
+		for g, own := range p.gains {
+			blend(gains.Row(g)[:own.Cols], own.Row(frame-p.first), part)
+		}
+	})
+	if inside < 1 {
+		outside := method.Borrow(len(gains.Data))
+		defer method.Return(outside)
+		method.Gains(*outside, e.previous, frame)
+		blend(gains.Data, *outside, 1-inside)
+	}
+}
+
+// eachPiece visits the pieces in a frame. Blending each in turn by part gives each its weight.
+func (e *estimate) eachPiece(frame int, visit func(p *piece, part float32)) {
+	laid := float32(1)
+	for _, p := range e.pieces {
+		laid -= p.weight(e.Grid, frame)
+	}
+	laid = max(laid, 0)
+	for _, p := range e.pieces {
+		if weight := p.weight(e.Grid, frame); weight > 0 {
+			laid += weight
+			visit(p, weight/laid)
+		}
+	}
+}
+
+// blend moves dst part of the way to x.
+func blend(dst, x []float32, part float32) {
+	kernel.Affine(dst, dst, 1-part, 0)
+	kernel.AddScaled(dst, x, part)
+}
+
+// Split implements method.Splitter. The engine lays it over the previous result.
+func (e *estimate) Split(dst [][]stft.Spectra, mix *stft.Block) {
+	method.SplitByMasks(dst, mix, e.base, e.Grid)
+	t, bins := stft.New(e.Grid.Window), e.Grid.Bins()
+	defer t.Release()
+	spare := method.Borrow(2 * bins)
+	defer method.Return(spare)
+	re, im := (*spare)[:bins], (*spare)[bins:]
+	for i := range mix.Len() {
+		e.eachPiece(mix.First+i, func(p *piece, part float32) {
+			for g, channels := range p.sound {
+				for c, sound := range channels {
+					t.Forward(re, im, sound[(mix.First+i-p.first)*e.Grid.Hop:])
+					blend(dst[g][c].Re.Row(i), re, part)
+					blend(dst[g][c].Im.Row(i), im, part)
+				}
+			}
+		})
+	}
+}
+
+// SumsToInput implements method.Splitter.
+func (e *estimate) SumsToInput() bool { return e.sums }
+
+// Notes implements method.Pitched.
+func (e *estimate) Notes() [][]sketch.Note { return e.notes }
+
+// Pending implements method.Partial.
+func (e *estimate) Pending() []sketch.Span[sketch.Seconds] { return e.pending }

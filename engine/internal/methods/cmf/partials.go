@@ -1,0 +1,169 @@
+package cmf
+
+import (
+	"math"
+	"math/cmplx"
+
+	"stemsketch/engine/sketch"
+	"stemsketch/internal/dsp/kernel"
+	"stemsketch/internal/parallel"
+)
+
+const (
+	lobe = 2 // bins on either side of a partial: the Hann window's main lobe
+	// detuning is how far a partial may lie from its multiple of the note's pitch: half a semitone.
+	detuning  = 0.03
+	steadiest = 0.92 // the most |ρ|
+)
+
+// note is a sketch's note in the rows and bins of a fit.
+type note struct {
+	from, to int     // rows
+	pitch    float64 // bins
+	partials []partial
+}
+
+type partial struct {
+	centre     float64 // bins
+	steadiness float64 // |ρ|
+}
+
+// binsAround gives the bins under a partial of a note, of those below bins. All are in bins.
+func binsAround(centre, reach float64, bins int) (from, to int) {
+	to = min(int(math.Ceil(centre+reach)), bins)
+	return min(max(int(math.Floor(centre-reach))+1, 0), to), to
+}
+
+func (n *note) binsOf(p partial, bins int) (from, to int) {
+	return binsAround(p.centre, min(lobe, n.pitch/2), bins)
+}
+
+// framesIn gives the frames of the grid whose centres lie in a span, as a half-open range.
+func framesIn(span sketch.Span[sketch.Seconds], grid sketch.Grid) (from, to int) {
+	frame := func(t sketch.Seconds) int {
+		return int(min(max(math.Ceil(float64(t/grid.Time(1))), 0), float64(grid.Frames)))
+	}
+	return frame(span.From), frame(span.To)
+}
+
+// place gives each source those of its notes that span two frames of the fit or more.
+func (f *fit) place(notes [][]sketch.Note) {
+	for g, s := range f.sources {
+		for _, given := range notes[g] {
+			from, to := framesIn(given.Time, f.grid)
+			n := &note{from: max(from-f.first, 0), to: min(to-f.first, f.frames()), pitch: float64(given.Pitch / f.grid.Freq(1))}
+			if n.to-n.from > 1 && n.pitch >= 1 && n.pitch < float64(f.bins()) {
+				n.partials = make([]partial, int(float64(f.bins())/n.pitch))
+				s.notes = append(s.notes, n)
+			}
+		}
+	}
+}
+
+// turnPerBin is how far the phase turns in one hop, in radians, for each bin of frequency (eq. 6.10).
+func (f *fit) turnPerBin() float64 { return 2 * math.Pi * float64(f.grid.Hop) / float64(f.grid.Window) }
+
+func (f *fit) advance(bins float64) complex128 { return cmplx.Rect(1, bins*f.turnPerBin()) }
+
+// tune measures every partial on the filtered sources, and links the frames accordingly. Real
+// partials are not exact multiples, and an error of 1% in the pitch turns the tenth by radians a hop.
+func (f *fit) tune() {
+	parallel.For(f.threads, len(f.sources), func(_, g int) {
+		s := f.sources[g]
+		for _, n := range s.notes {
+			f.tuneNote(s, n)
+		}
+		f.link(s)
+	})
+}
+
+func (f *fit) tuneNote(s *source, n *note) {
+	pitch, trust := n.pitch, 0.0 // as the partials so far have it, which tells where to seek the next
+	for i := range n.partials {
+		p, k := &n.partials[i], float64(i+1)
+		if p.centre == 0 {
+			p.centre = k * pitch
+		}
+		turn, power := f.measure(s, n, *p)
+		slip := cmplx.Phase(turn*cmplx.Conj(f.advance(p.centre))) / f.turnPerBin()
+		slip *= square(f.share(s, n, *p)) // another source's partial draws the measure toward itself
+		p.centre = min(max(p.centre+slip, k*n.pitch*(1-detuning)), k*n.pitch*(1+detuning))
+		p.steadiness = min(square(cmplx.Abs(turn)/power), steadiest)
+		weight := math.Sqrt(power) * k * k * p.steadiness
+		trust += weight + 1e-30
+		pitch += (p.centre/k - pitch) * weight / trust
+	}
+}
+
+// measure sums S[n]·S̄[n-1] and its greatest possible size over a partial.
+func (f *fit) measure(s *source, n *note, p partial) (turn complex128, power float64) {
+	from, to := n.binsOf(p, f.bins())
+	re, im, stride := s.z.Re.Data, s.z.Im.Data, s.a.Stride
+	for row := n.from + 1; row < n.to; row++ {
+		for at := row*stride + from; at < row*stride+to; at++ {
+			a, x, y, u, v := min(s.a.Data[at], s.a.Data[at-stride]), re[at], im[at], re[at-stride], im[at-stride]
+			turn += complex(float64(a*(x*u+y*v)), float64(a*(y*u-x*v)))
+			power += float64(a*(x*x+y*y+u*u+v*v)) / 2
+		}
+	}
+	return turn, power + 1e-30
+}
+
+// share is a source's part of the modelled magnitude at the peak of a partial.
+func (f *fit) share(s *source, n *note, p partial) float64 {
+	var own, all float32
+	for row, bin := n.from, min(int(p.centre+0.5), f.bins()-1); row < n.to; row++ {
+		own += s.a.Row(row)[bin]
+		for _, other := range f.sources {
+			all += other.a.Row(row)[bin]
+		}
+	}
+	return float64(own / all)
+}
+
+// link sets the phase evolution penalty and the filter's chain from the partials. Where two notes
+// of a source share a bin, the first keeps it.
+func (f *fit) link(s *source) {
+	for _, m := range []kernel.Matrix{s.evolution.Re, s.evolution.Im, s.carry.Re, s.carry.Im} {
+		clear(m.Data)
+	}
+	kernel.Fill(s.precision.Data, 1)
+	s.linked = 0
+	for _, n := range s.notes {
+		for _, p := range n.partials {
+			from, to := n.binsOf(p, f.bins())
+			advance := complex64(f.advance(p.centre))
+			for row := n.from + 1; row < n.to; row++ {
+				for at := row*s.a.Stride + from; at < row*s.a.Stride+to; at++ {
+					f.linkBin(s, at, advance, float32(p.steadiness))
+				}
+			}
+		}
+	}
+}
+
+func (f *fit) linkBin(s *source, at int, advance complex64, steadiness float32) {
+	if s.carry.Re.Data[at] != 0 {
+		return
+	}
+	before := at - s.a.Stride
+	var totalNow, totalBefore float32
+	for _, other := range f.sources {
+		totalNow, totalBefore = totalNow+other.a.Data[at], totalBefore+other.a.Data[before]
+	}
+	now, then := s.a.Data[at], s.a.Data[before]
+
+	// The thesis weighs by σ·A, which depends on the level. σ·A²/B keeps step with the fit's own term.
+	weight := f.evolution * steadiness * min(now*totalNow, then*totalBefore)
+	s.evolution.Re.Data[at], s.evolution.Im.Data[at] = weight*real(advance), weight*imag(advance)
+	s.linked += float64(weight)
+
+	// A jump in magnitude is an onset, where the phase starts anew.
+	rho := steadiness * float32(math.Sqrt(math.Sqrt(float64(min(now, then)/max(now, then)))))
+	carry := rho / (1 - rho*rho)
+	s.carry.Re.Data[at], s.carry.Im.Data[at] = carry*real(advance), carry*imag(advance)
+	s.precision.Data[at] += carry * rho
+	s.precision.Data[before] += carry * rho
+}
+
+func square(x float64) float64 { return x * x }

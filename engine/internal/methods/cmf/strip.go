@@ -1,0 +1,134 @@
+package cmf
+
+import (
+	"stemsketch/internal/dsp/kernel"
+	"stemsketch/internal/dsp/stft"
+)
+
+// strip is one worker's view of the bins from, ..., to-1 of a fit.
+type strip struct {
+	*fit
+	from, to int
+	spare    kernel.Matrix
+}
+
+func (t *strip) row(m kernel.Matrix, n int) []float32 {
+	return m.Data[n*m.Stride+t.from : n*m.Stride+t.to]
+}
+
+func (t *strip) rows(s stft.Spectra, n int) vector { return vector{t.row(s.Re, n), t.row(s.Im, n)} }
+
+func (t *strip) temp(i int) []float32 { return t.spare.Data[i*t.spare.Stride:][:t.to-t.from] }
+
+func (t *strip) temps(i int) vector { return vector{t.temp(i), t.temp(i + 1)} }
+
+// addNeighbours adds what the frames on either side of n predict for it through their links.
+func (t *strip) addNeighbours(dst vector, links, values stft.Spectra, n int, spare []float32) {
+	back, before := t.rows(links, n), t.rows(values, max(n-1, 0))
+	forth, after := t.rows(links, n+1), t.rows(values, min(n+1, t.frames()-1))
+	dst.addTimes(before, back.re)
+	dst.addTimes(after, forth.re)
+	kernel.AddProduct(dst.re, forth.im, after.im)
+	kernel.AddProduct(dst.im, back.im, before.re)
+	kernel.Multiply(spare, back.im, before.im)
+	kernel.AddScaled(dst.re, spare, -1)
+	kernel.Multiply(spare, forth.im, after.re)
+	kernel.AddScaled(dst.im, spare, -1)
+}
+
+// residual sets dst to X - ΣC and total to ΣA.
+func (t *strip) residual(dst vector, total []float32, n int) {
+	clear(total)
+	dst.clear()
+	for _, s := range t.sources {
+		kernel.Add(total, total, t.row(s.a, n))
+		dst.addTimes(t.rows(s.phase, n), t.row(s.a, n))
+	}
+	dst.subtractFrom(t.rows(t.x, n))
+}
+
+// pull sets y, and the source's weight, so that the auxiliary cost of its C is weight·|C|² - 2·Re(C̄·y).
+// With B = A/ΣA, the thesis's X̄/B is ΣA·Φ plus the residual.
+func (t *strip) pull(y vector, g, n int, residual vector, total, spare []float32) {
+	s := t.sources[g]
+	weight := t.row(s.weight, n)
+	kernel.Divide(weight, total, t.row(s.a, n))
+	y.copy(residual)
+	y.addTimes(t.rows(s.phase, n), total)
+	if t.consistency > 0 {
+		kernel.Affine(weight, weight, 1, t.consistency)
+		y.addScaled(t.rows(s.consistent, n), t.consistency)
+	}
+	if target := t.targets[n]; target != nil {
+		kernel.Add(weight, weight, t.row(target.Weight, g))
+		kernel.Multiply(spare, t.row(target.Weight, g), t.row(target.Share, g))
+		y.addTimes(t.rows(t.x, n), spare)
+	}
+}
+
+// updatePhases takes the best phases for one frame (eq. 6.15), and readies the update of the factors.
+func (t *strip) updatePhases(n int) {
+	residual, y, best, total, spare := t.temps(0), t.temps(2), t.temps(4), t.temp(6), t.temp(7)
+	t.residual(residual, total, n)
+	for g, s := range t.sources {
+		t.pull(y, g, n, residual, total, spare)
+		best.setTimes(y, t.row(s.a, n))
+		if len(s.notes) > 0 {
+			t.addNeighbours(best, s.evolution, s.phase, n, spare)
+		}
+		t.rows(s.phase, n).setDirection(best, spare)
+		t.aim(s, y, n)
+	}
+}
+
+// aim splits the part of y that is in phase with the source by its sign.
+func (t *strip) aim(s *source, y vector, n int) {
+	gain, loss := t.row(s.gain, n), t.row(s.loss, n)
+	t.rows(s.phase, n).inner(gain, y)
+	kernel.Clamp(loss, gain, -huge, 0)
+	kernel.Affine(loss, loss, -1, t.sparsity)
+	kernel.Clamp(gain, gain, 0, huge)
+}
+
+// cost is eq. 6.13 with the marks' term, for each bin.
+func (f *fit) cost() (sum float64) {
+	byFrame := make([]float64, f.frames())
+	f.split(1, f.frames(), runFrames, func(_, from, to int, scratch kernel.Matrix) {
+		for n, t := from, (&strip{f, 0, f.bins(), scratch}); n < to; n++ {
+			byFrame[n] = t.costOf(n)
+		}
+	})
+	for _, cost := range byFrame {
+		sum += cost
+	}
+	for _, s := range f.sources {
+		sum += 2 * s.linked
+	}
+	return sum / float64(f.frames()*f.bins())
+}
+
+// costOf leaves out the constant part of the phase evolution penalty.
+func (t *strip) costOf(n int) float64 {
+	r, c, total := t.temps(0), t.temps(2), t.temp(4)
+	t.residual(r, total, n)
+	cost := r.dot(r) + 2*float64(t.sparsity)*kernel.Sum(total)
+	for g, s := range t.sources {
+		c.setTimes(t.rows(s.phase, n), t.row(s.a, n))
+		if t.consistency > 0 {
+			cost += float64(t.consistency) * (c.dot(c) - c.dot(t.rows(s.consistent, n)))
+		}
+		if target := t.targets[n]; target != nil {
+			r.setTimes(t.rows(t.x, n), t.row(target.Share, g))
+			r.addScaled(c, -1)
+			r.inner(total, r)
+			cost += kernel.Dot(total, t.row(target.Weight, g))
+		}
+		if n > 0 && len(s.notes) > 0 {
+			link := t.rows(s.evolution, n)
+			r.copy(t.rows(s.phase, n-1))
+			kernel.Rotate(r.re, r.im, link.re, link.im)
+			cost -= 2 * r.dot(t.rows(s.phase, n))
+		}
+	}
+	return cost
+}

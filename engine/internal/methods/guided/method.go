@@ -1,0 +1,152 @@
+// Package guided separates with examples of the sources (Ozerov, Kitić and Pérez, "A comparative study
+// of example-guided audio source separation approaches based on nonnegative matrix factorization").
+//
+// examples.go reads and aligns them, adapt.go fits their timbre and intonation to the mixture, and
+// start.go turns them into starting models. The paper's strategies are penalties (priors.go) or
+// targets (coupled.go) on the updates of package nmf.
+package guided
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"stemsketch/audio"
+	"stemsketch/engine/internal/method"
+	"stemsketch/engine/internal/nmf"
+	"stemsketch/engine/sketch"
+	"stemsketch/internal/dsp/kernel"
+)
+
+// defaultIterations is a fixed number because a falling weight must know its end.
+const defaultIterations = 30
+
+// sharpness takes masks of magnitude most of the way to masks of power.
+const sharpness = 1.6
+
+var divergences = map[string]kernel.Beta{"kl": kernel.KullbackLeibler, "is": kernel.ItakuraSaito, "euclidean": kernel.Euclidean}
+
+// Method is the method guided.
+var Method = method.Declaration{
+	Name: "guided", Title: "Guided by examples",
+	Summary:    "NMF that starts from an example of a source: a hum, a cover, a MIDI part, or a clean sample.",
+	Components: 24, Restarts: 2, WindowSeconds: 0.128,
+	Settings: []method.Setting{
+		{
+			Name: "strategy", Title: "Strategy", Default: "prior", Choices: []string{"prior", "coupled", "retrained", "supervised"},
+			Help: "the example's model is a prior, is fitted together with the mixture's, is only a start, or is used as it is",
+		},
+		{Name: "divergence", Title: "Divergence", Help: "kl and euclidean fit magnitudes, is fits power", Default: "kl", Choices: []string{"kl", "is", "euclidean"}},
+		{Name: "prior", Title: "Prior", Help: "how the strategy prior measures distance from the example's model", Default: "is", Choices: priorNames},
+		{Name: "guidance", Title: "Weight of the examples", Help: "how much they count beside the mixture, in prior and coupled", Default: "1", Max: 10_000},
+		{Name: "schedule", Title: "Schedule", Help: "whether that weight stays, or falls to zero over the iterations", Default: "falling", Choices: []string{"falling", "fixed"}},
+		{Name: "align", Title: "Align examples", Help: "in both time and pitch, in time alone, or not at all", Default: "both", Choices: []string{"both", "time", "off"}},
+		method.WeightSetting("0.5"), method.ObeySetting("0.8"),
+	},
+	New: func(ctx context.Context, in *method.Input) (method.Model, error) { return newModel(ctx, in) },
+}
+
+// model is guided NMF of a whole recording. It reads the settings of Method.
+type model struct {
+	in      *method.Input
+	beta    kernel.Beta
+	v       kernel.Matrix
+	aligner aligner
+	solver  nmf.Solver
+
+	start       *start
+	coupling    *coupling // nil unless that is the strategy
+	labels      *sketch.Raster
+	marks       nmf.Targets
+	fits        nmf.Fits
+	status      method.Status
+	convergence method.Convergence
+}
+
+// newModel analyses the recording.
+func newModel(ctx context.Context, in *method.Input) (m *model, err error) {
+	if err := in.CheckFitsInMemory(2 + 2*in.Sources); err != nil {
+		return nil, err
+	}
+	m = &model{
+		in: in, beta: divergences[in.Values["divergence"]], solver: nmf.Solver{Threads: in.Threads},
+		aligner:     aligner{in: in, mode: in.Values["align"], files: map[stamp]*aligned{}},
+		convergence: method.Convergence{Exactly: cmp.Or(in.Iterations, defaultIterations)},
+	}
+	m.v, err = in.Spectrogram(ctx, m.beta)
+	return m, err
+}
+
+// Take implements method.Model. It reads and learns the examples again only if they have changed.
+func (m *model) Take(ctx context.Context, s *sketch.Sketch, labels *sketch.Raster) error {
+	if m.start == nil || !slices.Equal(m.start.hints, hintsOf(s)) {
+		st, err := m.newStart(ctx, s)
+		if err != nil {
+			return err
+		}
+		if m.start, m.fits, m.coupling = st, st.fits.Clone(), nil; m.in.Values["strategy"] == "coupled" && len(st.guided) > 0 {
+			m.coupling = newCoupling(st.examples, m.v)
+		}
+		st.examples = nil // they are as large as the mixture
+	}
+	for i, f := range m.fits {
+		f.Revive(m.start.fits[i])
+	}
+	m.labels, m.status = labels, method.Status{}
+	m.marks = nmf.NewTargets(labels.Row, m.in.Grid.Frames, m.in.Sources, m.in.Bins, float32(m.in.Values.Number("weight")))
+	if m.coupling != nil {
+		m.coupling.take(m.marks)
+	}
+	m.convergence.Reset()
+	return nil
+}
+
+// Step implements method.Model. The cost is that of the mixture and the marks, without the examples.
+func (m *model) Step(context.Context) (method.Status, error) {
+	λ, strategy := float32(m.in.Values.Number("guidance")), m.in.Values["strategy"]
+	if m.in.Values["schedule"] == "falling" {
+		λ *= float32(1 - m.status.Progress)
+	}
+	plain := nmf.Problem{V: m.v, Beta: m.beta, Targets: m.marks}
+	problem := plain
+	if m.coupling != nil {
+		problem.Targets = m.coupling.weigh(λ)
+	}
+	var ψ prior
+	if strategy == "prior" {
+		ψ = priors[m.in.Values["prior"]]
+	}
+	for i, f := range m.fits {
+		m.start.constrain(&problem, m.start.fits[i], strategy == "supervised", ψ, λ)
+		m.solver.Iterate(&problem, f)
+		f.Rescale()
+	}
+	m.status = m.convergence.Observe(m.solver.SampledCost(&plain, m.fits[0]))
+	m.status.Notices = m.start.notices
+	return m.status, nil
+}
+
+// Estimate implements method.Model.
+func (m *model) Estimate() method.Estimate {
+	e := &estimate{
+		nmf.Estimate{Fits: m.fits.Clone(), Beta: m.beta, Grid: m.in.Grid, Labels: m.labels, Firmness: float32(m.in.Values.Number("obey"))},
+		m.start.sounds,
+	}
+	if m.beta != kernel.ItakuraSaito {
+		e.Sharpness = sharpness
+	}
+	return e
+}
+
+type estimate struct {
+	nmf.Estimate
+	sounds []*audio.Recording
+}
+
+// Example implements method.Guided.
+func (e *estimate) Example(source int) *audio.Recording {
+	if source < 0 || source >= len(e.sounds) {
+		return nil
+	}
+	return e.sounds[source]
+}

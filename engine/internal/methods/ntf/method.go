@@ -1,0 +1,114 @@
+// Package ntf separates by position: non-negative tensor factorisation of a recording's channels
+// (Févotte and Ozerov, "Notes on nonnegative tensor factorization of the spectrogram for audio source
+// separation").
+//
+// tensor.go has the paper's two models. They see only the magnitude of each channel, in which sources
+// a few degrees apart look alike. nulls.go fits the same model to combinations of the channels that
+// each cancel one source. Both start from the positions in place.go and end in the filter in wiener.go.
+package ntf
+
+import (
+	"context"
+	"reflect"
+
+	"stemsketch/engine/internal/method"
+	"stemsketch/engine/sketch"
+	"stemsketch/internal/dsp/kernel"
+	"stemsketch/internal/dsp/stereo"
+)
+
+// Method is the method ntf.
+var Method = method.Declaration{
+	Name: "ntf", Title: "Stereo position",
+	Summary:    "Tensor factorisation of two or more channels. For sources panned to different places; needs no marks.",
+	Components: 12, Restarts: 3, WindowSeconds: 0.128,
+	Settings: []method.Setting{
+		{
+			Name: "model", Title: "Model", Default: "nulls", Choices: []string{"nulls", "cluster", "kmeans"},
+			Help: "cluster gives each source one gain a channel; kmeans gives each component its own and groups them afterwards; nulls is cluster on mixes of the channels that each cancel a source",
+		},
+		{Name: "divergence", Title: "Divergence", Help: "kl fits magnitudes, is fits power", Default: "kl", Choices: []string{"kl", "is"}},
+		{
+			Name: "start", Title: "Start", Default: "peaks", Choices: []string{"peaks", "random"},
+			Help: "where the gains of cluster and kmeans start: at the peaks of the pan histogram, or anywhere",
+		},
+		{
+			Name: "filter", Title: "Filter", Default: "multichannel", Choices: []string{"multichannel", "masks"},
+			Help: "the multichannel Wiener filter, or one mask for each channel",
+		},
+		method.WeightSetting("1"), method.ObeySetting("0.8"),
+	},
+	New: func(ctx context.Context, in *method.Input) (method.Model, error) { return newModel(ctx, in) },
+}
+
+// factoriser is one of the models, with all its restarts.
+type factoriser interface {
+	// take starts afresh if moved, and otherwise from the fit so far.
+	take(ctx context.Context, labels *sketch.Raster, places []place, moved bool) error
+	iterate() (cost float64)
+	// result copies the fits whose masks are to be averaged, and says where they put the sources.
+	result() ([]fit, []place)
+}
+
+type model struct {
+	factoriser
+	in          *method.Input
+	beta        kernel.Beta
+	histogram   *stereo.Histogram
+	labels      *sketch.Raster
+	places      []place
+	convergence method.Convergence
+}
+
+func newModel(ctx context.Context, in *method.Input) (m *model, err error) {
+	m = &model{
+		in: in, beta: kernel.KullbackLeibler,
+		convergence: method.Convergence{Exactly: in.Iterations, Least: 40, Most: 60, Tolerance: 5e-4},
+	}
+	if in.Values["divergence"] == "is" {
+		m.beta = kernel.ItakuraSaito
+	}
+	if m.histogram, err = stereo.Measure(ctx, in.Recording); err != nil {
+		return nil, err
+	}
+	if in.Values["model"] == "nulls" || m.histogram.Notice != "" {
+		m.factoriser, err = newNulls(ctx, in, m.beta, m.histogram)
+	} else {
+		m.factoriser, err = newTensor(ctx, in, m.beta, m.histogram)
+		m.convergence.Most = 150
+	}
+	return m, err
+}
+
+func (m *model) Take(ctx context.Context, s *sketch.Sketch, labels *sketch.Raster) error {
+	places := placeSources(m.histogram, s, labels, m.in)
+	moved := !reflect.DeepEqual(places, m.places)
+	m.places = nil // so that the next Take starts afresh if this one is cut short
+	if err := m.take(ctx, labels, places, moved); err != nil {
+		return err
+	}
+	m.labels, m.places = labels, places
+	m.convergence.Reset()
+	return nil
+}
+
+func (m *model) Step(context.Context) (method.Status, error) {
+	status := m.convergence.Observe(m.iterate())
+	if m.histogram.Notice != "" {
+		status.Notices = []string{m.histogram.Notice + " Only the marks separate the sources."}
+	}
+	return status, nil
+}
+
+func (m *model) Estimate() method.Estimate {
+	fits, places := m.result()
+	e := &estimate{fits: fits, beta: m.beta, grid: m.in.Grid, labels: m.labels, firmness: float32(m.in.Values.Number("obey"))}
+	switch {
+	case m.histogram.Notice != "":
+		return e
+	case m.in.Values["filter"] == "masks":
+		return maskedByChannel{e}
+	default:
+		return newWiener(e, places)
+	}
+}

@@ -1,0 +1,85 @@
+package online
+
+import (
+	"context"
+	"sync"
+	"sync/atomic"
+
+	"stemsketch/engine/internal/dictionary"
+	"stemsketch/engine/internal/method"
+	"stemsketch/engine/internal/nmf"
+	"stemsketch/engine/sketch"
+	"stemsketch/internal/dsp/kernel"
+)
+
+// cachedRuns bounds an estimate's memory. It is a prime, so that the evenly spaced frames of a
+// zoomed-out view do not crowd into a few slots.
+const cachedRuns = 2039
+
+// estimate holds only spectra. It fits a run's activations when its masks are first asked for, so
+// it costs the same for any length of recording, and no frame depends on where a block begins.
+type estimate struct {
+	reader
+	spectra  []kernel.Matrix // by restart
+	usages   [][]float32     // by restart
+	labels   *sketch.Raster
+	updates  int
+	firmness float32
+	pending  []sketch.Span[sketch.Seconds]
+
+	cache   [cachedRuns]atomic.Pointer[fittedRun]
+	benches *sync.Pool // of *bench
+}
+
+type fittedRun struct {
+	run  int
+	fits nmf.Fits
+}
+
+// bench is the scratch memory for fitting one run.
+type bench struct {
+	solver nmf.Solver
+	v      kernel.Matrix
+}
+
+func newBenches(bins int) *sync.Pool {
+	return &sync.Pool{New: func() any { return &bench{nmf.Solver{Threads: 1}, kernel.NewMatrix(runFrames, bins)} }}
+}
+
+// Masks implements method.Estimate.
+func (e *estimate) Masks(dst []float32, frame int) {
+	masks := kernel.Packed(dst, e.in.Sources, e.in.Grid.Bins())
+	e.fitted(frame/runFrames).Shares(masks.ColRange(0, e.in.Bins), frame%runFrames)
+	method.ExtendUpwards(masks, e.in.Bins)
+	method.Obey(masks, e.labels.Row(frame), e.firmness)
+}
+
+func (e *estimate) fitted(run int) nmf.Fits {
+	slot := &e.cache[run%cachedRuns]
+	if known := slot.Load(); known != nil && known.run == run {
+		return known.fits
+	}
+	b := e.benches.Get().(*bench)
+	defer e.benches.Put(b)
+	_, err := e.read(context.Background(), b.v, []int{run})
+	if err != nil {
+		b.v.Clear() // whoever applies the masks reads the same samples, and reports the error
+	}
+	p, fits := e.problem(b.v, []int{run}, e.labels), make(nmf.Fits, len(e.spectra))
+	for i, w := range e.spectra {
+		fits[i] = nmf.Factors{W: w, H: kernel.Packed(make([]float32, runFrames*w.Rows), runFrames, w.Rows), Sources: e.in.Sources}
+		fitFresh(&b.solver, &p, fits[i], e.usages[i], e.updates)
+	}
+	if err == nil {
+		slot.Store(&fittedRun{run, fits})
+	}
+	return fits
+}
+
+// Pending implements method.Partial: the stretches that the spectra have not yet learned from.
+func (e *estimate) Pending() []sketch.Span[sketch.Seconds] { return e.pending }
+
+// Dictionary implements method.Teacher.
+func (e *estimate) Dictionary() *dictionary.Dictionary {
+	return dictionary.New(e.spectra[0], e.in.Sources, e.in.Grid, e.beta)
+}

@@ -1,0 +1,93 @@
+package completion
+
+import "stemsketch/engine/internal/model/nn"
+
+// A layer adds something to its input, with which it is then done.
+type layer func(g *nn.Graph, x *nn.Tensor) *nn.Tensor
+
+// builder declares layers.
+type builder struct{ *nn.Weights }
+
+func (b builder) mix(in, out int, gain float64) *nn.Conv { return b.Conv(in, out, 0, gain) }
+
+// local looks at the neighbouring bands, and the frames so far away.
+func (b builder) local(width, dilation int) layer {
+	look, mix := b.Conv(width, width, dilation, 1.2), b.mix(width, width, 0.4)
+	return func(g *nn.Graph, x *nn.Tensor) *nn.Tensor {
+		h := g.ReLU(look, x)
+		defer g.Done(h)
+		return g.Onto(x, mix, h)
+	}
+}
+
+// harmonic looks along every harmonic series, and follows pitches through time.
+func (b builder) harmonic(width, inner int) layer {
+	in, follow, back, out := b.mix(width, inner, 1), b.Conv(inner, 2*inner, 1, 1.2), b.mix(2*inner, inner, 1), b.mix(inner, width, 0.2)
+	return func(g *nn.Graph, x *nn.Tensor) *nn.Tensor {
+		sieves, combs := sievesAndCombs()
+		h := chain(g, g.Linear(in, x),
+			func(h *nn.Tensor) *nn.Tensor { return g.AlongBands(h, sieves) },
+			func(h *nn.Tensor) *nn.Tensor { return g.ReLU(follow, h) },
+			func(h *nn.Tensor) *nn.Tensor { return g.Linear(back, h) },
+			func(h *nn.Tensor) *nn.Tensor { return g.AlongBands(h, combs) })
+		defer g.Done(h)
+		return g.Onto(x, out, h)
+	}
+}
+
+// across tells each band what the other registers hold.
+func (b builder) across(width int) layer {
+	in, out := b.mix(width, width, 1.2), b.mix(width, width, 0.3)
+	return func(g *nn.Graph, x *nn.Tensor) *nn.Tensor {
+		h := chain(g, g.ReLU(in, x), func(h *nn.Tensor) *nn.Tensor { return g.AlongBands(h, zones()) })
+		defer g.Done(h)
+		return g.Onto(x, out, h)
+	}
+}
+
+// chain runs steps in turn, and is done with each one's input.
+func chain(g *nn.Graph, x *nn.Tensor, steps ...func(*nn.Tensor) *nn.Tensor) *nn.Tensor {
+	for _, step := range steps {
+		next := step(x)
+		g.Done(x)
+		x = next
+	}
+	return x
+}
+
+// inTurn is one layer made of several.
+func inTurn(layers ...layer) layer {
+	return func(g *nn.Graph, x *nn.Tensor) *nn.Tensor {
+		for _, l := range layers {
+			x = l(g, x)
+		}
+		return x
+	}
+}
+
+// level is a U-Net's way down to half the resolution, and back.
+type level struct{ down, up *nn.Conv }
+
+func (b builder) level(width, inner int) level {
+	return level{b.mix(width, inner, 1), b.mix(inner, width, 0.4)}
+}
+
+// around makes a layer of one that works at half the resolution.
+func (l level) around(inner ...layer) layer {
+	return func(g *nn.Graph, x *nn.Tensor) *nn.Tensor {
+		h := chain(g, g.Halve(x), func(h *nn.Tensor) *nn.Tensor { return g.Linear(l.down, h) })
+		h = chain(g, inTurn(inner...)(g, h), func(h *nn.Tensor) *nn.Tensor { return g.Linear(l.up, h) })
+		return g.AddDoubled(x, h)
+	}
+}
+
+// readout turns features into one logit.
+type readout struct{ hidden, out *nn.Conv }
+
+func (b builder) readout(width int) readout { return readout{b.mix(width, 12, 1.2), b.mix(12, 1, 0.1)} }
+
+func (r readout) of(g *nn.Graph, x *nn.Tensor) *nn.Tensor {
+	h := g.ReLU(r.hidden, x)
+	defer g.Done(h)
+	return g.Linear(r.out, h)
+}

@@ -1,0 +1,149 @@
+package nn
+
+import (
+	"slices"
+
+	"stemsketch/internal/dsp/kernel"
+)
+
+// Halve averages each 2 × 2 square. Frames and bands must be even.
+func (g *Graph) Halve(x *Tensor) *Tensor {
+	y := g.New(x.Rows, x.Frames/2, x.Bands/2)
+	y.constant = x.constant
+	g.eachChannel(x, func(c int) {
+		clear(y.Row(c))
+		addSquares(y.Plane(c), x.Plane(c), 0.25)
+	})
+	if !x.constant {
+		g.record(func() {
+			dy, free := g.finish(y)
+			defer free()
+			for c := range x.Rows {
+				spread(g.Grad(x).Plane(c), g.Grad(x).Plane(c), dy.Plane(c), 0.25)
+			}
+		})
+	}
+	return y
+}
+
+// AddDoubled is base plus x at twice its size. It is done with both.
+func (g *Graph) AddDoubled(base, x *Tensor) *Tensor {
+	y := base
+	if g.training() {
+		y = g.like(base, base.Rows)
+	}
+	g.eachChannel(x, func(c int) { spread(y.Plane(c), base.Plane(c), x.Plane(c), 1) })
+	g.record(func() {
+		dy, free := g.finish(y)
+		defer free()
+		for c := range x.Rows {
+			addSquares(g.Grad(x).Plane(c), dy.Plane(c), 1)
+		}
+		g.passOn(y, base)
+	})
+	g.Done(x)
+	return y
+}
+
+// maxBands is the widest plane that can be halved or doubled.
+const maxBands = 256
+
+// addSquares adds to small the scaled sums of large's 2 × 2 squares.
+func addSquares(small, large kernel.Matrix, scale float32) {
+	for n := range small.Rows {
+		out := small.Row(n)
+		a, b := large.Row(2 * n)[:2*len(out)], large.Row(2*n + 1)[:2*len(out)]
+		for f := range out {
+			out[f] += scale * (a[2*f] + a[2*f+1] + (b[2*f] + b[2*f+1]))
+		}
+	}
+}
+
+// spread sets large to base plus each scaled element of small, repeated over a 2 × 2 square.
+func spread(large, base, small kernel.Matrix, scale float32) {
+	wide := make([]float32, maxBands)[:large.Cols]
+	for n := range small.Rows {
+		for f, x := range small.Row(n) {
+			wide[2*f], wide[2*f+1] = scale*x, scale*x
+		}
+		kernel.Add(large.Row(2*n), base.Row(2*n), wide)
+		kernel.Add(large.Row(2*n+1), base.Row(2*n+1), wide)
+	}
+}
+
+// Channel names one channel of a tensor.
+type Channel struct {
+	Of    *Tensor
+	Index int
+}
+
+// Channels names the channels from, ..., to-1.
+func (t *Tensor) Channels(from, to int) (channels []Channel) {
+	for c := from; c < to; c++ {
+		channels = append(channels, Channel{t, c})
+	}
+	return channels
+}
+
+// All names every channel.
+func (t *Tensor) All() []Channel { return t.Channels(0, t.Rows) }
+
+// Gather copies channels of one shape into a new tensor.
+func (g *Graph) Gather(channels ...Channel) *Tensor {
+	channels = slices.Clone(channels)
+	y := g.like(channels[0].Of, len(channels))
+	g.eachChannel(y, func(c int) { copy(y.Row(c), channels[c].Of.Row(channels[c].Index)) })
+	g.record(func() {
+		dy, free := g.finish(y)
+		defer free()
+		for c, from := range channels {
+			if !from.Of.constant {
+				dx := g.Grad(from.Of).Row(from.Index)
+				kernel.Add(dx, dx, dy.Row(c))
+			}
+		}
+	})
+	return y
+}
+
+// Sum is the sum of tensors of one shape, each times its scale.
+func (g *Graph) Sum(tensors []*Tensor, scales ...float32) *Tensor {
+	y := g.like(tensors[0], tensors[0].Rows)
+	g.eachChannel(y, func(c int) {
+		kernel.Affine(y.Row(c), tensors[0].Row(c), scales[0], 0)
+		for i, x := range tensors[1:] {
+			kernel.AddScaled(y.Row(c), x.Row(c), scales[i+1])
+		}
+	})
+	g.record(func() {
+		dy, free := g.finish(y)
+		defer free()
+		for i, x := range tensors {
+			if !x.constant {
+				kernel.AddScaled(g.Grad(x).Data, dy.Data, scales[i])
+			}
+		}
+	})
+	return y
+}
+
+// AlongBands multiplies the frames of each channel by a fixed matrix, bands × new bands. Channels
+// take the matrices in turn.
+func (g *Graph) AlongBands(x *Tensor, maps []BandMap) *Tensor {
+	y := g.New(x.Rows, x.Frames, maps[0].Forward.Cols)
+	g.eachChannel(x, func(c int) { kernel.Mul(y.Plane(c), x.Plane(c), maps[c%len(maps)].Forward) })
+	g.record(func() {
+		dy, free := g.finish(y)
+		defer free()
+		for c := range x.Rows {
+			kernel.MulAdd(g.Grad(x).Plane(c), dy.Plane(c), maps[c%len(maps)].transposed)
+		}
+	})
+	return y
+}
+
+// BandMap is a matrix for AlongBands.
+type BandMap struct{ Forward, transposed kernel.Matrix }
+
+// NewBandMap takes a matrix that must not change.
+func NewBandMap(m kernel.Matrix) BandMap { return BandMap{m, m.Transposed()} }

@@ -1,0 +1,111 @@
+package hand
+
+import (
+	"math"
+
+	"stemsketch/engine/internal/model/boxes"
+	"stemsketch/engine/internal/model/completion"
+	"stemsketch/internal/dsp/kernel"
+)
+
+const bands = completion.Bands
+
+func (s *sheet) mark(tool Tool, source int) {
+	if tool == Scatter {
+		for range int(s.Ratio(20, 3000)) {
+			i := s.IntN(len(s.loudest))
+			s.set(i/bands, i%bands, int(s.loudest[i]), 1)
+		}
+		return
+	}
+	b, ok := s.find(source)
+	if !ok {
+		return
+	}
+	inside := func(int, int) bool { return true }
+	switch tool {
+	case Range:
+		b = s.widened(b, source)
+	case Blob:
+		whole := b
+		inside = func(n, band int) bool {
+			return math.Hypot(float64(2*n+1-whole.From-whole.To)/float64(whole.To-whole.From), float64(2*band+1-whole.Low-whole.High)/float64(whole.High-whole.Low)) < 1.1
+		}
+	case Ridges:
+		if s.Chance(0.7) {
+			b.Low, b.High, b.To = 0, s.Whole(120, 225), min(max(b.To, b.From+s.Whole(8, 45)), len(s.labels))
+		}
+		inside = s.onRidge(b, source)
+	case Answer:
+		b = s.somewhereLoud()
+		source, _ = s.loudestIn(b)
+	}
+	s.paint(s.shaken(b), source, inside)
+}
+
+// widened stretches a box over all frequencies or all times, if the source is still the loudest in it.
+func (s *sheet) widened(b boxes.Box, source int) boxes.Box {
+	for _, wide := range []boxes.Box{{From: b.From, To: b.To, High: bands}, {To: len(s.labels), Low: b.Low, High: b.High}} {
+		if loudest, share := s.loudestIn(wide); loudest == source && share > s.Between(0.5, 0.85) {
+			return wide
+		}
+	}
+	return b
+}
+
+// onRidge is true about the peaks of a source's own spectrum, whatever covers them.
+func (s *sheet) onRidge(b boxes.Box, source int) func(n, band int) bool {
+	power := s.power[source]
+	floor, height := s.Ratio(0.005, 0.3)*b.Sum(power)/float64((b.To-b.From)*(b.High-b.Low)), s.Ratio(0.15, 0.8)
+	return func(n, band int) bool {
+		around, x := power.Row(n)[max(band-5, 0):min(band+6, bands)], float64(power.Row(n)[band])
+		return x > floor && x > height*kernel.Sum(around)/float64(len(around))
+	}
+}
+
+func (s *sheet) somewhereLoud() (best boxes.Box) {
+	most := -1.0
+	for range 4 {
+		length, low := min(s.Whole(8, 32), len(s.labels)), s.IntN(150)
+		from := s.IntN(len(s.labels) - length + 1)
+		b, sum := boxes.Box{From: from, To: from + length, Low: low, High: low + s.Whole(8, 70)}, 0.0
+		for _, p := range s.power {
+			sum += b.Sum(p)
+		}
+		if sum > most {
+			best, most = b, sum
+		}
+	}
+	return best
+}
+
+func (s *sheet) paint(b boxes.Box, source int, inside func(n, band int) bool) {
+	other := func() int { return (source + 1 + s.IntN(len(s.power)-1)) % len(s.power) }
+	strength := float32(1)
+	if s.Chance(s.Weak) {
+		strength = float32(s.Between(0.25, 1))
+	}
+	if s.Chance(s.Wrong) {
+		source = other()
+	}
+	if s.Chance(s.Absent) {
+		source, strength = other(), -strength
+	}
+	for n := b.From; n < b.To; n++ {
+		for band := b.Low; band < b.High; band++ {
+			if inside(n, band) {
+				s.set(n, band, source, strength)
+			}
+		}
+	}
+}
+
+func (s *sheet) set(n, band, source int, strength float32) {
+	if s.labels[n] == nil {
+		s.labels[n] = make([]float32, len(s.power)*bands)
+	}
+	for g := range s.power {
+		s.labels[n][g*bands+band] = 0
+	}
+	s.labels[n][source*bands+band] = strength
+}

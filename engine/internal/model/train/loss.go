@@ -1,0 +1,100 @@
+package main
+
+import (
+	"math"
+
+	"stemsketch/engine/internal/model/completion"
+	"stemsketch/engine/internal/model/nn"
+	"stemsketch/engine/internal/model/train/scenes"
+	"stemsketch/internal/dsp/kernel"
+)
+
+// ceiling is the ratio of signal to distortion (20 dB) past which there is little more to gain, so
+// that easy scenes do not take over.
+const ceiling = 100
+
+// truth is one source as the loss needs it, by position.
+type truth struct{ power, cross, mixture []float32 }
+
+// distortion is Σ weight·|source - share·mixture|², exactly, since a share holds for a whole band.
+// slope is half its gradient in the share. weight may be nil.
+func (t truth) distortion(share, weight []float32) (distortion, signal float64, slope []float32) {
+	slope = make([]float32, len(share))
+	kernel.Multiply(slope, share, t.mixture)
+	kernel.AddScaled(slope, t.cross, -1)
+	weighted := share
+	if signal = kernel.Sum(t.power); weight != nil {
+		weighted, signal = make([]float32, len(share)), kernel.Dot(t.power, weight)
+		kernel.Multiply(weighted, share, weight)
+	}
+	distortion = max(signal+kernel.Dot(slope, weighted)-kernel.Dot(t.cross, weighted), 0)
+	if weight != nil {
+		kernel.Multiply(slope, slope, weight)
+	}
+	return distortion, signal, slope
+}
+
+// learn adds to gradient that of scale·log(distortion + floor).
+func (t truth) learn(gradient, share, weight []float32, scale, floor float64) {
+	distortion, signal, slope := t.distortion(share, weight)
+	kernel.AddScaled(gradient, slope, float32(2*scale/(distortion+signal/ceiling+floor+1e-12)))
+}
+
+// sdr is the ratio of signal to distortion in decibels.
+func (t truth) sdr(share []float32) float64 {
+	distortion, signal, _ := t.distortion(share, nil)
+	return 10 * math.Log10((signal+1e-20)/(distortion+1e-20))
+}
+
+func (e *example) truth(source int) truth {
+	return truth{e.power[source].Data, e.cross[source].Data, e.mixture}
+}
+
+// meanSDR scores shares: sources × positions.
+func (e *example) meanSDR(shares kernel.Matrix) (mean float64) {
+	for g := range shares.Rows {
+		mean += e.truth(g).sdr(shares.Row(g)) / float64(shares.Rows)
+	}
+	return mean
+}
+
+// whitening weighs each position so that quiet bands, which the ear hears and SDR does not, count.
+func (e *example) whitening() []float32 {
+	mixture, weight := kernel.Packed(e.mixture, len(e.mixture)/bands, bands), make([]float32, len(e.mixture))
+	for n := range mixture.Rows {
+		kernel.Add(weight[:bands], weight, mixture.Row(n))
+	}
+	floor := 1e-3 * kernel.Sum(weight[:bands]) / bands
+	for b, x := range weight[:bands] {
+		weight[b] = float32(math.Pow(float64(x)+floor+1e-12, -0.8))
+	}
+	for n := 1; n < mixture.Rows; n++ {
+		copy(weight[n*bands:], weight[:bands])
+	}
+	return weight
+}
+
+// learnFrom runs the network on an example and adds the loss's gradient to the graph's. It gives the mean SDR.
+func learnFrom(g *nn.Graph, network *completion.Network, e *example) float64 {
+	defer g.Reset()
+	network.Listen(g, e.sound)
+	first, second := network.Complete(g, e.sound, e.labels, e.fits)
+	white, each := e.whitening(), 1/float64(len(e.power))
+	for source := range e.power {
+		t := e.truth(source)
+		t.learn(g.Grad(first).Row(source), first.Row(source), nil, 0.25*each, 0)
+		t.learn(g.Grad(second).Row(source), second.Row(source), nil, each, 0)
+		t.learn(g.Grad(second).Row(source), second.Row(source), white, 0.3*each, 0)
+	}
+	if e.voice != scenes.MixedVoice {
+		voice, silence := e.sound.Voice(g), make([]float32, len(e.mixture))
+		t, floor := truth{silence, silence, e.mixture}, 0.05*kernel.Sum(e.mixture)
+		if e.voice != scenes.NoVoice {
+			t, floor = e.truth(e.voice), 0
+		}
+		t.learn(g.Grad(voice).Row(0), voice.Row(0), nil, 0.4, floor)
+	}
+	sdr := e.meanSDR(second.Matrix)
+	g.Backward()
+	return sdr
+}

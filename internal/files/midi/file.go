@@ -1,0 +1,176 @@
+package midi
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"slices"
+	"sort"
+	"strings"
+
+	"stemsketch/internal/files/textfile"
+)
+
+// Kinds of channel message: the upper half of the status byte.
+const (
+	noteOff         = 0x8
+	noteOn          = 0x9
+	control         = 0xB
+	programChange   = 0xC
+	channelPressure = 0xD
+	pitchBend       = 0xE
+)
+
+// Kinds of meta event.
+const (
+	trackName  = 0x03
+	endOfTrack = 0x2F
+	setTempo   = 0x51
+)
+
+type file struct {
+	division uint16 // ticks a beat or, with the top bit set, frames a second and ticks a frame
+	tracks   []track
+}
+
+type track struct {
+	name   string
+	events []event
+	tempos []tempo
+	end    int // tick
+}
+
+type event struct {
+	tick                  int
+	status, first, second byte
+}
+
+type tempo struct {
+	tick           int
+	secondsPerBeat float64
+}
+
+func parseFile(data []byte) (*file, error) {
+	if isWrapped(data) {
+		data = data[max(bytes.Index(data, []byte("MThd")), 0):]
+	}
+	if len(data) < 14 || string(data[:4]) != "MThd" {
+		return nil, errors.New("this is not a MIDI file, or it is cut short: export it again")
+	}
+	f, promised := &file{division: binary.BigEndian.Uint16(data[12:])}, int(binary.BigEndian.Uint16(data[10:]))
+	if f.division == 0 || f.division >= 0x8000 && f.division&0xFF == 0 {
+		return nil, errors.New("the MIDI file gives no length for a tick: export it again")
+	}
+	for len(data) >= 8 && len(f.tracks) < promised {
+		size := int(min(int64(binary.BigEndian.Uint32(data[4:])), int64(len(data)-8)))
+		if string(data[:4]) == "MTrk" {
+			t, ok := parseTrack(&cursor{data: data[8 : 8+size]})
+			if !ok {
+				return nil, fmt.Errorf("track %d of the MIDI file is damaged or cut short: export it again", len(f.tracks)+1)
+			}
+			f.tracks = append(f.tracks, t)
+		}
+		data = data[8+size:]
+	}
+	if len(f.tracks) < promised {
+		return nil, fmt.Errorf("the MIDI file is cut short after %d of its %d tracks: export it again", len(f.tracks), promised)
+	}
+	return f, nil
+}
+
+func parseTrack(c *cursor) (t track, ok bool) {
+	var running byte
+	for len(c.data) > 0 && !c.overrun {
+		t.end += c.number()
+		status := running
+		if len(c.data) > 0 && c.data[0] >= 0x80 {
+			status = c.byte()
+		}
+		switch {
+		case status == 0xFF:
+			kind := c.byte()
+			if t.takeMeta(kind, c.bytes(c.number())); kind == endOfTrack {
+				return t, true
+			}
+		case status == 0xF0, status == 0xF7: // system exclusive
+			c.bytes(c.number())
+		case status < 0x80, status > 0xF0:
+			return t, false
+		default:
+			e := event{tick: t.end, status: status, first: c.byte() & 0x7F}
+			if kind := status >> 4; kind != programChange && kind != channelPressure {
+				e.second = c.byte() & 0x7F
+			}
+			t.events, running = append(t.events, e), status
+		}
+	}
+	return t, !c.overrun
+}
+
+func (t *track) takeMeta(kind byte, body []byte) {
+	switch {
+	case kind == trackName && t.name == "":
+		t.name = strings.TrimSpace(string(textfile.Decode(bytes.ReplaceAll(body, []byte{0}, nil))))
+	case kind == setTempo && len(body) >= 3:
+		t.tempos = append(t.tempos, tempo{t.end, float64(int(body[0])<<16|int(body[1])<<8|int(body[2])) / 1e6})
+	}
+}
+
+// clock gives the time of a tick in seconds. A change of tempo in any track holds for all.
+func (f *file) clock() func(tick int) float64 {
+	if f.division >= 0x8000 {
+		frameRate := -float64(int8(f.division >> 8))
+		if frameRate == 29 {
+			frameRate = 29.97
+		}
+		return func(tick int) float64 { return float64(tick) / frameRate / float64(f.division&0xFF) }
+	}
+	tempos := []tempo{{0, 0.5}}
+	for _, t := range f.tracks {
+		tempos = append(tempos, t.tempos...)
+	}
+	slices.SortStableFunc(tempos, func(a, b tempo) int { return cmp.Compare(a.tick, b.tick) })
+	starts := make([]float64, len(tempos))
+	after := func(i, tick int) float64 {
+		return starts[i] + float64(tick-tempos[i].tick)/float64(f.division)*tempos[i].secondsPerBeat
+	}
+	for i := 1; i < len(tempos); i++ {
+		starts[i] = after(i-1, tempos[i].tick)
+	}
+	return func(tick int) float64 {
+		return after(sort.Search(len(tempos), func(i int) bool { return tempos[i].tick > tick })-1, tick)
+	}
+}
+
+// cursor reads zeros past the end of its data, and remembers that it did.
+type cursor struct {
+	data    []byte
+	overrun bool
+}
+
+func (c *cursor) bytes(n int) []byte {
+	c.overrun = c.overrun || n > len(c.data)
+	taken := c.data[:min(n, len(c.data))]
+	c.data = c.data[len(taken):]
+	return taken
+}
+
+func (c *cursor) byte() byte {
+	if b := c.bytes(1); len(b) > 0 {
+		return b[0]
+	}
+	return 0
+}
+
+// number reads a variable-length quantity, which has at most four bytes.
+func (c *cursor) number() (n int) {
+	for range 4 {
+		b := c.byte()
+		if n = n<<7 | int(b&0x7F); b < 0x80 {
+			break
+		}
+	}
+	return n
+}
