@@ -4,9 +4,9 @@ import (
 	"context"
 
 	"stemsketch/engine/internal/method"
-	"stemsketch/engine/internal/model/boxes"
 	"stemsketch/engine/internal/model/completion"
 	"stemsketch/engine/sketch"
+	"stemsketch/internal/dsp/boxes"
 	"stemsketch/internal/dsp/kernel"
 )
 

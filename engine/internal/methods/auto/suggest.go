@@ -5,9 +5,9 @@ import (
 	"slices"
 
 	"stemsketch/engine/internal/method"
-	"stemsketch/engine/internal/model/boxes"
 	"stemsketch/engine/internal/model/completion"
 	"stemsketch/engine/sketch"
+	"stemsketch/internal/dsp/boxes"
 	"stemsketch/internal/dsp/kernel"
 )
 

@@ -5,9 +5,9 @@ package hand
 import (
 	"math"
 
-	"stemsketch/engine/internal/model/boxes"
 	"stemsketch/engine/internal/model/completion"
 	"stemsketch/engine/internal/model/train/scenes"
+	"stemsketch/internal/dsp/boxes"
 	"stemsketch/internal/dsp/kernel"
 )
 

@@ -3,8 +3,8 @@ package hand
 import (
 	"math"
 
-	"stemsketch/engine/internal/model/boxes"
 	"stemsketch/engine/internal/model/completion"
+	"stemsketch/internal/dsp/boxes"
 	"stemsketch/internal/dsp/kernel"
 )
 
