@@ -197,7 +197,7 @@ func BenchmarkIterationByEvidence(b *testing.B) {
 		s.Components, s.Restarts, s.Threads = 12, 1, 1
 		r, err := newRun(b.Context(), audio.FromSamples(rate, sum), len(sk.Sources), s, nil)
 		if err == nil {
-			err = r.take(b.Context(), sk)
+			err = r.setSketch(b.Context(), sk)
 		}
 		if err != nil {
 			b.Fatal(err)

@@ -50,7 +50,7 @@ func newRun(ctx context.Context, rec *audio.Recording, sources int, s Settings, 
 	return &run{input: in, settings: s, model: model}, nil
 }
 
-func (r *run) take(ctx context.Context, s *sketch.Sketch) (err error) {
+func (r *run) setSketch(ctx context.Context, s *sketch.Sketch) (err error) {
 	defer guard(&err)
 	labels := make([]*sketch.Raster, 1+r.input.Recording.Channels())
 	for channel := range labels {
@@ -62,7 +62,7 @@ func (r *run) take(ctx context.Context, s *sketch.Sketch) (err error) {
 		}
 	}
 	r.sketch, r.labels, r.status, r.costs, r.published = nil, labels, method.Status{}, nil, time.Time{}
-	if err := r.model.Take(ctx, s, labels[0]); err != nil {
+	if err := r.model.SetSketch(ctx, s, labels[0]); err != nil {
 		return err
 	}
 	r.sketch = s
@@ -109,7 +109,7 @@ func Separate(ctx context.Context, rec *audio.Recording, sk *sketch.Sketch, s Se
 	if err != nil {
 		return nil, err
 	}
-	if err := r.take(ctx, sk); err != nil {
+	if err := r.setSketch(ctx, sk); err != nil {
 		return nil, err
 	}
 	for ctx.Err() == nil {

@@ -95,7 +95,7 @@ func (s *Snapshot) Activity() [][]float32 {
 
 // SaveDictionary writes the spectra learned for a source, or for all if source is -1.
 func (s *Snapshot) SaveDictionary(w io.Writer, source int) error {
-	t, ok := s.estimate.(method.Teacher)
+	t, ok := s.estimate.(method.DictionaryProvider)
 	if !ok {
 		return errors.New("this result has no spectra to save: use a method with components, such as klnmf")
 	}

@@ -60,7 +60,7 @@ func (w *worker) advance(modelCtx, stepCtx context.Context, wanted request) bool
 func (w *worker) answer(ctx context.Context, wanted request) error {
 	w.failed = nil
 	w.focus(wanted)
-	if err := w.run.take(ctx, wanted.sketch); err != nil {
+	if err := w.run.setSketch(ctx, wanted.sketch); err != nil {
 		return err
 	}
 	return w.step(ctx, wanted)

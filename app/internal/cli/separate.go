@@ -150,7 +150,7 @@ func (s separation) checkDictionary(rec *audio.Recording, sk *sketch.Sketch) err
 	for _, source := range sk.Sources {
 		inputs = append(inputs, source.Sample)
 	}
-	if err := export.Spare(s.dictionary, inputs...); err != nil {
+	if err := export.CheckNotInput(s.dictionary, inputs...); err != nil {
 		return err
 	}
 	var trial atomicfile.Batch

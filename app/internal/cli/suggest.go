@@ -26,7 +26,7 @@ func suggestCommand() *cobra.Command {
 		if *out == "" {
 			return usagef("say where the sketch goes, with --out FILE")
 		}
-		if err := export.Spare(*out, args[0], *givenPath); err != nil {
+		if err := export.CheckNotInput(*out, args[0], *givenPath); err != nil {
 			return err
 		}
 		rec, closeRecording, err := openRecording(cmd, args[0])

@@ -104,7 +104,7 @@ func newDestination(rec *audio.Recording, sk *sketch.Sketch, o Options) *destina
 }
 
 func (d *destination) create(path string) (*atomicfile.Draft, error) {
-	if err := Spare(path, d.inputs...); err != nil {
+	if err := CheckNotInput(path, d.inputs...); err != nil {
 		return nil, err
 	}
 	return d.Create(path)
@@ -118,8 +118,8 @@ func (d *destination) add(path string, data []byte) error {
 	return err
 }
 
-// Spare refuses a path that is one of the inputs, under any name.
-func Spare(path string, inputs ...string) error {
+// CheckNotInput refuses a path that is one of the inputs, under any name.
+func CheckNotInput(path string, inputs ...string) error {
 	earlier, err := os.Stat(path)
 	if err != nil {
 		return nil

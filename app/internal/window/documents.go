@@ -148,7 +148,7 @@ func (d *documents) save(then func()) {
 func (d *documents) saveAs(then func()) {
 	doc := d.current.Doc
 	d.ask.SaveFile("Save the project", doc.Title(), project.Extension, func(path string) {
-		if !d.ask.Failed("Cannot save", export.Spare(path, doc.AudioPath())) {
+		if !d.ask.Failed("Cannot save", export.CheckNotInput(path, doc.AudioPath())) {
 			d.write(path, doc.Save, then)
 		}
 	})

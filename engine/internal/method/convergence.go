@@ -2,7 +2,7 @@ package method
 
 import "math"
 
-// Convergence counts iterations and decides when a cost has settled. Reset it in Take.
+// Convergence counts iterations and decides when a cost has settled. Reset it in SetSketch.
 type Convergence struct {
 	Exactly   int     // Input.Iterations: if above 0, the only rule
 	Least     int     // iterations before the tolerance applies

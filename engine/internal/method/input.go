@@ -21,7 +21,7 @@ type Input struct {
 	Sources    int
 	Components int // for each source
 	Restarts   int
-	Iterations int // exactly so many after each Take; 0 means until settled
+	Iterations int // exactly so many after each SetSketch; 0 means until settled
 	Threads    int // for package parallel
 	Seed       uint64
 	Values     Values

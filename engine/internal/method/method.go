@@ -19,24 +19,24 @@ type Declaration struct {
 	WindowSeconds        float64 // by default
 	Overlap              int     // windows over a sample by default; 0 means 4
 	Settings             []Setting
-	// New does the work that does not depend on the sketch. Take is always called before Step.
+	// New does the work that does not depend on the sketch. SetSketch is always called before Step.
 	New func(ctx context.Context, in *Input) (Model, error)
 }
 
 // Model is a separation in progress. One goroutine calls it. A call that ends because ctx is
-// cancelled must leave the model fit for another Take.
+// cancelled must leave the model fit for another SetSketch.
 type Model interface {
-	// Take moves to a new sketch with the same number of sources, keeping what it can of the fit.
-	Take(ctx context.Context, s *sketch.Sketch, labels *sketch.Raster) error
+	// SetSketch moves to a new sketch with the same number of sources, keeping what it can of the fit.
+	SetSketch(ctx context.Context, s *sketch.Sketch, labels *sketch.Raster) error
 	// Step does a little work, usually one iteration.
 	Step(ctx context.Context) (Status, error)
-	// Estimate is the result so far, at any time after Take. Later steps do not change it.
+	// Estimate is the result so far, at any time after SetSketch. Later steps do not change it.
 	Estimate() Estimate
 }
 
 // Status is what a step reports.
 type Status struct {
-	Iteration int     // since the last Take
+	Iteration int     // since the last SetSketch
 	Cost      float64 // NaN if the step measured none
 	Progress  float64 // 0 to 1
 	Settled   bool
@@ -87,8 +87,8 @@ type Guided interface {
 // Grouped is an estimate that knows when each source plays: sources × frames, 0 to 1.
 type Grouped interface{ Activity() [][]float32 }
 
-// Teacher is an estimate whose spectra can serve on other recordings.
-type Teacher interface {
+// DictionaryProvider is an estimate whose spectra can serve on other recordings.
+type DictionaryProvider interface {
 	// Dictionary is a new one, with an entry for each source. The engine names them.
 	Dictionary() *dictionary.Dictionary
 }

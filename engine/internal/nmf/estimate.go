@@ -46,7 +46,7 @@ func (e *Estimate) ComponentMask(dst []float32, component, frame int) {
 	e.Fits[0].ComponentShare(dst, component, frame)
 }
 
-// Dictionary implements method.Teacher.
+// Dictionary implements method.DictionaryProvider.
 func (e *Estimate) Dictionary() *dictionary.Dictionary {
 	return dictionary.New(e.Fits[0].W, e.Fits[0].Sources, e.Grid, e.Beta)
 }

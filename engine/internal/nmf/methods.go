@@ -69,8 +69,8 @@ func NewModel(ctx context.Context, in *method.Input, beta kernel.Beta) (*Model, 
 	}, nil
 }
 
-// Take implements method.Model.
-func (m *Model) Take(_ context.Context, _ *sketch.Sketch, labels *sketch.Raster) error {
+// SetSketch implements method.Model.
+func (m *Model) SetSketch(_ context.Context, _ *sketch.Sketch, labels *sketch.Raster) error {
 	m.labels = labels
 	m.Ensemble.Take(NewTargets(labels.Row, m.in.Grid.Frames, m.in.Sources, m.in.Bins, float32(m.in.Values.Number("weight"))))
 	m.convergence.Reset()

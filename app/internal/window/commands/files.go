@@ -68,7 +68,7 @@ func (c Files) inputs() []string {
 // askPath asks where to write one file, and refuses an input.
 func (c Files) askPath(title, name, ending string, chosen func(path string)) {
 	c.Ask.SaveFile(title, name, ending, func(path string) {
-		if !c.Ask.Failed("Nothing was written", export.Spare(path, c.inputs()...)) {
+		if !c.Ask.Failed("Nothing was written", export.CheckNotInput(path, c.inputs()...)) {
 			chosen(path)
 		}
 	})

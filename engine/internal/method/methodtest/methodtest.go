@@ -22,10 +22,10 @@ func Input(d method.Declaration, rec *audio.Recording, window, hop int, values .
 	return in
 }
 
-// Take gives a model a sketch.
-func Take(tb testing.TB, m method.Model, in *method.Input, s *sketch.Sketch) {
+// SetSketch gives a model a sketch.
+func SetSketch(tb testing.TB, m method.Model, in *method.Input, s *sketch.Sketch) {
 	tb.Helper()
-	if err := m.Take(tb.Context(), s, sketch.Rasterize(s, in.Grid, 0)); err != nil {
+	if err := m.SetSketch(tb.Context(), s, sketch.Rasterize(s, in.Grid, 0)); err != nil {
 		tb.Fatal(err)
 	}
 }

@@ -45,8 +45,8 @@ func newAdvised(in *method.Input) (*advised, error) {
 	return &advised{model: m, outer: in, examples: adviser{Declaration: guided.Method}, position: adviser{Declaration: ntf.Method}}, err
 }
 
-// Take implements method.Model.
-func (a *advised) Take(ctx context.Context, s *sketch.Sketch, labels *sketch.Raster) error {
+// SetSketch implements method.Model.
+func (a *advised) SetSketch(ctx context.Context, s *sketch.Sketch, labels *sketch.Raster) error {
 	a.labels, a.turns, a.done, a.steps, a.notices = labels, nil, 0, 0, nil
 	hinted, panned := guided.HasHints(s), slices.ContainsFunc(s.Sources, func(source sketch.Source) bool { return source.Pan != nil })
 	a.turns = append(a.turns, a.model.Step)
@@ -61,7 +61,7 @@ func (a *advised) Take(ctx context.Context, s *sketch.Sketch, labels *sketch.Ras
 	} else {
 		a.position.model, a.position.advice = nil, nil
 	}
-	return a.model.Take(ctx, s, labels)
+	return a.model.SetSketch(ctx, s, labels)
 }
 
 func (a *advised) positionHelps(ctx context.Context, panned bool) (helps bool, err error) {
@@ -121,7 +121,7 @@ func (a *advised) brief(ctx context.Context, adv *adviser, helps func(context.Co
 		}
 		adv.model = m
 	}
-	return true, adv.model.Take(ctx, a.sketch, a.labels)
+	return true, adv.model.SetSketch(ctx, a.sketch, a.labels)
 }
 
 // Step implements method.Model.

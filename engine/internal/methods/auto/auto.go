@@ -71,9 +71,9 @@ func newModel(in *method.Input) (*model, error) {
 // Focus implements method.Focuser.
 func (m *model) Focus(view sketch.Span[sketch.Seconds]) { m.view = view }
 
-// Take implements method.Model. Nothing of the fit is kept, so the result does not depend on the
+// SetSketch implements method.Model. Nothing of the fit is kept, so the result does not depend on the
 // order of the strokes; the last result stays on show until the next is ready.
-func (m *model) Take(_ context.Context, s *sketch.Sketch, labels *sketch.Raster) error {
+func (m *model) SetSketch(_ context.Context, s *sketch.Sketch, labels *sketch.Raster) error {
 	switch {
 	case m.shown == m.in.Grid:
 		m.labels = labels

@@ -11,7 +11,7 @@ import (
 // taught is what both advisers' estimates are.
 type taught interface {
 	method.Factored
-	method.Teacher
+	method.DictionaryProvider
 }
 
 // blend is a weighted mean of the masks of the model and of its advisers, whose errors have little in

@@ -58,7 +58,7 @@ func (f *fitted) ComponentMask(dst []float32, component, frame int) {
 	}
 }
 
-// Dictionary implements method.Teacher.
+// Dictionary implements method.DictionaryProvider.
 func (f *fitted) Dictionary() *dictionary.Dictionary {
 	if f == nil {
 		return &dictionary.Dictionary{}

@@ -18,7 +18,7 @@ func Suggest(ctx context.Context, in *method.Input, s *sketch.Sketch, voice, acc
 	if err != nil {
 		return nil, err
 	}
-	if err := m.Take(ctx, s, sketch.Rasterize(s, m.in.Grid, 0)); err != nil {
+	if err := m.SetSketch(ctx, s, sketch.Rasterize(s, m.in.Grid, 0)); err != nil {
 		return nil, err
 	}
 	for block := range m.results {

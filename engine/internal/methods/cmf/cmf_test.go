@@ -84,7 +84,7 @@ func (p pair) model(t testing.TB, iterations int, settings ...string) *model {
 
 func take(t testing.TB, m *model, sk *sketch.Sketch) {
 	t.Helper()
-	if err := m.Take(t.Context(), sk, sketch.Rasterize(sk, m.in.Grid, 0)); err != nil {
+	if err := m.SetSketch(t.Context(), sk, sketch.Rasterize(sk, m.in.Grid, 0)); err != nil {
 		t.Fatal(err)
 	}
 }

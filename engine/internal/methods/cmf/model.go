@@ -51,8 +51,8 @@ func newModel(ctx context.Context, in *method.Input) (method.Model, error) {
 // Focus implements method.Focuser.
 func (m *model) Focus(view sketch.Span[sketch.Seconds]) { m.view = view }
 
-// Take implements method.Model.
-func (m *model) Take(_ context.Context, sk *sketch.Sketch, labels *sketch.Raster) error {
+// SetSketch implements method.Model.
+func (m *model) SetSketch(_ context.Context, sk *sketch.Sketch, labels *sketch.Raster) error {
 	rec := m.in.Recording
 	if err := sk.ValidateFor(sketch.Seconds(rec.Len())/sketch.Seconds(rec.Rate()), rec.Rate(), rec.Channels()); err != nil {
 		return err

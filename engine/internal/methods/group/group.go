@@ -67,8 +67,8 @@ func newModel(ctx context.Context, in *method.Input) (method.Model, error) {
 	return m, nil
 }
 
-// Take implements method.Model. It starts afresh, since a mark may show that a solo was none.
-func (m *model) Take(_ context.Context, _ *sketch.Sketch, labels *sketch.Raster) error {
+// SetSketch implements method.Model. It starts afresh, since a mark may show that a solo was none.
+func (m *model) SetSketch(_ context.Context, _ *sketch.Sketch, labels *sketch.Raster) error {
 	in, rng := m.in, m.in.Random(0)
 	m.problem.Targets = nmf.NewTargets(labels.Row, in.Grid.Frames, in.Sources, in.Bins, float32(in.Values.Number("weight")))
 	starts := startAll(rng, m.problem.V, m.outlines, labels, in.Sources, in.Components)

@@ -142,7 +142,7 @@ func entries(t *testing.T, sk *sketch.Sketch) (playing [2][3]bool) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	methodtest.Take(t, m, in, sk)
+	methodtest.SetSketch(t, m, in, sk)
 	methodtest.Settle(t, m)
 	for g, activity := range m.Estimate().(method.Grouped).Activity() {
 		for i := range 3 {
@@ -174,7 +174,7 @@ func BenchmarkSong(b *testing.B) {
 		if err != nil {
 			b.Fatal(err)
 		}
-		methodtest.Take(b, m, in, methodtest.Pair())
+		methodtest.SetSketch(b, m, in, methodtest.Pair())
 		methodtest.Settle(b, m)
 	}
 	b.ReportMetric(float64(in.Grid.Time(in.Grid.Frames))*float64(b.N)/b.Elapsed().Seconds(), "times-real-time")

@@ -77,8 +77,8 @@ func newModel(ctx context.Context, in *method.Input) (m *model, err error) {
 	return m, err
 }
 
-// Take implements method.Model. It reads and learns the examples again only if they have changed.
-func (m *model) Take(ctx context.Context, s *sketch.Sketch, labels *sketch.Raster) error {
+// SetSketch implements method.Model. It reads and learns the examples again only if they have changed.
+func (m *model) SetSketch(ctx context.Context, s *sketch.Sketch, labels *sketch.Raster) error {
 	if m.start == nil || !slices.Equal(m.start.hints, hintsOf(s)) {
 		st, err := m.newStart(ctx, s)
 		if err != nil {

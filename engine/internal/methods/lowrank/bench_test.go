@@ -54,7 +54,7 @@ func BenchmarkSolvers(b *testing.B) {
 		for i, solver := range []string{"proximal", "subgradient"} {
 			m, sk := markedSong(b, 1408, 704, 257, "solver", solver)
 			begin := time.Now()
-			methodtest.Take(b, m, m.in, sk)
+			methodtest.SetSketch(b, m, m.in, sk)
 			methodtest.Settle(b, m)
 			seconds[i], objectives[i] = time.Since(begin).Seconds(), objective(&m.problem, m.x)
 		}
@@ -67,7 +67,7 @@ func BenchmarkSolvers(b *testing.B) {
 func BenchmarkSong(b *testing.B) {
 	m, sk := markedSong(b, 5632, 1408, 2817)
 	for b.Loop() {
-		methodtest.Take(b, m, m.in, sk)
+		methodtest.SetSketch(b, m, m.in, sk)
 		methodtest.Settle(b, m)
 	}
 	b.ReportMetric(float64(m.in.Grid.Time(m.in.Grid.Frames))*float64(b.N)/b.Elapsed().Seconds(), "times-real-time")

@@ -64,9 +64,9 @@ func newModel(ctx context.Context, in *method.Input) (*model, error) {
 	return m, nil
 }
 
-// Take implements method.Model. It starts afresh: the problem is convex, and the
+// SetSketch implements method.Model. It starts afresh: the problem is convex, and the
 // first steps would wipe out the detail of a warm start.
-func (m *model) Take(_ context.Context, _ *sketch.Sketch, labels *sketch.Raster) error {
+func (m *model) SetSketch(_ context.Context, _ *sketch.Sketch, labels *sketch.Raster) error {
 	m.raster, m.labels = labels, labels.Row
 	m.startLazily(m.tiles, m.x)
 	if m.in.Values["solver"] == "subgradient" {

@@ -80,10 +80,10 @@ func newModel(ctx context.Context, in *method.Input) (m *model, err error) {
 	return m, err
 }
 
-func (m *model) Take(ctx context.Context, s *sketch.Sketch, labels *sketch.Raster) error {
+func (m *model) SetSketch(ctx context.Context, s *sketch.Sketch, labels *sketch.Raster) error {
 	places := placeSources(m.histogram, s, labels, m.in)
 	moved := !reflect.DeepEqual(places, m.places)
-	m.places = nil // so that the next Take starts afresh if this one is cut short
+	m.places = nil // so that the next SetSketch starts afresh if this one is cut short
 	if err := m.take(ctx, labels, places, moved); err != nil {
 		return err
 	}

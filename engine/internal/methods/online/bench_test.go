@@ -66,7 +66,7 @@ func BenchmarkBesideBatch(b *testing.B) {
 		if err != nil {
 			b.Fatal(err)
 		}
-		methodtest.Take(b, m, in, methodtest.Pair())
+		methodtest.SetSketch(b, m, in, methodtest.Pair())
 		return m
 	}
 	timed := func(do func()) float64 {

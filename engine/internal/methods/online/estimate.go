@@ -79,7 +79,7 @@ func (e *estimate) fitted(run int) nmf.Fits {
 // Pending implements method.Partial: the stretches that the spectra have not yet learned from.
 func (e *estimate) Pending() []sketch.Span[sketch.Seconds] { return e.pending }
 
-// Dictionary implements method.Teacher.
+// Dictionary implements method.DictionaryProvider.
 func (e *estimate) Dictionary() *dictionary.Dictionary {
 	return dictionary.New(e.spectra[0], e.in.Sources, e.in.Grid, e.beta)
 }

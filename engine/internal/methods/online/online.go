@@ -51,7 +51,7 @@ type model struct {
 	benches                *sync.Pool
 
 	labels     *sketch.Raster
-	view, seen span        // seen is the view at the last Take, if all of it is held
+	view, seen span        // seen is the view at the last SetSketch, if all of it is held
 	heldOrder  []int       // the runs in held
 	held       nmf.Problem // shuffled, so that any rows make a mini-batch
 	learners   []*learner  // by restart
@@ -85,8 +85,8 @@ func (m *model) Focus(view sketch.Span[sketch.Seconds]) {
 	}
 }
 
-// Take implements method.Model.
-func (m *model) Take(ctx context.Context, s *sketch.Sketch, labels *sketch.Raster) error {
+// SetSketch implements method.Model.
+func (m *model) SetSketch(ctx context.Context, s *sketch.Sketch, labels *sketch.Raster) error {
 	saved, err := m.loadSaved(s.Sources)
 	if err != nil {
 		return err

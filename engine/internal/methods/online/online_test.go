@@ -70,7 +70,7 @@ func firstShares(m *model) (shares [2]float32) {
 func TestTwoMarkedSecondsSeparateTheWholeRecording(t *testing.T) {
 	for _, values := range [][]string{{"divergence", "kl"}, {"divergence", "is"}, {"divergence", "euclidean"}, {"activations", "fresh"}} {
 		m := testModel(t, values...)
-		methodtest.Take(t, m, m.in, solos())
+		methodtest.SetSketch(t, m, m.in, solos())
 		methodtest.Settle(t, m)
 		leak := float32(0.2)
 		if m.beta == kernel.ItakuraSaito { // which must also explain the little that marks leave to the other source
@@ -86,7 +86,7 @@ func TestACorrectionTurnsTheResultRound(t *testing.T) {
 	m, swapped := testModel(t), solos()
 	swapped.Marks[0].Source, swapped.Marks[1].Source = 1, 0
 	for _, sk := range []*sketch.Sketch{swapped, solos()} {
-		methodtest.Take(t, m, m.in, sk)
+		methodtest.SetSketch(t, m, m.in, sk)
 		methodtest.Settle(t, m)
 	}
 	if shares := firstShares(m); !(shares[0] > 0.8 && shares[1] < 0.2) {
@@ -100,7 +100,7 @@ func TestTheTourSpreadsFromTheView(t *testing.T) {
 		return slices.ContainsFunc(m.Estimate().(method.Partial).Pending(), func(s sketch.Span[sketch.Seconds]) bool { return s.From <= at && at <= s.To })
 	}
 	m.Focus(sketch.Span[sketch.Seconds]{From: 90, To: 90.8})
-	methodtest.Take(t, m, m.in, solos())
+	methodtest.SetSketch(t, m, m.in, solos())
 	if methodtest.Step(t, m); pending(90.5) || !pending(85) {
 		t.Errorf("after one step, pending: %v", m.Estimate().(method.Partial).Pending())
 	}
@@ -118,7 +118,7 @@ func TestTheTourSpreadsFromTheView(t *testing.T) {
 
 func TestMasksDoNotDependOnTheOrderOfAsking(t *testing.T) {
 	m := testModel(t)
-	methodtest.Take(t, m, m.in, solos())
+	methodtest.SetSketch(t, m, m.in, solos())
 	methodtest.Step(t, m)
 	first, second := m.Estimate(), m.Estimate()
 	want, got := make([]float32, 2*m.in.Grid.Bins()), make([]float32, 2*m.in.Grid.Bins())
@@ -152,23 +152,23 @@ func TestHeldFramesMeetEveryMarkAndStayWithinTheBudget(t *testing.T) {
 
 func TestASavedDictionaryStandsInForMarks(t *testing.T) {
 	teacher, path := testModel(t), filepath.Join(t.TempDir(), "duet.dictionary.json")
-	methodtest.Take(t, teacher, teacher.in, solos())
+	methodtest.SetSketch(t, teacher, teacher.in, solos())
 	methodtest.Settle(t, teacher)
-	d := teacher.Estimate().(method.Teacher).Dictionary()
+	d := teacher.Estimate().(method.DictionaryProvider).Dictionary()
 	d.Sources[0].Name, d.Sources[1].Name = "second", "first"
 	if err := atomicfile.Write(path, d.Write); err != nil {
 		t.Fatal(err)
 	}
 	m, sk := testModel(t), methodtest.Pair()
 	sk.Sources[0].Sample, sk.Sources[1].Sample = path, path
-	methodtest.Take(t, m, m.in, sk)
+	methodtest.SetSketch(t, m, m.in, sk)
 	if status, shares := methodtest.Settle(t, m), firstShares(m); status.Iteration != 1 || !(shares[0] < 0.2 && shares[1] > 0.8) {
 		t.Errorf("after %d steps, the first source has %v of the tones", status.Iteration, shares)
 	}
 	if err := os.Remove(path); err != nil {
 		t.Fatal(err)
 	}
-	if err := m.Take(t.Context(), sk, m.labels); err == nil || !strings.Contains(err.Error(), path) {
+	if err := m.SetSketch(t.Context(), sk, m.labels); err == nil || !strings.Contains(err.Error(), path) {
 		t.Errorf("with the dictionary gone, the error is %v", err)
 	}
 }
