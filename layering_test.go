@@ -20,7 +20,7 @@ var layers = [][]string{
 	{"engine/internal"},
 	{"internal/dsp", "internal/files/wavfile"},
 	{"engine/sketch", "audio"},
-	{"internal/dsp/kernel", "internal/parallel", "internal/files"},
+	{"internal/dsp/kernel", "internal/dsp/buffer", "internal/parallel", "internal/files"},
 }
 
 func within(pkg string, folders ...string) bool {

@@ -2,6 +2,8 @@ package audio
 
 import (
 	"testing"
+
+	"stemsketch/internal/dsp/buffer"
 )
 
 // BenchmarkLongFile opens ten minutes of stereo, reads 1000 scattered windows as a first view does,
@@ -13,7 +15,7 @@ func BenchmarkLongFile(b *testing.B) {
 			path := saved(b, ffmpeg(b, clip, "-af aloop=59:480000 "+options))
 			read := func(name string, windows, size int) {
 				b.Run(name, func(b *testing.B) {
-					x := makeChannels(2, size)
+					x := buffer.New(2, size)
 					for b.Loop() {
 						rec, err := Open(path)
 						for i := 0; i < windows && err == nil; i++ {

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"sync"
 
+	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/parallel"
 )
 
@@ -71,9 +72,9 @@ func openCompressed(ctx context.Context, src source, index indexer) (*Recording,
 func (r *Recording) inMemory(decode func(dst [][]float32, start int) error) (*Recording, error) {
 	defer r.samples.Close()
 	const jobLength = 1 << 18
-	samples, failures := makeChannels(r.channels, r.length), make([]error, (r.length+jobLength-1)/jobLength)
+	samples, failures := buffer.New(r.channels, r.length), make([]error, (r.length+jobLength-1)/jobLength)
 	parallel.For(0, len(failures), func(_, job int) {
-		failures[job] = decode(cut(samples, job*jobLength, min((job+1)*jobLength, r.length)), job*jobLength)
+		failures[job] = decode(buffer.Slice(samples, job*jobLength, min((job+1)*jobLength, r.length)), job*jobLength)
 	})
 	if err := cmp.Or(failures...); err != nil {
 		return nil, err
@@ -139,8 +140,8 @@ func (c *compressedStore) recall(number int, wanted *stretch) bool {
 
 func (c *compressedStore) fetch(first, count int, wanted *stretch) error {
 	start := first * pieceLength
-	run := makeChannels(c.stream.channels, count*pieceLength)
-	if err := c.decodeInto(cut(run, 0, min(count*pieceLength, int(c.stream.length)-start)), start); err != nil {
+	run := buffer.New(c.stream.channels, count*pieceLength)
+	if err := c.decodeInto(buffer.Slice(run, 0, min(count*pieceLength, int(c.stream.length)-start)), start); err != nil {
 		return err
 	}
 	wanted.put(int64(start), run)
@@ -148,7 +149,7 @@ func (c *compressedStore) fetch(first, count int, wanted *stretch) error {
 		slot := &c.cache[(first+i)%len(c.cache)]
 		slot.Lock()
 		if slot.number = first + i; slot.samples == nil {
-			slot.samples = makeChannels(len(run), pieceLength)
+			slot.samples = buffer.New(len(run), pieceLength)
 		}
 		for channel := range run {
 			copy(slot.samples[channel], run[channel][i*pieceLength:])

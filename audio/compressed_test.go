@@ -12,6 +12,7 @@ import (
 
 	"stemsketch/audio/internal/mp3"
 	"stemsketch/internal/corpus"
+	"stemsketch/internal/dsp/buffer"
 )
 
 const (
@@ -27,11 +28,11 @@ func expectAnyStretch(t *testing.T, data []byte, whole [][]float32) {
 	rec, random := mustOpen(t, data), rand.New(rand.NewPCG(3, 4))
 	for range 25 {
 		start := random.IntN(rec.Len())
-		got := makeChannels(rec.Channels(), 1+random.IntN(min(7000, rec.Len()-start)))
+		got := buffer.New(rec.Channels(), 1+random.IntN(min(7000, rec.Len()-start)))
 		if err := rec.Read(got, start); err != nil {
 			t.Fatal(err)
 		}
-		if !slices.EqualFunc(got, cut(whole, start, start+len(got[0])), slices.Equal) {
+		if !slices.EqualFunc(got, buffer.Slice(whole, start, start+len(got[0])), slices.Equal) {
 			t.Fatalf("%d samples from %d differ when read alone", len(got[0]), start)
 		}
 	}
@@ -68,7 +69,7 @@ func TestCompressedFilesMatchFFmpegAndLineUpWithTheOriginal(t *testing.T) {
 				t.Fatalf("got %d samples at %d Hz", rec.Len(), rec.Rate())
 			}
 			got, common := samplesOf(t, rec), min(rec.Len(), len(want[0])) // ffmpeg misjudges the end of some Ogg files
-			expectSound(t, cut(got, 0, common), cut(want, 0, common), 100)
+			expectSound(t, buffer.Slice(got, 0, common), buffer.Slice(want, 0, common), 100)
 			expectWarning(t, rec, "")
 			expectAnyStretch(t, data, got)
 		})
@@ -112,15 +113,15 @@ func TestFaultsInCompressedFiles(t *testing.T) {
 			if rec.Len() < length/2 || rec.Len() > length*2/3 {
 				t.Fatalf("%d samples are left", rec.Len())
 			}
-			expectSound(t, samplesOf(t, rec), cut(whole, 0, rec.Len()), exactly)
+			expectSound(t, samplesOf(t, rec), buffer.Slice(whole, 0, rec.Len()), exactly)
 		})
 		t.Run(options+" damaged", func(t *testing.T) {
 			damaged := overwritten(data, len(data)/2, 1500)
 			rec := mustOpen(t, damaged)
 			expectWarning(t, rec, "damaged, first at")
 			got := samplesOf(t, rec)
-			expectSound(t, cut(got, 0, length/3), cut(whole, 0, length/3), exactly)
-			expectSound(t, cut(got, length*2/3, rec.Len()), cut(whole, length*2/3, length), 100) // still in time
+			expectSound(t, buffer.Slice(got, 0, length/3), buffer.Slice(whole, 0, length/3), exactly)
+			expectSound(t, buffer.Slice(got, length*2/3, rec.Len()), buffer.Slice(whole, length*2/3, length), 100) // still in time
 			expectAnyStretch(t, damaged, got)
 		})
 		t.Run(options+" between tags", func(t *testing.T) {
@@ -165,7 +166,7 @@ func TestPiecesOfLongerStreamsOpen(t *testing.T) {
 	withoutFFmpeg(t)
 	for _, pair := range [][2][]byte{{broadcast, broadcast[10_000:]}, {clip, piece}} {
 		whole, rest := samplesOf(t, mustOpen(t, pair[0])), samplesOf(t, mustOpen(t, pair[1]))
-		tail := func(x [][]float32) [][]float32 { return cut(x, len(x[0])-40_000, len(x[0])) }
+		tail := func(x [][]float32) [][]float32 { return buffer.Slice(x, len(x[0])-40_000, len(x[0])) }
 		expectSound(t, tail(rest), tail(whole), 100)
 	}
 }

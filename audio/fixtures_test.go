@@ -12,11 +12,13 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+
+	"stemsketch/internal/dsp/buffer"
 )
 
 // music is a tone for each channel with bursts of noise, which make encoders switch block sizes.
 func music(channels, length int) [][]float32 {
-	random, x := rand.New(rand.NewPCG(1, 2)), makeChannels(channels, length)
+	random, x := rand.New(rand.NewPCG(1, 2)), buffer.New(channels, length)
 	for c := range x {
 		for i := range x[c] {
 			burst := math.Exp(-float64(i%9000) / 200)
@@ -90,7 +92,7 @@ func mustOpen(tb testing.TB, data []byte) *Recording {
 
 func samplesOf(tb testing.TB, rec *Recording) [][]float32 {
 	tb.Helper()
-	x := makeChannels(rec.Channels(), rec.Len())
+	x := buffer.New(rec.Channels(), rec.Len())
 	if err := rec.Read(x, 0); err != nil {
 		tb.Fatal(err)
 	}

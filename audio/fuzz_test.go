@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 	"testing"
+
+	"stemsketch/internal/dsp/buffer"
 )
 
 // fuzzDecoding wants an error, or finite samples within the limits; never a panic.
@@ -20,7 +22,7 @@ func fuzzDecoding(f *testing.F) {
 		if err := checkLimits(rec.Rate(), rec.Channels(), int64(rec.Len())); err != nil || rec.Len() < 1 {
 			t.Fatalf("%d samples were let through: %v", rec.Len(), err)
 		}
-		x := makeChannels(rec.Channels(), 3000)
+		x := buffer.New(rec.Channels(), 3000)
 		for _, start := range []int{0, rec.Len() / 2, rec.Len() - 1000} {
 			if err := rec.Read(x, start); err != nil {
 				t.Fatal(err)

@@ -5,6 +5,8 @@ package audio
 import (
 	"fmt"
 	"slices"
+
+	"stemsketch/internal/dsp/buffer"
 )
 
 // A Recording is a sound of fixed rate, channels and length. It is safe for
@@ -82,7 +84,7 @@ func (r *Recording) Read(dst [][]float32, start int) error {
 		return nil
 	}
 	if to-from < n {
-		dst = cut(dst, from, to)
+		dst = buffer.Slice(dst, from, to)
 	}
 	if err := r.samples.read(dst, start+from); err != nil {
 		return fmt.Errorf("%s: %w", r.path, err)
@@ -92,23 +94,6 @@ func (r *Recording) Read(dst [][]float32, start int) error {
 
 func sameLength(channels [][]float32) bool {
 	return !slices.ContainsFunc(channels, func(c []float32) bool { return len(c) != len(channels[0]) })
-}
-
-func makeChannels(channels, length int) [][]float32 {
-	samples := make([][]float32, channels)
-	for c := range samples {
-		samples[c] = make([]float32, length)
-	}
-	return samples
-}
-
-// cut views the samples from, ..., to-1 of every channel.
-func cut(channels [][]float32, from, to int) [][]float32 {
-	view := make([][]float32, len(channels))
-	for c, channel := range channels {
-		view[c] = channel[from:to]
-	}
-	return view
 }
 
 // memoryStore is channel × samples.

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"sort"
 
+	"stemsketch/internal/dsp/buffer"
+
 	"github.com/jfreymuth/vorbis"
 )
 
@@ -148,7 +150,7 @@ func (f *vorbisFile) decode(s *stretch) error {
 		if from >= to {
 			continue
 		}
-		if err := link.decode(f.src, &stretch{cut(s.samples, int(from-s.start), int(to-s.start)), from, to, s.damage}); err != nil {
+		if err := link.decode(f.src, &stretch{buffer.Slice(s.samples, int(from-s.start), int(to-s.start)), from, to, s.damage}); err != nil {
 			return err
 		}
 	}

@@ -3,6 +3,8 @@ package audio
 import (
 	"sync"
 
+	"stemsketch/internal/dsp/buffer"
+
 	"github.com/jfreymuth/vorbis"
 )
 
@@ -76,7 +78,7 @@ func (c *vorbisCodec) decoder() *vorbisDecoder {
 	if !ok {
 		d = &vorbisDecoder{}
 		_, _ = d.ReadHeader(c.identification), d.ReadHeader(c.setup) // newVorbisCodec asks whether they were read
-		d.interleaved, d.samples = make([]float32, d.BufferSize()), makeChannels(c.channels, d.BufferSize()/c.channels)
+		d.interleaved, d.samples = make([]float32, d.BufferSize()), buffer.New(c.channels, d.BufferSize()/c.channels)
 	}
 	d.Clear()
 	return d

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"stemsketch/internal/dsp/buffer"
 )
 
 var (
@@ -101,7 +103,7 @@ func TestAFileCutShortSaysHowMuchIsThere(t *testing.T) {
 	x := music(2, 8000)
 	data := floatWave(8000, x)
 	rec := mustOpen(t, data[:len(data)-2000*8+3])
-	expectSound(t, samplesOf(t, rec), cut(x, 0, 6000), exactly)
+	expectSound(t, samplesOf(t, rec), buffer.Slice(x, 0, 6000), exactly)
 	expectWarning(t, rec, "0.750 s of 1.000 s are there (75%)")
 }
 
@@ -163,7 +165,7 @@ func TestAFileThatShrinksWhileOpenIsReported(t *testing.T) {
 	if err := os.Truncate(rec.Path(), 100); err != nil {
 		t.Fatal(err)
 	}
-	if err := rec.Read(makeChannels(1, 8000), 0); err == nil || !strings.Contains(err.Error(), "become shorter") {
+	if err := rec.Read(buffer.New(1, 8000), 0); err == nil || !strings.Contains(err.Error(), "become shorter") {
 		t.Errorf("got %v", err)
 	}
 }

@@ -7,6 +7,7 @@ import (
 
 	"stemsketch/audio"
 	"stemsketch/engine/sketch"
+	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/dsp/synth"
 )
 
@@ -117,7 +118,7 @@ func TestQuestionsAreAboutUnmarkedSound(t *testing.T) {
 	if q, ok := s.Question(); !ok || q.Time.From < 0.4 || q.Freq.From > 1600 {
 		t.Errorf("asked: %t, about %v by %v", ok, q.Time, q.Freq)
 	}
-	s, err = Separate(t.Context(), audio.FromSamples(testRate, buffers(1, 1, testRate)[0]), sk, Settings{}, nil)
+	s, err = Separate(t.Context(), audio.FromSamples(testRate, buffer.New(1, testRate)), sk, Settings{}, nil)
 	if _, ok := s.Question(); err != nil || ok {
 		t.Errorf("about silence, asked: %t; error: %v", ok, err)
 	}

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"stemsketch/engine/sketch"
+	"stemsketch/internal/dsp/buffer"
 )
 
 // BenchmarkStroke adds a mark to a settled sketch of 30 s.
@@ -39,7 +40,7 @@ func BenchmarkSong(b *testing.B) {
 		for _, name := range []string{"auto", "klnmf"} {
 			b.Run(fmt.Sprintf("%s/%ds", name, seconds), func(b *testing.B) {
 				runtime.GC()
-				heap, peak, piece := []metrics.Sample{{Name: "/memory/classes/heap/objects:bytes"}}, uint64(0), buffers(2, 2, rec.Rate()*10)
+				heap, peak, piece := []metrics.Sample{{Name: "/memory/classes/heap/objects:bytes"}}, uint64(0), buffer.PerSource(2, 2, rec.Rate()*10)
 				for b.Loop() {
 					s, err := Separate(b.Context(), rec, sk, Settings{Method: name}, func(*Snapshot) {
 						metrics.Read(heap)

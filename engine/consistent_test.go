@@ -8,6 +8,7 @@ import (
 	"stemsketch/audio"
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/sketch"
+	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/dsp/kernel"
 	"stemsketch/internal/dsp/synth"
 )
@@ -46,7 +47,7 @@ func withTrueMasks(t testing.TB, mix *audio.Recording, sources []*audio.Recordin
 
 func samplesOf(t testing.TB, recordings []*audio.Recording) [][][]float32 {
 	t.Helper()
-	out := buffers(len(recordings), recordings[0].Channels(), recordings[0].Len())
+	out := buffer.PerSource(len(recordings), recordings[0].Channels(), recordings[0].Len())
 	for g, rec := range recordings {
 		if err := rec.Read(out[g], 0); err != nil {
 			t.Fatal(err)
@@ -74,7 +75,7 @@ func checkStretchesJoin(t *testing.T, rec *audio.Recording, s *Snapshot) {
 	t.Helper()
 	whole := rendered(t, rec, s)
 	for start, n := 0, 1; start < rec.Len(); start, n = start+n, 2*n+777 {
-		part := buffers(len(whole), rec.Channels(), min(n, rec.Len()-start))
+		part := buffer.PerSource(len(whole), rec.Channels(), min(n, rec.Len()-start))
 		if err := s.Render(part, start); err != nil {
 			t.Fatal(err)
 		}
@@ -122,7 +123,7 @@ func BenchmarkPlayback(b *testing.B) {
 		}
 		for _, n := range []int{4096, rec.Len()} {
 			b.Run(fmt.Sprint(wiener, "/", n), func(b *testing.B) {
-				for dst := buffers(2, 2, n); b.Loop(); {
+				for dst := buffer.PerSource(2, 2, n); b.Loop(); {
 					if err := s.Render(dst, 0); err != nil {
 						b.Fatal(err)
 					}

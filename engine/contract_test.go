@@ -8,6 +8,8 @@ import (
 
 	"stemsketch/audio"
 	"stemsketch/engine/sketch"
+	"stemsketch/internal/dsp/bsseval"
+	"stemsketch/internal/dsp/buffer"
 )
 
 // The tests in this file hold for every declared method.
@@ -18,7 +20,7 @@ const testRate = 8000
 func duet(level float32) (mix *audio.Recording, truth [][][]float32, marks *sketch.Sketch) {
 	const n = 2 * testRate
 	rng := rand.New(rand.NewPCG(1, 1))
-	truth, sum := buffers(2, 2, n), buffers(1, 2, n)[0]
+	truth, sum := buffer.PerSource(2, 2, n), buffer.New(2, n)
 	for g, pitch := range []float64{220, 311} {
 		for i := range n {
 			t := float64(i) / testRate
@@ -44,19 +46,9 @@ func during(source int, from, to sketch.Seconds) sketch.Mark {
 	return sketch.Mark{Source: source, Shape: sketch.Box, Strength: 1, Time: &sketch.Span[sketch.Seconds]{From: from, To: to}}
 }
 
-func buffers(sources, channels, n int) [][][]float32 {
-	out := make([][][]float32, sources)
-	for g := range out {
-		for range channels {
-			out[g] = append(out[g], make([]float32, n))
-		}
-	}
-	return out
-}
-
 func rendered(t testing.TB, rec *audio.Recording, s *Snapshot) [][][]float32 {
 	t.Helper()
-	out := buffers(len(s.Sketch.Sources), rec.Channels(), rec.Len())
+	out := buffer.PerSource(len(s.Sketch.Sources), rec.Channels(), rec.Len())
 	if err := s.Render(out, 0); err != nil {
 		t.Fatal(err)
 	}
@@ -75,14 +67,7 @@ func separated(t testing.TB, rec *audio.Recording, sk *sketch.Sketch, settings S
 // meanSDR is the mean over sources of signal to error, in dB, on the samples from, ..., to-1.
 func meanSDR(truth, got [][][]float32, from, to int) (mean float64) {
 	for g := range truth {
-		var signal, noise float64
-		for c := range truth[g] {
-			for i, x := range truth[g][c][from:to] {
-				d := float64(x) - float64(got[g][c][from+i])
-				signal, noise = signal+float64(x)*float64(x), noise+d*d
-			}
-		}
-		mean += 10 * math.Log10(signal/(noise+1e-300)) / float64(len(truth))
+		mean += bsseval.SDR(buffer.Slice(truth[g], from, to), buffer.Slice(got[g], from, to)) / float64(len(truth))
 	}
 	return mean
 }
@@ -105,7 +90,7 @@ func TestMarksSeparateTwoNotes(t *testing.T) {
 
 func TestSourcesSumToTheMixture(t *testing.T) {
 	mix, _, marked := duet(1)
-	samples := buffers(1, 2, mix.Len())[0]
+	samples := buffer.New(2, mix.Len())
 	if err := mix.Read(samples, 0); err != nil {
 		t.Fatal(err)
 	}
@@ -118,7 +103,7 @@ func TestSourcesSumToTheMixture(t *testing.T) {
 		samples [][]float32
 		sketch  *sketch.Sketch
 	}{
-		"silence":                {testRate, buffers(1, 2, 4000)[0], marked},
+		"silence":                {testRate, buffer.New(2, 4000), marked},
 		"four samples":           {44100, [][]float32{{0.1, -0.5, 0.3, 0.2}}, marked},
 		"no marks":               {testRate, short, &sketch.Sketch{Sources: marked.Sources}},
 		"a source with no marks": {testRate, short, three},

@@ -12,6 +12,7 @@ import (
 
 	"stemsketch/audio"
 	"stemsketch/engine/sketch"
+	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/dsp/kernel"
 	"stemsketch/internal/dsp/stereo"
 	"stemsketch/internal/files/midi"
@@ -116,7 +117,7 @@ func TestANudgeDelaysTheAlignedExample(t *testing.T) {
 	nudged.Sources[0].ExampleShift, nudged.Sources[1].ExampleShift = 0.25, 0.25
 	before, after := e.settle(t, plain, settings), e.settle(t, nudged, settings)
 	for g := range 2 {
-		want, got := buffers(1, 1, 3*testRate), buffers(1, 1, 3*testRate)
+		want, got := buffer.PerSource(1, 1, 3*testRate), buffer.PerSource(1, 1, 3*testRate)
 		if before.Example(g).Read(want[0], 0) != nil || after.Example(g).Read(got[0], testRate/4) != nil || !(meanSDR(want, got, 0, 3*testRate) > 10) {
 			t.Errorf("the example of source %d did not move by a quarter of a second", g)
 		}
@@ -183,7 +184,7 @@ func TestABadExampleIsExplainedAndLosesNothing(t *testing.T) {
 // the same recording with the same components. Each is timed in turn with klnmf, so load cancels out.
 func BenchmarkIterationByEvidence(b *testing.B) {
 	const rate, repeats = 44100, 3
-	sum, sk := buffers(1, 2, repeats*tuneSeconds*rate)[0], &sketch.Sketch{}
+	sum, sk := buffer.New(2, repeats*tuneSeconds*rate), &sketch.Sketch{}
 	for g, d := range panned(-0.7, 0, 0.6) {
 		sound := make([]float32, len(sum[0]))
 		for i := range repeats {

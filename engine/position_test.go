@@ -10,6 +10,7 @@ import (
 	"stemsketch/audio"
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/sketch"
+	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/dsp/kernel"
 	"stemsketch/internal/dsp/stereo"
 	"stemsketch/internal/files/midi"
@@ -31,7 +32,7 @@ func tune(seed int) (p midi.Part) {
 // ensemble plays tune(g) from each direction. Its sketch has no marks.
 func ensemble(directions ...stereo.Direction) (mix *audio.Recording, truth [][][]float32, unmarked *sketch.Sketch) {
 	const n = tuneSeconds * testRate
-	truth, sum, unmarked := buffers(len(directions), len(directions[0]), n), buffers(1, len(directions[0]), n)[0], &sketch.Sketch{}
+	truth, sum, unmarked := buffer.PerSource(len(directions), len(directions[0]), n), buffer.New(len(directions[0]), n), &sketch.Sketch{}
 	for g, d := range directions {
 		for c, channel := range truth[g] {
 			tune(g).Play(channel, testRate)

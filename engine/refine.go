@@ -5,6 +5,7 @@ import (
 
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/sketch"
+	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/dsp/kernel"
 )
 
@@ -63,7 +64,7 @@ func (p *previous) renderAround(refined *Snapshot, dst [][][]float32, start int)
 	if from == to {
 		return nil
 	}
-	inside := newSounds(int64(len(dst)), int64(len(dst[0])), to-from)
+	inside := buffer.PerSource(len(dst), len(dst[0]), to-from)
 	if err := refined.renderOwn(inside, start+from); err != nil {
 		return err
 	}

@@ -12,6 +12,7 @@ import (
 
 	"stemsketch/audio"
 	"stemsketch/engine/sketch"
+	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/dsp/synth"
 )
 
@@ -136,7 +137,7 @@ func TestBadRangesAndNotesAreNamed(t *testing.T) {
 // song is stereo at 44.1 kHz: two lines of notes over noise, with a box for each every five seconds.
 func song(seconds int) (*audio.Recording, *sketch.Sketch) {
 	const rate = 44100
-	rng, samples := rand.New(rand.NewPCG(2, 2)), buffers(1, 2, seconds*rate)[0]
+	rng, samples := rand.New(rand.NewPCG(2, 2)), buffer.New(2, seconds*rate)
 	for i := range 8 * rate {
 		for g, root := range []float64{110, 330} {
 			phase := 2 * math.Pi * root * math.Exp2(float64(i/(rate/2+g*rate/4)*(5+2*g)%12)/12) * float64(i) / rate

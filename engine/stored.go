@@ -12,6 +12,7 @@ import (
 	"stemsketch/audio"
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/sketch"
+	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/dsp/stft"
 	"stemsketch/internal/files/arrayfile"
 )
@@ -74,7 +75,7 @@ func (s *Snapshot) Store(ctx context.Context, w io.Writer) (err error) {
 		}
 	}
 	for start := 0; h.Sounds > 0 && start < int(h.Samples) && ctx.Err() == nil; start += storedBlock {
-		block := newSounds(h.Sources, h.Channels, min(storedBlock, int(h.Samples)-start))
+		block := buffer.PerSource(int(h.Sources), int(h.Channels), min(storedBlock, int(h.Samples)-start))
 		if err := s.Render(block, start); err != nil {
 			return err
 		}
@@ -104,16 +105,6 @@ func (s *Snapshot) storedHeader() storedHeader {
 		h.Sounds = h.Sources - 1
 	}
 	return h
-}
-
-func newSounds(sources, channels int64, samples int) [][][]float32 {
-	sounds := make([][][]float32, sources)
-	for g := range sounds {
-		for range channels {
-			sounds[g] = append(sounds[g], make([]float32, samples))
-		}
-	}
-	return sounds
 }
 
 // Restore reads what [Snapshot.Store] wrote, given the recording, sketch and settings of that snapshot.

@@ -8,6 +8,7 @@ import (
 
 	"stemsketch/audio"
 	"stemsketch/engine/internal/method"
+	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/dsp/kernel"
 	"stemsketch/internal/dsp/stft"
 )
@@ -24,7 +25,7 @@ func readStoredEstimate(r io.Reader, h storedHeader) (method.Estimate, error) {
 	if h.Sounds == 0 {
 		return masks, nil
 	}
-	sounds, raw := newSounds(h.Sounds, h.Channels, int(h.Samples)), make([]byte, 4*storedBlock)
+	sounds, raw := buffer.PerSource(int(h.Sounds), int(h.Channels), int(h.Samples)), make([]byte, 4*storedBlock)
 	for start := 0; start < int(h.Samples); start += storedBlock {
 		for _, channel := range slices.Concat(sounds...) {
 			block := channel[start:min(start+storedBlock, len(channel))]

@@ -10,11 +10,12 @@ import (
 
 	"stemsketch/audio"
 	"stemsketch/engine/sketch"
+	"stemsketch/internal/dsp/buffer"
 )
 
 // storable is a little stereo noise with marks for three sources.
 func storable() (*audio.Recording, *sketch.Sketch) {
-	random, channels := rand.New(rand.NewPCG(1, 2)), newSounds(1, 2, 6000)[0]
+	random, channels := rand.New(rand.NewPCG(1, 2)), buffer.New(2, 6000)
 	for i := range channels[0] {
 		channels[0][i], channels[1][i] = random.Float32()-0.5, random.Float32()-0.5
 	}
@@ -60,7 +61,7 @@ func TestARestoredResultSoundsTheSame(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		want, got := newSounds(3, 2, rec.Len()), newSounds(3, 2, rec.Len())
+		want, got := buffer.PerSource(3, 2, rec.Len()), buffer.PerSource(3, 2, rec.Len())
 		if err := errors.Join(result.Render(want, 0), restored.Render(got, 0)); err != nil {
 			t.Fatal(err)
 		}
@@ -81,7 +82,7 @@ func TestARestoredResultSoundsTheSame(t *testing.T) {
 
 func FuzzRestore(f *testing.F) {
 	_, sk := storable()
-	rec := audio.FromSamples(8000, newSounds(1, 1, 40)[0])
+	rec := audio.FromSamples(8000, buffer.New(1, 40))
 	result, err := Separate(f.Context(), rec, sk, Settings{Method: "klnmf", Iterations: 1, Window: 16, Hop: 8}, nil)
 	var file bytes.Buffer
 	if err := errors.Join(err, result.Store(f.Context(), &file)); err != nil {
@@ -91,7 +92,7 @@ func FuzzRestore(f *testing.F) {
 	f.Add(file.Bytes()[:file.Len()-1])
 	f.Fuzz(func(t *testing.T, data []byte) {
 		if restored, err := Restore(bytes.NewReader(data), rec, sk, Settings{}); err == nil {
-			if err := restored.Render(newSounds(3, 1, 40), 0); err != nil {
+			if err := restored.Render(buffer.PerSource(3, 1, 40), 0); err != nil {
 				t.Fatal(err)
 			}
 		}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"stemsketch/audio"
+	"stemsketch/internal/dsp/buffer"
 )
 
 // Envelope is the outline of a whole recording's waveform, from 0 to 1. A few peaks may be cut off,
@@ -20,10 +21,7 @@ func NewEnvelope(ctx context.Context, rec *audio.Recording) (Envelope, error) {
 		longestExcerpt = 1024
 	}
 	e := Envelope{make([]float32, points), make([]float32, points)}
-	excerpt := make([][]float32, rec.Channels())
-	for c := range excerpt {
-		excerpt[c] = make([]float32, min(rec.Len()/points+1, longestExcerpt))
-	}
+	excerpt := buffer.New(rec.Channels(), min(rec.Len()/points+1, longestExcerpt))
 	for i := range points {
 		if err := rec.Read(excerpt, i*rec.Len()/points); err != nil {
 			return Envelope{}, err

@@ -13,6 +13,7 @@ import (
 	"stemsketch/engine"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/corpus"
+	"stemsketch/internal/dsp/bsseval"
 )
 
 // sungClips gives songs by name, each as voice and backing: the corpus's, or those in the folder that
@@ -34,24 +35,14 @@ func sungClips(tb testing.TB) (names []string, clips []experiment.Clip) {
 }
 
 // meanSDR separates a clip with some marks, and returns the plain SDR in dB, averaged over its sources.
-func meanSDR(tb testing.TB, clip experiment.Clip, marks []sketch.Mark, method string) (mean float64) {
+func meanSDR(tb testing.TB, clip experiment.Clip, marks []sketch.Mark, method string) float64 {
 	sk := clip.Unmarked()
 	sk.Marks = marks
 	estimates, err := clip.Separate(tb.Context(), sk, engine.Settings{Method: method})
 	if err != nil {
 		tb.Fatal(err)
 	}
-	for g, truth := range clip.Sources {
-		var signal, noise float64
-		for c, channel := range truth {
-			for i, x := range channel {
-				wrong := x - estimates[g][c][i]
-				signal, noise = signal+float64(x*x), noise+float64(wrong*wrong)
-			}
-		}
-		mean += 10 * math.Log10(signal/noise) / float64(len(clip.Sources))
-	}
-	return mean
+	return bsseval.MeanSDR(clip.Sources, estimates)
 }
 
 func TestAutoMakesMoreOfThreeBoxesOnARealSongThanNMF(t *testing.T) {

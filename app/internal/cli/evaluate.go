@@ -64,11 +64,11 @@ func evaluate(cmd *cobra.Command, truthDir, estimateDir string) (map[string]bsse
 		defer done()
 		recordings = append(recordings, rec)
 	}
-	reference, err := bsseval.NewReference(recordings[:len(names)])
+	reference, err := bsseval.NewReference(cmd.Context(), recordings[:len(names)])
 	if err != nil {
 		return nil, err
 	}
-	scores, err := reference.Score(recordings[len(names):])
+	scores, err := reference.Score(cmd.Context(), recordings[len(names):])
 	byName := map[string]bsseval.Scores{}
 	for g, s := range scores {
 		byName[names[g]] = s

@@ -5,14 +5,12 @@ import (
 	"testing"
 
 	"stemsketch/audio"
+	"stemsketch/internal/dsp/buffer"
 )
 
 func firstChannel(t *testing.T, rec *audio.Recording) []float32 {
 	t.Helper()
-	samples := make([][]float32, rec.Channels())
-	for c := range samples {
-		samples[c] = make([]float32, rec.Len())
-	}
+	samples := buffer.New(rec.Channels(), rec.Len())
 	if err := rec.Read(samples, 0); err != nil {
 		t.Fatal(err)
 	}

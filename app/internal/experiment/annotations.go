@@ -7,6 +7,7 @@ import (
 
 	"stemsketch/engine"
 	"stemsketch/engine/sketch"
+	"stemsketch/internal/dsp/bsseval"
 )
 
 var (
@@ -21,7 +22,7 @@ func thesisNMF(base engine.Settings, lambda string) engine.Settings {
 }
 
 func runMarked(ctx context.Context, c Clip, base engine.Settings) (Table, error) {
-	a, err := newAnnotator(c, base, 1024)
+	a, err := newAnnotator(ctx, c, base, 1024)
 	if err != nil {
 		return Table{}, err
 	}
@@ -40,13 +41,13 @@ func runMarked(ctx context.Context, c Clip, base engine.Settings) (Table, error)
 		if err != nil {
 			return Table{}, err
 		}
-		t.Add(fmt.Sprintf("%g%% marked", percent), slices.Concat(row, []float64{a.meanSDR(lazy)}, others)...)
+		t.Add(fmt.Sprintf("%g%% marked", percent), slices.Concat(row, []float64{bsseval.MeanSDR(a.Sources, lazy)}, others)...)
 	}
 	return t, nil
 }
 
 func runWrong(ctx context.Context, c Clip, base engine.Settings) (Table, error) {
-	a, err := newAnnotator(c, base, 1024)
+	a, err := newAnnotator(ctx, c, base, 1024)
 	if err != nil {
 		return Table{}, err
 	}
@@ -72,13 +73,13 @@ func (c Clip) meanSDRs(ctx context.Context, sk *sketch.Sketch, variants ...engin
 		if err != nil {
 			return nil, err
 		}
-		sdrs = append(sdrs, c.meanSDR(estimates))
+		sdrs = append(sdrs, bsseval.MeanSDR(c.Sources, estimates))
 	}
 	return sdrs, nil
 }
 
 func runLowRank(ctx context.Context, c Clip, base engine.Settings) (Table, error) {
-	a, err := newAnnotator(c, base, 512)
+	a, err := newAnnotator(ctx, c, base, 512)
 	if err != nil {
 		return Table{}, err
 	}
@@ -101,7 +102,7 @@ func runLowRank(ctx context.Context, c Clip, base engine.Settings) (Table, error
 		if err != nil {
 			return Table{}, err
 		}
-		row, err := a.score(estimates)
+		row, err := a.score(ctx, estimates)
 		if err != nil {
 			return Table{}, err
 		}

@@ -1,10 +1,12 @@
 package experiment
 
 import (
+	"context"
 	"math/rand/v2"
 
 	"stemsketch/engine"
 	"stemsketch/engine/sketch"
+	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/dsp/kernel"
 	"stemsketch/internal/dsp/stft"
 )
@@ -21,7 +23,7 @@ type annotator struct {
 	truth    []float32 // frames × bins: the lead's share
 }
 
-func newAnnotator(c Clip, base engine.Settings, window int) (*annotator, error) {
+func newAnnotator(ctx context.Context, c Clip, base engine.Settings, window int) (*annotator, error) {
 	c, err := c.LeadAndRest().Mono(lefevreRate).Balanced()
 	if err != nil {
 		return nil, err
@@ -43,7 +45,7 @@ func newAnnotator(c Clip, base engine.Settings, window int) (*annotator, error) 
 	a.truth = powers[0]
 	kernel.Add(powers[1], powers[0], powers[1])
 	kernel.Divide(a.truth, powers[0], powers[1])
-	a.scorer, err = newScorer(c)
+	a.scorer, err = newScorer(ctx, c)
 	return a, err
 }
 
@@ -74,7 +76,7 @@ func (a *annotator) mark(fraction, wrong float64) *sketch.Sketch {
 func (a *annotator) lazy(sk *sketch.Sketch) ([]Sound, error) {
 	var estimates []Sound
 	for g, own := range sk.Marks {
-		estimates = append(estimates, silence(1, a.Len()))
+		estimates = append(estimates, buffer.New(1, a.Len()))
 		err := stft.Filter(estimates[g], a.Mixture(), 0, a.grid.Window, a.grid.Hop, func(gains []float32, frame int) {
 			kernel.Affine(gains, own.Cells.Values[frame*len(gains):], 0.5, 0.5)
 			kernel.AddScaled(gains, sk.Marks[1-g].Cells.Values[frame*len(gains):], -0.5)

@@ -12,6 +12,7 @@ import (
 	"stemsketch/audio"
 	"stemsketch/engine"
 	"stemsketch/engine/sketch"
+	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/dsp/kernel"
 	"stemsketch/internal/dsp/resample"
 	"stemsketch/internal/files/soundfiles"
@@ -83,7 +84,7 @@ func Load(ctx context.Context, dir string, seconds float64, only ...string) (Cli
 		return Clip{}, Unfit("it has fewer than two sources")
 	}
 	for g, sound := range c.Sources {
-		c.Sources[g] = silence(channels, length)
+		c.Sources[g] = buffer.New(channels, length)
 		for channel, samples := range c.Sources[g] {
 			copy(samples, sound[channel%len(sound)])
 		}
@@ -97,20 +98,12 @@ func read(ctx context.Context, path string, seconds float64) (Sound, int, error)
 		return nil, 0, err
 	}
 	defer rec.Close()
-	sound := silence(rec.Channels(), int(min(float64(rec.Len()), math.Ceil(seconds*float64(rec.Rate())))))
+	sound := buffer.New(rec.Channels(), int(min(float64(rec.Len()), math.Ceil(seconds*float64(rec.Rate())))))
 	return sound, rec.Rate(), rec.Read(sound, 0)
 }
 
-func silence(channels, length int) Sound {
-	sound := make(Sound, channels)
-	for c := range sound {
-		sound[c] = make([]float32, length)
-	}
-	return sound
-}
-
 func sum(sounds ...Sound) Sound {
-	total := silence(len(sounds[0]), len(sounds[0][0]))
+	total := buffer.New(len(sounds[0]), len(sounds[0][0]))
 	for _, sound := range sounds {
 		for c := range total {
 			kernel.Add(total[c], total[c], sound[c])
@@ -181,7 +174,7 @@ func (c Clip) Balanced() (Clip, error) {
 		if energy == 0 {
 			return Clip{}, Unfit(fmt.Sprintf("its source %q is silent", c.Names[g]))
 		}
-		scaled := silence(len(sound), c.Len())
+		scaled := buffer.New(len(sound), c.Len())
 		for i, channel := range sound {
 			kernel.Affine(scaled[i], channel, float32(level/math.Sqrt(energy/float64(len(sound)*c.Len()))), 0)
 		}
@@ -197,9 +190,6 @@ func (c Clip) Separate(ctx context.Context, sk *sketch.Sketch, s engine.Settings
 	if err != nil {
 		return nil, err
 	}
-	estimates := make([]Sound, len(sk.Sources))
-	for g := range estimates {
-		estimates[g] = silence(mixture.Channels(), mixture.Len())
-	}
+	estimates := buffer.PerSource(len(sk.Sources), mixture.Channels(), mixture.Len())
 	return estimates, result.Render(estimates, 0)
 }

@@ -15,6 +15,8 @@ import (
 	"stemsketch/audio"
 	"stemsketch/engine"
 	"stemsketch/engine/sketch"
+	"stemsketch/internal/dsp/bsseval"
+	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/files/wavfile"
 )
 
@@ -22,7 +24,7 @@ import (
 func steadyPair() Clip {
 	c, rng := Clip{Rate: lefevreRate, Names: []string{"bass", "guitar"}}, rand.New(rand.NewPCG(1, 1))
 	for g, pitch := range []float64{130, 470} {
-		sound := silence(1, c.Rate*3/2)
+		sound := buffer.New(1, c.Rate*3/2)
 		for i := range sound[0] {
 			at, x := float64(i)/float64(c.Rate), 1e-4*rng.NormFloat64()
 			for k := 1.0; k <= 6; k++ {
@@ -36,7 +38,7 @@ func steadyPair() Clip {
 }
 
 func TestSimulatedMarksLandOnTheirOwnBins(t *testing.T) {
-	a, err := newAnnotator(steadyPair(), engine.Settings{}, 512)
+	a, err := newAnnotator(t.Context(), steadyPair(), engine.Settings{}, 512)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -53,7 +55,7 @@ func TestSimulatedMarksLandOnTheirOwnBins(t *testing.T) {
 		t.Errorf("%.3f of the bins are marked, %.3f of them wrongly", marked, wrong)
 	}
 	halves, err := a.lazy(a.mark(0, 0))
-	if got := a.meanSDR(halves); err != nil || math.Abs(got-3.01) > 0.1 {
+	if got := bsseval.MeanSDR(a.Sources, halves); err != nil || math.Abs(got-3.01) > 0.1 {
 		t.Errorf("an equal split scores %.2f dB (error: %v)", got, err)
 	}
 }
@@ -105,7 +107,7 @@ func TestRunAveragesTheClipsThatSuit(t *testing.T) {
 		"other/a.wav": {1, 100}, "other/z.wav": {1, 100}, "lone/a.wav": {1, 100},
 	} {
 		path = filepath.Join(folder, path)
-		if err := errors.Join(os.MkdirAll(filepath.Dir(path), 0o755), wavfile.Save(path, audio.FromSamples(1000, silence(shape[0], shape[1])))); err != nil {
+		if err := errors.Join(os.MkdirAll(filepath.Dir(path), 0o755), wavfile.Save(path, audio.FromSamples(1000, buffer.New(shape[0], shape[1])))); err != nil {
 			t.Fatal(err)
 		}
 	}

@@ -6,6 +6,7 @@ import (
 
 	"stemsketch/engine"
 	"stemsketch/engine/sketch"
+	"stemsketch/internal/dsp/buffer"
 )
 
 var twoNotes = Experiment{"notes", "cmf beside NMF on two single notes, alone and then together (Bronson's thesis)", runNotes}
@@ -18,14 +19,14 @@ func runNotes(ctx context.Context, c Clip, base engine.Settings) (Table, error) 
 	}
 	c = c.Mono(rate)
 	for g, sound := range c.Sources {
-		c.Sources[g] = silence(1, rate)
+		c.Sources[g] = buffer.New(1, rate)
 		copy(c.Sources[g][0], sound[0])
 	}
 	together, err := c.Balanced()
 	if err != nil {
 		return Table{}, err
 	}
-	s, err := newScorer(together)
+	s, err := newScorer(ctx, together)
 	if err != nil {
 		return Table{}, err
 	}
@@ -44,7 +45,7 @@ func runNotes(ctx context.Context, c Clip, base engine.Settings) (Table, error) 
 		if err != nil {
 			return Table{}, err
 		}
-		row, err := s.score([]Sound{{estimates[0][0][2*rate:]}, {estimates[1][0][2*rate:]}})
+		row, err := s.score(ctx, []Sound{{estimates[0][0][2*rate:]}, {estimates[1][0][2*rate:]}})
 		if err != nil {
 			return Table{}, err
 		}

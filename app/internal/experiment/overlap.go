@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"stemsketch/engine"
+	"stemsketch/internal/dsp/bsseval"
+	"stemsketch/internal/dsp/buffer"
 )
 
 var overlap = Experiment{"overlap", "group with no marks, as two sources overlap more (Lefèvre's thesis, Table 2.3)", runOverlap}
@@ -25,9 +27,9 @@ func runOverlap(ctx context.Context, c Clip, base engine.Settings) (Table, error
 				return Table{}, err
 			}
 			if estimates = gated.paired(estimates); row == nil {
-				row = []float64{sdr(gated.Sources[0], estimates[0]), sdr(gated.Sources[1], estimates[1])}
+				row = []float64{bsseval.SDR(gated.Sources[0], estimates[0]), bsseval.SDR(gated.Sources[1], estimates[1])}
 			}
-			row = append(row, gated.meanSDR(estimates))
+			row = append(row, bsseval.MeanSDR(gated.Sources, estimates))
 		}
 		t.Add(fmt.Sprintf("%g%% overlap", percent), row...)
 	}
@@ -52,7 +54,7 @@ func (c Clip) pair() Clip {
 // both play for a fraction of the time (eq. 2.58).
 func (c Clip) overlapping(fraction float64) Clip {
 	fade := 0.02 * float64(c.Rate)
-	gated := Clip{Dir: c.Dir, Rate: c.Rate, Names: c.Names, Sources: []Sound{silence(1, c.Len()), silence(1, c.Len())}}
+	gated := Clip{Dir: c.Dir, Rate: c.Rate, Names: c.Names, Sources: []Sound{buffer.New(1, c.Len()), buffer.New(1, c.Len())}}
 	for i := range c.Len() {
 		for g, fromOwnEnd := range []int{i, c.Len() - 1 - i} {
 			gain := min(max(((1+fraction)/2*float64(c.Len())-float64(fromOwnEnd))/fade, 0), 1)

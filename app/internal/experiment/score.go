@@ -10,7 +10,6 @@ import (
 	"stemsketch/engine"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/dsp/bsseval"
-	"stemsketch/internal/dsp/kernel"
 )
 
 // criteria names what scorer.score returns.
@@ -22,8 +21,8 @@ type scorer struct {
 	reference *bsseval.Reference
 }
 
-func newScorer(c Clip) (scorer, error) {
-	reference, err := bsseval.NewReference(c.recordings(c.Sources))
+func newScorer(ctx context.Context, c Clip) (scorer, error) {
+	reference, err := bsseval.NewReference(ctx, c.recordings(c.Sources))
 	return scorer{c, reference}, err
 }
 
@@ -35,8 +34,8 @@ func (c Clip) recordings(sounds []Sound) (recordings []*audio.Recording) {
 }
 
 // score gives the mean of each criterion over the sources.
-func (s scorer) score(estimates []Sound) ([]float64, error) {
-	scores, err := s.reference.Score(s.recordings(estimates))
+func (s scorer) score(ctx context.Context, estimates []Sound) ([]float64, error) {
+	scores, err := s.reference.Score(ctx, s.recordings(estimates))
 	means := make([]float64, len(criteria))
 	for _, source := range scores {
 		for i, x := range []float64{source.SDR, source.SIR, source.SAR} {
@@ -52,27 +51,7 @@ func (s scorer) separate(ctx context.Context, sk *sketch.Sketch, settings engine
 	if err != nil {
 		return nil, err
 	}
-	return s.score(estimates)
-}
-
-// sdr is BSS Eval's image SDR, which needs no projection.
-func sdr(truth, estimate Sound) float64 {
-	var signal, noise float64
-	difference := make([]float32, len(truth[0]))
-	for c := range truth {
-		copy(difference, truth[c])
-		kernel.AddScaled(difference, estimate[c], -1)
-		signal, noise = signal+kernel.Dot(truth[c], truth[c]), noise+kernel.Dot(difference, difference)
-	}
-	return 10 * math.Log10((signal+1e-30)/(noise+1e-30))
-}
-
-// meanSDR is the mean over the sources, with the estimates in their order.
-func (c Clip) meanSDR(estimates []Sound) (mean float64) {
-	for g, truth := range c.Sources {
-		mean += sdr(truth, estimates[g]) / float64(len(c.Sources))
-	}
-	return mean
+	return s.score(ctx, estimates)
 }
 
 // paired orders the estimates of a method that was given no names, for the best mean SDR.
@@ -80,7 +59,7 @@ func (c Clip) paired(estimates []Sound) []Sound {
 	n := len(estimates)
 	sdrs := make([]float64, n*n)
 	for i := range sdrs {
-		sdrs[i] = sdr(c.Sources[i/n], estimates[i%n])
+		sdrs[i] = bsseval.SDR(c.Sources[i/n], estimates[i%n])
 	}
 	best, ordered := math.Inf(-1), make([]Sound, n)
 	for _, order := range combin.Permutations(n, n) {

@@ -5,6 +5,8 @@ import (
 	"strings"
 
 	"stemsketch/engine"
+	"stemsketch/internal/dsp/bsseval"
+	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/dsp/kernel"
 	"stemsketch/internal/dsp/stereo"
 )
@@ -23,7 +25,7 @@ func runStereo(ctx context.Context, c Clip, base engine.Settings) (Table, error)
 			if err != nil {
 				return Table{}, err
 			}
-			row = append(row, c.meanSDR(c.paired(estimates)))
+			row = append(row, bsseval.MeanSDR(c.Sources, c.paired(estimates)))
 		}
 		t.Add(variant, row...)
 	}
@@ -38,7 +40,7 @@ func (c Clip) panned() Clip {
 	const width = 0.6
 	wide := Clip{Dir: c.Dir, Rate: c.Rate, Names: c.Names}
 	for g, sound := range c.Sources {
-		image := silence(2, c.Len())
+		image := buffer.New(2, c.Len())
 		for channel, gain := range stereo.Panned(width*(2*float64(g)/float64(len(c.Sources)-1)-1), 2) {
 			kernel.Affine(image[channel], sound[0], gain, 0)
 		}

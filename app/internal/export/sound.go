@@ -5,6 +5,7 @@ import (
 	"math"
 	"path/filepath"
 
+	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/dsp/kernel"
 	"stemsketch/internal/files/wavfile"
 )
@@ -81,16 +82,11 @@ func (j *job) writeSounds(paths []string, remainder bool, combine func(parts [][
 }
 
 func (j *job) newParts(remainder bool, length int) [][][]float32 {
-	parts := make([][][]float32, len(j.result.Sketch.Sources))
+	parts := len(j.result.Sketch.Sources)
 	if remainder {
-		parts = append(parts, nil)
+		parts++
 	}
-	for g := range parts {
-		for range j.rec.Channels() {
-			parts[g] = append(parts[g], make([]float32, length))
-		}
-	}
-	return parts
+	return buffer.PerSource(parts, j.rec.Channels(), length)
 }
 
 // render cuts parts to the block's length and fills them.

@@ -8,6 +8,7 @@ import (
 	"stemsketch/audio"
 	"stemsketch/engine"
 	"stemsketch/engine/sketch"
+	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/dsp/kernel"
 	"stemsketch/internal/dsp/stft"
 )
@@ -62,10 +63,7 @@ func weighted(rec *audio.Recording, snap *engine.Snapshot, mixture float64, gain
 		if gains == nil {
 			return nil
 		}
-		sources := make([][][]float32, len(gains))
-		for s := range sources {
-			sources[s] = planes(len(dst), len(dst[0]))
-		}
+		sources := buffer.PerSource(len(gains), len(dst), len(dst[0]))
 		if err := snap.Render(sources, start); err != nil {
 			return err
 		}
@@ -130,7 +128,7 @@ func Marked(rec *audio.Recording, sk *sketch.Sketch, source int) Sound {
 		if !perChannel() {
 			return filter(dst, 0)
 		}
-		all := planes(len(dst), len(dst[0]))
+		all := buffer.New(len(dst), len(dst[0]))
 		for c := range dst {
 			if err := filter(all, c+1); err != nil {
 				return err
@@ -163,7 +161,7 @@ func Together(first Sound, others ...Sound) Sound {
 			return err
 		}
 		for _, s := range others {
-			part := planes(s.Channels(), len(dst[0]))
+			part := buffer.New(s.Channels(), len(dst[0]))
 			if err := readAt(part, s, start, first.Rate()); err != nil {
 				return err
 			}

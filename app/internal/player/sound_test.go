@@ -8,13 +8,14 @@ import (
 	"stemsketch/audio"
 	"stemsketch/engine"
 	"stemsketch/engine/sketch"
+	"stemsketch/internal/dsp/buffer"
 )
 
 const low, high = 300, 2000 // Hz
 
 func read(t *testing.T, s Sound, start, n int) [][]float32 {
 	t.Helper()
-	dst := planes(s.Channels(), n)
+	dst := buffer.New(s.Channels(), n)
 	if err := s.Read(dst, start); err != nil {
 		t.Fatal(err)
 	}

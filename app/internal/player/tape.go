@@ -5,6 +5,7 @@ import (
 	"math"
 	"sync"
 
+	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/dsp/resample"
 )
 
@@ -77,7 +78,7 @@ func (t *tape) render(index int) (p *page, err error) {
 			err = fmt.Errorf("playback stopped on an internal error: %v", cause)
 		}
 	}()
-	channels := planes(t.sound.Channels(), pageLength)
+	channels := buffer.New(t.sound.Channels(), pageLength)
 	if err := readAt(channels, t.sound, index*pageLength, deviceRate); err != nil {
 		return p, fmt.Errorf("playback stopped: %w", err)
 	}
@@ -125,7 +126,7 @@ func readAt(dst [][]float32, s Sound, start, rate int) error {
 	filter := known.(*resample.Filter)
 	position := float64(start) * step
 	from, n := filter.Span(position, len(dst[0]))
-	src := planes(len(dst), n)
+	src := buffer.New(len(dst), n)
 	if err := s.Read(src, from); err != nil {
 		return err
 	}
@@ -133,13 +134,4 @@ func readAt(dst [][]float32, s Sound, start, rate int) error {
 		filter.Apply(dst[c], src[c], position-float64(from))
 	}
 	return nil
-}
-
-// planes allocates channel × samples.
-func planes(channels, samples int) [][]float32 {
-	p := make([][]float32, channels)
-	for c := range p {
-		p[c] = make([]float32, samples)
-	}
-	return p
 }

@@ -10,6 +10,7 @@ import (
 
 	"stemsketch/app/internal/demo"
 	"stemsketch/audio"
+	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/files/arrayfile"
 	"stemsketch/internal/files/soundfiles"
 	"stemsketch/internal/files/textfile"
@@ -37,10 +38,7 @@ const checkedBlocks, checkedBlock = 2048, 1 << 14
 
 func identify(ctx context.Context, rec *audio.Recording) (identity, error) {
 	id := identity{Rate: rec.Rate(), Channels: rec.Channels(), Samples: rec.Len()}
-	block := make([][]float32, rec.Channels())
-	for c := range block {
-		block[c] = make([]float32, checkedBlock)
-	}
+	block := buffer.New(rec.Channels(), checkedBlock)
 	var raw []byte
 	for start := 0; start < rec.Len() && ctx.Err() == nil; start += max(checkedBlock, rec.Len()/checkedBlocks) {
 		if err := rec.Read(block, start); err != nil {

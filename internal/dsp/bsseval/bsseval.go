@@ -8,6 +8,7 @@
 package bsseval
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -39,7 +40,7 @@ type Reference struct {
 
 // NewReference takes sources of one rate, length and number of channels, none of them silent.
 // They must stay open.
-func NewReference(truths []*audio.Recording) (*Reference, error) {
+func NewReference(ctx context.Context, truths []*audio.Recording) (*Reference, error) {
 	if len(truths) == 0 {
 		return nil, errors.New("there is no true source to score against")
 	}
@@ -47,13 +48,14 @@ func NewReference(truths []*audio.Recording) (*Reference, error) {
 	if n := len(truths) * r.channels; n > maxSignals {
 		return nil, fmt.Errorf("the true sources have %d channels in all, but the limit is %d", n, maxSignals)
 	}
-	var err error
-	if err = r.checkShapes("true source", truths); err != nil {
+	if err := r.checkShapes("true source", truths); err != nil {
 		return nil, err
 	}
-	if r.self, _, err = r.correlate(nil); err != nil {
+	self, _, err := r.correlate(ctx, nil)
+	if err != nil {
 		return nil, err
 	}
+	r.self = self
 	for g, truth := range truths {
 		if r.atZeroLag(r.self, g) == 0 {
 			return nil, fmt.Errorf("%s is silent, so nothing can be scored against it; leave it out", describe("true source", g, truth))
@@ -62,15 +64,16 @@ func NewReference(truths []*audio.Recording) (*Reference, error) {
 	return r, nil
 }
 
-// Score takes an estimate for each true source, in the same order.
-func (r *Reference) Score(estimates []*audio.Recording) ([]Scores, error) {
+// Score takes an estimate for each true source, in the same order. It stops early, with the
+// context's error, once ctx is done.
+func (r *Reference) Score(ctx context.Context, estimates []*audio.Recording) ([]Scores, error) {
 	if len(estimates) != len(r.truths) {
 		return nil, fmt.Errorf("there are %d estimates for %d true sources", len(estimates), len(r.truths))
 	}
 	if err := r.checkShapes("estimate", estimates); err != nil {
 		return nil, err
 	}
-	cross, errorEnergy, err := r.correlate(estimates)
+	cross, errorEnergy, err := r.correlate(ctx, estimates)
 	if err != nil {
 		return nil, err
 	}
@@ -81,8 +84,11 @@ func (r *Reference) Score(estimates []*audio.Recording) ([]Scores, error) {
 		if job > 0 {
 			from, to = (job-1)*r.channels, job*r.channels
 		}
-		projected[job] = projectedEnergies(r.self.among(from, to), cross.among(from, to))
+		projected[job] = projectedEnergies(ctx, r.self.among(from, to), cross.among(from, to))
 	})
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
 	scores := make([]Scores, sources)
 	for g := range scores {
 		var all, spatial, explained float64 // energies of the error; explained includes spatial

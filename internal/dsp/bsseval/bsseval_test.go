@@ -1,6 +1,8 @@
 package bsseval
 
 import (
+	"context"
+	"errors"
 	"math"
 	"math/rand/v2"
 	"strings"
@@ -34,11 +36,11 @@ func sound(channels ...[]float32) *audio.Recording { return audio.FromSamples(80
 
 func score(tb testing.TB, truths, estimates []*audio.Recording) []Scores {
 	tb.Helper()
-	reference, err := NewReference(truths)
+	reference, err := NewReference(tb.Context(), truths)
 	if err != nil {
 		tb.Fatal(err)
 	}
-	scores, err := reference.Score(estimates)
+	scores, err := reference.Score(tb.Context(), estimates)
 	if err != nil {
 		tb.Fatal(err)
 	}
@@ -124,18 +126,43 @@ func TestSourcesThatCannotBeScoredAreNamed(t *testing.T) {
 		"true source 2 is silent":          sound(make([]float32, 100)),
 		"true source 2 has 1 × 99 samples": sound(noise(2, 99)),
 	} {
-		if _, err := NewReference([]*audio.Recording{sound(noise(1, 100)), second}); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := NewReference(t.Context(), []*audio.Recording{sound(noise(1, 100)), second}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
 }
 
+func TestPlainSDRIsTheSDROfTheFullScores(t *testing.T) {
+	truths := [][][]float32{{noise(1, 3000), noise(2, 3000)}, {noise(3, 3000), noise(4, 3000)}}
+	estimates := [][][]float32{{plus(truths[0][0], truths[1][0], 3, 0.2), truths[0][1]}, {truths[1][0], noise(5, 3000)}}
+	scores := score(t, []*audio.Recording{sound(truths[0]...), sound(truths[1]...)}, []*audio.Recording{sound(estimates[0]...), sound(estimates[1]...)})
+	if got, want := MeanSDR(truths, estimates), (scores[0].SDR+scores[1].SDR)/2; math.Abs(got-want) > 1e-6 {
+		t.Errorf("the mean SDR is %g, want %g", got, want)
+	}
+}
+
+func TestScoringStopsWhenItsContextIsDone(t *testing.T) {
+	truths := []*audio.Recording{sound(noise(1, 3000)), sound(noise(2, 3000))}
+	reference, err := NewReference(t.Context(), truths)
+	if err != nil {
+		t.Fatal(err)
+	}
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if _, err := NewReference(ctx, truths); !errors.Is(err, context.Canceled) {
+		t.Errorf("NewReference gave %v", err)
+	}
+	if _, err := reference.Score(ctx, truths); !errors.Is(err, context.Canceled) {
+		t.Errorf("Score gave %v", err)
+	}
+}
+
 func BenchmarkScoreThirtySecondsOfStereo(b *testing.B) {
 	stereo := func(seed uint64) *audio.Recording { return sound(noise(seed, 30*44100), noise(seed+10, 30*44100)) }
-	reference, err := NewReference([]*audio.Recording{stereo(1), stereo(2)})
+	reference, err := NewReference(b.Context(), []*audio.Recording{stereo(1), stereo(2)})
 	estimates := []*audio.Recording{stereo(3), stereo(4)}
 	for err == nil && b.Loop() {
-		_, err = reference.Score(estimates)
+		_, err = reference.Score(b.Context(), estimates)
 	}
 	if err != nil {
 		b.Fatal(err)

@@ -2,6 +2,7 @@ package bsseval
 
 import (
 	"cmp"
+	"context"
 	"math/cmplx"
 
 	"gonum.org/v1/gonum/cmplxs"
@@ -9,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"stemsketch/audio"
+	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/parallel"
 )
 
@@ -35,7 +37,7 @@ func (c correlations) among(from, to int) correlations {
 
 // correlate takes x to be the estimates' errors or, if there are none, the true signals. It also
 // gives the energy of each x.
-func (r *Reference) correlate(estimates []*audio.Recording) (correlations, []float64, error) {
+func (r *Reference) correlate(ctx context.Context, estimates []*audio.Recording) (correlations, []float64, error) {
 	n := len(r.truths) * r.channels
 	parts, failures := make([]*correlator, shards), make([]error, shards)
 	if n > 16 { // each holds n² spectra
@@ -43,8 +45,11 @@ func (r *Reference) correlate(estimates []*audio.Recording) (correlations, []flo
 	}
 	parallel.For(0, len(parts), func(_, shard int) {
 		parts[shard] = newCorrelator(n)
-		for start := shard * blockLength; start < r.truths[0].Len() && failures[shard] == nil; start += len(parts) * blockLength {
-			failures[shard] = parts[shard].add(r.truths, estimates, start)
+		for start := shard * blockLength; start < r.truths[0].Len(); start += len(parts) * blockLength {
+			failures[shard] = cmp.Or(ctx.Err(), parts[shard].add(r.truths, estimates, start))
+			if failures[shard] != nil {
+				return
+			}
 		}
 	})
 	total := parts[0]
@@ -79,7 +84,7 @@ func newCorrelator(n int) *correlator {
 	const bins = fftSize/2 + 1
 	return &correlator{
 		sums: grid[complex128](n*n, bins), energy: make([]float64, n), fft: fourier.NewFFT(fftSize),
-		truth: grid[float32](n, fftSize), estimate: grid[float32](n, fftSize), frame: make([]float64, fftSize),
+		truth: buffer.New(n, fftSize), estimate: buffer.New(n, fftSize), frame: make([]float64, fftSize),
 		truthSpectra: grid[complex128](n, bins), spectrum: make([]complex128, bins),
 	}
 }
@@ -100,7 +105,8 @@ func (c *correlator) add(truths, estimates []*audio.Recording, start int) error 
 	}
 	for i, signal := range c.truth {
 		for t, v := range signal {
-			if c.frame[t] = float64(v); estimates != nil {
+			c.frame[t] = float64(v)
+			if estimates != nil {
 				c.frame[t] = float64(c.estimate[i][t]) - float64(v)
 			}
 		}

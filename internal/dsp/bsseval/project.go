@@ -1,6 +1,7 @@
 package bsseval
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -11,10 +12,10 @@ import (
 // delayed true signals. G is their block Toeplitz Gram matrix, whose first block column is self.
 //
 // G is singular when a source is mono in a stereo file, so its diagonal is raised by the least
-// that lets the factorisation through.
-func projectedEnergies(self, cross correlations) []float64 {
+// that lets the factorisation through. The result means nothing once ctx is done.
+func projectedEnergies(ctx context.Context, self, cross correlations) []float64 {
 	for ridge := 1e-14; ridge < 1; ridge *= 10 {
-		if energies, ok := schur(self, cross, ridge); ok {
+		if energies, ok := schur(ctx, self, cross, ridge); ok {
 			return energies
 		}
 	}
@@ -27,12 +28,13 @@ func projectedEnergies(self, cross correlations) []float64 {
 //
 // It keeps n columns u and n columns v such that what is left of G, less the same moved down and
 // right by a block, is uuᵀ - vvᵀ. u moves down a block at each lag, by being cut shorter.
-func schur(self, cross correlations, ridge float64) (energies []float64, ok bool) {
+func schur(ctx context.Context, self, cross correlations, ridge float64) (energies []float64, ok bool) {
 	n := len(self)
 	u, v, d := make([][]float64, n), make([][]float64, n), make([][]float64, len(cross))
 	for k := range u {
 		u[k] = slices.Clone(self[k])
-		if u[k][k] *= 1 + ridge; u[k][k] == 0 {
+		u[k][k] *= 1 + ridge
+		if u[k][k] == 0 {
 			u[k][k] = 1 // a silent channel explains nothing
 		}
 		for _, earlier := range u[:k] {
@@ -49,6 +51,9 @@ func schur(self, cross correlations, ridge float64) (energies []float64, ok bool
 	}
 	energies = make([]float64, len(d))
 	for row := range n * taps {
+		if ctx.Err() != nil {
+			break
+		}
 		column := u[row%n][row%n:][:n*taps-row]
 		if row >= n && !eliminate(column, v, row) {
 			return nil, false

@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"stemsketch/audio"
+	"stemsketch/internal/dsp/buffer"
 )
 
 const (
@@ -83,10 +84,7 @@ func Recording(rec *audio.Recording, rate int) (*audio.Recording, error) {
 	if rec.Rate() == rate {
 		return rec, nil
 	}
-	channels := make([][]float32, rec.Channels())
-	for c := range channels {
-		channels[c] = make([]float32, rec.Len())
-	}
+	channels := buffer.New(rec.Channels(), rec.Len())
 	if err := rec.Read(channels, 0); err != nil {
 		return nil, err
 	}

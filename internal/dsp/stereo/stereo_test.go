@@ -7,15 +7,13 @@ import (
 	"testing"
 
 	"stemsketch/audio"
+	"stemsketch/internal/dsp/buffer"
 )
 
 // tunes mixes, for each direction, a tune of its own that is 10 dB quieter than the one before.
 func tunes(directions ...Direction) *audio.Recording {
 	const rate = 8000
-	rng, channels := rand.New(rand.NewPCG(3, 3)), make([][]float32, len(directions[0]))
-	for c := range channels {
-		channels[c] = make([]float32, 3*rate)
-	}
+	rng, channels := rand.New(rand.NewPCG(3, 3)), buffer.New(len(directions[0]), 3*rate)
 	for g, d := range directions {
 		var pitch float64
 		for i := range channels[0] {

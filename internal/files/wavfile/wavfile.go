@@ -10,6 +10,7 @@ import (
 	"sync"
 
 	"stemsketch/audio"
+	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/files/atomicfile"
 )
 
@@ -82,17 +83,17 @@ func NewWriter(file io.WriterAt, spec Spec) (*Writer, error) {
 // Write stores block (channel × samples) from sample start on. The bytes do not
 // depend on how the sound is divided into blocks.
 func (w *Writer) Write(block [][]float32, start int) error {
-	buffer := w.buffers.Get().(*[]byte)
-	defer w.buffers.Put(buffer)
+	raw := w.buffers.Get().(*[]byte)
+	defer w.buffers.Put(raw)
 	stride := w.width * w.spec.Channels
 	size := stride * len(block[0])
 	if size == 0 {
 		return nil
 	}
-	if cap(*buffer) < size {
-		*buffer = make([]byte, size)
+	if cap(*raw) < size {
+		*raw = make([]byte, size)
 	}
-	data := (*buffer)[:size]
+	data := (*raw)[:size]
 	for c, channel := range block {
 		if w.width == 4 {
 			for i, v := range channel {
@@ -160,11 +161,9 @@ func Save(path string, rec *audio.Recording) error {
 		return err
 	}
 	const blockLength = 1 << 16
-	block := make([][]float32, rec.Channels())
+	block := buffer.New(rec.Channels(), blockLength)
 	for start := 0; start < rec.Len(); start += blockLength {
-		for c := range block {
-			block[c] = append(block[c][:0], make([]float32, min(blockLength, rec.Len()-start))...)
-		}
+		block = buffer.Slice(block, 0, min(blockLength, rec.Len()-start))
 		if err := rec.Read(block, start); err != nil {
 			return err
 		}

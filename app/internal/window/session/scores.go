@@ -13,6 +13,7 @@ import (
 	"stemsketch/audio"
 	"stemsketch/engine"
 	"stemsketch/internal/dsp/bsseval"
+	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/files/soundfiles"
 )
 
@@ -72,7 +73,7 @@ func (sc *Scoring) Loader(folder string) func(context.Context) (*Truth, error) {
 			}
 			sources = append(sources, source)
 		}
-		reference, err := bsseval.NewReference(sources)
+		reference, err := bsseval.NewReference(ctx, sources)
 		return &Truth{reference, len(sources)}, err
 	}
 }
@@ -98,16 +99,8 @@ func readTruth(ctx context.Context, folder, name string, like *audio.Recording) 
 		return nil, fmt.Errorf("%s has %d channels at %d Hz, but the recording has %d at %d Hz",
 			paths[at], file.Channels(), file.Rate(), like.Channels(), like.Rate())
 	}
-	samples := silence(like)
+	samples := buffer.New(like.Channels(), like.Len())
 	return audio.FromSamples(like.Rate(), samples), file.Read(samples, 0)
-}
-
-func silence(like *audio.Recording) [][]float32 {
-	channels := make([][]float32, like.Channels())
-	for c := range channels {
-		channels[c] = make([]float32, like.Len())
-	}
-	return channels
 }
 
 // sync scores the latest estimate. Those that come while it is at work are skipped.
@@ -117,8 +110,8 @@ func (sc *Scoring) sync() {
 		return
 	}
 	sc.scored, sc.busy = snapshot, true
-	sc.session.Background("", func(context.Context) (func(), error) {
-		scores, err := truth.score(snapshot, sc.session.Rec)
+	sc.session.Background("", func(ctx context.Context) (func(), error) {
+		scores, err := truth.score(ctx, snapshot, sc.session.Rec)
 		return func() {
 			if sc.busy = false; truth != sc.truth {
 				return
@@ -130,17 +123,16 @@ func (sc *Scoring) sync() {
 	})
 }
 
-func (t *Truth) score(snapshot *engine.Snapshot, rec *audio.Recording) ([]bsseval.Scores, error) {
+func (t *Truth) score(ctx context.Context, snapshot *engine.Snapshot, rec *audio.Recording) ([]bsseval.Scores, error) {
 	if n := len(snapshot.Sketch.Sources); n != t.sources {
 		return nil, fmt.Errorf("the sketch has %d sources, but there are %d true ones", n, t.sources)
 	}
-	samples, estimates := make([][][]float32, t.sources), make([]*audio.Recording, t.sources)
+	samples, estimates := buffer.PerSource(t.sources, rec.Channels(), rec.Len()), make([]*audio.Recording, t.sources)
 	for g := range samples {
-		samples[g] = silence(rec)
 		estimates[g] = audio.FromSamples(rec.Rate(), samples[g])
 	}
 	if err := snapshot.Render(samples, 0); err != nil {
 		return nil, err
 	}
-	return t.reference.Score(estimates)
+	return t.reference.Score(ctx, estimates)
 }

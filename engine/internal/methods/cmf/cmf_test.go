@@ -8,6 +8,7 @@ import (
 	"stemsketch/audio"
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/sketch"
+	"stemsketch/internal/dsp/bsseval"
 	"stemsketch/internal/dsp/stft"
 )
 
@@ -144,12 +145,7 @@ func sound(t testing.TB, m *model, from, to float64) [][]float32 {
 func (p pair) sdr(t testing.TB, m *model, from, to float64) (mean float64) {
 	t.Helper()
 	for g, got := range sound(t, m, from, to) {
-		var signal, noise float64
-		for i, x := range got {
-			want := float64(p.truth[g][int(from*rate)+i])
-			signal, noise = signal+want*want, noise+(want-float64(x))*(want-float64(x))
-		}
-		mean += 5 * math.Log10(signal/noise)
+		mean += bsseval.SDR([][]float32{p.truth[g][int(from*rate):][:len(got)]}, [][]float32{got}) / 2
 	}
 	return mean
 }

@@ -14,6 +14,7 @@ import (
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/internal/methods/guided/align"
 	"stemsketch/engine/sketch"
+	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/dsp/kernel"
 	"stemsketch/internal/files/midi"
 )
@@ -204,10 +205,7 @@ func readMono(ctx context.Context, path string) (sound []float32, rate int, err 
 	if rec.Len()/rec.Rate() > longestExample {
 		return nil, 0, tooLong(path)
 	}
-	channels := make([][]float32, rec.Channels())
-	for c := range channels {
-		channels[c] = make([]float32, rec.Len())
-	}
+	channels := buffer.New(rec.Channels(), rec.Len())
 	if err := rec.Read(channels, 0); err != nil {
 		return nil, 0, err
 	}

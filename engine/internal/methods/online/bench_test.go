@@ -10,6 +10,7 @@ import (
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/internal/method/methodtest"
 	"stemsketch/engine/internal/nmf"
+	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/dsp/kernel"
 	"stemsketch/internal/dsp/resample"
 	"stemsketch/internal/dsp/synth"
@@ -21,10 +22,7 @@ func medley(b *testing.B, seed uint64, seconds int) *audio.Recording {
 	var sounds [][]float32
 	for _, scene := range []synth.Scene{synth.Song(), synth.Notes(), synth.Speech()} {
 		for _, source := range scene.Sources {
-			channels := make([][]float32, source.Channels())
-			for c := range channels {
-				channels[c] = make([]float32, source.Len())
-			}
+			channels := buffer.New(source.Channels(), source.Len())
 			if err := source.Read(channels, 0); err != nil {
 				b.Fatal(err)
 			}
