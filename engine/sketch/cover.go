@@ -130,7 +130,8 @@ func (m *Mark) coverPolygon(c column) {
 	slices.SortFunc(crossings, func(p, q crossing) int { return cmp.Compare(p.freq, q.freq) })
 	winding := 0
 	for i := 0; i+1 < len(crossings); i++ {
-		if winding += crossings[i].turn; winding != 0 {
+		winding += crossings[i].turn
+		if winding != 0 {
 			c.raise(Span[Hertz]{crossings[i].freq, crossings[i+1].freq}, 1)
 		}
 	}

@@ -58,6 +58,8 @@ func TestAnySketchComesBackExactly(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		s := sketchOf(rapid.SliceOfN(anyMark(), 1, 6).Draw(t, "marks")...)
 		s.Sources[0].Name += rapid.StringN(0, 20, -1).Draw(t, "name")
+		s.Sources[1].Confined = rapid.Bool().Draw(t, "confined")
+		s.Marks = append(s.Marks, Mark{Source: 1, Shape: Box, All: true}, Mark{Shape: Box, Move: true, From: 2}, Mark{Source: 2, Shape: Box, Move: true})
 		data, err := s.Marshal(".")
 		if got, readErr := Parse(data, "."); err != nil || !reflect.DeepEqual(got, s) {
 			t.Fatalf("%v, %v from %s", err, readErr, data)
@@ -85,6 +87,11 @@ func TestABadFileIsExplained(t *testing.T) {
 		`"freq" must be two`:             mark(`"shape": "box", "freq": [null, 2]`),
 		"string where a number":          mark(`"shape": "box", "strength": "1"`),
 		`"channel" has a JSON value 1.5`: mark(`"shape": "box", "channel": 1.5`),
+		`both "absent" and "all"`:        mark(`"shape": "box", "absent": true, "all": true`),
+		`both "all" and "from"`:          mark(`"shape": "box", "from": "guitar", "all": true`),
+		`from "bass", but the sources`:   mark(`"shape": "box", "from": "bass"`),
+		`from "voice" to itself`:         mark(`"shape": "box", "from": "voice"`),
+		"every source is confined":       strings.ReplaceAll(head, `"}`, `", "confined": true}`) + "]}",
 		"mark 1: strength is 2":          mark(`"shape": "box", "strength": 2`),
 		"both must be finite":            mark(`"shape": "box", "time": [-1e308, 1e308]`),
 		`a box has no "points"`:          mark(`"shape": "box", "points": [[1, 2]]`),
@@ -108,9 +115,10 @@ func TestABadFileIsExplained(t *testing.T) {
 func TestWhatCouldNotBeReadIsNotWritten(t *testing.T) {
 	box := Mark{Shape: Box}
 	for want, s := range map[string]*Sketch{
-		"cell 1 of a mask is NaN": sketchOf(Mark{Shape: Mask, Time: &Span[Seconds]{}, Freq: &Span[Hertz]{}, Cells: &Cells{1, 1, []float32{float32(math.NaN())}}}),
-		"belongs to source 4":     sketchOf(Mark{Shape: Box, Source: 3}),
-		"the limit is 100000":     sketchOf(slices.Repeat([]Mark{box}, maxMarks+1)...),
+		"cell 1 of a mask is NaN":   sketchOf(Mark{Shape: Mask, Time: &Span[Seconds]{}, Freq: &Span[Hertz]{}, Cells: &Cells{1, 1, []float32{float32(math.NaN())}}}),
+		"moves sound from source 4": sketchOf(Mark{Shape: Box, Move: true, From: 3}),
+		"belongs to source 4":       sketchOf(Mark{Shape: Box, Source: 3}),
+		"the limit is 100000":       sketchOf(slices.Repeat([]Mark{box}, maxMarks+1)...),
 	} {
 		if _, err := s.Marshal("."); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
@@ -135,6 +143,8 @@ func TestASketchIsCheckedAgainstItsRecording(t *testing.T) {
 func FuzzParse(f *testing.F) {
 	clean, _ := os.ReadFile(version1)
 	f.Add(clean)
+	orders, _ := os.ReadFile("testdata/orders.sketch.json")
+	f.Add(orders)
 	for _, extreme := range []string{"1e308", "1e-320", "0"} {
 		f.Add([]byte(strings.NewReplacer("0.05", extreme, "0.25]", extreme+"]", "880", extreme, "247", extreme, "900", extreme).Replace(string(clean))))
 		f.Add([]byte(strings.NewReplacer("[1,440]", "[-"+extreme+",440]", "[2,880]", "["+extreme+",880]", "[2,220]", "[-"+extreme+",1]", "[3,247]", "["+extreme+",9]").Replace(string(clean))))

@@ -21,6 +21,7 @@ type fileSketch struct {
 
 type fileSource struct {
 	Name         string     `json:"name"`
+	Confined     bool       `json:"confined,omitempty"`
 	Example      string     `json:"example,omitempty"`
 	ExampleTrack whole      `json:"example_track,omitempty"`
 	ExampleShift Seconds    `json:"example_shift,omitempty"`
@@ -41,6 +42,8 @@ type fileMark struct {
 	Freq     []number   `json:"freq,omitempty"`
 	Strength *float64   `json:"strength,omitempty"`
 	Absent   bool       `json:"absent,omitempty"`
+	All      bool       `json:"all,omitempty"`
+	From     string     `json:"from,omitempty"`
 	Erase    bool       `json:"erase,omitempty"`
 	Channel  whole      `json:"channel,omitempty"`
 	Scale    string     `json:"scale,omitempty"`

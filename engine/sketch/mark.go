@@ -23,11 +23,18 @@ const (
 )
 
 // Mark says that a part of the time-frequency plane belongs to a source, or does not.
+//
+// A plain mark is an example of its source, from which a method learns. Absent, All and Move make
+// it an order, which the engine also carries out to the letter, in proportion to Strength. A mark has
+// at most one of these three and Erase.
 type Mark struct {
 	Source   int // index into Sketch.Sources; unused when Erase is set
 	Shape    Shape
 	Strength float64 // 0 to 1
 	Absent   bool    // the source is not here
+	All      bool    // the source takes all the sound here
+	Move     bool    // the source takes all the sound that From has here
+	From     int     // index into Sketch.Sources; unused unless Move is set
 	Erase    bool    // rubs out the earlier marks of every source
 	Channel  int     // counted from 1; 0 is every channel
 

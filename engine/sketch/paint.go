@@ -4,19 +4,26 @@ import "slices"
 
 // painter makes the rows of a raster, taking from an earlier one those that have not changed.
 type painter struct {
-	earlier *Raster
-	sources int
-	row     []float32            // sources × bins
-	cover   []float32            // bins
-	steady  map[uint64][]float32 // the row for each set of boxes met so far
+	earlier     *Raster
+	fingerprint uint64               // of the sources
+	blank       []float32            // sources × bins, before any mark: -1 for a confined source, else 0
+	row         []float32            // sources × bins
+	cover       []float32            // bins
+	steady      map[uint64][]float32 // the row for each set of boxes met so far
 }
 
-func newPainter(earlier *Raster, sources int) *painter {
+func newPainter(earlier *Raster, sources []Source) *painter {
 	bins := len(earlier.freqs)
 	p := &painter{
-		earlier: earlier, sources: sources,
-		row: make([]float32, sources*bins), cover: make([]float32, bins),
+		earlier: earlier, fingerprint: uint64(len(sources)), blank: make([]float32, len(sources)*bins),
+		row: make([]float32, len(sources)*bins), cover: make([]float32, bins),
 		steady: make(map[uint64][]float32, len(earlier.runs)),
+	}
+	for g, source := range sources {
+		if source.Confined && earlier.channel == 0 {
+			fill(p.blank[g*bins:][:bins], -1)
+			p.fingerprint = chain(p.fingerprint, uint64(g))
+		}
 	}
 	for _, r := range earlier.runs {
 		if len(r.rows) == 1 {
@@ -28,19 +35,14 @@ func newPainter(earlier *Raster, sources int) *painter {
 
 // run returns the rows for frames that all meet the same marks.
 func (p *painter) run(marks []*placed, from, to int) run {
-	r := run{from: from, to: to, marks: uint64(p.sources)}
+	r := run{from: from, to: to, marks: p.fingerprint}
 	onlyBoxes := true
 	for _, m := range marks {
 		r.marks = chain(r.marks, m.fingerprint)
 		onlyBoxes = onlyBoxes && m.Shape == Box
 	}
 	if onlyBoxes {
-		row, ok := p.steady[r.marks]
-		if !ok {
-			row = p.paint(marks, from, nil)
-			p.steady[r.marks] = row
-		}
-		r.rows = [][]float32{row}
+		r.rows = [][]float32{p.steadyRow(marks, r.marks, from)}
 		return r
 	}
 	if old := p.earlier.runAt(from); old != nil && old.marks == r.marks && old.to >= to {
@@ -60,10 +62,20 @@ func (p *painter) run(marks []*placed, from, to int) run {
 	return r
 }
 
-// paint returns the row of one frame: nil if it is blank, and previous if it equals that.
+// steadyRow returns the row of a frame that meets only boxes, which have the given fingerprint.
+func (p *painter) steadyRow(boxes []*placed, fingerprint uint64, frame int) []float32 {
+	row, ok := p.steady[fingerprint]
+	if !ok {
+		row = p.paint(boxes, frame, nil)
+		p.steady[fingerprint] = row
+	}
+	return row
+}
+
+// paint returns the row of one frame: nil if it is all zero, and previous if it equals that.
 func (p *painter) paint(marks []*placed, frame int, previous []float32) []float32 {
 	g := p.earlier.grid
-	clear(p.row)
+	copy(p.row, p.blank)
 	for _, m := range marks {
 		c := column{dst: p.cover, at: g.Time(frame), step: g.Time(1), freqs: p.earlier.freqs}
 		if !m.when.holds(c.at) {
@@ -72,7 +84,7 @@ func (p *painter) paint(marks []*placed, frame int, previous []float32) []float3
 		lo, hi := m.cover(c, m.band)
 		for bin := lo; bin < hi; bin++ {
 			if amount := p.cover[bin]; amount > 0 {
-				p.blend(m.Mark, bin, amount)
+				p.blend(m, bin, amount)
 			}
 		}
 	}
@@ -87,14 +99,18 @@ func (p *painter) paint(marks []*placed, frame int, previous []float32) []float3
 }
 
 // blend lays a mark over a bin that it covers by amount.
-func (p *painter) blend(m *Mark, bin int, amount float32) {
+func (p *painter) blend(m *placed, bin int, amount float32) {
 	bins, strength := len(p.cover), float32(m.Strength)
 	own := m.Source*bins + bin
 	switch {
+	case m.admits:
+		p.row[own] *= 1 - amount
 	case m.Erase:
 		for i := bin; i < len(p.row); i += bins {
-			p.row[i] *= 1 - amount*strength
+			p.row[i] = p.row[i]*(1-amount*strength) + p.blank[i]*amount*strength
 		}
+	case m.Absent && p.blank[own] < 0: // a weak absence must not let a confined source in
+		p.row[own] = min(p.row[own], -amount*strength)
 	case m.Absent:
 		p.row[own] = p.row[own]*(1-amount) - amount*strength
 	case m.Shape == Mask:

@@ -12,8 +12,9 @@ type Raster struct {
 	grid    Grid
 	channel int
 	freqs   []Hertz
-	runs    []run    // in order of time; unmarked frames are in none
-	cells   []*Cells // fingerprints hold their addresses, which must not be reused
+	runs    []run     // in order of time; unmarked frames are in none
+	blank   []float32 // the row of an unmarked frame: nil unless a source is confined
+	cells   []*Cells  // fingerprints hold their addresses, which must not be reused
 }
 
 // run is a stretch of frames that meet the same marks.
@@ -38,12 +39,15 @@ func Rasterize(s *Sketch, g Grid, channel int) *Raster {
 // says that the bin belongs to the source with strength x; these sum to at most 1 over the sources.
 // A value -x says with strength x that the source is absent.
 //
+// A confined source is absent outside its own marks, and 0 inside them. A mark with All is a claim
+// like any other. So is a move between two sources; among more, it is the giver's absence.
+//
 // The slice must not be changed: frames with the same marks share it, and so do later rasters.
 func (r *Raster) Row(frame int) []float32 {
 	if run := r.runAt(frame); run != nil {
 		return run.row(frame)
 	}
-	return nil
+	return r.blank
 }
 
 func (r *Raster) runAt(frame int) *run {
@@ -72,7 +76,8 @@ func (r *Raster) Update(s *Sketch) *Raster {
 	edges = slices.Compact(edges)
 	slices.SortFunc(marks, func(a, b *placed) int { return a.from - b.from })
 
-	p := newPainter(r, len(s.Sources))
+	p := newPainter(r, s.Sources)
+	next.blank = p.steadyRow(nil, p.fingerprint, 0)
 	var active []*placed // in the order of the sketch
 	for i := 0; i+1 < len(edges); i++ {
 		from, to := edges[i], edges[i+1]
@@ -91,6 +96,7 @@ func (r *Raster) Update(s *Sketch) *Raster {
 // placed is a mark that meets the frames from to to-1 of a grid.
 type placed struct {
 	*Mark
+	admits      bool // it only lets its confined source in, and claims nothing
 	order       int
 	from, to    int
 	when        Span[Seconds]
@@ -102,22 +108,45 @@ type placed struct {
 func (r *Raster) place(s *Sketch) []*placed {
 	var marks []*placed
 	for i := range s.Marks {
-		m := &s.Marks[i]
-		if m.Channel != r.channel {
-			if m.Channel != 0 || m.Absent || len(marks) == 0 {
-				continue
+		for _, m := range r.labelsOf(&s.Marks[i], s.Sources, len(marks) > 0) {
+			m.order = len(marks)
+			m.when, m.band = m.Bounds()
+			m.from, m.to = r.grid.frames(m.when)
+			if m.from < m.to {
+				m.fingerprint = fingerprint(m)
+				marks = append(marks, m)
 			}
-			m = new(*m)
-			if !m.Erase {
-				m.Erase, m.Strength = true, 1
-			}
-		}
-		when, band := m.Bounds()
-		if from, to := r.grid.frames(when); from < to {
-			marks = append(marks, &placed{m, i, from, to, when, band, fingerprint(m, band)})
 		}
 	}
 	return marks
+}
+
+// labelsOf returns what a mark paints in the raster's channel: claims, absences, erasures and
+// admissions. painted tells whether any mark came before it.
+func (r *Raster) labelsOf(m *Mark, sources []Source, painted bool) (labels []*placed) {
+	confined := !m.Erase && !m.Absent && sources[m.Source].Confined
+	if confined && r.channel == 0 {
+		labels = append(labels, &placed{Mark: m, admits: true})
+	}
+	if confined && !m.All && !m.Move {
+		return labels
+	}
+	label := m
+	if m.Move && len(sources) > 2 {
+		label = new(*m)
+		label.Source, label.Absent = m.From, true
+	}
+	if m.Channel == r.channel {
+		return append(labels, &placed{Mark: label})
+	}
+	if m.Channel != 0 || label.Absent || !painted {
+		return labels
+	}
+	eraser := new(*m)
+	if !m.Erase {
+		eraser.Erase, eraser.Strength = true, 1
+	}
+	return append(labels, &placed{Mark: eraser})
 }
 
 // frames returns the frames whose centres are in when or, if there are none, the nearest.
@@ -135,12 +164,12 @@ var fingerprintSeed = maphash.MakeSeed()
 
 // fingerprint is equal for marks that paint the same on the frames that they share. So a box's
 // times are left out: making it longer paints only the new frames.
-func fingerprint(m *Mark, band Span[Hertz]) uint64 {
+func fingerprint(m *placed) uint64 {
 	type fields struct {
 		source, scale, partials int
 		shape                   Shape
 		strength, softness      float64
-		absent, erase           bool
+		absent, erase, admits   bool
 		when                    Span[Seconds]
 		band                    Span[Hertz]
 		radius                  Radius
@@ -149,8 +178,8 @@ func fingerprint(m *Mark, band Span[Hertz]) uint64 {
 	}
 	f := fields{
 		source: m.Source, scale: int(m.Scale), partials: m.Partials, shape: m.Shape,
-		strength: m.Strength, softness: m.Softness, absent: m.Absent, erase: m.Erase,
-		band: band, radius: m.Radius, width: m.Width, cells: m.Cells,
+		strength: m.Strength, softness: m.Softness, absent: m.Absent, erase: m.Erase, admits: m.admits,
+		band: m.band, radius: m.Radius, width: m.Width, cells: m.Cells,
 	}
 	if m.Cells != nil {
 		f.when = *m.Time

@@ -57,14 +57,21 @@ func Parse(data []byte, dir string) (*Sketch, error) {
 	}
 	cellsLeft := maxCells
 	for i, raw := range file.Marks {
-		m, owner, err := readMark(raw, &cellsLeft)
+		m, owner, giver, err := readMark(raw, &cellsLeft)
 		if err != nil {
 			return nil, fmt.Errorf("mark %d: %w", i+1, err)
 		}
 		if !m.Erase {
-			if m.Source = s.sourceNamed(owner); m.Source < 0 {
-				return nil, fmt.Errorf("mark %d belongs to %q, but the sources are %s", i+1, owner, s.sourceList())
-			}
+			m.Source = s.sourceNamed(owner)
+		}
+		if m.Move {
+			m.From = s.sourceNamed(giver)
+		}
+		if m.Source < 0 {
+			return nil, fmt.Errorf("mark %d belongs to %q, but the sources are %s", i+1, owner, s.sourceList())
+		}
+		if m.From < 0 {
+			return nil, fmt.Errorf("mark %d moves sound from %q, but the sources are %s", i+1, giver, s.sourceList())
 		}
 		s.Marks = append(s.Marks, m)
 	}
@@ -138,7 +145,7 @@ func readSource(raw []byte, dir string) (Source, error) {
 		return Source{}, err
 	}
 	s := Source{
-		Name: f.Name, ExampleTrack: int(f.ExampleTrack), ExampleShift: f.ExampleShift,
+		Name: f.Name, Confined: f.Confined, ExampleTrack: int(f.ExampleTrack), ExampleShift: f.ExampleShift,
 		Example: textfile.ResolvePath(f.Example, dir), Sample: textfile.ResolvePath(f.Sample, dir),
 	}
 	for i, n := range f.Notes {
@@ -153,8 +160,8 @@ func readSource(raw []byte, dir string) (Source, error) {
 	return s, err
 }
 
-// readMark returns a mark and the name of its source.
-func readMark(raw []byte, cellsLeft *int) (m Mark, owner string, err error) {
+// readMark returns a mark, the name of its source and, for a move, that of the source that gives.
+func readMark(raw []byte, cellsLeft *int) (m Mark, owner, giver string, err error) {
 	var f fileMark
 	err = decodeStrictly(raw, &f)
 	if f.Shape != "" {
@@ -163,35 +170,39 @@ func readMark(raw []byte, cellsLeft *int) (m Mark, owner string, err error) {
 	}
 	switch {
 	case err != nil:
-		return m, "", err
+		return m, "", "", err
 	case f.Shape == "":
-		return m, "", errors.New(`it has no "shape"; for a rectangle, add "shape": "box"`)
+		return m, "", "", errors.New(`it has no "shape"; for a rectangle, add "shape": "box"`)
 	case f.Erase && f.Source != "":
-		return m, "", errors.New(`an eraser rubs out every source; remove its "source"`)
+		return m, "", "", errors.New(`an eraser rubs out every source; remove its "source"`)
 	case !f.Erase && f.Source == "":
-		return m, "", errors.New(`it has no "source"`)
+		return m, "", "", errors.New(`it has no "source"`)
 	}
 	m = Mark{
-		Shape: f.Shape, Strength: 1, Absent: f.Absent, Erase: f.Erase, Channel: int(f.Channel),
+		Shape: f.Shape, Strength: 1, Absent: f.Absent, All: f.All, Move: f.From != "", Erase: f.Erase, Channel: int(f.Channel),
 		Softness: f.Softness, Partials: int(f.Partials), Width: f.Width,
 	}
 	if f.Strength != nil {
 		m.Strength = *f.Strength
 	}
-	if err = f.readGeometry(&m); err == nil && f.Cells != nil {
+	err = f.readGeometry(&m)
+	if err == nil && f.Cells != nil {
 		m.Cells, err = f.Cells.read(cellsLeft)
 	}
-	return m, f.Source, err
+	return m, f.Source, f.From, err
 }
 
 func (f *fileMark) readGeometry(m *Mark) (err error) {
-	if m.Time, err = readSpan[Seconds]("time", f.Time); err != nil {
+	m.Time, err = readSpan[Seconds]("time", f.Time)
+	if err != nil {
 		return err
 	}
-	if m.Freq, err = readSpan[Hertz]("freq", f.Freq); err != nil {
+	m.Freq, err = readSpan[Hertz]("freq", f.Freq)
+	if err != nil {
 		return err
 	}
-	if m.Scale = Scale(slices.Index(scaleNames, cmp.Or(f.Scale, scaleNames[Linear]))); m.Scale < 0 {
+	m.Scale = Scale(slices.Index(scaleNames, cmp.Or(f.Scale, scaleNames[Linear])))
+	if m.Scale < 0 {
 		return fmt.Errorf("the scale %q is unknown; the scales are %s", f.Scale, quotedList(scaleNames))
 	}
 	if f.Radius != nil {

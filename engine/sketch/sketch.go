@@ -30,10 +30,15 @@ type Sketch struct {
 	Marks   []Mark
 }
 
-// Source is one of the sounds to separate. All but Name are optional hints for the methods that
-// use them.
+// Source is one of the sounds to separate. The fields from Notes on are optional hints for the
+// methods that use them.
 type Source struct {
-	Name  string
+	Name string
+	// Confined says that the source sounds only inside its own marks. Those hold other sound too, and
+	// neither cover nor are covered by other sources' marks. Their Strength is how much of what is
+	// found in them goes to the source. At least one source is not confined.
+	Confined bool
+
 	Notes []Note
 	// Example is the path of an audio or MIDI file that imitates the source.
 	Example string

@@ -50,6 +50,9 @@ func (s *Sketch) Validate() error {
 			return fmt.Errorf("source %q: %w", source.Name, err)
 		}
 	}
+	if !slices.ContainsFunc(s.Sources, func(source Source) bool { return !source.Confined }) {
+		return errors.New(`every source is confined, so the sound outside the marks has nowhere to go; add a source such as "rest" that is not`)
+	}
 	if len(s.Marks) > maxMarks {
 		return fmt.Errorf("there are %d marks, but the limit is %d", len(s.Marks), maxMarks)
 	}
@@ -59,11 +62,12 @@ func (s *Sketch) Validate() error {
 		if m.Source < 0 || m.Source >= len(s.Sources) {
 			return fmt.Errorf("mark %d belongs to source %d, but there are %d", i+1, m.Source+1, len(s.Sources))
 		}
-		if err := cmp.Or(m.validate(), m.validateGeometry()); err != nil {
+		if err := cmp.Or(m.validate(), m.validateKind(s.Sources), m.validateGeometry()); err != nil {
 			return fmt.Errorf("mark %d: %w", i+1, err)
 		}
 		if m.Cells != nil {
-			if cells += len(m.Cells.Values); cells > maxCells {
+			cells += len(m.Cells.Values)
+			if cells > maxCells {
 				return fmt.Errorf("mark %d: %w", i+1, errTooManyCells)
 			}
 		}
@@ -135,10 +139,33 @@ func (m *Mark) validate() error {
 		return fmt.Errorf("strength is %g, but it must be from 0 to 1", m.Strength)
 	case m.Channel < 0 || m.Channel > maxChannel:
 		return fmt.Errorf("channel is %d, but it must be from 1 to %d", m.Channel, maxChannel)
-	case m.Erase && m.Absent:
-		return errors.New(`it cannot be both "erase" and "absent"`)
 	}
 	return cmp.Or(validateSpan("time", m.Time), validateSpan("freq", m.Freq))
+}
+
+// validateKind checks that the mark says one thing.
+func (m *Mark) validateKind(sources []Source) error {
+	var kinds []string
+	for _, kind := range []field{{"erase", m.Erase}, {"absent", m.Absent}, {"all", m.All}, {"from", m.Move}} {
+		if kind.set {
+			kinds = append(kinds, kind.name)
+		}
+	}
+	switch {
+	case len(kinds) > 1:
+		return fmt.Errorf("it cannot be both %s", quotedList(kinds[:2]))
+	case m.Move && (m.From < 0 || m.From >= len(sources)):
+		return fmt.Errorf("it moves sound from source %d, but there are %d", m.From+1, len(sources))
+	case m.Move && m.From == m.Source:
+		return fmt.Errorf(`it moves sound from %q to itself; "from" names the source that gives, and "source" the one that takes`, sources[m.From].Name)
+	}
+	return nil
+}
+
+// field is an optional part of a mark, by its name in the file.
+type field struct {
+	name string
+	set  bool
 }
 
 // geometryFields lists what each shape may have, by the names in the file.
@@ -163,10 +190,7 @@ func (m *Mark) validateGeometry() error {
 	if err := validateShape(m.Shape); err != nil {
 		return err
 	}
-	for _, field := range []struct {
-		name string
-		set  bool
-	}{
+	for _, field := range []field{
 		{"time", m.Time != nil}, {"freq", m.Freq != nil}, {"points", len(m.Points) > 0},
 		{"scale", m.Scale != Linear}, {"radius", m.Radius != Radius{}}, {"softness", m.Softness != 0},
 		{"partials", m.Partials != 0}, {"width", m.Width != 0}, {"cells", m.Cells != nil},

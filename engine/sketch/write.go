@@ -70,7 +70,7 @@ func writeList[T any](b *bytes.Buffer, items []T, toFile func(T) (any, error)) e
 
 func (s Source) toFile(dir string) fileSource {
 	f := fileSource{
-		Name: s.Name, ExampleTrack: whole(s.ExampleTrack), ExampleShift: s.ExampleShift, Pan: writeSpan(s.Pan),
+		Name: s.Name, Confined: s.Confined, ExampleTrack: whole(s.ExampleTrack), ExampleShift: s.ExampleShift, Pan: writeSpan(s.Pan),
 		Example: textfile.RelativePath(s.Example, dir), Sample: textfile.RelativePath(s.Sample, dir),
 	}
 	for _, n := range s.Notes {
@@ -81,11 +81,14 @@ func (s Source) toFile(dir string) fileSource {
 
 func (m Mark) toFile(sources []Source) (fileMark, error) {
 	f := fileMark{
-		Shape: m.Shape, Time: writeSpan(m.Time), Freq: writeSpan(m.Freq), Absent: m.Absent, Erase: m.Erase,
+		Shape: m.Shape, Time: writeSpan(m.Time), Freq: writeSpan(m.Freq), Absent: m.Absent, All: m.All, Erase: m.Erase,
 		Channel: whole(m.Channel), Softness: m.Softness, Partials: whole(m.Partials), Width: m.Width,
 	}
 	if !m.Erase {
 		f.Source = sources[m.Source].Name
+	}
+	if m.Move {
+		f.From = sources[m.From].Name
 	}
 	if m.Strength != 1 {
 		f.Strength = &m.Strength
