@@ -17,9 +17,10 @@ import (
 	"stemsketch/app/internal/demo"
 	"stemsketch/app/internal/project"
 	"stemsketch/app/internal/window/controls"
+	"stemsketch/app/internal/window/plane"
 	"stemsketch/app/internal/window/tools"
+	"stemsketch/app/internal/window/views"
 	"stemsketch/engine/sketch"
-	"stemsketch/widgets/plane"
 )
 
 // writeSong repeats the demo's first ten seconds, which have no silence, as 44.1 kHz stereo.
@@ -70,22 +71,29 @@ func BenchmarkFrame(b *testing.B) {
 				u.Monitor.TogglePlaying()
 			})
 			u.until("there is an estimate", func() bool { return u.Engine.Snapshot().HasEstimate() })
-			plot := onWindow(func() *controls.Plot { return u.stage.Plot(tools.OnMixture) })
+			plot := onWindow(func() *views.Plot { return u.views.Plot(tools.OnMixture) })
 			b.Run("pan", func(b *testing.B) {
-				u.frames(b, func(frame int) { u.Camera.ShowPart(plane.TimeAxis, float64(frame%40)/400, 0.9+float64(frame%40)/400) })
+				u.frames(b, func(frame int) { u.showPart(float64(frame%40)/400, 0.9+float64(frame%40)/400) })
 			})
 			b.Run("zoom", func(b *testing.B) {
-				u.frames(b, func(frame int) { u.Camera.ShowPart(plane.TimeAxis, 0, 1-float64(frame%40)/100) })
+				u.frames(b, func(frame int) { u.showPart(0, 1-float64(frame%40)/100) })
 			})
 			b.Run("drag", func(b *testing.B) {
 				fyne.DoAndWait(func() { plot.MouseDown(&desktop.MouseEvent{Button: desktop.MouseButtonPrimary}) })
 				u.frames(b, func(frame int) {
 					plot.Dragged(&fyne.DragEvent{PointEvent: fyne.PointEvent{Position: fyne.NewPos(float32(200+frame%400), 200)}})
 				})
-				fyne.DoAndWait(func() { u.stage.CancelGesture() })
+				fyne.DoAndWait(func() { u.views.CancelGesture() })
 			})
 		})
 	}
+}
+
+// showPart shows the time between two shares of the recording.
+func (u *user) showPart(from, to float64) {
+	view, whole := u.Camera.View(), u.Camera.Whole().On(1, 1)
+	view.Time = plane.Times{From: whole.TimeAt(from), To: whole.TimeAt(to)}
+	u.Camera.Show(view)
 }
 
 func (u *user) frames(b *testing.B, move func(frame int)) {

@@ -11,8 +11,8 @@ import (
 	"stemsketch/app/internal/project"
 	"stemsketch/app/internal/window/actions"
 	"stemsketch/app/internal/window/dialogs"
+	"stemsketch/app/internal/window/look"
 	"stemsketch/app/internal/window/session"
-	"stemsketch/widgets/look"
 )
 
 // documents opens, saves and recovers projects, and never lets work go without asking.

@@ -15,11 +15,12 @@ import (
 	"stemsketch/app/internal/window/controls"
 	"stemsketch/app/internal/window/dialogs"
 	"stemsketch/app/internal/window/panels"
+	"stemsketch/app/internal/window/render"
 	"stemsketch/app/internal/window/session"
-	"stemsketch/app/internal/window/stage"
 	"stemsketch/app/internal/window/tools"
+	"stemsketch/app/internal/window/views"
 	"stemsketch/internal/files/midi"
-	"stemsketch/widgets/spectrogram"
+	"stemsketch/internal/graphics/spectrogram"
 )
 
 // editor lays the stage and the panels out around a session, and lists its commands.
@@ -29,7 +30,7 @@ type editor struct {
 	prefs   *preferences
 	tools   commands.Tools
 	view    commands.View
-	stage   *stage.Stage
+	views   *views.Views
 	drawer  *panels.Drawer
 }
 
@@ -38,19 +39,19 @@ const styleChoice = "style"
 
 func newEditor(s *session.Session, ask *dialogs.Stack, prefs *preferences) *editor {
 	display, kit := &prefs.Display, tools.NewKit(s)
-	display.Tint, display.Channel, display.HideMarks = spectrogram.ByMarks, spectrogram.AllChannels, false
+	display.Tint, display.Channel, display.HideMarks = render.ByMarks, spectrogram.AllChannels, false
 	if style := display.Style; json.Unmarshal([]byte(s.Doc.View().Choices[styleChoice]), &style) == nil {
 		display.Style = style
-		*display = display.Sane()
+		*display = display.Clamped()
 	}
 	e := &editor{
-		Desk: commands.Desk{Session: s, Ask: ask}, prefs: prefs, stage: stage.New(s, kit, display),
+		Desk: commands.Desk{Session: s, Ask: ask}, prefs: prefs, views: views.New(s, kit, display),
 		tools: commands.Tools{Session: s, Kit: kit}, view: commands.View{Session: s, Display: display},
 	}
 	e.drawer = panels.NewDrawer(e.Desk, e.view, &prefs.Drawer)
 	toolbar, status := panels.NewToolbar(e.Desk, e.tools, e.view), panels.NewStatusBar(s)
-	e.stage.OnPoint, e.stage.OnCursor, e.stage.OnMenu = status.SetReading, toolbar.SetCursor, e.showMenu
-	middle := controls.Docked(panels.ToolOptions(e.Desk, e.tools), e.stage.Object(), nil)
+	e.views.OnPoint, e.views.OnCursor, e.views.OnMenu = status.SetReading, toolbar.SetCursor, e.showMenu
+	middle := controls.Docked(panels.ToolOptions(e.Desk, e.tools), e.views.Object(), nil)
 	e.content = controls.Docked(toolbar.CanvasObject, controls.Row(panels.Sidebar(e.Desk), middle, e.drawer.CanvasObject), status.CanvasObject)
 	s.Changed()
 	return e
@@ -58,7 +59,7 @@ func newEditor(s *session.Session, ask *dialogs.Stack, prefs *preferences) *edit
 
 func (e *editor) close() error {
 	e.prefs.Scale = e.Camera.View().Scale
-	e.stage.Close()
+	e.views.Close()
 	return e.Close()
 }
 
@@ -72,7 +73,7 @@ func (e *editor) exportButton() fyne.CanvasObject {
 }
 
 func (e *editor) fileItems() []actions.Action {
-	return commands.Files(e.Desk).Items(&e.prefs.Formats, func() image.Image { return controls.Photograph(e.stage.Object()) })
+	return commands.Files(e.Desk).Items(&e.prefs.Formats, func() image.Image { return controls.Photograph(e.views.Object()) })
 }
 
 func (e *editor) viewItems() []actions.Action {

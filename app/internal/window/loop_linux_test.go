@@ -2,6 +2,7 @@ package window
 
 import (
 	"encoding/binary"
+	"image"
 	"image/png"
 	"io"
 	"math"
@@ -15,12 +16,12 @@ import (
 	"fyne.io/fyne/v2"
 
 	"stemsketch/app/internal/window/actions"
+	"stemsketch/app/internal/window/plane"
 	"stemsketch/app/internal/window/session"
 	"stemsketch/app/internal/window/tools"
 	"stemsketch/audio"
 	"stemsketch/engine/sketch"
-	"stemsketch/widgets/ink"
-	"stemsketch/widgets/plane"
+	"stemsketch/widgets"
 )
 
 // amplitude is that of a tone in some samples.
@@ -174,7 +175,7 @@ func TestThePictureOfTheViewShowsTheSound(t *testing.T) {
 	defer file.Close()
 	picture, err := png.Decode(file)
 	check(t, err)
-	corner := onWindow(func() fyne.Position { return fyne.CurrentApp().Driver().AbsolutePositionForObject(u.stage.Object()) })
+	corner := onWindow(func() fyne.Position { return fyne.CurrentApp().Driver().AbsolutePositionForObject(u.views.Object()) })
 	green := func(p sketch.Point) uint32 {
 		pixel := u.pixel(tools.OnMixture, p)
 		_, g, _, _ := picture.At(pixel.X-int(corner.X), pixel.Y-int(corner.Y)).RGBA()
@@ -229,11 +230,11 @@ func TestASettledWindowDrawsNothing(t *testing.T) {
 	last := time.Now()
 	fyne.DoAndWait(func() {
 		u.Watch(func() { last = time.Now() })
-		plot := u.stage.Plot(tools.OnMixture)
-		draw := plot.Draw
-		plot.Draw = func(sheet *ink.Sheet) {
+		plot := u.views.Plot(tools.OnMixture).Widget
+		draw := plot.Overlay
+		plot.Overlay = func(dst *image.RGBA, frame widgets.Frame) {
 			last = time.Now()
-			draw(sheet)
+			draw(dst, frame)
 		}
 	})
 	u.until("a second passes with no work", func() bool { return time.Since(last) > time.Second })

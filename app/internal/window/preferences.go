@@ -10,7 +10,7 @@ import (
 
 	"stemsketch/app/internal/project"
 	"stemsketch/app/internal/window/commands"
-	"stemsketch/app/internal/window/stage"
+	"stemsketch/app/internal/window/views"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/files/atomicfile"
 )
@@ -23,7 +23,7 @@ type preferences struct {
 	Zoom    float64 // of the whole interface; 0 leaves it to the system
 	Size    fyne.Size
 	Scale   sketch.Scale
-	Display stage.Display
+	Display views.Display
 	Drawer  string
 	Formats commands.Formats
 	Folder  string
@@ -34,7 +34,7 @@ func preferencesPath(home project.Home) string { return filepath.Join(string(hom
 
 // loadPreferences falls back on the defaults where the file is missing or damaged.
 func loadPreferences(home project.Home) *preferences {
-	defaults := preferences{Size: fyne.NewSize(1260, 690), Scale: sketch.Mel, Display: stage.DefaultDisplay}
+	defaults := preferences{Size: fyne.NewSize(1260, 690), Scale: sketch.Mel, Display: views.DefaultDisplay}
 	p := defaults
 	data, err := os.ReadFile(preferencesPath(home))
 	if home == "" || err != nil || json.Unmarshal(data, &p) != nil {
@@ -43,7 +43,7 @@ func loadPreferences(home project.Home) *preferences {
 	if !(p.Size.Width < 1e4 && p.Size.Height < 1e4) {
 		p.Size = defaults.Size
 	}
-	p.Zoom, p.Display = min(max(p.Zoom, 0), 4), p.Display.Sane()
+	p.Zoom, p.Display = min(max(p.Zoom, 0), 4), p.Display.Clamped()
 	return &p
 }
 

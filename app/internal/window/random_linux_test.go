@@ -94,7 +94,7 @@ func (m *monkey) act() string {
 		e.Monitor.Seek(e.Camera.View().On(1, 1).TimeAt(m.Float64()))
 		return "seek"
 	case dice < 46:
-		e.stage.Plot(tools.OnMixture).OnWheel(controls.Touch{Ctrl: m.IntN(2) == 0}, 0, 3*m.NormFloat64())
+		e.views.Plot(tools.OnMixture).Widget.Scrolled(&fyne.ScrollEvent{Scrolled: fyne.NewDelta(0, float32(75*m.NormFloat64()))})
 		return "zoom"
 	case dice < 47:
 		shown.press("Ctrl+E")
@@ -122,7 +122,7 @@ func (m *monkey) command() string {
 
 func (m *monkey) gesture(e *editor) {
 	e.tools.Pick(tools.All()[m.IntN(len(tools.All()))]).Do()
-	plot := e.stage.Plot(max(m.IntN(6)-4, tools.OnMixture))
+	plot := e.views.Plot(max(m.IntN(6)-4, tools.OnMixture))
 	somewhere := func() fyne.PointEvent {
 		return fyne.PointEvent{Position: fyne.NewPos((1.2*m.Float32()-0.1)*plot.Size().Width, (1.2*m.Float32()-0.1)*plot.Size().Height)}
 	}

@@ -15,11 +15,12 @@ import (
 	"fyne.io/fyne/v2"
 
 	"stemsketch/app/internal/project"
+	"stemsketch/app/internal/window/plane"
 	"stemsketch/app/internal/window/tools"
 	"stemsketch/audio"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/files/wavfile"
-	"stemsketch/widgets/plane"
+	"stemsketch/widgets"
 )
 
 // user works the window with the real pointer and keyboard. Nothing it does depends on how fast the
@@ -128,7 +129,7 @@ func (u *user) awaitEditor() {
 func (u *user) awaitPicture() {
 	u.Helper()
 	u.until("the view is drawn", func() bool {
-		plot := u.stage.Plot(tools.OnMixture)
+		plot := u.views.Plot(tools.OnMixture)
 		return plot.Picture != nil && plot.Picture.Frame.Viewport == u.Camera.View() && plot.Picture.Image.Rect.Max == plot.Pixels()
 	})
 }
@@ -194,7 +195,7 @@ func at(t sketch.Seconds, hz sketch.Hertz) sketch.Point { return sketch.Point{Ti
 // fault in the window's own mapping cannot cancel out.
 func (u *user) pixel(view int, p sketch.Point) image.Point {
 	return onWindow(func() image.Point {
-		plot, v := u.stage.Plot(view).Object(), u.Camera.View()
+		plot, v := u.views.Plot(view).Object(), u.Camera.View()
 		warp := func(hz sketch.Hertz) float64 {
 			return [...]float64{sketch.Linear: float64(hz), sketch.Log: math.Log(float64(hz)), sketch.Mel: math.Log(700 + float64(hz))}[v.Scale]
 		}
@@ -239,7 +240,7 @@ func (u *user) edit(do func()) {
 // zoomIn shows a part of the recording on a log scale.
 func (u *user) zoomIn() {
 	fyne.DoAndWait(func() {
-		u.Camera.Show(plane.Viewport{Time: plane.Times{From: 0.25, To: 3.25}, Freq: plane.Freqs{From: 120, To: 3600}, Scale: sketch.Log})
+		u.Camera.Show(widgets.Viewport{Time: plane.Times{From: 0.25, To: 3.25}, Freq: plane.Freqs{From: 120, To: 3600}, Scale: sketch.Log})
 	})
 	u.awaitPicture()
 }

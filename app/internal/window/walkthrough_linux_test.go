@@ -9,7 +9,8 @@ import (
 
 	"fyne.io/fyne/v2"
 
-	"stemsketch/widgets/plane"
+	"stemsketch/app/internal/window/plane"
+	"stemsketch/widgets"
 )
 
 // These tests follow docs/walkthroughs.md, and `make screenshots` has them take its pictures.
@@ -48,7 +49,7 @@ func (u *user) score() float64 {
 }
 
 func (u *user) look(time plane.Times, freq plane.Freqs) {
-	fyne.DoAndWait(func() { u.Camera.Show(plane.Viewport{Time: time, Freq: freq, Scale: u.Camera.View().Scale}) })
+	fyne.DoAndWait(func() { u.Camera.Show(widgets.Viewport{Time: time, Freq: freq, Scale: u.Camera.View().Scale}) })
 	u.awaitPicture()
 }
 

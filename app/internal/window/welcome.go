@@ -8,7 +8,7 @@ import (
 
 	"stemsketch/app/internal/window/actions"
 	"stemsketch/app/internal/window/controls"
-	"stemsketch/widgets/look"
+	"stemsketch/app/internal/window/look"
 )
 
 // newWelcome invites the user to open a file or try a demo.

@@ -14,8 +14,8 @@ import (
 	"stemsketch/app/internal/window/actions"
 	"stemsketch/app/internal/window/controls"
 	"stemsketch/app/internal/window/dialogs"
+	"stemsketch/app/internal/window/look"
 	"stemsketch/app/internal/window/session"
-	"stemsketch/widgets/look"
 )
 
 // window shows an editor, or the welcome when nothing is open, under the menus.
@@ -126,7 +126,7 @@ func (w *window) press(key actions.Key) {
 		return
 	}
 	// A key could change what a drag has hold of, so it ends the drag. The sound can still be started.
-	if w.editor != nil && key != "Space" && !key.IsModifier() && w.editor.stage.CancelGesture() && key == "Escape" {
+	if w.editor != nil && key != "Space" && !key.IsModifier() && w.editor.views.CancelGesture() && key == "Escape" {
 		return
 	}
 	w.table().Press(key)

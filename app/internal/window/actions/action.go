@@ -6,7 +6,7 @@ import (
 	"fyne.io/fyne/v2"
 
 	"stemsketch/app/internal/window/controls"
-	"stemsketch/widgets/look"
+	"stemsketch/app/internal/window/look"
 )
 
 // Action is a command as it stands now. The zero Action is a separator.

@@ -4,10 +4,10 @@ import (
 	"slices"
 
 	"stemsketch/app/internal/window/actions"
-	"stemsketch/app/internal/window/stage"
+	"stemsketch/app/internal/window/look"
+	"stemsketch/app/internal/window/views"
 	"stemsketch/engine/sketch"
-	"stemsketch/widgets/look"
-	"stemsketch/widgets/spectrogram"
+	"stemsketch/internal/graphics/spectrogram"
 )
 
 // Edit is the history and the marks.
@@ -130,7 +130,7 @@ func eachChannel(channels int, action func(channel int) Action) Action {
 	list := make([]Action, channels+1)
 	for channel := range list {
 		list[channel] = action(channel)
-		list[channel].Label = stage.ChannelName(spectrogram.Channel(channel), channels)
+		list[channel].Label = views.ChannelName(spectrogram.Channel(channel), channels)
 	}
 	return helped(actions.Menu("Channel", list...), "a mark can apply to one channel only").Unless(channels == 1)
 }

@@ -9,11 +9,11 @@ import (
 	"stemsketch/app/internal/export"
 	"stemsketch/app/internal/project"
 	"stemsketch/app/internal/window/actions"
+	"stemsketch/app/internal/window/look"
 	"stemsketch/audio"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/files/atomicfile"
 	"stemsketch/internal/files/midi"
-	"stemsketch/widgets/look"
 )
 
 // Examples gives a source evidence other than marks.

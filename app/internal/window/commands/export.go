@@ -15,9 +15,9 @@ import (
 	"stemsketch/app/internal/export"
 	"stemsketch/app/internal/window/controls"
 	"stemsketch/app/internal/window/dialogs"
+	"stemsketch/app/internal/window/look"
 	"stemsketch/engine"
 	"stemsketch/internal/files/wavfile"
-	"stemsketch/widgets/look"
 )
 
 // Formats is how the user last chose to export.

@@ -4,9 +4,9 @@ import (
 	"fmt"
 
 	"stemsketch/app/internal/window/actions"
+	"stemsketch/app/internal/window/look"
 	"stemsketch/app/internal/window/session"
 	"stemsketch/engine/sketch"
-	"stemsketch/widgets/look"
 )
 
 // Play is the transport, and the choice of what to hear.

@@ -5,10 +5,10 @@ import (
 
 	"stemsketch/app/internal/project"
 	"stemsketch/app/internal/window/actions"
+	"stemsketch/app/internal/window/look"
 	"stemsketch/app/internal/window/session"
 	"stemsketch/engine"
 	"stemsketch/engine/sketch"
-	"stemsketch/widgets/look"
 )
 
 // Separate steers the engine.

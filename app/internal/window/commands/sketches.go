@@ -5,7 +5,7 @@ import (
 
 	"stemsketch/app/internal/project"
 	"stemsketch/app/internal/window/actions"
-	"stemsketch/widgets/look"
+	"stemsketch/app/internal/window/look"
 )
 
 // Sketches is the named sketches of a project.

@@ -5,9 +5,9 @@ import (
 
 	"stemsketch/app/internal/project"
 	"stemsketch/app/internal/window/actions"
+	"stemsketch/app/internal/window/look"
 	"stemsketch/app/internal/window/session"
 	"stemsketch/engine/sketch"
-	"stemsketch/widgets/look"
 )
 
 // Sources adds, names and mixes the sources.

@@ -2,9 +2,9 @@ package commands
 
 import (
 	"stemsketch/app/internal/window/actions"
+	"stemsketch/app/internal/window/look"
 	"stemsketch/app/internal/window/session"
 	"stemsketch/app/internal/window/tools"
-	"stemsketch/widgets/look"
 )
 
 // The least and the greatest size of the brush.

@@ -2,38 +2,39 @@ package commands
 
 import (
 	"stemsketch/app/internal/window/actions"
+	"stemsketch/app/internal/window/look"
+	"stemsketch/app/internal/window/render"
 	"stemsketch/app/internal/window/session"
-	"stemsketch/app/internal/window/stage"
+	"stemsketch/app/internal/window/views"
 	"stemsketch/engine/sketch"
-	"stemsketch/widgets/look"
-	"stemsketch/widgets/plane"
-	"stemsketch/widgets/spectrogram"
+	"stemsketch/internal/graphics/spectrogram"
+	"stemsketch/widgets"
 )
 
 // View moves the camera and chooses what the stage shows.
 type View struct {
 	*session.Session
-	Display *stage.Display
+	Display *views.Display
 }
 
 // Items lists the group, for a menu that has more in it.
 func (c View) Items() []Action {
-	zoom := func(label string, key actions.Key, axis plane.Axis, factor float64) Action {
+	zoom := func(label string, key actions.Key, axis widgets.Axis, factor float64) Action {
 		return Action{Label: label, Key: key, Do: func() { c.Camera.Zoom(axis, factor, c.zoomCentre(axis)) }}
 	}
-	pan := func(label string, key actions.Key, axis plane.Axis, by float64) Action {
+	pan := func(label string, key actions.Key, axis widgets.Axis, by float64) Action {
 		return Action{Label: label, Key: key, Do: func() { c.Camera.Pan(axis, by) }}
 	}
 	return []Action{
 		c.Fit(),
 		{Label: "Zoom to the selection", Key: "Z", Disabled: len(c.InHand()) == 0, Do: c.zoomToSelection},
 		actions.Menu("Zoom",
-			helped(zoom("In", "=", plane.TimeAxis, 1.5), "or the wheel"), zoom("Out", "-", plane.TimeAxis, 1/1.5),
-			helped(zoom("In on frequency", "Shift+Up", plane.FreqAxis, 1.5), "or the wheel with Ctrl"),
-			zoom("Out on frequency", "Shift+Down", plane.FreqAxis, 1/1.5)),
+			helped(zoom("In", "=", widgets.TimeAxis, 1.5), "or the wheel"), zoom("Out", "-", widgets.TimeAxis, 1/1.5),
+			helped(zoom("In on frequency", "Shift+Up", widgets.FreqAxis, 1.5), "or the wheel with Ctrl"),
+			zoom("Out on frequency", "Shift+Down", widgets.FreqAxis, 1/1.5)),
 		actions.Menu("Pan",
-			helped(pan("Earlier", "Left", plane.TimeAxis, -0.2), "or the wheel with Shift"), pan("Later", "Right", plane.TimeAxis, 0.2),
-			pan("Higher", "Up", plane.FreqAxis, 0.2), pan("Lower", "Down", plane.FreqAxis, -0.2)),
+			helped(pan("Earlier", "Left", widgets.TimeAxis, -0.2), "or the wheel with Shift"), pan("Later", "Right", widgets.TimeAxis, 0.2),
+			pan("Higher", "Up", widgets.FreqAxis, 0.2), pan("Lower", "Down", widgets.FreqAxis, -0.2)),
 		toggling(c.Session, "Follow playback", "", &c.Display.Follow, true, false),
 		separator,
 		c.Scale(), c.Tint(), c.Channel(), c.Colours(), c.SourceViews(),
@@ -42,8 +43,8 @@ func (c View) Items() []Action {
 }
 
 // zoomCentre keeps the play cursor still if it is in view.
-func (c View) zoomCentre(axis plane.Axis) float64 {
-	if at := c.Camera.View().On(1, 1).X(c.Monitor.Position()); axis == plane.TimeAxis && at > 0 && at < 1 {
+func (c View) zoomCentre(axis widgets.Axis) float64 {
+	if at := c.Camera.View().On(1, 1).X(c.Monitor.Position()); axis == widgets.TimeAxis && at > 0 && at < 1 {
 		return at
 	}
 	return 0.5
@@ -54,7 +55,7 @@ func (c View) zoomToSelection() {
 	view := c.Camera.View()
 	view.Time = c.Extent(c.InHand())
 	c.Camera.Show(view)
-	c.Camera.Zoom(plane.TimeAxis, margin, 0.5)
+	c.Camera.Zoom(widgets.TimeAxis, margin, 0.5)
 }
 
 // Fit shows the whole recording.
@@ -75,20 +76,20 @@ func (c View) Scale() Action {
 
 // Tint chooses what the mixture's colours say.
 func (c View) Tint() Action {
-	tint := func(label string, key actions.Key, value spectrogram.Tint, help string) Action {
-		return helped(toggling(c.Session, label, key, &c.Display.Tint, value, spectrogram.ByMarks), help)
+	tint := func(label string, key actions.Key, value render.Tint, help string) Action {
+		return helped(toggling(c.Session, label, key, &c.Display.Tint, value, render.ByMarks), help)
 	}
 	return actions.Menu("Tint the mixture by",
-		tint("Marks", "", spectrogram.ByMarks, ""),
-		tint("Owner", "I", spectrogram.ByOwner, "each bin in the colour of the source that has most of it"),
-		tint("Doubt", "U", spectrogram.ByDoubt, "pink where the engine is unsure"),
-		tint("Pan", "", spectrogram.ByPan, "blue is left, orange is right").Unless(c.Rec.Channels() == 1))
+		tint("Marks", "", render.ByMarks, ""),
+		tint("Owner", "I", render.ByOwner, "each bin in the colour of the source that has most of it"),
+		tint("Doubt", "U", render.ByDoubt, "pink where the engine is unsure"),
+		tint("Pan", "", render.ByPan, "blue is left, orange is right").Unless(c.Rec.Channels() == 1))
 }
 
 // Channel chooses the part of the recording that is drawn.
 func (c View) Channel() Action {
 	choice := func(channel spectrogram.Channel) Action {
-		return setting(c.Session, stage.ChannelName(channel, c.Rec.Channels()), &c.Display.Channel, channel)
+		return setting(c.Session, views.ChannelName(channel, c.Rec.Channels()), &c.Display.Channel, channel)
 	}
 	menu := eachChannel(c.Rec.Channels(), func(channel int) Action { return choice(spectrogram.Channel(channel)) })
 	menu.Items = append(menu.Items, choice(spectrogram.Mid), choice(spectrogram.Side))
@@ -106,6 +107,6 @@ func (c View) Colours() Action {
 func (c View) SourceViews() Action {
 	v := &c.Display.Sources
 	return actions.Menu("Source views",
-		setting(c.Session, "Side by side", v, stage.SideBySide), setting(c.Session, "Stacked", v, stage.Stacked),
-		setting(c.Session, "Current source only", v, stage.CurrentOnly), setting(c.Session, "None", v, stage.NoSourceViews))
+		setting(c.Session, "Side by side", v, views.SideBySide), setting(c.Session, "Stacked", v, views.Stacked),
+		setting(c.Session, "Current source only", v, views.CurrentOnly), setting(c.Session, "None", v, views.NoSourceViews))
 }

@@ -9,7 +9,7 @@ import (
 	"fyne.io/fyne/v2/theme"
 	"fyne.io/fyne/v2/widget"
 
-	"stemsketch/widgets/look"
+	"stemsketch/app/internal/window/look"
 )
 
 const (

@@ -8,9 +8,9 @@ import (
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/theme"
 
-	"stemsketch/widgets/ink"
-	"stemsketch/widgets/look"
-	"stemsketch/widgets/plane"
+	"stemsketch/app/internal/window/look"
+	"stemsketch/internal/graphics/ink"
+	"stemsketch/widgets"
 )
 
 // Line is one series of a curve. Values that are not finite are left out.
@@ -103,7 +103,7 @@ func (b *Bars) Set(values []float32, colour color.Color) {
 
 func drawBars(sheet *ink.Sheet, values []float32, colour color.Color) {
 	sheet.Fill(sheet.All(), theme.Color(look.Well))
-	eachColumn(sheet, values, func(column plane.Rect, value float64) {
+	sheet.EachColumn(values, func(column ink.Rect, value float64) {
 		column.Top = sheet.Height * (1 - value)
 		sheet.Fill(column, colour)
 	})
@@ -121,7 +121,7 @@ type Strip struct {
 const LaneHeight = 7
 
 // NewStrip makes an empty strip.
-func NewStrip(camera *plane.Camera) *Strip {
+func NewStrip(camera *widgets.Camera) *Strip {
 	s := &Strip{Surface: NewSurface(40, LaneHeight)}
 	s.Tip = "When each source is active"
 	s.Draw = func(sheet *ink.Sheet) {
@@ -133,8 +133,8 @@ func NewStrip(camera *plane.Camera) *Strip {
 				from := min(int(float64(frame.TimeAt(x))/s.step+0.5), len(values)-1)
 				to := min(max(int(float64(frame.TimeAt(x+1))/s.step+0.5), from+1), len(values))
 				share := math.Sqrt(float64(slices.Max(values[from:to]) / s.peaks[source]))
-				cell := plane.Rect{Left: x, Top: top + 1, Right: x + 1, Bottom: top + LaneHeight}
-				sheet.Fill(cell, look.Faded(look.Source(source), uint8(255*share)))
+				cell := ink.Rect{Left: x, Top: top + 1, Right: x + 1, Bottom: top + LaneHeight}
+				sheet.Fill(cell, ink.Faded(look.Source(source), uint8(255*share)))
 			}
 		}
 	}

@@ -3,7 +3,7 @@ package controls
 import (
 	"fyne.io/fyne/v2"
 
-	"stemsketch/widgets/look"
+	"stemsketch/app/internal/window/look"
 )
 
 // NewDropDown makes a button that drops a menu, built afresh each time.

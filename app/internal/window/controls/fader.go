@@ -8,8 +8,7 @@ import (
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/theme"
 
-	"stemsketch/widgets/ink"
-	"stemsketch/widgets/plane"
+	"stemsketch/internal/graphics/ink"
 )
 
 const (
@@ -78,7 +77,7 @@ func (f *Fader) travel() float64 {
 func (f *Fader) draw(sheet *ink.Sheet) {
 	middle := sheet.Height / 2
 	knob := knobRadius + f.travel()*(f.value-f.low)/(f.high-f.low)
-	track := plane.Rect{Left: knobRadius, Top: middle - 1.5, Right: knobRadius + f.travel(), Bottom: middle + 1.5}
+	track := ink.Rect{Left: knobRadius, Top: middle - 1.5, Right: knobRadius + f.travel(), Bottom: middle + 1.5}
 	sheet.Fill(track, theme.Color(theme.ColorNameInputBorder))
 	filled := f.Colour
 	if filled == nil {

@@ -31,7 +31,8 @@ func (f *Field) Set(text string) (done bool) {
 	if f.Text != f.settled {
 		return false
 	}
-	if f.settled = text; f.Text != text {
+	f.settled = text
+	if f.Text != text {
 		f.SetText(text)
 	}
 	return true

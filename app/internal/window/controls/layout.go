@@ -11,7 +11,7 @@ import (
 	"fyne.io/fyne/v2/theme"
 	"fyne.io/fyne/v2/widget"
 
-	"stemsketch/widgets/look"
+	"stemsketch/app/internal/window/look"
 )
 
 // Arrangement is a layout made of a function and a least size.

@@ -8,10 +8,10 @@ import (
 	"fyne.io/fyne/v2/driver/desktop"
 	"fyne.io/fyne/v2/theme"
 
+	"stemsketch/app/internal/window/look"
+	"stemsketch/app/internal/window/plane"
 	"stemsketch/engine/sketch"
-	"stemsketch/widgets/ink"
-	"stemsketch/widgets/look"
-	"stemsketch/widgets/plane"
+	"stemsketch/internal/graphics/ink"
 )
 
 const (
@@ -94,21 +94,21 @@ func (c *PanChart) captions() []Caption {
 
 func (c *PanChart) draw(sheet *ink.Sheet) {
 	sheet.Fill(sheet.All(), theme.Color(look.Well))
-	eachColumn(sheet, c.energy, func(column plane.Rect, value float64) {
+	sheet.EachColumn(c.energy, func(column ink.Rect, value float64) {
 		column.Top, column.Bottom = panEnergyHeight*(1-0.95*value), panEnergyHeight
 		sheet.Fill(column, theme.Color(look.Muted))
 	})
 	for source, place := range c.places {
 		colour, y := look.Source(source), laneMiddle(source)
-		sheet.Fill(plane.Rect{Left: 14, Top: y, Right: sheet.Width, Bottom: y + 1}, look.Faded(colour, 0x60))
+		sheet.Fill(ink.Rect{Left: 14, Top: y, Right: sheet.Width, Bottom: y + 1}, ink.Faded(colour, 0x60))
 		if source == c.current && c.dragged != nil {
 			place.Given = c.dragged
 		}
 		if place.Given != nil {
-			span := plane.Rect{Left: c.x(place.Given.From), Right: c.x(place.Given.To), Bottom: panEnergyHeight}
-			sheet.Fill(span, look.Faded(colour, 0x60))
+			span := ink.Rect{Left: c.x(place.Given.From), Right: c.x(place.Given.To), Bottom: panEnergyHeight}
+			sheet.Fill(span, ink.Faded(colour, 0x60))
 			span.Top, span.Bottom = y-5, y+6
-			sheet.Fill(span, look.Faded(colour, 0x60))
+			sheet.Fill(span, ink.Faded(colour, 0x60))
 		}
 		var moment, weight float64
 		for _, dot := range place.Components {
@@ -117,7 +117,7 @@ func (c *PanChart) draw(sheet *ink.Sheet) {
 		}
 		if weight > 0 {
 			x := c.x(moment / weight)
-			sheet.Fill(plane.Rect{Left: x - 1, Right: x + 1, Bottom: panEnergyHeight}, colour)
+			sheet.Fill(ink.Rect{Left: x - 1, Right: x + 1, Bottom: panEnergyHeight}, colour)
 			sheet.Ring(ink.Point{X: x, Y: y}, 6, colour)
 		}
 	}

@@ -5,7 +5,7 @@ import (
 	"fyne.io/fyne/v2/theme"
 	"fyne.io/fyne/v2/widget"
 
-	"stemsketch/widgets/look"
+	"stemsketch/app/internal/window/look"
 )
 
 // Paragraph is small text that wraps, and takes no room while it is empty.

@@ -1,4 +1,4 @@
-// Package controls holds Fyne widgets that draw data and report gestures.
+// Package controls holds the window's buttons, fields, faders, charts and layouts.
 // They know nothing of files, the document or the engine.
 package controls
 
@@ -12,8 +12,8 @@ import (
 	"fyne.io/fyne/v2/theme"
 	"fyne.io/fyne/v2/widget"
 
-	"stemsketch/widgets/ink"
-	"stemsketch/widgets/look"
+	"stemsketch/app/internal/window/look"
+	"stemsketch/internal/graphics/ink"
 )
 
 // Touch is the state of the mouse over a surface.
@@ -42,11 +42,10 @@ type Surface struct {
 	Tip      string
 
 	OnPress, OnDrag, OnRelease, OnHover func(Touch)
-	OnLeave, OnResize                   func()
-	OnWheel                             func(at Touch, notchesX, notchesY float64)
+	OnLeave                             func()
 
 	self    fyne.Widget
-	sheet   ink.Sheet
+	pixels  *image.RGBA
 	touch   Touch
 	pressed bool
 }
@@ -71,19 +70,14 @@ func (s *Surface) Extent() (width, height float64) {
 	return max(float64(s.Size().Width), 1), max(float64(s.Size().Height), 1)
 }
 
-// Render draws the surface into an image of so many pixels, which the next call reuses.
-func (s *Surface) Render(width, height int) image.Image {
-	bounds := image.Rect(0, 0, max(width, 1), max(height, 1))
-	if s.sheet.Image == nil || s.sheet.Image.Rect != bounds {
-		s.sheet.Image = image.NewRGBA(bounds)
-	}
-	clear(s.sheet.Image.Pix)
-	s.sheet.Width, s.sheet.Height = s.Extent()
-	s.sheet.Scale = float64(bounds.Dx()) / s.sheet.Width
+// render draws the surface into an image of so many pixels, which the next call reuses.
+func (s *Surface) render(width, height int) image.Image {
+	s.pixels = ink.Blank(s.pixels, width, height)
 	if s.Draw != nil {
-		s.Draw(&s.sheet)
+		unitsWide, unitsHigh := s.Extent()
+		s.Draw(ink.On(s.pixels, unitsWide, unitsHigh))
 	}
-	return s.sheet.Image
+	return s.pixels
 }
 
 // MouseDown implements desktop.Mouseable.
@@ -142,21 +136,6 @@ func (s *Surface) Cursor() desktop.Cursor {
 	return s.Pointer()
 }
 
-// wheeled is a surface that takes the wheel. The others leave it to the panel that they scroll in.
-type wheeled struct{ Surface }
-
-func newWheeled(width, height float32) *wheeled {
-	w := &wheeled{Surface{Least: fyne.NewSize(width, height)}}
-	w.extend(w)
-	return w
-}
-
-// Scrolled implements fyne.Scrollable.
-func (w *wheeled) Scrolled(e *fyne.ScrollEvent) {
-	const perNotch = 25
-	w.OnWheel(touchAt(e.Position, HeldKeys()), float64(e.Scrolled.DX)/perNotch, float64(e.Scrolled.DY)/perNotch)
-}
-
 // HeldKeys is the modifier keys now down. Fyne leaves them out of most events.
 func HeldKeys() fyne.KeyModifier {
 	if driver, ok := fyne.CurrentApp().Driver().(desktop.Driver); ok {
@@ -184,7 +163,7 @@ func tell[T any](listener func(T), value T) {
 
 // CreateRenderer implements fyne.Widget.
 func (s *Surface) CreateRenderer() fyne.WidgetRenderer {
-	raster := canvas.NewRaster(s.Render)
+	raster := canvas.NewRaster(s.render)
 	raster.ScaleMode = canvas.ImageScalePixels
 	raster.Hidden = s.Draw == nil
 	return &surfaceRenderer{surface: s, objects: []fyne.CanvasObject{raster}}
@@ -203,9 +182,6 @@ func (r *surfaceRenderer) Objects() []fyne.CanvasObject { return r.objects }
 func (r *surfaceRenderer) Layout(size fyne.Size) {
 	if size != r.objects[0].Size() {
 		r.objects[0].Resize(size)
-		if r.surface.OnResize != nil {
-			r.surface.OnResize()
-		}
 		r.Refresh()
 	}
 }

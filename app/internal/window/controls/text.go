@@ -10,7 +10,7 @@ import (
 	"fyne.io/fyne/v2/theme"
 	"fyne.io/fyne/v2/widget"
 
-	"stemsketch/widgets/look"
+	"stemsketch/app/internal/window/look"
 )
 
 // Text is one line without padding. It is cheap to change, and can give way when room is short.

@@ -14,7 +14,7 @@ import (
 	"fyne.io/fyne/v2/widget"
 
 	"stemsketch/app/internal/window/controls"
-	"stemsketch/widgets/look"
+	"stemsketch/app/internal/window/look"
 )
 
 // chooser browses folders and takes a typed or pasted path. Fyne's own takes no path, and its dialog for

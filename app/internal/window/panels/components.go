@@ -12,9 +12,10 @@ import (
 	"stemsketch/app/internal/window/actions"
 	"stemsketch/app/internal/window/commands"
 	"stemsketch/app/internal/window/controls"
+	"stemsketch/app/internal/window/look"
 	"stemsketch/app/internal/window/session"
 	"stemsketch/engine"
-	"stemsketch/widgets/look"
+	"stemsketch/internal/graphics/ink"
 )
 
 // componentsPage lists the current source's components, each as its spectrum over its activation.
@@ -90,7 +91,7 @@ func (r *componentRow) show(index int, c engine.Component) {
 	r.index, r.source = index, c.Source
 	r.number.Set(fmt.Sprint(index + 1))
 	r.spectrum.Set(summarise(c.Spectrum, 3), look.Source(c.Source))
-	r.activation.Set(summarise(c.Activation, 1), look.Faded(look.Source(c.Source), 0xa0))
+	r.activation.Set(summarise(c.Activation, 1), ink.Faded(look.Source(c.Source), 0xa0))
 }
 
 // summarise gives a few peaks of values, from 0 to 1. A warp above 1 gives more room to the first ones.

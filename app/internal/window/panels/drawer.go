@@ -7,7 +7,7 @@ import (
 	"stemsketch/app/internal/window/actions"
 	"stemsketch/app/internal/window/commands"
 	"stemsketch/app/internal/window/controls"
-	"stemsketch/widgets/look"
+	"stemsketch/app/internal/window/look"
 )
 
 // Drawer is the panels at the right, of which one is open at most, and the rail of buttons that opens them.

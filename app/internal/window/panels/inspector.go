@@ -13,9 +13,10 @@ import (
 	"stemsketch/app/internal/window/actions"
 	"stemsketch/app/internal/window/commands"
 	"stemsketch/app/internal/window/controls"
+	"stemsketch/app/internal/window/plane"
 	"stemsketch/app/internal/window/session"
 	"stemsketch/engine/sketch"
-	"stemsketch/widgets/plane"
+	"stemsketch/widgets"
 )
 
 // newInspector shows the selected marks, and takes exact numbers for a single one.
@@ -104,7 +105,7 @@ func parseEdge(text string) (value float64, err error) {
 
 // withEdge moves one edge. The opposite one keeps its distance if it is passed, so that a later or higher
 // range can be typed from left to right.
-func withEdge(mark sketch.Mark, edge int, value float64, whole plane.Viewport) sketch.Mark {
+func withEdge(mark sketch.Mark, edge int, value float64, whole widgets.Viewport) sketch.Mark {
 	e, opposite := edgesOf(mark), edge^1
 	if math.IsInf(e[opposite], 0) {
 		e[opposite] = [4]float64{0, float64(whole.Time.To), 0, float64(whole.Freq.To)}[opposite]

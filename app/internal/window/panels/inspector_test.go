@@ -4,8 +4,9 @@ import (
 	"math"
 	"testing"
 
+	"stemsketch/app/internal/window/plane"
 	"stemsketch/engine/sketch"
-	"stemsketch/widgets/plane"
+	"stemsketch/widgets"
 )
 
 func TestTimesAreReadAsPeopleTypeThem(t *testing.T) {
@@ -22,7 +23,7 @@ func TestTimesAreReadAsPeopleTypeThem(t *testing.T) {
 }
 
 func TestTypedEdgesGiveExactlyThatBox(t *testing.T) {
-	whole := plane.Viewport{Time: plane.Times{To: 10}, Freq: plane.Freqs{To: 4000}}
+	whole := widgets.Viewport{Time: plane.Times{To: 10}, Freq: plane.Freqs{To: 4000}}
 	mark := sketch.Mark{Shape: sketch.Box, Time: &plane.Times{From: 1, To: 2}}
 	want := [4]float64{5, 5.5, 300, 900}
 	for edge, value := range want {

@@ -11,7 +11,7 @@ import (
 	"stemsketch/app/internal/window/actions"
 	"stemsketch/app/internal/window/commands"
 	"stemsketch/app/internal/window/controls"
-	"stemsketch/widgets/look"
+	"stemsketch/app/internal/window/look"
 )
 
 func sketchesPage(desk commands.Desk, watch actions.Watch) (fyne.CanvasObject, []fyne.CanvasObject) {

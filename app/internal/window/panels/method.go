@@ -16,9 +16,9 @@ import (
 	"stemsketch/app/internal/window/commands"
 	"stemsketch/app/internal/window/controls"
 	"stemsketch/app/internal/window/dialogs"
+	"stemsketch/app/internal/window/look"
 	"stemsketch/app/internal/window/session"
 	"stemsketch/engine"
-	"stemsketch/widgets/look"
 )
 
 func newMethod(desk commands.Desk) fyne.CanvasObject {

@@ -8,9 +8,9 @@ import (
 	"stemsketch/app/internal/window/actions"
 	"stemsketch/app/internal/window/commands"
 	"stemsketch/app/internal/window/controls"
+	"stemsketch/app/internal/window/look"
 	"stemsketch/app/internal/window/session"
 	"stemsketch/engine/sketch"
-	"stemsketch/widgets/look"
 )
 
 // newOfferBar asks whose the outlined marks are.

@@ -12,10 +12,10 @@ import (
 	"stemsketch/app/internal/window/commands"
 	"stemsketch/app/internal/window/controls"
 	"stemsketch/app/internal/window/dialogs"
+	"stemsketch/app/internal/window/look"
 	"stemsketch/app/internal/window/session"
-	"stemsketch/app/internal/window/stage"
+	"stemsketch/app/internal/window/views"
 	"stemsketch/internal/dsp/bsseval"
-	"stemsketch/widgets/look"
 )
 
 // examplePage gives the current source an example or a sample.
@@ -128,7 +128,7 @@ func displayPage(c commands.View) func(commands.Desk, actions.Watch) (fyne.Canva
 		}
 		decibels := func(dB float64) string { return fmt.Sprintf("%.0f dB", dB) }
 		form.Line("Colours", watch.DropDown(80, c.Colours))
-		fader("Range", "from the darkest colour to the lightest", &style.Range, controls.NewFader(20, 140, 1, stage.DefaultDisplay.Style.Range, decibels))
+		fader("Range", "from the darkest colour to the lightest", &style.Range, controls.NewFader(20, 140, 1, views.DefaultDisplay.Style.Range, decibels))
 		fader("Brightness", "brings up quiet sound", &style.Gain, controls.NewFader(-20, 60, 1, 0, decibels))
 		fader("Window", "of the picture alone: longer is sharper in frequency, shorter in time", &style.Sharpness,
 			controls.NewFader(-3, 3, 1, 0, func(steps float64) string { return fmt.Sprintf("×%g", math.Exp2(steps)) }))

@@ -14,7 +14,7 @@ import (
 
 	"stemsketch/app/internal/window/commands"
 	"stemsketch/app/internal/window/controls"
-	"stemsketch/widgets/look"
+	"stemsketch/app/internal/window/look"
 )
 
 const panelWidth = 252

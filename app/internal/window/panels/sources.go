@@ -14,8 +14,8 @@ import (
 	"stemsketch/app/internal/window/actions"
 	"stemsketch/app/internal/window/commands"
 	"stemsketch/app/internal/window/controls"
+	"stemsketch/app/internal/window/look"
 	"stemsketch/engine/sketch"
-	"stemsketch/widgets/look"
 )
 
 var (

@@ -11,10 +11,11 @@ import (
 
 	"stemsketch/app/internal/window/controls"
 	"stemsketch/app/internal/window/dialogs"
+	"stemsketch/app/internal/window/plane"
 	"stemsketch/app/internal/window/session"
-	"stemsketch/app/internal/window/stage"
+	"stemsketch/app/internal/window/views"
 	"stemsketch/engine/sketch"
-	"stemsketch/widgets/plane"
+	"stemsketch/widgets"
 )
 
 // StatusBar is the readout, the news, and what is open.
@@ -33,7 +34,7 @@ func NewStatusBar(s *session.Session) *StatusBar {
 	}
 	news, facts := controls.NewNote("").Fitted(1), controls.NewNote("").Fitted(330)
 	facts.Align = fyne.TextAlignTrailing
-	format := fmt.Sprintf("%g kHz · %s · %s", float64(s.Rec.Rate())/1000, channelsName(s.Rec.Channels()), plane.Clock(s.Camera.Whole().Time.To, 1))
+	format := fmt.Sprintf("%g kHz · %s · %s", float64(s.Rec.Rate())/1000, channelsName(s.Rec.Channels()), widgets.FormatTime(s.Camera.Whole().Time.To, 1))
 	s.Watch(func() {
 		colour := theme.ColorNameForeground
 		if s.Status.Warning && s.Status.Message != "" {
@@ -48,7 +49,7 @@ func NewStatusBar(s *session.Session) *StatusBar {
 }
 
 // SetReading shows what is under the pointer, which may be nil.
-func (b *StatusBar) SetReading(r *stage.Reading) {
+func (b *StatusBar) SetReading(r *views.Reading) {
 	var texts [4]string
 	if r != nil {
 		texts = [4]string{fmt.Sprintf("%.3f s", r.Time), fmt.Sprintf("%.0f Hz", r.Freq), plane.NoteName(r.Freq)}

@@ -12,7 +12,7 @@ import (
 	"stemsketch/app/internal/window/controls"
 	"stemsketch/app/internal/window/tools"
 	"stemsketch/engine/sketch"
-	"stemsketch/widgets/plane"
+	"stemsketch/widgets"
 )
 
 // Toolbar is the tools, the transport and the most used choices of view.
@@ -42,7 +42,7 @@ func NewToolbar(desk commands.Desk, kit commands.Tools, view commands.View) *Too
 }
 
 // SetCursor shows the time that is being heard.
-func (t *Toolbar) SetCursor(at sketch.Seconds) { t.clock.Set(plane.Clock(at, 2)) }
+func (t *Toolbar) SetCursor(at sketch.Seconds) { t.clock.Set(widgets.FormatTime(at, 2)) }
 
 func labelled(label string, control fyne.CanvasObject) *fyne.Container {
 	if label == "" {
@@ -51,7 +51,7 @@ func labelled(label string, control fyne.CanvasObject) *fyne.Container {
 	return controls.Inset(controls.Row(controls.Inset(controls.NewNote(label), 0, 2), container.NewCenter(control), nil), 0, 3)
 }
 
-// ToolOptions is the line over the stage: the options of the tool in hand, or a question while there is one.
+// ToolOptions is the line over the views: the options of the tool in hand, or a question while there is one.
 func ToolOptions(desk commands.Desk, c commands.Tools) fyne.CanvasObject {
 	watch, options := actions.Watch(desk.Watch), tight()
 	add := func(option tools.Option, control fyne.CanvasObject) {

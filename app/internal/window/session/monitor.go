@@ -4,9 +4,9 @@ import (
 	"slices"
 
 	"stemsketch/app/internal/player"
+	"stemsketch/app/internal/window/plane"
 	"stemsketch/engine"
 	"stemsketch/engine/sketch"
-	"stemsketch/widgets/plane"
 )
 
 // Hearing is what playback plays.

@@ -10,9 +10,9 @@ import (
 	"slices"
 
 	"stemsketch/app/internal/project"
+	"stemsketch/app/internal/window/plane"
 	"stemsketch/audio"
 	"stemsketch/engine"
-	"stemsketch/widgets/plane"
 )
 
 // Separation steers the engine.

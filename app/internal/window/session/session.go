@@ -16,7 +16,7 @@ import (
 	"stemsketch/audio"
 	"stemsketch/engine"
 	"stemsketch/engine/sketch"
-	"stemsketch/widgets/plane"
+	"stemsketch/widgets"
 )
 
 // Host is what a session needs of its window.
@@ -32,7 +32,7 @@ type Host struct {
 type Session struct {
 	Doc     *project.Document
 	Rec     *audio.Recording
-	Camera  *plane.Camera
+	Camera  *widgets.Camera
 	Engine  *Separation
 	Monitor *Monitor
 	Scoring *Scoring
@@ -63,7 +63,7 @@ func New(doc *project.Document, scale sketch.Scale, host Host) *Session {
 	rec := doc.Recording()
 	s := &Session{Doc: doc, Rec: rec, host: host, sheet: doc.Sheet()}
 	s.ctx, s.stop = context.WithCancel(context.Background())
-	s.Camera = plane.NewCamera(sketch.Seconds(rec.Len())/sketch.Seconds(rec.Rate()), sketch.Hertz(rec.Rate())/2, scale)
+	s.Camera = widgets.NewCamera(sketch.Seconds(rec.Len())/sketch.Seconds(rec.Rate()), sketch.Hertz(rec.Rate())/2, scale)
 	s.Engine = &Separation{session: s, live: doc.StartEngine(s.wake)}
 	s.Monitor = newMonitor(s, host.Player)
 	s.Scoring = &Scoring{session: s}
@@ -73,7 +73,7 @@ func New(doc *project.Document, scale sketch.Scale, host Host) *Session {
 	}
 	s.Camera.OnMoved()
 	if view := doc.View(); view.Time.To > view.Time.From {
-		s.Camera.Show(plane.Viewport{Time: view.Time, Freq: view.Freq, Scale: view.Scale})
+		s.Camera.Show(widgets.Viewport{Time: view.Time, Freq: view.Freq, Scale: view.Scale})
 		s.source = max(view.Source, 0)
 		s.Monitor.Seek(view.Cursor)
 		s.Monitor.SetLoop(view.Loop)

@@ -4,9 +4,9 @@ import (
 	"context"
 
 	"stemsketch/app/internal/assist"
+	"stemsketch/app/internal/window/look"
 	"stemsketch/audio"
 	"stemsketch/engine/sketch"
-	"stemsketch/widgets/look"
 )
 
 // The tools that find their shape in the sound.

@@ -4,10 +4,10 @@ import (
 	"math"
 	"slices"
 
+	"stemsketch/app/internal/window/look"
+	"stemsketch/app/internal/window/plane"
 	"stemsketch/app/internal/window/session"
 	"stemsketch/engine/sketch"
-	"stemsketch/widgets/look"
-	"stemsketch/widgets/plane"
 )
 
 // Note edits the pitches that complex factorisation follows.

@@ -5,9 +5,10 @@ import (
 	"slices"
 
 	"stemsketch/app/internal/geometry"
+	"stemsketch/app/internal/window/look"
+	"stemsketch/app/internal/window/plane"
 	"stemsketch/engine/sketch"
-	"stemsketch/widgets/look"
-	"stemsketch/widgets/plane"
+	"stemsketch/widgets"
 )
 
 // The tools that draw nothing.
@@ -83,7 +84,7 @@ func (k *Kit) selectWithin(g Gesture) {
 	if g.Shift {
 		selected = slices.Clone(k.session.Selected())
 	}
-	within := plane.Viewport{Time: *area.Time, Freq: *area.Freq}
+	within := widgets.Viewport{Time: *area.Time, Freq: *area.Freq}
 	for i, mark := range k.session.Sketch().Marks {
 		if within.Shows(mark.Bounds()) && Shown(&mark, g.View) {
 			selected = append(selected, i)
@@ -175,8 +176,8 @@ func withEnd[T ~float64](span sketch.Span[T], end int, value T) sketch.Span[T] {
 func (k *Kit) Pan(Gesture) Drag {
 	return Drag{Move: func(g Gesture) []sketch.Mark {
 		f, camera := g.Frame, k.session.Camera
-		camera.Pan(plane.TimeAxis, (f.X(g.first().Time)-f.X(g.last().Time))/f.Width)
-		camera.Pan(plane.FreqAxis, (f.Y(g.last().Freq)-f.Y(g.first().Freq))/f.Height)
+		camera.Pan(widgets.TimeAxis, (f.X(g.first().Time)-f.X(g.last().Time))/f.Width)
+		camera.Pan(widgets.FreqAxis, (f.Y(g.last().Freq)-f.Y(g.first().Freq))/f.Height)
 		return nil
 	}}
 }

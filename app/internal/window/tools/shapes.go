@@ -2,9 +2,9 @@ package tools
 
 import (
 	"stemsketch/app/internal/geometry"
+	"stemsketch/app/internal/window/look"
+	"stemsketch/app/internal/window/plane"
 	"stemsketch/engine/sketch"
-	"stemsketch/widgets/look"
-	"stemsketch/widgets/plane"
 )
 
 // The tools that draw a shape just as the pointer goes.

@@ -5,10 +5,10 @@ import (
 	"math"
 
 	"stemsketch/app/internal/assist"
+	"stemsketch/app/internal/window/look"
+	"stemsketch/app/internal/window/plane"
 	"stemsketch/app/internal/window/session"
 	"stemsketch/engine/sketch"
-	"stemsketch/widgets/look"
-	"stemsketch/widgets/plane"
 )
 
 // Tool is one way to use the pointer.

@@ -1,0 +1,64 @@
+// Package render paints the window's spectrograms: the mixture, tinted by the marks or by the estimate, and
+// each source. They share one analysis of the recording, off the window's thread.
+package render
+
+import (
+	"image"
+
+	"stemsketch/app/internal/window/plane"
+	"stemsketch/engine/sketch"
+	"stemsketch/internal/graphics/spectrogram"
+	"stemsketch/widgets"
+)
+
+// Tint is what the mixture's colours say, besides level.
+type Tint int
+
+// The tints.
+const (
+	ByMarks Tint = iota
+	ByOwner
+	ByDoubt
+	ByPan
+)
+
+// Estimate is a separation, as the shares (sources × bins) that the sources have of each frame of a grid.
+type Estimate struct {
+	Grid    sketch.Grid
+	Sources int
+	Masks   func(dst []float32, frame int)
+	// Gains is like Masks, but gives each source's magnitude over the mixture's, which may exceed 1.
+	Gains func(dst []float32, frame int)
+}
+
+// Scene is everything that the pictures depend on. What it points to must not change.
+type Scene struct {
+	View        widgets.Viewport
+	MixtureSize image.Point // pixels
+	SourceSize  image.Point // pixels; zero for no pictures of the sources
+	Channel     spectrogram.Channel
+	Style       spectrogram.Style
+	Tint        Tint
+	Sketch      *sketch.Sketch // may be nil
+	Estimate    *Estimate      // may be nil
+}
+
+// Pictures is a painted scene.
+type Pictures struct {
+	Mixture *Picture
+	Sources []*Picture
+}
+
+// Picture is a painted viewport. It never changes.
+type Picture struct {
+	*spectrogram.Picture
+	Frame plane.Frame // in pixels
+}
+
+// LevelAt is the level shown at a point, in dB relative to a full-scale sine. The picture may be nil.
+func (p *Picture) LevelAt(at sketch.Point) (dB float64, ok bool) {
+	if p == nil {
+		return 0, false
+	}
+	return p.Decibels(image.Pt(int(p.Frame.X(at.Time)), int(p.Frame.Y(at.Freq))))
+}

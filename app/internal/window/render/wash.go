@@ -1,0 +1,89 @@
+package render
+
+import (
+	"stemsketch/app/internal/window/look"
+	"stemsketch/app/internal/window/plane"
+	"stemsketch/engine/sketch"
+	"stemsketch/internal/graphics/ink"
+	"stemsketch/internal/graphics/spectrogram"
+)
+
+// wash is the translucent colour that marks lay over the mixture.
+type wash struct {
+	frame  plane.Frame
+	marks  [][]*sketch.Mark // those that may touch each group of columns, in order
+	freqs  []sketch.Hertz   // by row, from the bottom, as are the rest
+	cover  []float32
+	amount []float32
+	owner  []int
+}
+
+const (
+	columnsPerGroup = 8
+	hatchPitch      = 9 // pixels between the stripes of a mark that says "not this source"
+)
+
+func newWash(scene *Scene, frame plane.Frame) *wash {
+	width, height := int(frame.Width), int(frame.Height)
+	w := &wash{
+		frame: frame, marks: make([][]*sketch.Mark, width/columnsPerGroup+1), freqs: rowFreqs(frame),
+		cover: make([]float32, height), amount: make([]float32, height), owner: make([]int, height),
+	}
+	for i := range scene.Sketch.Marks {
+		mark := &scene.Sketch.Marks[i]
+		otherChannel := scene.Channel > 0 && mark.Channel > 0 && mark.Channel != int(scene.Channel)
+		if when, band := mark.Bounds(); frame.Shows(when, band) && !otherChannel {
+			box := frame.Rect(when, band)
+			for group := max(int(box.Left)-1, 0) / columnsPerGroup; group <= min(int(box.Right)+1, width)/columnsPerGroup; group++ {
+				w.marks[group] = append(w.marks[group], mark)
+			}
+		}
+	}
+	return w
+}
+
+func (w *wash) tinter(tints []*spectrogram.Ramp) spectrogram.Tinter {
+	colours := look.Sources(len(tints))
+	return func(pixels []ink.Pixel, levels []spectrogram.Level, x int) {
+		marks := w.marks[x/columnsPerGroup]
+		if len(marks) == 0 {
+			return
+		}
+		clear(w.amount)
+		for _, mark := range marks {
+			w.lay(mark, x)
+		}
+		for row, amount := range w.amount {
+			if amount > 0 {
+				y, source := len(pixels)-1-row, w.owner[row]
+				coloured := tints[source].Of(levels[y]).Toward(ink.Opaque(colours[source]), 52)
+				pixels[y] = pixels[y].Toward(coloured, uint32(256*min(amount, 1)))
+			}
+		}
+	}
+}
+
+// lay puts a mark over those before it in a column.
+func (w *wash) lay(mark *sketch.Mark, x int) {
+	step := w.frame.TimeAt(1) - w.frame.Time.From
+	from, to := mark.Cover(w.cover, w.frame.TimeAt(float64(x)+0.5), step, w.freqs)
+	strength := float32(mark.Strength)
+	for row := from; row < to; row++ {
+		cover := w.cover[row]
+		kept := w.amount[row] * (1 - cover)
+		switch {
+		case mark.Erase:
+			w.amount[row] *= 1 - cover*strength
+		case mark.Absent && (x+row)%hatchPitch > 2:
+		case mark.Shape == sketch.Mask:
+			if cover*strength > w.amount[row] {
+				w.amount[row], w.owner[row] = cover*strength, mark.Source
+			}
+		default:
+			w.amount[row] = kept + cover*strength
+			if cover*strength > kept {
+				w.owner[row] = mark.Source
+			}
+		}
+	}
+}

@@ -1,0 +1,87 @@
+package views
+
+import (
+	"image/color"
+
+	"stemsketch/app/internal/window/look"
+	"stemsketch/app/internal/window/plane"
+	"stemsketch/engine/sketch"
+	"stemsketch/internal/graphics/ink"
+)
+
+var (
+	white = color.NRGBA{R: 0xff, G: 0xff, B: 0xff, A: 0xff}
+	black = color.NRGBA{A: 0xff}
+)
+
+// pen draws marks on a sheet, as lines that follow the pointer and the camera at once. Their translucent
+// fill is part of the painted picture.
+type pen struct {
+	*ink.Sheet
+	frame  plane.Frame
+	points []ink.Point
+}
+
+func colourOf(mark *sketch.Mark) color.NRGBA {
+	if mark.Erase {
+		return white
+	}
+	return look.Source(mark.Source)
+}
+
+// trace is where a multiple of a mark's points lies. The next call reuses the slice.
+func (p *pen) trace(mark *sketch.Mark, multiple int) []ink.Point {
+	p.points = p.points[:0]
+	for _, point := range mark.Points {
+		p.points = append(p.points, ink.Point{X: p.frame.X(point.Time), Y: p.frame.Y(point.Freq * sketch.Hertz(multiple))})
+	}
+	return p.points
+}
+
+// outline draws a mark's edge, or the middle of one that was traced.
+func (p *pen) outline(mark *sketch.Mark, width float64, c color.NRGBA) {
+	switch mark.Shape {
+	case sketch.Polygon:
+		points := p.trace(mark, 1)
+		p.Path(append(points, points[0]), width, c)
+	case sketch.Brush, sketch.Harmonics:
+		p.Path(p.trace(mark, 1), width, c)
+	default:
+		p.Outline(p.frame.Rect(mark.Bounds()), width, c)
+	}
+}
+
+// partials draws the lines of a stack above its fundamental, until they run together.
+func (p *pen) partials(mark *sketch.Mark, c color.NRGBA) {
+	pitch := mark.Points[0].Freq
+	for k := 2; k <= mark.Partials; k++ {
+		if p.frame.Y(pitch*sketch.Hertz(k-1))-p.frame.Y(pitch*sketch.Hertz(k)) < 3 {
+			return
+		}
+		p.Path(p.trace(mark, k), 1, c)
+	}
+}
+
+// ghost draws a mark that is not in the picture yet, with a fill of its own.
+func (p *pen) ghost(mark *sketch.Mark, c color.NRGBA) {
+	switch mark.Shape {
+	case sketch.Brush:
+		radius := p.frame.X(p.frame.Time.From + mark.Radius.Time)
+		p.Smear(p.trace(mark, 1), min(radius, 150), ink.Faded(c, 0x70))
+	case sketch.Harmonics:
+		p.partials(mark, ink.Faded(c, 0xa0))
+		p.outline(mark, 2, c)
+	case sketch.Polygon:
+		p.outline(mark, 1.5, c)
+	default:
+		p.Fill(p.frame.Rect(mark.Bounds()), ink.Faded(c, 0x30))
+		p.outline(mark, 1, c)
+	}
+}
+
+func (p *pen) handle(x, y float64) {
+	const half = 3.5
+	box := ink.Rect{Left: x - half, Top: y - half, Right: x + half, Bottom: y + half}
+	p.Fill(box, white)
+	p.Outline(box, 1, black)
+}

@@ -1,0 +1,126 @@
+package views
+
+import (
+	"image"
+
+	"stemsketch/app/internal/window/look"
+	"stemsketch/app/internal/window/plane"
+	"stemsketch/app/internal/window/render"
+	"stemsketch/app/internal/window/tools"
+	"stemsketch/engine/sketch"
+	"stemsketch/internal/graphics/ink"
+	"stemsketch/widgets"
+)
+
+// overlay draws what follows the pointer and the camera at once: outlines, notes, the selection and the loop.
+func (p *Plot) overlay(dst *image.RGBA, frame widgets.Frame) {
+	sheet := ink.On(dst, frame.Width, frame.Height)
+	pen, kit := &pen{Sheet: sheet, frame: plane.Frame{Frame: frame}}, p.owner.kit
+	p.shadeLoop(pen)
+	if !p.owner.display.HideMarks {
+		p.drawMarks(pen)
+	}
+	if p.owner.showsNotes() {
+		p.drawNotes(pen)
+	}
+	p.drawSelection(pen)
+	p.drawOffer(pen)
+	for i := range p.ghosts {
+		pen.ghost(&p.ghosts[i], colourOf(&p.ghosts[i]))
+	}
+	if p.hover != nil && kit.Tool.Uses&tools.Tip != 0 {
+		sheet.Ring(p.hover.Point, kit.Options.Size/2, ink.Faded(white, 0xc0))
+	}
+	if p.source == p.owner.session.Source() {
+		sheet.Outline(sheet.All(), 1, look.Source(p.source))
+	}
+}
+
+func (p *Plot) shadeLoop(pen *pen) {
+	if loop := p.owner.session.Monitor.Loop(); loop != nil {
+		for _, t := range []sketch.Seconds{loop.From, loop.To} {
+			pen.Fill(ink.Rect{Left: pen.frame.X(t), Right: pen.frame.X(t) + 1, Bottom: pen.Height}, ink.Faded(white, 0x70))
+		}
+	}
+}
+
+func (p *Plot) drawMarks(pen *pen) {
+	vs := p.owner
+	washed := p.source == tools.OnMixture && vs.display.Tint == render.ByMarks
+	alpha := uint8(0x70)
+	if p.source == tools.OnMixture {
+		alpha = 0xd0
+	}
+	marks := vs.session.Sketch().Marks
+	for i := range marks {
+		mark := &marks[i]
+		edged := mark.Shape == sketch.Box || mark.Shape == sketch.Polygon
+		if !edged && (washed || mark.Cells != nil) || mark.Erase || !tools.Shown(mark, p.source) {
+			continue
+		}
+		// A sliver's edge would only hide the sound, and in a long recording there may be thousands.
+		const sliver = 4 // pixels
+		when, band := mark.Bounds()
+		if box := pen.frame.Rect(when, band); pen.frame.Shows(when, band) && (box.Right-box.Left >= sliver || mark.Shape == sketch.Box) {
+			pen.outline(mark, 1, ink.Faded(colourOf(mark), alpha))
+		}
+	}
+}
+
+func (p *Plot) drawSelection(pen *pen) {
+	s := p.owner.session
+	for _, i := range s.Selected() {
+		if mark := &s.Sketch().Marks[i]; tools.Shown(mark, p.source) && pen.frame.Shows(mark.Bounds()) {
+			pen.outline(mark, 1, white)
+		}
+	}
+	for _, handle := range p.owner.kit.Handles(pen.frame, p.source) {
+		pen.handle(handle.X, handle.Y)
+	}
+}
+
+func (p *Plot) drawNotes(pen *pen) {
+	s := p.owner.session
+	selected, anySelected := s.SelectedNote()
+	for source := range s.Sketch().Sources {
+		notes, given := s.Notes(source)
+		for i, note := range notes {
+			stack, colour := tools.Stack(note, source), look.Source(source)
+			if !tools.Shown(&stack, p.source) || !pen.frame.Shows(stack.Bounds()) {
+				continue
+			}
+			pen.partials(&stack, ink.Faded(colour, 0x80))
+			if anySelected && selected.Source == source && selected.Index == i {
+				colour = white
+			}
+			if given { // an estimated note is the thin line alone
+				pen.outline(&stack, 5, black)
+				pen.outline(&stack, 3, colour)
+			}
+			pen.outline(&stack, 1.5, colour)
+			for _, end := range pen.trace(&stack, 1) {
+				pen.Disc(end, 3, colour)
+			}
+		}
+	}
+}
+
+func (p *Plot) drawOffer(pen *pen) {
+	offer := p.owner.session.Offer()
+	if offer == nil {
+		return
+	}
+	for i := range offer.Marks {
+		mark := &offer.Marks[i]
+		bounds := pen.frame.Rect(mark.Bounds())
+		if offer.Refused[i] {
+			pen.Outline(bounds, 1, ink.Faded(white, 0x60))
+			continue
+		}
+		if offer.Several() {
+			pen.Fill(bounds, ink.Faded(colourOf(mark), 0x40))
+		}
+		pen.Outline(bounds, 3, black)
+		pen.Outline(bounds, 2, white)
+	}
+}
