@@ -5,4 +5,5 @@
 // that to positions on the screen and back.
 //
 // Make each widget with its constructor, and use the widgets and the camera from Fyne's goroutine alone.
+// The folder example has a whole program.
 package widgets
