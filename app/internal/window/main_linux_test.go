@@ -72,7 +72,8 @@ func runOnOwnDisplay() error {
 		return err
 	}
 	defer stopServer()
-	env := append(os.Environ(), "DISPLAY=:"+display, "XDG_CONFIG_HOME="+scratch, "LANGUAGE=en", "FYNE_SCALE=1", "FYNE_CACHE=5s",
+	env := append(os.Environ(), "DISPLAY=:"+display, "XDG_CONFIG_HOME="+scratch, "LANGUAGE=en", "FYNE_SCALE=1",
+		"FYNE_CACHE="+cmp.Or(os.Getenv(cacheVariable), "5s"),
 		"ALSA_CONFIG_PATH="+in("alsa.conf"), scratchVariable+"="+scratch, partVariable+"=tests")
 	manager := exec.Command("openbox", "--config-file", in("rc.xml"), "--startup", "echo ready")
 	manager.Env = env

@@ -43,6 +43,7 @@ func newWindow(native fyne.Window, home project.Home) *window {
 	native.SetMaster()
 	native.Resize(w.prefs.Size)
 	w.show(nil)
+	controls.KeepAlive(native.Canvas())
 	actions.Listen(native.Canvas(), w.press)
 	native.SetCloseIntercept(w.quit)
 	native.SetOnDropped(func(_ fyne.Position, dropped []fyne.URI) {

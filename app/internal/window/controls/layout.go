@@ -107,7 +107,10 @@ func SetShown(object fyne.CanvasObject, shown bool) {
 	switch {
 	case shown && !object.Visible():
 		object.Show()
-		canvas.Refresh(object) // a container that is shown does not repaint by itself
+		// Show repaints neither for a container nor for what was never drawn, whose canvas Fyne does not know.
+		for _, window := range fyne.CurrentApp().Driver().AllWindows() {
+			window.Canvas().Refresh(object)
+		}
 	case !shown && object.Visible():
 		object.Hide()
 	}

@@ -166,7 +166,9 @@ func (s *Surface) CreateRenderer() fyne.WidgetRenderer {
 	raster := canvas.NewRaster(s.render)
 	raster.ScaleMode = canvas.ImageScalePixels
 	raster.Hidden = s.Draw == nil
-	return &surfaceRenderer{surface: s, objects: []fyne.CanvasObject{raster}}
+	r := &surfaceRenderer{surface: s, objects: []fyne.CanvasObject{raster}}
+	r.Layout(s.Size()) // the surface has a size already if Fyne dropped an earlier renderer
+	return r
 }
 
 type surfaceRenderer struct {

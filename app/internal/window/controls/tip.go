@@ -4,7 +4,6 @@ import (
 	"time"
 
 	"fyne.io/fyne/v2"
-	"fyne.io/fyne/v2/canvas"
 	"fyne.io/fyne/v2/container"
 	"fyne.io/fyne/v2/theme"
 	"fyne.io/fyne/v2/widget"
@@ -71,8 +70,7 @@ func (h *TipHost) place(text string) {
 	}
 	h.tip.Move(fyne.NewPos(max(min(at.X, room.Width-size.Width-4), 0), y))
 	h.tip.Resize(size)
-	h.tip.Show()
-	canvas.Refresh(h.tip)
+	SetShown(h.tip, true)
 }
 
 func hideTip(owner fyne.CanvasObject) {
