@@ -30,17 +30,17 @@ func settingsOf(d *method.Declaration) []Setting {
 }
 
 // isConsistent is false for synthesised sources, which no mask made.
-func (s *Snapshot) isConsistent() bool {
-	return s.input.Values[wienerSetting.Name] == "consistent" && s.SumsToInput()
+func (f *fit) isConsistent() bool {
+	return f.input.Values[wienerSetting.Name] == "consistent" && f.sumsToInput()
 }
 
 // reach is how many frames on either side overlap a frame.
-func (s *Snapshot) reach() int { return (s.Grid.Window - 1) / s.Grid.Hop }
+func (f *fit) reach() int { return (f.grid().Window - 1) / f.grid().Hop }
 
 // margin is how many more frames on either side Render needs.
-func (s *Snapshot) margin() int {
-	if s.isConsistent() {
-		return consistentSteps * s.reach()
+func (f *fit) margin() int {
+	if f.isConsistent() {
+		return consistentSteps * f.reach()
 	}
 	return 0
 }
@@ -56,10 +56,10 @@ type descent struct {
 }
 
 // makeConsistent refines sources (source × channel) in all but the margins of a block.
-func (s *Snapshot) makeConsistent(sources [][]stft.Spectra, b *stft.Block) {
-	frames, bins, n := b.Len(), s.Grid.Bins(), len(sources)
+func (f *fit) makeConsistent(sources [][]stft.Spectra, b *stft.Block) {
+	frames, bins, n := b.Len(), f.grid().Bins(), len(sources)
 	stride := kernel.StrideFor(bins)
-	spare := method.Borrow((8*n*frames+n+2)*stride + (frames-1)*s.Grid.Hop + s.Grid.Window)
+	spare := method.Borrow((8*n*frames+n+2)*stride + (frames-1)*f.grid().Hop + f.grid().Window)
 	defer method.Return(spare)
 	free := *spare
 	lend := func(rows int) kernel.Matrix {
@@ -74,12 +74,12 @@ func (s *Snapshot) makeConsistent(sources [][]stft.Spectra, b *stft.Block) {
 		d.masks, d.give = append(d.masks, lend(frames)), append(d.give, lend(frames))
 	}
 	for i := range frames {
-		s.Masks(d.rows.Data[:n*bins], b.First+i)
+		f.Masks(d.rows.Data[:n*bins], b.First+i)
 		for g, masks := range d.masks {
 			copy(masks.Row(i), d.rows.Data[g*bins:])
 		}
 	}
-	t := stft.New(s.Grid.Window)
+	t := stft.New(f.grid().Window)
 	defer t.Release()
 	for c, mix := range b.Spectra {
 		d.mix = mix
@@ -89,7 +89,7 @@ func (s *Snapshot) makeConsistent(sources [][]stft.Spectra, b *stft.Block) {
 			d.masked[g].Im.CopyFrom(d.target[g].Im)
 		}
 		d.weigh()
-		d.run(t, free, s.Grid.Hop, s.reach())
+		d.run(t, free, f.grid().Hop, f.reach())
 	}
 }
 

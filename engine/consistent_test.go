@@ -7,6 +7,7 @@ import (
 
 	"stemsketch/audio"
 	"stemsketch/engine/internal/method"
+	"stemsketch/engine/internal/nmf"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/dsp/kernel"
@@ -27,7 +28,8 @@ func (m trueMasks) Masks(dst []float32, frame int) {
 
 func withTrueMasks(t testing.TB, mix *audio.Recording, sources []*audio.Recording, settings Settings) *Snapshot {
 	t.Helper()
-	_, in, err := settings.resolve(mix, len(sources))
+	sk := &sketch.Sketch{Sources: make([]sketch.Source, len(sources))}
+	in, err := (&analysis{rec: mix, method: &nmf.KL, settings: settings}).input(t.Context(), sk)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -39,10 +41,9 @@ func withTrueMasks(t testing.TB, mix *audio.Recording, sources []*audio.Recordin
 		}
 		masks = append(masks, power)
 	}
-	return &Snapshot{
-		Sketch: &sketch.Sketch{Sources: make([]sketch.Source, len(sources))}, Grid: in.Grid,
-		input: in, estimate: masks, labels: make([]*sketch.Raster, 1+mix.Channels()),
-	}
+	s := &Snapshot{Sketch: sk, rec: mix}
+	s.setResult(&fit{input: in, estimate: masks, labels: make([]*sketch.Raster, 1+mix.Channels())})
+	return s
 }
 
 func samplesOf(t testing.TB, recordings []*audio.Recording) [][][]float32 {

@@ -2,8 +2,6 @@ package engine
 
 import (
 	"context"
-	"maps"
-	"reflect"
 	"sync"
 	"sync/atomic"
 
@@ -84,14 +82,13 @@ func (e *Engine) ask(change func(r *request)) {
 	}
 }
 
-// Update moves to a sketch, which must not change afterwards. New marks warm-start the model; new
-// settings or another number of sources build a new one.
+// Update moves to a sketch, which must not change afterwards. New marks warm-start the model, and
+// another list of refined ranges keeps it. Other new settings, or another number of sources, build
+// a new one.
 func (e *Engine) Update(sk *sketch.Sketch, s Settings) {
-	if s.Values = maps.Clone(s.Values); len(s.Values) == 0 {
-		s.Values = nil
-	}
+	s = s.clone()
 	e.ask(func(r *request) {
-		if r.sketch == nil || len(r.sketch.Sources) != len(sk.Sources) || !reflect.DeepEqual(r.settings, s) {
+		if r.sketch == nil || len(r.sketch.Sources) != len(sk.Sources) || !r.settings.sameBase(s) {
 			r.model++
 		}
 		r.sketch, r.settings = sk, s
@@ -114,21 +111,4 @@ func (e *Engine) Snapshot() *Snapshot { return e.latest.Load() }
 func (e *Engine) Close() {
 	e.stop()
 	<-e.done
-}
-
-// sameEvidence reports whether two sketches differ at most in the names of their sources.
-func sameEvidence(a, b *sketch.Sketch) bool {
-	if a == b {
-		return true
-	}
-	if a == nil || b == nil || len(a.Sources) != len(b.Sources) || len(a.Marks) != len(b.Marks) {
-		return false
-	}
-	for g, source := range a.Sources {
-		source.Name = b.Sources[g].Name
-		if !reflect.DeepEqual(source, b.Sources[g]) {
-			return false
-		}
-	}
-	return len(a.Marks) == 0 || reflect.DeepEqual(a.Marks, b.Marks)
 }

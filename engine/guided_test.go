@@ -196,16 +196,16 @@ func BenchmarkIterationByEvidence(b *testing.B) {
 	}
 	stepper := func(b *testing.B, s Settings) func() time.Duration {
 		s.Components, s.Restarts, s.Threads = 12, 1, 1
-		r, err := newRun(b.Context(), audio.FromSamples(rate, sum), len(sk.Sources), s, nil)
+		p, err := newPipeline(audio.FromSamples(rate, sum), len(sk.Sources), s, nil)
 		if err == nil {
-			err = r.setSketch(b.Context(), sk)
+			_, err = p.update(sk, nil)
 		}
 		if err != nil {
 			b.Fatal(err)
 		}
 		return func() time.Duration {
 			start := time.Now()
-			if _, err := r.step(b.Context()); err != nil {
+			if _, err := p.step(b.Context(), sketch.Span[sketch.Seconds]{}); err != nil {
 				b.Fatal(err)
 			}
 			return time.Since(start)

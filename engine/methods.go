@@ -35,6 +35,8 @@ type Method struct {
 	Components           int // for each source by default; 0 if the method has none
 	Restarts             int // by default; 0 if the method has no random start
 	Settings             []Setting
+	UsesNotes            bool // it follows the sources' notes, and finds them where none are given
+	UsesDictionary       bool // it can separate by a saved dictionary alone
 }
 
 // Setting declares one of a method's own settings: one of Choices, free Text, or else a number
@@ -45,7 +47,7 @@ type Setting = method.Setting
 func Methods() []Method {
 	methods := make([]Method, len(declarations))
 	for i, d := range declarations {
-		methods[i] = Method{d.Name, d.Title, d.Summary, d.Components, d.Restarts, settingsOf(&d)}
+		methods[i] = Method{d.Name, d.Title, d.Summary, d.Components, d.Restarts, settingsOf(&d), d.UsesNotes, d.UsesDictionary}
 	}
 	return methods
 }

@@ -1,6 +1,9 @@
 package engine
 
 import (
+	"context"
+
+	"stemsketch/engine/internal/method"
 	"stemsketch/engine/internal/methods/auto"
 	"stemsketch/engine/sketch"
 )
@@ -12,5 +15,11 @@ func (s *Snapshot) Question() (question sketch.Mark, ok bool) {
 	if !s.HasEstimate() {
 		return question, false
 	}
-	return auto.Question(s.input, s.Sketch, s.Masks)
+	in, err := autoInput(context.Background(), s.rec, s.Sketch)
+	if err != nil {
+		return question, false
+	}
+	return auto.Question(in, s.Sketch, func(dst []float32, frame int) {
+		method.Regrid(dst, frame, in.Sources, in.Grid, s.Grid, s.Masks)
+	})
 }

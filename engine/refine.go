@@ -1,82 +1,92 @@
 package engine
 
 import (
+	"fmt"
 	"math"
+	"slices"
+	"strconv"
 
+	"stemsketch/audio"
 	"stemsketch/engine/internal/method"
+	"stemsketch/engine/internal/methods/cmf"
 	"stemsketch/engine/sketch"
-	"stemsketch/internal/dsp/buffer"
-	"stemsketch/internal/dsp/kernel"
 )
 
-// previous is the result that a method refines a range of. It is that method's Input.Previous.
-type previous struct {
-	*Snapshot
-	grid sketch.Grid // of the refining method
-	span sketch.Span[sketch.Seconds]
-}
+const maxRanges = 1000
 
-// SetBase names the result in which later settings with a range will refine it, such as a restored
-// one. It must be of the engine's recording. With nil, the default, that is the engine's latest.
-func (e *Engine) SetBase(s *Snapshot) { e.ask(func(r *request) { r.base = s }) }
-
-// refineWithin hands the last result to a method whose settings name a range.
-func refineWithin(last *Snapshot, in *method.Input) {
-	span, err := in.Range() // the method reports the error
-	whole := math.IsInf(float64(span.From), 0) && math.IsInf(float64(span.To), 0)
-	if err != nil || whole || !last.HasEstimate() || last.input.Sources != in.Sources {
-		return
+func checkRanges(ranges []sketch.Span[sketch.Seconds]) error {
+	if len(ranges) > maxRanges {
+		return fmt.Errorf("there are %d refined ranges, but the limit is %d: join some", len(ranges), maxRanges)
 	}
-	// Ranges pile up, so that one can refine several; but one that the new range hides is dropped.
-	for p := last.previous(); p != nil && span.From <= p.span.From && p.span.To <= span.To; p = last.previous() {
-		last = p.Snapshot
-	}
-	in.Previous = &previous{last, in.Grid, span}
-}
-
-func (s *Snapshot) previous() *previous {
-	if s.input == nil {
-		return nil
-	}
-	p, _ := s.input.Previous.(*previous)
-	return p
-}
-
-// Masks implements method.Estimate.
-func (p *previous) Masks(dst []float32, frame int) {
-	method.Regrid(dst, frame, p.input.Sources, p.grid, p.Grid, p.Snapshot.Masks)
-}
-
-// Gains implements method.Unbounded.
-func (p *previous) Gains(dst []float32, frame int) {
-	method.Regrid(dst, frame, p.input.Sources, p.grid, p.Grid, p.Snapshot.Gains)
-}
-
-// renderAround renders the previous result with refined faded in over the range. Samples outside
-// the fades are exactly what they were.
-func (p *previous) renderAround(refined *Snapshot, dst [][][]float32, start int) error {
-	if err := p.Render(dst, start); err != nil {
-		return err
-	}
-	rate, n := sketch.Seconds(p.grid.Rate), len(dst[0][0])
-	index := func(t sketch.Seconds) int { return int(min(max(t*rate-sketch.Seconds(start), 0), sketch.Seconds(n))) }
-	from, to := index(p.span.From-method.Fade), index(p.span.To+method.Fade)
-	if from == to {
-		return nil
-	}
-	inside := buffer.PerSource(len(dst), len(dst[0]), to-from)
-	if err := refined.renderOwn(inside, start+from); err != nil {
-		return err
-	}
-	weights := make([]float32, to-from)
-	for i := range weights {
-		weights[i] = method.Coverage(p.span, sketch.Seconds(start+from+i)/rate)
-	}
-	for g, channels := range inside {
-		for c, change := range channels {
-			kernel.AddScaled(change, dst[g][c][from:to], -1)
-			kernel.AddProduct(dst[g][c][from:to], change, weights)
+	for _, r := range ranges {
+		if !(0 <= r.From && r.From < r.To) || math.IsInf(float64(r.To), 0) {
+			return fmt.Errorf("cannot refine %g to %g s: a range needs a start from 0 on and a later end", r.From, r.To)
 		}
 	}
 	return nil
+}
+
+// checkRangesFor is checkRanges, and also checks that each begins within a recording.
+func checkRangesFor(ranges []sketch.Span[sketch.Seconds], rec *audio.Recording) error {
+	for _, r := range ranges {
+		if length := timeOf(rec, rec.Len()); r.From >= length {
+			return fmt.Errorf("cannot refine %g to %g s: the recording is only %.2f s long; choose an earlier range", r.From, r.To, length)
+		}
+	}
+	return checkRanges(ranges)
+}
+
+// updateRanges gives each range a task, the one that it had if any, and reports whether one is new.
+func (p *pipeline) updateRanges(sk *sketch.Sketch, refine []sketch.Span[sketch.Seconds]) (added bool) {
+	known := p.ranges
+	p.ranges = nil
+	for _, span := range refine {
+		span.To = min(span.To, timeOf(p.rec, p.rec.Len()))
+		at := slices.IndexFunc(known, func(t *task) bool { return t.span == span })
+		if at < 0 {
+			at, added = len(known), true
+			known = append(known, &task{span: span})
+		}
+		added = known[at].setSketch(sk) || added
+		p.ranges = append(p.ranges, known[at])
+	}
+	return added
+}
+
+// beginRange has a task refine its range in the settled base, on the base's window. It sees no other
+// range, so that each can be added or removed alone.
+func (p *pipeline) beginRange(t *task) {
+	t.previous, _ = p.baseResult()
+	seconds := func(x sketch.Seconds) string { return strconv.FormatFloat(float64(x), 'f', -1, 64) }
+	s := p.settings
+	t.analysis = analysis{rec: p.rec, method: &cmf.Method, settings: Settings{
+		Window: t.previous.grid().Window, Hop: s.Hop, AnalysisRate: s.AnalysisRate, Threads: s.Threads, Seed: s.Seed,
+		Values: map[string]string{method.RangeSetting().Name: seconds(t.span.From) + "-" + seconds(t.span.To)},
+	}}
+}
+
+// SetBase names the result in which a method with the setting "range" will refine that range, such as
+// a restored one. It must be of the engine's recording. With nil, the default, that is the engine's
+// latest. [Settings.Refine] needs no base, and follows new marks everywhere.
+func (e *Engine) SetBase(s *Snapshot) { e.ask(func(r *request) { r.base = s }) }
+
+// takeOver hands the last result, which may be nil, to a method whose own settings name a range.
+func (p *pipeline) takeOver(last *Snapshot, sources int) error {
+	span, err := (&method.Input{Recording: p.rec, Values: p.settings.Values}).Range()
+	if err != nil {
+		return err
+	}
+	p.ranged = !math.IsInf(float64(span.From), 0) || !math.IsInf(float64(span.To), 0)
+	if p.ranged && last.HasEstimate() && len(last.Sketch.Sources) == sources {
+		p.previous = uncovered(last.result, span)
+	}
+	return nil
+}
+
+// uncovered drops from a result the latest refinements that lie within span, and so would be hidden.
+func uncovered(result layer, span sketch.Span[sketch.Seconds]) layer {
+	if o, ok := result.(*overlay); ok && span.From <= o.span.From && o.span.To <= span.To {
+		return uncovered(o.under.layer, span)
+	}
+	return result
 }

@@ -74,7 +74,7 @@ func TestRangesPileUpUnlessHidden(t *testing.T) {
 	if !slices.Equal(first[0][0][:testRate], second[0][0][:testRate]) {
 		t.Error("the second range undid the first")
 	}
-	if e.refine(t, sk, "0.5-1.5").previous().estimate != base.estimate {
+	if e.refine(t, sk, "0.5-1.5").result.(*overlay).under.layer != base.result {
 		t.Error("hidden ranges are kept")
 	}
 }

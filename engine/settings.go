@@ -4,13 +4,12 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
+	"reflect"
 	"slices"
 	"strings"
 
-	"stemsketch/audio"
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/sketch"
-	"stemsketch/internal/dsp/stft"
 )
 
 // Settings picks a method and tunes it. A zero field means the method's default.
@@ -25,10 +24,13 @@ type Settings struct {
 	Threads      int               `json:"threads,omitempty"`      // the result does not depend on it
 	Seed         uint64            `json:"seed,omitempty"`
 	Values       map[string]string `json:"values,omitempty"` // the method's own settings, by name
+	// Refine lists ranges of time in which cmf refines the method's settled result. Each starts from
+	// that result, and where two overlap the later one is heard.
+	Refine []sketch.Span[sketch.Seconds] `json:"refine,omitempty"`
 }
 
 const (
-	minWindow, maxWindow = 16, 1 << 17
+	minWindow, maxWindow = method.MinWindow, 1 << 17
 	maxOverlap           = 64 // windows over one sample
 )
 
@@ -63,7 +65,7 @@ func (s Settings) Validate() error {
 		}
 	}
 	_, err = valuesOf(d, s.Values)
-	return err
+	return cmp.Or(err, checkRanges(s.Refine))
 }
 
 func checkHop(window, hop int) error {
@@ -92,23 +94,23 @@ func valuesOf(d *method.Declaration, given map[string]string) (method.Values, er
 	return values, nil
 }
 
-// resolve checks the settings and fills in the defaults for a recording.
-func (s Settings) resolve(rec *audio.Recording, sources int) (*method.Declaration, *method.Input, error) {
-	if err := s.Validate(); err != nil {
-		return nil, nil, err
+// clone returns a copy that shares no memory, with nil for an empty map or list.
+func (s Settings) clone() Settings {
+	s.Values, s.Refine = maps.Clone(s.Values), slices.Clone(s.Refine)
+	if len(s.Values) == 0 {
+		s.Values = nil
 	}
-	d, _ := declarationOf(s.Method)
-	values, _ := valuesOf(d, s.Values)
-	window := cmp.Or(s.Window, stft.WindowFor(rec.Rate(), d.WindowSeconds))
-	hop := cmp.Or(s.Hop, window/cmp.Or(d.Overlap, 4))
-	if err := checkHop(window, hop); err != nil {
-		return nil, nil, err
+	if len(s.Refine) == 0 {
+		s.Refine = nil
 	}
-	grid := sketch.Grid{Rate: rec.Rate(), Window: window, Hop: hop, Frames: stft.FrameCount(rec.Len(), hop)}
-	analysisRate := min(cmp.Or(s.AnalysisRate, rec.Rate()), rec.Rate())
-	return d, &method.Input{
-		Recording: rec, Grid: grid, Bins: max(window/2*analysisRate/rec.Rate()+1, 2), Sources: sources,
-		Components: cmp.Or(s.Components, d.Components), Restarts: cmp.Or(s.Restarts, d.Restarts),
-		Iterations: s.Iterations, Threads: s.Threads, Seed: s.Seed, Values: values,
-	}, nil
+	return s
+}
+
+// sameBase reports whether two settings differ at most in their refined ranges.
+func (s Settings) sameBase(other Settings) bool {
+	base := func(s Settings) Settings {
+		s.Method, s.Refine = cmp.Or(s.Method, declarations[0].Name), nil
+		return s.clone()
+	}
+	return reflect.DeepEqual(base(s), base(other))
 }

@@ -18,18 +18,21 @@ import (
 )
 
 // ErrNotStorable is what Store gives, having written nothing, for a result that is incomplete or
-// would take more than a gigabyte.
+// would take more than a gigabyte. For a result that was computed only around the marks of confined
+// sources, and so is quick to compute again, the limit is 64 MB.
 var ErrNotStorable = errors.New("the result is incomplete or too large to store")
 
 const (
-	storedMagic    = "stemsketch-result/1\n"
-	maxStoredBytes = 1 << 30
-	storedBlock    = 1 << 16 // samples
+	storedMagic          = "stemsketch-result/1\n"
+	maxStoredBytes       = 1 << 30
+	maxStoredSparseBytes = 1 << 26
+	storedBlock          = 1 << 16 // samples
 )
 
 // storedHeader follows storedMagic. Then come the masks of all sources but the last, as
 // frames × sources × bins shares of 65535, and the first Sounds sources as float32, in blocks of
-// sources × channels × storedBlock samples. All is little-endian.
+// sources × channels × storedBlock samples. All is little-endian. Both are as they were before the
+// sketch's orders, which are carried out anew.
 type storedHeader struct {
 	Rate, Channels, Samples int64
 	Window, Hop, Sources    int64
@@ -45,9 +48,11 @@ func (h storedHeader) grid() sketch.Grid {
 // rowBytes is the size of a frame's masks.
 func (h storedHeader) rowBytes() int { return 2 * int(h.Sources-1) * h.grid().Bins() }
 
-func (h storedHeader) fits() bool {
-	return int64(h.grid().Frames)*int64(h.rowBytes())+4*h.Sounds*h.Channels*h.Samples <= maxStoredBytes
+func (h storedHeader) bytes() int64 {
+	return int64(h.grid().Frames)*int64(h.rowBytes()) + 4*h.Sounds*h.Channels*h.Samples
 }
+
+func (h storedHeader) fits() bool { return h.bytes() <= maxStoredBytes }
 
 // Store writes the result so that [Restore] gives the same masks and sound, to 16 bits of each mask.
 // The model is not stored, so a restored result has no components.
@@ -57,16 +62,17 @@ func (s *Snapshot) Store(ctx context.Context, w io.Writer) (err error) {
 		return ErrNotStorable
 	}
 	h := s.storedHeader()
-	if !h.fits() {
+	_, sparse := s.estimate.(*stretches)
+	if !h.fits() || sparse && h.bytes() > maxStoredSparseBytes {
 		return ErrNotStorable
 	}
 	head, _ := binary.Append([]byte(storedMagic), binary.LittleEndian, h)
 	if _, err := w.Write(head); err != nil {
 		return err
 	}
-	masks, raw := make([]float32, s.input.Sources*s.Grid.Bins()), make([]byte, h.rowBytes())
+	masks, raw := make([]float32, len(s.Sketch.Sources)*s.Grid.Bins()), make([]byte, h.rowBytes())
 	for frame := 0; frame < s.Grid.Frames && ctx.Err() == nil; frame++ {
-		s.Masks(masks, frame)
+		s.result.Masks(masks, frame)
 		for i, share := range masks[:len(raw)/2] {
 			binary.LittleEndian.PutUint16(raw[2*i:], uint16(min(max(share, 0), 1)*math.MaxUint16+0.5))
 		}
@@ -76,7 +82,7 @@ func (s *Snapshot) Store(ctx context.Context, w io.Writer) (err error) {
 	}
 	for start := 0; h.Sounds > 0 && start < int(h.Samples) && ctx.Err() == nil; start += storedBlock {
 		block := buffer.PerSource(int(h.Sources), int(h.Channels), min(storedBlock, int(h.Samples)-start))
-		if err := s.Render(block, start); err != nil {
+		if err := s.result.Render(block, start); err != nil {
 			return err
 		}
 		for _, channel := range slices.Concat(block[:h.Sounds]...) {
@@ -90,18 +96,17 @@ func (s *Snapshot) Store(ctx context.Context, w io.Writer) (err error) {
 }
 
 func (s *Snapshot) storedHeader() storedHeader {
-	rec := s.input.Recording
+	rec := s.rec
 	h := storedHeader{
 		Rate: int64(rec.Rate()), Channels: int64(rec.Channels()), Samples: int64(rec.Len()),
-		Window: int64(s.Grid.Window), Hop: int64(s.Grid.Hop), Sources: int64(s.input.Sources), Iteration: int64(s.Iteration),
+		Window: int64(s.Grid.Window), Hop: int64(s.Grid.Hop), Sources: int64(len(s.Sketch.Sources)), Iteration: int64(s.Iteration),
 	}
-	if s.State == Settled || s.State == Paused {
+	if s.State == Settled {
 		h.Settled = 1
 	}
-	_, splits := s.estimate.(method.Splitter)
-	if !s.SumsToInput() {
+	if !s.result.sumsToInput() {
 		h.Sounds = h.Sources
-	} else if splits || s.isConsistent() || slices.ContainsFunc(s.labels[1:], func(r *sketch.Raster) bool { return r != nil }) {
+	} else if f, ok := s.result.(*fit); !ok || !f.isMasked() {
 		h.Sounds = h.Sources - 1
 	}
 	return h
@@ -109,6 +114,9 @@ func (s *Snapshot) storedHeader() storedHeader {
 
 // Restore reads what [Snapshot.Store] wrote, given the recording, sketch and settings of that snapshot.
 func Restore(r io.Reader, rec *audio.Recording, sk *sketch.Sketch, settings Settings) (*Snapshot, error) {
+	if err := sk.Validate(); err != nil {
+		return nil, err
+	}
 	h, err := readStoredHeader(r, rec, len(sk.Sources))
 	if err != nil {
 		return nil, err
@@ -120,15 +128,14 @@ func Restore(r io.Reader, rec *audio.Recording, sk *sketch.Sketch, settings Sett
 	if err != nil {
 		return nil, fmt.Errorf("the stored result is damaged: %w", err)
 	}
-	s := &Snapshot{
-		Sketch: sk, Settings: settings, Grid: h.grid(), State: Paused, Iteration: int(h.Iteration), Progress: 1,
+	s := &Snapshot{Sketch: sk, Settings: settings, State: Paused, Iteration: int(h.Iteration), rec: rec, estimate: estimate}
+	s.setResult(&fit{
 		input:    &method.Input{Recording: rec, Grid: h.grid(), Bins: h.grid().Bins(), Sources: len(sk.Sources)},
 		estimate: estimate,
-		// Marks for one channel are in the stored sound already.
-		labels: append([]*sketch.Raster{sketch.Rasterize(sk, h.grid(), 0)}, make([]*sketch.Raster, rec.Channels())...),
-	}
+		labels:   make([]*sketch.Raster, 1+rec.Channels()), // plain marks for one channel are in the stored sound
+	})
 	if h.Settled != 0 {
-		s.State = Settled
+		s.State, s.Progress = Settled, 1
 	}
 	return s, nil
 }
@@ -142,7 +149,7 @@ func readStoredHeader(r io.Reader, rec *audio.Recording, sources int) (h storedH
 	if err == nil && (h.Rate != int64(rec.Rate()) || h.Channels != int64(rec.Channels()) || h.Samples != int64(rec.Len()) || h.Sources != int64(sources)) {
 		return h, errors.New("the stored result is of another recording or sketch")
 	}
-	if err != nil || h.Window < minWindow || h.Window > maxWindow || h.Window%2 != 0 || checkHop(int(h.Window), int(h.Hop)) != nil ||
+	if err != nil || h.Window < minWindow || h.Window > method.MaxWindow || h.Window%2 != 0 || checkHop(int(h.Window), int(h.Hop)) != nil ||
 		!slices.Contains([]int64{0, h.Sources - 1, h.Sources}, h.Sounds) || !h.fits() {
 		return h, errors.New("the stored result's header is damaged")
 	}

@@ -25,7 +25,7 @@ type Input struct {
 	Threads    int // for package parallel
 	Seed       uint64
 	Values     Values
-	Previous   Estimate // on Grid: the result in which the Range is refined, or nil
+	Previous   Estimate // on Grid: the result in which the Range is refined, or nil; it is also a Renderer
 }
 
 // Random is a generator that depends only on the seed and on stream.

@@ -60,32 +60,28 @@ func ExtendUpwards(masks kernel.Matrix, modelled int) {
 	}
 }
 
-// Obey moves masks (sources × bins) toward a raster's row of labels, which may be nil. At
-// firmness 1, a mark of strength x gives its source x of the bin before the rest is shared out, and an
-// absent source loses x of its part.
+// Obey moves masks (sources × bins) toward the claims in a raster's row of labels, which may be nil. At
+// firmness 1, a mark of strength x gives its source x of the bin before the rest is shared out.
+// Absences are left to the engine, which carries them out after every method.
 func Obey(masks kernel.Matrix, labels []float32, firmness float32) {
 	if labels == nil || firmness == 0 {
 		return
 	}
 	spare := Borrow(2 * masks.Cols)
 	defer Return(spare)
-	term, free := (*spare)[:masks.Cols], (*spare)[masks.Cols:]
+	claim, free := (*spare)[:masks.Cols], (*spare)[masks.Cols:]
 	label := kernel.Packed(labels, masks.Rows, masks.Cols)
 	kernel.Fill(free, 1)
 	for g := range masks.Rows {
-		kernel.Clamp(term, label.Row(g), -1, 0)
-		kernel.Affine(term, term, firmness, 1)
-		kernel.Affine(masks.Row(g), masks.Row(g), 1, 1e-6) // so that another source can take over
-		kernel.Multiply(masks.Row(g), masks.Row(g), term)
-		kernel.Clamp(term, label.Row(g), 0, 1)
-		kernel.AddScaled(free, term, -firmness)
+		kernel.Clamp(claim, label.Row(g), 0, 1)
+		kernel.AddScaled(free, claim, -firmness)
 	}
 	ToShares(masks)
 	kernel.Clamp(free, free, 0, 1)
 	for g := range masks.Rows {
 		kernel.Multiply(masks.Row(g), masks.Row(g), free)
-		kernel.Clamp(term, label.Row(g), 0, 1)
-		kernel.AddScaled(masks.Row(g), term, firmness)
+		kernel.Clamp(claim, label.Row(g), 0, 1)
+		kernel.AddScaled(masks.Row(g), claim, firmness)
 	}
 }
 

@@ -19,9 +19,21 @@ type Declaration struct {
 	WindowSeconds        float64 // by default
 	Overlap              int     // windows over a sample by default; 0 means 4
 	Settings             []Setting
+	UsesNotes            bool // it follows the sources' notes, and finds them where none are given
+	UsesDictionary       bool // it can separate by a saved dictionary alone
+	// Window, which may be nil, takes the place of WindowSeconds when the user has set no window. It
+	// is given the recording or excerpt that New will be, and its chooser may keep what it learns of that.
+	Window func(rec *audio.Recording) WindowChooser
 	// New does the work that does not depend on the sketch. SetSketch is always called before Step.
 	New func(ctx context.Context, in *Input) (Model, error)
 }
+
+// WindowChooser picks the analysis window for a sketch: an even number of samples from MinWindow to
+// MaxWindow. One goroutine calls it, for every new sketch. Another answer builds a new model.
+type WindowChooser func(ctx context.Context, s *sketch.Sketch) (samples int, err error)
+
+// The windows that a method may choose, in samples.
+const MinWindow, MaxWindow = 16, 1 << 20
 
 // Model is a separation in progress. One goroutine calls it. A call that ends because ctx is
 // cancelled must leave the model fit for another SetSketch.

@@ -60,5 +60,5 @@ func WeightSetting(byDefault string) Setting {
 
 // ObeySetting declares the firmness that a method passes to Obey.
 func ObeySetting(byDefault string) Setting {
-	return Setting{Name: "obey", Title: "Firmness of marks", Help: "how far a marked bin follows its mark, not the model: 0 is the model alone", Default: byDefault, Max: 1}
+	return Setting{Name: "obey", Title: "Firmness of marks", Help: "how far a bin under a plain mark follows it, not the model: 0 is the model alone", Default: byDefault, Max: 1}
 }

@@ -17,7 +17,7 @@ import (
 var Method = method.Declaration{
 	Name: "cmf", Title: "Complex factorisation",
 	Summary:    "NMF with a model of phase, which follows each source's notes. For steady notes whose partials overlap.",
-	Components: 12, Restarts: 4, WindowSeconds: 0.128,
+	Components: 12, Restarts: 4, WindowSeconds: 0.128, UsesNotes: true,
 	Settings: []method.Setting{
 		method.WeightSetting("0.5"),
 		method.ObeySetting("0.8"),

@@ -29,7 +29,7 @@ var divergences = []string{kernel.ItakuraSaito: "is", kernel.KullbackLeibler: "k
 
 // Method declares the method online.
 var Method = method.Declaration{
-	Name: "online", Title: "Online NMF", Components: 12, Restarts: 1, WindowSeconds: 0.128,
+	Name: "online", Title: "Online NMF", Components: 12, Restarts: 1, WindowSeconds: 0.128, UsesDictionary: true,
 	Summary: "Annotated NMF for hours of audio, in constant memory. Mark a minute, and the rest follows.",
 	Settings: []method.Setting{
 		method.WeightSetting("0.5"), method.ObeySetting("0.8"),

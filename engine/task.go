@@ -1,0 +1,127 @@
+package engine
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"stemsketch/engine/internal/method"
+	"stemsketch/engine/sketch"
+)
+
+// task is the work of one model: on the whole recording, on a stretch of it, or on a refined range.
+type task struct {
+	analysis
+	span     sketch.Span[sketch.Seconds] // of the whole recording, that the task is for
+	start    int                         // the sample of the whole recording at which analysis.rec begins
+	previous layer                       // the result in which a range is refined, or nil
+	sketch   *sketch.Sketch              // in the times of analysis.rec
+
+	model     method.Model // nil until the first step, and after release
+	hasSketch bool         // whether the model has been given sketch
+	in        *method.Input
+	labels    []*sketch.Raster // as in fit
+	status    method.Status
+	costs     []float64
+
+	fit      *fit // the latest that was taken from the model, or nil
+	fitIsOld bool
+}
+
+// setSketch reports whether a sketch tells the model anything new. The work begins with the next step.
+func (t *task) setSketch(sk *sketch.Sketch) bool {
+	if sameEvidence(t.sketch, sk) {
+		return false
+	}
+	t.sketch, t.hasSketch, t.status, t.costs = sk, false, method.Status{}, nil
+	return true
+}
+
+// step does a little work. view is in the times of the whole recording. A failure drops the model,
+// which may be broken.
+func (t *task) step(ctx context.Context, view sketch.Span[sketch.Seconds]) error {
+	err := t.stepModel(ctx, view)
+	if err != nil {
+		t.hasSketch, t.fitIsOld = false, false
+	}
+	if err != nil && ctx.Err() == nil {
+		t.model = nil
+	}
+	return err
+}
+
+func (t *task) stepModel(ctx context.Context, view sketch.Span[sketch.Seconds]) (err error) {
+	defer guard(&err)
+	if !t.hasSketch {
+		if err := t.build(ctx); err != nil {
+			return err
+		}
+	}
+	if focuser, ok := t.model.(method.Focuser); ok {
+		focuser.Focus(shifted(view, -timeOf(t.rec, t.start)))
+	}
+	if !t.hasSketch {
+		t.rasterize()
+		if err := t.model.SetSketch(ctx, t.sketch, t.labels[0]); err != nil {
+			return err
+		}
+		t.hasSketch, t.costs = true, nil
+	}
+	status, err := t.model.Step(ctx)
+	if err != nil {
+		return err
+	}
+	t.status, t.fitIsOld = status, true
+	if !math.IsNaN(status.Cost) {
+		t.costs = append(t.costs, status.Cost)
+	}
+	return nil
+}
+
+// build makes a model, unless there is one on the grid that the sketch calls for.
+func (t *task) build(ctx context.Context) error {
+	in, err := t.input(ctx, t.sketch)
+	if err != nil || t.model != nil && in.Grid == t.in.Grid {
+		return err
+	}
+	if t.previous != nil {
+		in.Previous = regridded{t.previous, in.Grid, in.Sources}
+	}
+	t.model = nil // so that two are never held at once
+	model, err := t.method.New(ctx, in)
+	if err != nil {
+		return err
+	}
+	t.model, t.in, t.labels = model, in, make([]*sketch.Raster, 1+t.rec.Channels())
+	return nil
+}
+
+func (t *task) rasterize() {
+	t.labels = slices.Clone(t.labels) // fits hold the old ones
+	for channel, labels := range t.labels {
+		switch {
+		case labels != nil:
+			t.labels[channel] = labels.Update(t.sketch)
+		case channel == 0 || slices.ContainsFunc(t.sketch.Marks, func(m sketch.Mark) bool { return m.Channel == channel }):
+			t.labels[channel] = sketch.Rasterize(t.sketch, t.in.Grid, channel)
+		}
+	}
+}
+
+// result returns the estimate so far, or nil before the first step.
+func (t *task) result() *fit {
+	if t.fitIsOld {
+		t.fit, t.fitIsOld = &fit{input: t.in, estimate: t.model.Estimate(), labels: t.labels}, false
+	}
+	return t.fit
+}
+
+// release frees the model and keeps its result.
+func (t *task) release() {
+	t.result()
+	t.model, t.hasSketch, t.chooseWindow = nil, false, nil
+}
+
+func shifted(span sketch.Span[sketch.Seconds], by sketch.Seconds) sketch.Span[sketch.Seconds] {
+	return sketch.Span[sketch.Seconds]{From: span.From + by, To: span.To + by}
+}
