@@ -5,40 +5,27 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"stemsketch/app/internal/geometry"
 	"stemsketch/audio"
 	"stemsketch/engine"
 	"stemsketch/engine/sketch"
+	"stemsketch/internal/dsp/kernel"
+	"stemsketch/internal/dsp/ridges"
 )
 
 const (
-	reach         = 1.5   // semitones either side of the stroke
-	pitchWindow   = 0.064 // seconds
-	longestStroke = 120   // seconds
-	highestTraced = 10    // partial
-	lowestPitch   = 60    // Hz
-	maxPartials   = 60
-)
-
-const (
-	partialWidth = 3 // bins
-	// stackStrength is below 1 because a stack crosses other sources' partials, which it must leave a share.
-	stackStrength = 0.6
-	// faintPartial is the part of its own level by which a partial must rise above its surroundings.
-	faintPartial = 0.1
-	// lowerPitchCost is the share of its score that a pitch loses for each octave below the stroke:
-	// in music, a bass very often plays a fraction of the pitch that was meant.
-	lowerPitchCost = 0.1
+	longestStroke = 120    // seconds
+	lowestPitch   = 60     // Hz
+	highestRidge  = 12_000 // Hz
 )
 
 // Harmonics turns a rough stroke along any one partial into a mark on the whole stack. It finds the
 // ridge, which partial that is, and how many stand out. It listens more to what result, which may be
 // nil, gives to the source, and so is less easily led off by the bass or a chord.
 func Harmonics(ctx context.Context, rec *audio.Recording, stroke []sketch.Point, result *engine.Snapshot, source int) (sketch.Mark, error) {
-	g := gridFor(rec, pitchWindow)
+	g := gridFor(rec, ridges.StackWindow)
 	stroke = slices.SortedStableFunc(slices.Values(stroke), func(a, b sketch.Point) int { return cmp.Compare(a.Time, b.Time) })
 	if len(stroke) == 0 || frameAt(g, stroke[0].Time) == frameAt(g, stroke[len(stroke)-1].Time) {
 		return sketch.Mark{}, errors.New("drag along a partial, from where it starts to where it ends")
@@ -47,34 +34,42 @@ func Harmonics(ctx context.Context, rec *audio.Recording, stroke []sketch.Point,
 	if g.Time(last-first) > longestStroke {
 		return sketch.Mark{}, fmt.Errorf("trace at most %d seconds at once; zoom in", longestStroke)
 	}
-	spectra, err := ridgesOf(ctx, rec, g, first, last+1, favour(result, source, g))
+	magnitudes, weigh := kernel.NewMatrix(last+1-first, binAt(g, highestRidge)+1), favour(result, source, g)
+	err := scan(ctx, rec, g, first, last+1, func(frame int, power []float32) {
+		kernel.Sqrt(magnitudes.Row(frame-first), power)
+		weigh(magnitudes.Row(frame-first), frame)
+	})
 	if err != nil {
 		return sketch.Mark{}, err
 	}
-	guide := guideOf(stroke, g, first, last+1)
-	typical := slices.Sorted(slices.Values(guide))[len(guide)/2]
-
-	var pitch []float64
-	best := 0.0
-	for traced := 1; traced <= highestTraced && ctx.Err() == nil; traced++ {
-		if traced > 1 && typical/float64(traced) < lowestPitch/float64(g.Freq(1)) {
-			break
-		}
-		path := spectra.follow(guide, traced)
-		if score := spectra.evidence(path, traced) * (1 - lowerPitchCost*math.Log2(float64(traced))); score > best {
-			pitch, best = path, score
-		}
-	}
+	pitch, partials := ridges.Trace(ctx, magnitudes, guideOf(stroke, g, first, last+1), lowestPitch/float64(g.Freq(1)))
 	if pitch == nil {
 		return sketch.Mark{}, cmp.Or(ctx.Err(), errors.New("there is no partial near this stroke; trace a line that you can see, or use the plain brush"))
 	}
-	m := sketch.Mark{Shape: sketch.Harmonics, Strength: stackStrength, Partials: spectra.standingOut(pitch), Width: partialWidth * g.Freq(1)}
+	m := sketch.Mark{Shape: sketch.Harmonics, Strength: ridges.StackStrength, Partials: partials, Width: ridges.StackWidth * g.Freq(1)}
 	for i, bin := range pitch {
 		m.Points = append(m.Points, sketch.Point{Time: g.Time(first + i), Freq: sketch.Hertz(bin) * g.Freq(1)})
 	}
 	const fiveCents = 5.0 / 1200
 	m.Points = geometry.Simplify(m.Points, sketch.Radius{Time: g.Time(1) / 8, Freq: fiveCents}, sketch.Log)
 	return m, ctx.Err()
+}
+
+// favour gives a function that turns down, in a frame of g, what a result does not give to a source.
+// It leaves some, since the stroke may be there to correct that result. One with no marks is a guess.
+func favour(result *engine.Snapshot, source int, g sketch.Grid) func(magnitudes []float32, frame int) {
+	const left = 0.2
+	if !result.HasEstimate() || len(result.Sketch.Marks) == 0 || source >= len(result.Sketch.Sources) {
+		return func([]float32, int) {}
+	}
+	bins := result.Grid.Bins()
+	masks := make([]float32, len(result.Sketch.Sources)*bins)
+	return func(magnitudes []float32, frame int) {
+		result.Masks(masks, frameAt(result.Grid, g.Time(frame)))
+		for bin := range magnitudes {
+			magnitudes[bin] *= left + (1-left)*masks[source*bins+binAt(result.Grid, g.Freq(bin))]
+		}
+	}
 }
 
 // guideOf gives the stroke's height in bins at each of the frames from, ..., to-1.

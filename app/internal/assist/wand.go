@@ -8,6 +8,7 @@ import (
 	"stemsketch/audio"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/dsp/kernel"
+	"stemsketch/internal/dsp/ridges"
 )
 
 // DefaultTolerance is a tolerance for the Wand, in dB, that takes a partial without its surroundings.
@@ -38,7 +39,8 @@ func Wand(ctx context.Context, rec *audio.Recording, at sketch.Point, tolerance 
 		return sketch.Mark{}, errors.New("there is only silence here; click on a sound")
 	}
 	ratio := float32(math.Pow(10, max(tolerance, 0)/10))
-	m, ok := region(flood(power, frame, bin, row[bin]/ratio, row[bin]*ratio), g, first, 1)
+	taken := ridges.Flood(power, frame, bin, row[bin]/ratio, row[bin]*ratio)
+	m, ok := region(sketch.Cells{Frames: power.Rows, Bins: power.Cols, Values: taken}, g, first, 1)
 	if !ok {
 		return m, errors.New("the wand's tolerance is not a number")
 	}
@@ -58,26 +60,4 @@ func smoothedPower(ctx context.Context, rec *audio.Recording, g sketch.Grid, fro
 			kernel.Add(smooth.Row(near-from), smooth.Row(near-from), wide)
 		}
 	})
-}
-
-// flood takes the cells from low to high that can be reached from a cell through such cells.
-func flood(power kernel.Matrix, frame, bin int, low, high float32) sketch.Cells {
-	taken := sketch.Cells{Frames: power.Rows, Bins: power.Cols, Values: make([]float32, len(power.Data))}
-	var edge [][2]int
-	take := func(frame, bin int) {
-		if frame < 0 || frame >= power.Rows || bin < 0 || bin >= power.Cols {
-			return
-		}
-		if i := frame*power.Cols + bin; taken.Values[i] == 0 && low <= power.Data[i] && power.Data[i] <= high {
-			taken.Values[i], edge = 1, append(edge, [2]int{frame, bin})
-		}
-	}
-	for take(frame, bin); len(edge) > 0; {
-		frame, bin, edge = edge[len(edge)-1][0], edge[len(edge)-1][1], edge[:len(edge)-1]
-		take(frame-1, bin)
-		take(frame+1, bin)
-		take(frame, bin-1)
-		take(frame, bin+1)
-	}
-	return taken
 }

@@ -1,13 +1,20 @@
-package assist
+// Package ridges follows the shapes in a spectrogram: stacks of partials, and connected regions.
+package ridges
 
 import (
 	"context"
 	"math"
+	"slices"
 
-	"stemsketch/audio"
-	"stemsketch/engine"
-	"stemsketch/engine/sketch"
 	"stemsketch/internal/dsp/kernel"
+)
+
+// How a traced stack is marked.
+const (
+	StackWindow = 0.064 // seconds
+	StackWidth  = 3     // bins of that window, for each partial
+	// StackStrength is below 1 because a stack crosses other sources' partials, which it must leave a share.
+	StackStrength = 0.6
 )
 
 // ridges is frames × bins of the square root of magnitude, with a mean of 1, so that neither the
@@ -15,8 +22,15 @@ import (
 type ridges struct{ kernel.Matrix }
 
 const (
-	highestRidge   = 12_000 // Hz
+	reach          = 1.5 // semitones either side of the stroke
+	highestTraced  = 10  // partial
 	scoredPartials = 12
+	maxPartials    = 60
+	// faintPartial is the part of its own level by which a partial must rise above its surroundings.
+	faintPartial = 0.1
+	// lowerPitchCost is the share of its score that a pitch loses for each octave below the stroke:
+	// in music, a bass very often plays a fraction of the pitch that was meant.
+	lowerPitchCost = 0.1
 )
 
 const (
@@ -25,34 +39,29 @@ const (
 	turnCost  = 1.0 // for each semitone between frames that the stroke does not move
 )
 
-func ridgesOf(ctx context.Context, rec *audio.Recording, g sketch.Grid, from, to int, weigh func(magnitudes []float32, frame int)) (ridges, error) {
-	r := ridges{kernel.NewMatrix(to-from, binAt(g, highestRidge)+1)}
-	err := scan(ctx, rec, g, from, to, func(frame int, power []float32) { kernel.Sqrt(r.Row(frame-from), power[:r.Cols]) })
-	for n := range r.Rows {
-		weigh(r.Row(n), from+n)
-	}
+// Trace finds the stack of which guide, a bin in each frame, roughly follows one partial. It gives the
+// pitch in each frame, in bins and not below lowest, and how many partials stand out; or nil if there is
+// no such stack. It overwrites magnitudes (frames × bins, with clear padding).
+func Trace(ctx context.Context, magnitudes kernel.Matrix, guide []float64, lowest float64) (pitch []float64, partials int) {
+	r := ridges{magnitudes}
 	kernel.Sqrt(r.Data, r.Data)
 	if sum := kernel.Sum(r.Data); sum > 0 {
 		kernel.Affine(r.Data, r.Data, float32(float64(r.Rows*r.Cols)/sum), 0)
 	}
-	return r, err
-}
-
-// favour gives a function that turns down, in a frame of g, what a result does not give to a source.
-// It leaves some, since the stroke may be there to correct that result. One with no marks is a guess.
-func favour(result *engine.Snapshot, source int, g sketch.Grid) func(magnitudes []float32, frame int) {
-	const left = 0.2
-	if !result.HasEstimate() || len(result.Sketch.Marks) == 0 || source >= len(result.Sketch.Sources) {
-		return func([]float32, int) {}
-	}
-	bins := result.Grid.Bins()
-	masks := make([]float32, len(result.Sketch.Sources)*bins)
-	return func(magnitudes []float32, frame int) {
-		result.Masks(masks, frameAt(result.Grid, g.Time(frame)))
-		for bin := range magnitudes {
-			magnitudes[bin] *= left + (1-left)*masks[source*bins+binAt(result.Grid, g.Freq(bin))]
+	typical, best := slices.Sorted(slices.Values(guide))[len(guide)/2], 0.0
+	for traced := 1; traced <= highestTraced && ctx.Err() == nil; traced++ {
+		if traced > 1 && typical/float64(traced) < lowest {
+			break
+		}
+		path := r.follow(guide, traced)
+		if score := r.evidence(path, traced) * (1 - lowerPitchCost*math.Log2(float64(traced))); score > best {
+			pitch, best = path, score
 		}
 	}
+	if pitch == nil {
+		return nil, 0
+	}
+	return pitch, r.standingOut(pitch)
 }
 
 func interpolate(row []float32, bin float64) float64 {
@@ -151,7 +160,8 @@ func (r ridges) standingOut(pitch []float64) int {
 		for frame, p := range pitch {
 			level += interpolate(r.Row(frame), p*float64(k)) / float64(len(pitch))
 		}
-		if total += r.meanHeight(pitch, k)/level - faintPartial; total > best {
+		total += r.meanHeight(pitch, k)/level - faintPartial
+		if total > best {
 			count, best = k, total
 		}
 	}
