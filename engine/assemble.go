@@ -37,7 +37,7 @@ func (p *pipeline) baseResult() (layer, method.Estimate) {
 	}
 	whole := p.base[0].result()
 	if p.previous != nil {
-		return newOverlay(p.previous, whole, whole.grid()), whole.estimate
+		return newOverlay(p.previous.layer, whole, whole.grid()), whole.estimate
 	}
 	return whole, whole.estimate
 }

@@ -18,8 +18,8 @@ const publishEvery = 40 * time.Millisecond
 type pipeline struct {
 	analysis // of the whole recording
 	sketch   *sketch.Sketch
-	ranged   bool  // the base method's own settings name a range
-	previous layer // the result in which it refines that range, or nil
+	ranged   bool      // the base method's own settings name a range
+	previous *previous // the result in which it refines that range, or nil
 
 	base      []*task // in order of time
 	ranges    []*task // as in Settings.Refine

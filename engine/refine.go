@@ -14,6 +14,12 @@ import (
 
 const maxRanges = 1000
 
+// previous is the result in which a range is refined, and the sketch that it answers.
+type previous struct {
+	layer  layer
+	sketch *sketch.Sketch
+}
+
 func checkRanges(ranges []sketch.Span[sketch.Seconds]) error {
 	if len(ranges) > maxRanges {
 		return fmt.Errorf("there are %d refined ranges, but the limit is %d: join some", len(ranges), maxRanges)
@@ -56,11 +62,12 @@ func (p *pipeline) updateRanges(sk *sketch.Sketch, refine []sketch.Span[sketch.S
 // beginRange has a task refine its range in the settled base, on the base's window. It sees no other
 // range, so that each can be added or removed alone.
 func (p *pipeline) beginRange(t *task) {
-	t.previous, _ = p.baseResult()
+	base, _ := p.baseResult()
+	t.previous = &previous{base, p.sketch}
 	seconds := func(x sketch.Seconds) string { return strconv.FormatFloat(float64(x), 'f', -1, 64) }
 	s := p.settings
 	t.analysis = analysis{rec: p.rec, method: &cmf.Method, settings: Settings{
-		Window: t.previous.grid().Window, Hop: s.Hop, AnalysisRate: s.AnalysisRate, Threads: s.Threads, Seed: s.Seed,
+		Window: base.grid().Window, Hop: s.Hop, AnalysisRate: s.AnalysisRate, Threads: s.Threads, Seed: s.Seed,
 		Values: map[string]string{method.RangeSetting().Name: seconds(t.span.From) + "-" + seconds(t.span.To)},
 	}}
 }
@@ -78,7 +85,7 @@ func (p *pipeline) takeOver(last *Snapshot, sources int) error {
 	}
 	p.ranged = !math.IsInf(float64(span.From), 0) || !math.IsInf(float64(span.To), 0)
 	if p.ranged && last.HasEstimate() && len(last.Sketch.Sources) == sources {
-		p.previous = uncovered(last.result, span)
+		p.previous = &previous{uncovered(last.result, span), last.Sketch}
 	}
 	return nil
 }

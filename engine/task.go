@@ -14,7 +14,7 @@ type task struct {
 	analysis
 	span     sketch.Span[sketch.Seconds] // of the whole recording, that the task is for
 	start    int                         // the sample of the whole recording at which analysis.rec begins
-	previous layer                       // the result in which a range is refined, or nil
+	previous *previous                   // the result in which a range is refined, or nil
 	sketch   *sketch.Sketch              // in the times of analysis.rec
 
 	model     method.Model // nil until the first step, and after release
@@ -85,7 +85,7 @@ func (t *task) build(ctx context.Context) error {
 		return err
 	}
 	if t.previous != nil {
-		in.Previous = regridded{t.previous, in.Grid, in.Sources}
+		in.Previous, in.PreviousSketch = regridded{t.previous.layer, in.Grid, in.Sources}, t.previous.sketch
 	}
 	t.model = nil // so that two are never held at once
 	model, err := t.method.New(ctx, in)

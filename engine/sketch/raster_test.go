@@ -68,7 +68,8 @@ func checkRows(t interface{ Fatalf(string, ...any) }, r *Raster) {
 		for bin := range min(bins, len(row)) {
 			var sum float32
 			for i := bin; i < len(row); i += bins {
-				if sum += max(row[i], 0); !(row[i] >= -1.0001 && sum <= 1.0001) {
+				sum += max(row[i], 0)
+				if !(row[i] >= -1.0001 && sum <= 1.0001) {
 					t.Fatalf("frame %d, bin %d: a value of %g, and a sum of %g", frame, bin, row[i], sum)
 				}
 			}
@@ -233,7 +234,8 @@ func BenchmarkRaster(b *testing.B) {
 		for p := range m.Points {
 			m.Points[p].Time = at + m.Points[p].Time/3
 		}
-		if m.Source = i % 3; m.Time != nil {
+		m.Source = i % 3
+		if m.Time != nil {
 			m.Time = &Span[Seconds]{at, at + 1}
 		}
 		s.Marks = append(s.Marks, m)

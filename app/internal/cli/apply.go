@@ -3,6 +3,8 @@ package cli
 import (
 	"fmt"
 	"path/filepath"
+	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -25,8 +27,15 @@ func applyCommand() *cobra.Command {
 	cmd.Flags().StringVar(&job.out, "out", "", "the folder `DIR` to write to; it is made if need be")
 	settings := addSettingsFlags(cmd)
 	addExportFlags(cmd, &job.options)
+	var methods []string
+	for _, m := range engine.Methods() {
+		if m.UsesDictionary {
+			methods = append(methods, m.Name)
+		}
+	}
+	choice := strings.Join(methods, " or ")
 	method := cmd.Flags().Lookup("method")
-	method.DefValue, method.Usage = "online", "the method `M`: online or guided"
+	method.DefValue, method.Usage = "online", "the method `M`: "+choice
 	_ = method.Value.Set(method.DefValue)
 	_ = cmd.MarkFlagDirname("out")
 
@@ -37,11 +46,12 @@ func applyCommand() *cobra.Command {
 		if err := job.options.Validate(); err != nil {
 			return usageError{err}
 		}
-		if job.settings, err = settings(); err != nil {
+		job.settings, err = settings()
+		if err != nil {
 			return err
 		}
-		if name := job.settings.Method; name != "online" && name != "guided" {
-			return usagef("apply takes the method online or guided, not %s", name)
+		if !slices.Contains(methods, job.settings.Method) {
+			return usagef("apply takes the method %s, not %s", choice, job.settings.Method)
 		}
 		return job.applyToFolder(cmd, args[0], args[1])
 	}

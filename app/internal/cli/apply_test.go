@@ -67,7 +67,7 @@ func TestApplyAndSavingNameWhatIsWrong(t *testing.T) {
 	const learn = "separate mix.wav --sketch sketch.json --out more --iterations 1 "
 	for line, want := range map[string]string{
 		"apply tones.json in":                               "--out DIR",
-		"apply tones.json in --out out --method klnmf":      "online or guided",
+		"apply tones.json in --out out --method klnmf":      "guided or online",
 		"apply sketch.json in --out out":                    "not a dictionary",
 		"apply tones.json nowhere --out out":                "cannot list the folder nowhere",
 		"apply tones.json in/night --out in":                "could overwrite",

@@ -86,7 +86,14 @@ func execute(ctx context.Context, window Window, args []string, stdout, stderr i
 	root.SetOut(stdout)
 	root.SetErr(stderr)
 	started := false // whatever cobra refuses before that is wrong usage
-	onStart(root, func() { started = true })
+	finishLog := func() {}
+	defer func() { finishLog() }()
+	onStart(root, func(cmd *cobra.Command) {
+		started = true
+		if cmd != root { // the window keeps a log of its own
+			finishLog = startLog(stderr)
+		}
+	})
 
 	cmd, err := root.ExecuteContextC(ctx)
 	_, misused := errors.AsType[usageError](err)
@@ -105,7 +112,7 @@ func execute(ctx context.Context, window Window, args []string, stdout, stderr i
 }
 
 // onStart wraps every command, which may then stop cleanly on an interrupt through its context.
-func onStart(cmd *cobra.Command, notice func()) {
+func onStart(cmd *cobra.Command, notice func(*cobra.Command)) {
 	for _, child := range cmd.Commands() {
 		onStart(child, notice)
 	}
@@ -114,7 +121,7 @@ func onStart(cmd *cobra.Command, notice func()) {
 		return
 	}
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		notice()
+		notice(cmd)
 		ctx, stop := signal.NotifyContext(cmd.Context(), interrupts...)
 		defer stop()
 		context.AfterFunc(ctx, stop) // a second interrupt ends the program at once

@@ -7,7 +7,6 @@ import (
 	"io"
 	"maps"
 	"os"
-	"os/signal"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -37,7 +36,6 @@ func evaluateCommand() *cobra.Command {
 		if *truthDir == "" || *estimateDir == "" {
 			return usagef("give both --truth DIR and --estimate DIR")
 		}
-		signal.Reset(interrupts...) // there is no file to clear away
 		scores, err := evaluate(cmd, *truthDir, *estimateDir)
 		if err != nil {
 			return err

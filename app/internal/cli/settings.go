@@ -1,12 +1,14 @@
 package cli
 
 import (
+	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"stemsketch/app/internal/export"
 	"stemsketch/engine"
+	"stemsketch/engine/sketch"
 	"stemsketch/internal/files/wavfile"
 )
 
@@ -58,6 +60,23 @@ func addSettingsFlags(cmd *cobra.Command) func() (engine.Settings, error) {
 		}
 		return s, nil
 	}
+}
+
+// parseRanges reads the values of --refine.
+func parseRanges(texts []string) (ranges []sketch.Span[sketch.Seconds], err error) {
+	for _, text := range texts {
+		first, second, _ := strings.Cut(strings.ReplaceAll(text, "–", "-"), "-")
+		from, fromErr := strconv.ParseFloat(strings.TrimSpace(first), 64)
+		to, toErr := strconv.ParseFloat(strings.TrimSpace(second), 64)
+		if fromErr != nil || toErr != nil {
+			return nil, usagef("--refine takes FROM-TO in seconds, such as 12.5-20, not %q", text)
+		}
+		ranges = append(ranges, sketch.Span[sketch.Seconds]{From: sketch.Seconds(from), To: sketch.Seconds(to)})
+	}
+	if err := (engine.Settings{Refine: ranges}).Validate(); err != nil {
+		return nil, usageError{err}
+	}
+	return ranges, nil
 }
 
 // addExportFlags declares the flags that shape the files written.

@@ -14,7 +14,8 @@ func suggestCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "suggest MIX --out FILE [--sketch FILE]",
 		Short: "Propose marks for a voice against its accompaniment",
-		Long:  "Writes a sketch with the sources voice and accompaniment. Each mark's strength is the confidence in it.",
+		Long: "Writes a sketch with the sources voice and accompaniment, or with those of --sketch.\n" +
+			"Each mark's strength is the confidence in it.",
 		Example: "  stemsketch suggest song.wav --out song.sketch.json\n" +
 			"  stemsketch separate song.wav --sketch song.sketch.json --out stems",
 		Args: takes("the recording MIX"),
@@ -36,11 +37,12 @@ func suggestCommand() *cobra.Command {
 		defer closeRecording()
 		var given *sketch.Sketch
 		if *givenPath != "" {
-			if given, err = importMarks(cmd, *givenPath, rec); err != nil {
+			given, err = importMarks(cmd, *givenPath, rec)
+			if err != nil {
 				return err
 			}
 		}
-		suggested, err := engine.Suggest(cmd.Context(), rec, given)
+		suggested, err := engine.SuggestFor(cmd.Context(), rec, given)
 		if err != nil {
 			return err
 		}

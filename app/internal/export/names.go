@@ -63,7 +63,8 @@ func safeName(name string) string {
 		return r
 	}, name)
 	name = strings.ToValidUTF8(name[:min(len(name), maxNameBytes)], "")
-	if name = strings.Trim(name, ". "); name == "" || windowsDevice.MatchString(name) {
+	name = strings.Trim(name, ". ")
+	if name == "" || windowsDevice.MatchString(name) {
 		return "_" + name
 	}
 	return name

@@ -32,20 +32,25 @@ const (
 // tables and masks are laid over base, which may be nil and is not changed; sources that it lacks are
 // added. A sketch file is returned as it is. Errors name the file.
 func Import(path string, rec *audio.Recording, base *sketch.Sketch) (*sketch.Sketch, error) {
-	var sk *sketch.Sketch
-	var err error
+	sk, err := readFile(path, rec, base)
+	if err != nil {
+		return nil, err
+	}
+	if err := sk.ValidateFor(lengthOf(rec), rec.Rate(), rec.Channels()); err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return sk, nil
+}
+
+func readFile(path string, rec *audio.Recording, base *sketch.Sketch) (*sketch.Sketch, error) {
 	if isArray(path) {
-		if sk, err = importMasks(path, rec, base); err != nil {
-			return nil, err
-		}
-	} else if data, readErr := textfile.Read(path, maxTextBytes); readErr != nil {
-		return nil, readErr
-	} else {
-		sk, err = parse(data, filepath.Dir(path), rec, base)
+		return importMasks(path, rec, base)
 	}
-	if err == nil {
-		err = sk.ValidateFor(lengthOf(rec), rec.Rate(), rec.Channels())
+	data, err := textfile.Read(path, maxTextBytes)
+	if err != nil {
+		return nil, err
 	}
+	sk, err := parse(data, filepath.Dir(path), rec, base)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
@@ -139,7 +144,8 @@ func withLabels(base *sketch.Sketch, labels []label, channels int) (*sketch.Sket
 			return nil, fmt.Errorf("line %d is for channel %d, but the recording has only %d", l.line, m.Channel, channels)
 		}
 		var err error
-		if m.Source, err = source(sk, name); err != nil {
+		m.Source, err = source(sk, name)
+		if err != nil {
 			return nil, fmt.Errorf("line %d: %w", l.line, err)
 		}
 		sk.Marks = append(sk.Marks, m)

@@ -46,7 +46,8 @@ func summary(sk *sketch.Sketch, err error) string {
 	text := fmt.Sprint(names)
 	for _, m := range sk.Marks {
 		when, band := m.Bounds()
-		if text += fmt.Sprintf(" %d", m.Source); m.Absent {
+		text += fmt.Sprintf(" %d", m.Source)
+		if m.Absent {
 			text += "!"
 		}
 		if m.Channel > 0 {

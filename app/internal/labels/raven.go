@@ -100,7 +100,8 @@ func (c ravenColumns) read(t table, r row) (label, error) {
 	}
 	if cell := r.cell(c.channel); cell != "" {
 		channel, ok := t.number(cell)
-		if l.mark.Channel = int(channel); !ok || channel < 1 || float64(l.mark.Channel) != channel {
+		l.mark.Channel = int(channel)
+		if !ok || channel < 1 || float64(l.mark.Channel) != channel {
 			return l, fmt.Errorf("line %d needs a channel, counted from 1, but has %.40q", r.line, cell)
 		}
 	}

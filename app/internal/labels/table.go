@@ -121,9 +121,11 @@ func (t table) pair(r row, first, second int, what string) (a, b float64, err er
 	var numbers [2]float64
 	for i, cell := range []string{r.cell(first), r.cell(second)} {
 		var ok bool
-		if numbers[i], ok = t.number(cell); !ok && thousands.MatchString(cell) {
+		numbers[i], ok = t.number(cell)
+		if !ok && thousands.MatchString(cell) {
 			return 0, 0, fmt.Errorf("line %d: %s could be thousands or a fraction, since the file has both decimal points and commas; use one kind", r.line, cell)
-		} else if !ok {
+		}
+		if !ok {
 			return 0, 0, fmt.Errorf("line %d needs %s, but %.40q is not a number", r.line, what, cell)
 		}
 	}

@@ -26,6 +26,8 @@ type Input struct {
 	Seed       uint64
 	Values     Values
 	Previous   Estimate // on Grid: the result in which the Range is refined, or nil; it is also a Renderer
+	// PreviousSketch is the sketch that Previous answers, which may be an earlier one.
+	PreviousSketch *sketch.Sketch
 }
 
 // Random is a generator that depends only on the seed and on stream.
@@ -55,7 +57,8 @@ func (in *Input) Scan(ctx context.Context, from, to int, visit func(b *stft.Bloc
 		}
 		first := from + job*frames
 		b, err := stft.Read(in.Recording, in.Grid.Window, in.Grid.Hop, first, min(frames, to-first))
-		if failures[worker] = err; err == nil {
+		failures[worker] = err
+		if err == nil {
 			visit(b)
 			b.Release()
 		}

@@ -1,0 +1,82 @@
+// Package impact measures what a mark did to the sound under it.
+package impact
+
+import (
+	"context"
+
+	"stemsketch/audio"
+	"stemsketch/engine"
+	"stemsketch/engine/sketch"
+	"stemsketch/internal/dsp/kernel"
+	"stemsketch/internal/dsp/stft"
+)
+
+const (
+	// slight is the share of the sound under a mark, by magnitude, that counts as next to nothing.
+	slight = 0.03
+	// mostFrames bounds the work: a longer mark is judged by so many frames, evenly spread.
+	mostFrames = 128
+)
+
+// Negligible reports whether a plain mark gave its source next to nothing of the sound under it,
+// though other sources still have some that the same mark with All would take. before and after are
+// results of rec without and with the mark. It is false for any other kind of mark, and for results
+// that cannot be compared.
+func Negligible(ctx context.Context, rec *audio.Recording, before, after *engine.Snapshot, m sketch.Mark) (bool, error) {
+	plain := !m.Erase && !m.Absent && !m.All && !m.Move && m.Channel == 0
+	if !plain || !before.HasEstimate() || !after.HasEstimate() || len(before.Sketch.Sources) != len(after.Sketch.Sources) {
+		return false, nil
+	}
+	was, _, err := share(ctx, rec, before, m)
+	if err != nil {
+		return false, err
+	}
+	is, audible, err := share(ctx, rec, after, m)
+	return audible && is-was < slight && 1-is > slight, err
+}
+
+// share returns the part of the magnitude under a mark that its source has, and false if there is none.
+func share(ctx context.Context, rec *audio.Recording, s *engine.Snapshot, m sketch.Mark) (part float64, audible bool, err error) {
+	grid, bins := s.Grid, s.Grid.Bins()
+	if m.Source >= len(s.Sketch.Sources) {
+		return 0, false, nil
+	}
+	freqs := make([]sketch.Hertz, bins)
+	for bin := range freqs {
+		freqs[bin] = grid.Freq(bin)
+	}
+	cover, weights, masks := make([]float32, bins), make([]float32, bins), make([]float32, len(s.Sketch.Sources)*bins)
+	when, _ := m.Bounds()
+	frameAt := func(t sketch.Seconds) int { return int(min(max(t/grid.Time(1)+0.5, 0), sketch.Seconds(grid.Frames-1))) }
+	first, last := frameAt(when.From), frameAt(when.To)
+	var own, all float64
+	for frame := first; frame <= last && ctx.Err() == nil; frame += 1 + (last-first)/mostFrames {
+		low, high := m.Cover(cover, grid.Time(frame), grid.Time(1), freqs)
+		if err := magnitudes(weights, rec, grid, frame); err != nil {
+			return 0, false, err
+		}
+		s.Masks(masks, frame)
+		under := weights[low:high]
+		kernel.Multiply(under, under, cover[low:])
+		own, all = own+kernel.Dot(under, masks[m.Source*bins+low:]), all+kernel.Sum(under)
+	}
+	if all == 0 || ctx.Err() != nil {
+		return 0, false, ctx.Err()
+	}
+	return own / all, true, nil
+}
+
+// magnitudes fills dst with those of a frame, over all channels.
+func magnitudes(dst []float32, rec *audio.Recording, grid sketch.Grid, frame int) error {
+	b, err := stft.Read(rec, grid.Window, grid.Hop, frame, 1)
+	if err != nil {
+		return err
+	}
+	defer b.Release()
+	clear(dst)
+	for _, channel := range b.Spectra {
+		channel.AddPower(dst, 0)
+	}
+	kernel.Sqrt(dst, dst)
+	return nil
+}

@@ -1,0 +1,36 @@
+package labels
+
+import (
+	"fmt"
+	"slices"
+
+	"stemsketch/engine/sketch"
+)
+
+// Confine confines, in a sketch from Import, each source that the file says is somewhere. It spares
+// the source "rest" and those that base, which may be nil, had marked already. If that leaves no
+// source for the sound outside the marks, it adds "rest".
+func Confine(imported, base *sketch.Sketch) error {
+	rest := sourceNamed(imported, otherSource)
+	for g, s := range imported.Sources {
+		markedBefore := base != nil && isMarked(base, sourceNamed(base, s.Name))
+		if g != rest && isMarked(imported, g) && !markedBefore {
+			imported.Sources[g].Confined = true
+		}
+	}
+	if slices.ContainsFunc(imported.Sources, func(s sketch.Source) bool { return !s.Confined }) {
+		return nil
+	}
+	if rest >= 0 {
+		return fmt.Errorf("the source %q is confined, so the sound outside the marks has nowhere to go; rename it", imported.Sources[rest].Name)
+	}
+	if len(imported.Sources) == sketch.MaxSources {
+		return fmt.Errorf("the sound outside the marks needs a source of its own, so at most %d can be confined; give some labels the same text", sketch.MaxSources-1)
+	}
+	imported.Sources = append(imported.Sources, sketch.Source{Name: otherSource})
+	return nil
+}
+
+func isMarked(sk *sketch.Sketch, source int) bool {
+	return slices.ContainsFunc(sk.Marks, func(m sketch.Mark) bool { return m.Source == source && !m.Erase && !m.Absent })
+}

@@ -1,0 +1,46 @@
+package labels
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"stemsketch/engine/sketch"
+)
+
+func TestConfineLeavesOneSourceForTheRest(t *testing.T) {
+	labelled := func(base *sketch.Sketch, texts ...string) *sketch.Sketch {
+		var labels []label
+		for _, text := range texts {
+			labels = append(labels, label{text: text, mark: box(0, 1)})
+		}
+		sk, err := withLabels(base, labels, 1)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return sk
+	}
+	song := labelled(nil, "voice", "band")
+	for want, c := range map[string]struct {
+		base  *sketch.Sketch
+		texts []string
+	}{
+		"cough:true rest:false ":             {nil, []string{"cough"}},
+		"wren:true robin:true rest:false ":   {nil, []string{"wren", "robin"}},
+		"Rest:false wren:true ":              {nil, []string{"Rest", "wren"}},
+		"wren:true wind:false ":              {nil, []string{"wren", "not wind"}},
+		"voice:false band:false cough:true ": {song, []string{"voice", "cough"}},
+	} {
+		sk, got := labelled(c.base, c.texts...), ""
+		err := Confine(sk, c.base)
+		for _, s := range sk.Sources {
+			got += fmt.Sprintf("%s:%t ", s.Name, s.Confined)
+		}
+		if got != want || err != nil {
+			t.Errorf("got %q (error: %v), want %q", got, err, want)
+		}
+	}
+	if err := Confine(labelled(nil, strings.Fields("a b c d e f g h")...), nil); err == nil || !strings.Contains(err.Error(), "at most 7") {
+		t.Errorf("eight kinds of label give %v", err)
+	}
+}
