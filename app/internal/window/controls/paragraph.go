@@ -26,7 +26,8 @@ func NewParagraph(text string) *Paragraph {
 
 // Set changes what the paragraph says.
 func (p *Paragraph) Set(text string) {
-	if text = Shortened(text, 600); text != p.text.Text {
+	text = Shortened(text, 600)
+	if text != p.text.Text {
 		p.text.Text, p.text.Style = text, widget.RichTextStyle{ColorName: p.Colour, SizeName: theme.SizeNameCaptionText}
 		SetShown(p, text != "")
 		p.Refresh()
