@@ -1,63 +1,45 @@
 package main
 
 import (
-	"go/parser"
-	"go/token"
-	"io/fs"
-	"path"
-	"path/filepath"
+	"go/ast"
+	"maps"
+	"os"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
 )
 
-// layers lists folders from the top down. A package takes the layer of the longest folder that
-// holds it. One in no layer is bound only through the packages that import it.
-var layers = [][]string{
-	{"app"},
-	{"widgets"},
-	{"engine"},
-	{"engine/internal"},
-	{"internal/dsp", "internal/files/wavfile"},
-	{"engine/sketch", "audio"},
-	{"internal/dsp/kernel", "internal/dsp/buffer", "internal/parallel", "internal/files"},
-}
+const architecturePage = "docs/architecture.md"
 
-func within(pkg string, folders ...string) bool {
-	return slices.ContainsFunc(folders, func(folder string) bool { return strings.HasPrefix(pkg+"/", folder+"/") })
-}
-
-func layerOf(pkg string) (layer int, ok bool) {
-	for ; pkg != "."; pkg = path.Dir(pkg) {
-		if layer = slices.IndexFunc(layers, func(folders []string) bool { return slices.Contains(folders, pkg) }); layer >= 0 {
-			return layer, true
-		}
+// documentedOrder lists the packages from the top down, as the architecture page's table does.
+func documentedOrder(t *testing.T) (packages []string) {
+	t.Helper()
+	page, err := os.ReadFile(architecturePage)
+	if err != nil {
+		t.Fatal(err)
 	}
-	return 0, false
+	_, section, _ := strings.Cut(string(page), "\n## Packages")
+	section, _, _ = strings.Cut(section, "\n## ")
+	for _, row := range regexp.MustCompile("(?m)^\\| `([^`]+)` \\|").FindAllStringSubmatch(section, -1) {
+		packages = append(packages, row[1])
+	}
+	return packages
 }
 
-// importGraph maps each of our packages, by its folder, to what it imports on any system.
+// importGraph maps each of our packages to what it imports on any system, tests aside.
 type importGraph map[string][]string
 
 func readImports(t *testing.T) importGraph {
 	t.Helper()
 	graph := importGraph{}
-	err := filepath.WalkDir(".", func(name string, _ fs.DirEntry, err error) error {
-		if err != nil || !strings.HasSuffix(name, ".go") || strings.HasSuffix(name, "_test.go") {
-			return err
+	for _, file := range sources(t) {
+		if !file.isTest() {
+			graph[file.pkg()] = append(graph[file.pkg()], file.imports()...)
 		}
-		file, err := parser.ParseFile(token.NewFileSet(), name, nil, parser.ImportsOnly)
-		if err != nil {
-			return err
-		}
-		pkg := filepath.ToSlash(filepath.Dir(name))
-		for _, spec := range file.Imports {
-			graph[pkg] = append(graph[pkg], strings.TrimPrefix(strings.Trim(spec.Path.Value, `"`), "stemsketch/"))
-		}
-		return nil
-	})
-	if err != nil || !slices.Contains(graph["engine"], "audio") {
-		t.Fatalf("cannot read the imports: %v", err)
+	}
+	if !slices.Contains(graph["engine"], "audio") {
+		t.Fatalf("the imports are misread: the engine's are %v", graph["engine"])
 	}
 	return graph
 }
@@ -75,23 +57,56 @@ func (g importGraph) reach(pkg string) []string {
 	return found[1:]
 }
 
-func TestImportsPointDown(t *testing.T) {
-	graph := readImports(t)
-	for pkg := range graph {
-		own, ranked := layerOf(pkg)
-		if !ranked || isTool(pkg) {
-			continue
+func within(pkg string, folders ...string) bool {
+	return slices.ContainsFunc(folders, func(folder string) bool { return strings.HasPrefix(pkg+"/", folder+"/") })
+}
+
+func TestTheArchitecturePageListsEveryPackageOnce(t *testing.T) {
+	order, graph := documentedOrder(t), readImports(t)
+	for _, pkg := range slices.Sorted(maps.Keys(graph)) {
+		if pkg != "." && !slices.Contains(order, pkg) {
+			t.Errorf("%s has no row in %s: add one above the packages that it imports", pkg, architecturePage)
 		}
-		for _, imported := range graph.reach(pkg) {
-			if layer, ok := layerOf(imported); ok && layer < own {
-				t.Errorf("%s depends on %s, which is above it", pkg, imported)
+	}
+	for row, pkg := range order {
+		if _, exists := graph[pkg]; !exists {
+			t.Errorf("%s lists %s, which does not exist", architecturePage, pkg)
+		}
+		if slices.Index(order, pkg) != row {
+			t.Errorf("%s lists %s twice", architecturePage, pkg)
+		}
+	}
+}
+
+func TestImportsPointDown(t *testing.T) {
+	order, graph := documentedOrder(t), readImports(t)
+	for row, pkg := range order {
+		for _, above := range order[:row] {
+			if slices.Contains(graph[pkg], above) {
+				t.Errorf("%s imports %s, which is above it in %s", pkg, above, architecturePage)
 			}
 		}
 	}
 }
 
-// isTool is true of the trainer, which is no part of the product and may drive all of it.
-func isTool(pkg string) bool { return within(pkg, "engine/internal/model/train") }
+// Unlike the order of the table, these rules bind tests too.
+func TestNoFolderImportsOneAboveIt(t *testing.T) {
+	forbidden := map[string][]string{
+		"widgets":  {"app"},
+		"engine":   {"app", "widgets", "fyne.io"},
+		"audio":    {"app", "widgets", "fyne.io", "engine"},
+		"assets":   {"app", "widgets", "fyne.io", "engine"},
+		"internal": {"app", "widgets", "fyne.io", "engine"},
+	}
+	for _, file := range sources(t) {
+		folder, _, _ := strings.Cut(file.path, "/")
+		for _, imported := range file.imports() {
+			if within(imported, forbidden[folder]...) {
+				t.Errorf("%s imports %s", file.path, imported)
+			}
+		}
+	}
+}
 
 func TestOnlyTheWindowUsesFyne(t *testing.T) {
 	graph := readImports(t)
@@ -113,8 +128,42 @@ func TestTheCommandsNeedNoCLibrary(t *testing.T) {
 
 func TestTheProgramHoldsNoTrainerOrTestCode(t *testing.T) {
 	for _, imported := range readImports(t).reach(".") {
-		if isTool(imported) || imported == "testing" {
+		if within(imported, "engine/internal/model/train", "testing") {
 			t.Errorf("the program depends on %s", imported)
 		}
 	}
+}
+
+func TestAppExportsOnlyMain(t *testing.T) {
+	var exported []string
+	for _, file := range sources(t) {
+		if file.pkg() == "app" && !file.isTest() {
+			exported = append(exported, slices.DeleteFunc(declaredNames(file.File), isUnexported)...)
+		}
+	}
+	if !slices.Equal(exported, []string{"Main"}) {
+		t.Errorf("app exports %v", exported)
+	}
+}
+
+func isUnexported(name string) bool { return !ast.IsExported(name) }
+
+// declaredNames lists a file's top-level functions, methods, types, variables and constants.
+func declaredNames(file *ast.File) (names []string) {
+	ast.Inspect(file, func(node ast.Node) bool {
+		switch node := node.(type) {
+		case *ast.FuncDecl:
+			names = append(names, node.Name.Name)
+		case *ast.TypeSpec:
+			names = append(names, node.Name.Name)
+		case *ast.ValueSpec:
+			for _, name := range node.Names {
+				names = append(names, name.Name)
+			}
+		default:
+			return true
+		}
+		return false
+	})
+	return names
 }
