@@ -148,7 +148,8 @@ func (c *compressedStore) fetch(first, count int, wanted *stretch) error {
 	for i := range count {
 		slot := &c.cache[(first+i)%len(c.cache)]
 		slot.Lock()
-		if slot.number = first + i; slot.samples == nil {
+		slot.number = first + i
+		if slot.samples == nil {
 			slot.samples = buffer.New(len(run), pieceLength)
 		}
 		for channel := range run {

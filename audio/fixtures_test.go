@@ -37,7 +37,8 @@ func pack(order binary.ByteOrder, fields ...any) (packed []byte) {
 			field = []byte(text)
 		}
 		var err error
-		if packed, err = binary.Append(packed, order, field); err != nil {
+		packed, err = binary.Append(packed, order, field)
+		if err != nil {
 			panic(err)
 		}
 	}

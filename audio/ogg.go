@@ -52,7 +52,8 @@ func oggPageSize(data []byte) int {
 
 func parseOggPage(data []byte) (page oggPage, size int) {
 	order := binary.LittleEndian
-	if size = oggPageSize(data); size == 0 || oggChecksum(data[:size]) != order.Uint32(data[22:]) {
+	size = oggPageSize(data)
+	if size == 0 || oggChecksum(data[:size]) != order.Uint32(data[22:]) {
 		return page, 0
 	}
 	bodyStart := oggHeaderSize + int(data[26])
@@ -101,11 +102,13 @@ func (o *oggPackets) take(page oggPage) (packets [][]byte, gap bool) {
 		}
 		packet := page.body[from:to]
 		if page.continued {
-			if packet = o.partial; packet != nil {
+			packet = o.partial
+			if packet != nil {
 				packet = append(packet, page.body[:min(to, maxOggPacket-len(packet))]...)
 			}
 		}
-		if from, o.partial = to, nil; size == 255 {
+		from, o.partial = to, nil
+		if size == 255 {
 			o.partial = bytes.Clone(packet)
 		} else if len(packet) > 0 {
 			packets = append(packets, packet)

@@ -86,7 +86,8 @@ func (f *vorbisFile) startLink(serial uint32) *vorbisLink {
 
 func (l *vorbisLink) index(page oggPage, damage *firstFault) error {
 	packets, gap := l.packets.take(page)
-	if l.ended = page.last; gap && l.vorbisCodec != nil {
+	l.ended = page.last
+	if gap && l.vorbisCodec != nil {
 		l.gap, l.block = true, 0
 		damage.note(l.centre)
 	}
@@ -180,7 +181,8 @@ func (l *vorbisLink) decode(src source, s *stretch) error {
 		if page.offset < l.marks[next].offset {
 			continue
 		}
-		if l.play(decoder, packets, l.marks[next].centre, s); l.marks[next].centre >= s.end {
+		l.play(decoder, packets, l.marks[next].centre, s)
+		if l.marks[next].centre >= s.end {
 			break
 		}
 		next++

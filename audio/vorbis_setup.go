@@ -18,7 +18,8 @@ func mendSetup(setup []byte) (mended []byte, ok bool) {
 	c.skip(8 * len("\x05vorbis"))
 	cells := 0
 	for range c.read(8) + 1 {
-		if cells += c.codebook(); cells > maxCodebookCells {
+		cells += c.codebook()
+		if cells > maxCodebookCells {
 			return nil, false
 		}
 	}

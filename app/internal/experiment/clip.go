@@ -39,7 +39,8 @@ func Find(folder string) ([]string, error) {
 	var dirs []string
 	for _, path := range paths {
 		dir := filepath.Dir(path)
-		if counts[dir]++; counts[dir] == sketch.MinSources {
+		counts[dir]++
+		if counts[dir] == sketch.MinSources {
 			dirs = append(dirs, dir)
 		}
 	}

@@ -46,12 +46,14 @@ func TestSimulatedMarksLandOnTheirOwnBins(t *testing.T) {
 	var marked, wrong float64
 	for i, share := range a.truth {
 		if row := raster.Row(i / bins); row[i%bins]+row[bins+i%bins] > 0.999 {
-			if marked++; math.Abs(float64(row[i%bins]-share)) > 1e-4 {
+			marked++
+			if math.Abs(float64(row[i%bins]-share)) > 1e-4 {
 				wrong++
 			}
 		}
 	}
-	if wrong, marked = wrong/marked, marked/float64(len(a.truth)); math.Abs(marked-0.4) > 0.02 || math.Abs(wrong-0.25) > 0.02 {
+	wrong, marked = wrong/marked, marked/float64(len(a.truth))
+	if math.Abs(marked-0.4) > 0.02 || math.Abs(wrong-0.25) > 0.02 {
 		t.Errorf("%.3f of the bins are marked, %.3f of them wrongly", marked, wrong)
 	}
 	halves, err := a.lazy(a.mark(0, 0))

@@ -26,7 +26,8 @@ func runOverlap(ctx context.Context, c Clip, base engine.Settings) (Table, error
 			if err != nil {
 				return Table{}, err
 			}
-			if estimates = gated.paired(estimates); row == nil {
+			estimates = gated.paired(estimates)
+			if row == nil {
 				row = []float64{bsseval.SDR(gated.Sources[0], estimates[0]), bsseval.SDR(gated.Sources[1], estimates[1])}
 			}
 			row = append(row, bsseval.MeanSDR(gated.Sources, estimates))

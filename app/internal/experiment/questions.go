@@ -93,7 +93,8 @@ func (l *listener) somewhereLoud(rng *rand.Rand, like sketch.Mark) sketch.Mark {
 	for _, power := range l.power {
 		for n := range power.Rows {
 			for f, x := range power.Row(n) {
-				if total += float64(x); rng.Float64()*total < float64(x) {
+				total += float64(x)
+				if rng.Float64()*total < float64(x) {
 					frame, bin = n, f
 				}
 			}

@@ -15,7 +15,8 @@ func readSubframe(dst []int64, r *bitstream.Reader, depth int) bool {
 	if r.Flag() {
 		wasted = readUnary(r) + 1
 	}
-	if depth -= wasted; depth < 1 {
+	depth -= wasted
+	if depth < 1 {
 		return false
 	}
 	ok := true

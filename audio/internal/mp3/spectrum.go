@@ -85,7 +85,8 @@ func (g *granule) readSpectrum(x *[lines]float32, r *bitstream.Reader, end int) 
 				length++
 			}
 		}
-		if r.Pos += length; r.Pos <= end {
+		r.Pos += length
+		if r.Pos <= end {
 			copy(x[at:], quad[:])
 		}
 	}

@@ -110,7 +110,8 @@ func (f *Field) Best(spans iter.Seq2[int, int], tallest int) (best Box, worth fl
 		for low := range strip {
 			sum := 0.0
 			for z := low; z < min(low+tallest, len(strip)) && sum >= 0; z++ {
-				if sum += strip[z]; sum > worth {
+				sum += strip[z]
+				if sum > worth {
 					best, worth = Box{from * f.cellFrames, min(to*f.cellFrames, f.frames), f.zones[low], f.zones[z+1]}, sum
 				}
 			}

@@ -45,7 +45,8 @@ func TestEverySmallBoxIsListedWithItsSum(t *testing.T) {
 	}
 	field := NewField(worth, 2, []int{0, 1, 4, 6})
 	for b := range field.Boxes(3, 2) {
-		if count++; field.Worth(b) != b.Sum(worth) {
+		count++
+		if field.Worth(b) != b.Sum(worth) {
 			t.Errorf("%v is worth %g, not %g", b, b.Sum(worth), field.Worth(b))
 		}
 	}

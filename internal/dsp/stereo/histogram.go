@@ -146,7 +146,8 @@ func (s *survey) addPoints(b *stft.Block, seconds float32) {
 func impurity(covariance []float64, channels int) float64 {
 	var trace, squares float64
 	for pair, x := range covariance {
-		if squares += x * x; pair%(channels+1) == 0 {
+		squares += x * x
+		if pair%(channels+1) == 0 {
 			trace += x
 		}
 	}

@@ -21,7 +21,8 @@ func talk() track {
 		for at := phrase[0]; at < phrase[1]; {
 			stress, fall := random.Float64(), (at-phrase[0])/(phrase[1]-phrase[0])
 			s := syllable{at: at, length: 0.1 + 0.14*stress, note: 52 + 4*stress - 5*fall, vowel: vowels[random.IntN(len(vowels))]}
-			if s.consonant = []float64{0, 0, 0, ss, sh}[random.IntN(5)]; s.consonant > 0 {
+			s.consonant = []float64{0, 0, 0, ss, sh}[random.IntN(5)]
+			if s.consonant > 0 {
 				s.at += 0.08
 			}
 			line = append(line, s)

@@ -93,13 +93,15 @@ func (m *matReader) variable(r io.Reader, top bool) (Array, error) {
 		if err != nil {
 			return Array{}, errDamagedMAT
 		}
-		if inner, err = m.next(inflated); err != nil {
+		inner, err = m.next(inflated)
+		if err != nil {
 			return Array{}, err
 		}
 	}
 	var array Array
 	if inner.kind == typeMatrix && inner.N > 0 {
-		if array, err = m.matrix(inner, top); err != nil {
+		array, err = m.matrix(inner, top)
+		if err != nil {
 			return Array{}, err
 		}
 	}
@@ -154,7 +156,8 @@ func (m *matReader) small(r io.Reader) (kind uint32, data []byte, err error) {
 	if e.N > maxSmallElement*4 {
 		return 0, nil, errDamagedMAT
 	}
-	if data, err = io.ReadAll(e); err != nil {
+	data, err = io.ReadAll(e)
+	if err != nil {
 		return 0, nil, err
 	}
 	return e.kind, data, e.finish()

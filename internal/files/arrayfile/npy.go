@@ -63,7 +63,8 @@ func readNPY(r io.Reader) (Array, error) {
 	if kind[1] == ">" {
 		order = binary.BigEndian
 	}
-	if array.Data, err = readNumbers(r, numberType(kind[2]), order, n); err != nil {
+	array.Data, err = readNumbers(r, numberType(kind[2]), order, n)
+	if err != nil {
 		return Array{}, err
 	}
 	if fortran[1] == "False" {

@@ -91,7 +91,8 @@ func parseTrack(c *cursor) (t track, ok bool) {
 		switch {
 		case status == 0xFF:
 			kind := c.byte()
-			if t.takeMeta(kind, c.bytes(c.number())); kind == endOfTrack {
+			t.takeMeta(kind, c.bytes(c.number()))
+			if kind == endOfTrack {
 				return t, true
 			}
 		case status == 0xF0, status == 0xF7: // system exclusive
@@ -168,7 +169,8 @@ func (c *cursor) byte() byte {
 func (c *cursor) number() (n int) {
 	for range 4 {
 		b := c.byte()
-		if n = n<<7 | int(b&0x7F); b < 0x80 {
+		n = n<<7 | int(b&0x7F)
+		if b < 0x80 {
 			break
 		}
 	}

@@ -111,7 +111,8 @@ func (t track) parts(index int, seconds func(tick int) float64) (parts []Part) {
 	}
 	var numbers []int
 	for c := range channels {
-		if channels[c].releaseAll(seconds(t.end)); len(channels[c].Notes) > 0 {
+		channels[c].releaseAll(seconds(t.end))
+		if len(channels[c].Notes) > 0 {
 			numbers = append(numbers, c)
 		}
 	}
@@ -149,11 +150,13 @@ func (k *keyboard) take(e event, at float64) {
 		if i, ok := k.sounding[e.first]; ok && k.Notes[i].From == at && k.follows(i) {
 			return
 		}
-		if k.lifted[e.first] = true; !k.pedal {
+		k.lifted[e.first] = true
+		if !k.pedal {
 			k.release(e.first, at)
 		}
 	case kind == control && e.first == sustainPedal:
-		if k.pedal = e.second >= 64; !k.pedal {
+		k.pedal = e.second >= 64
+		if !k.pedal {
 			for key := range k.lifted {
 				k.release(key, at)
 			}

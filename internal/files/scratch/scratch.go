@@ -23,7 +23,8 @@ func New() (*File, error) {
 		file, err = os.CreateTemp("/var/tmp", "stemsketch-*") // /tmp is often in memory
 	}
 	if err != nil {
-		if file, err = os.CreateTemp("", "stemsketch-*"); err != nil {
+		file, err = os.CreateTemp("", "stemsketch-*")
+		if err != nil {
 			return nil, explain(err)
 		}
 	}

@@ -26,7 +26,8 @@ func ResolvePath(stored, dir string) string {
 		return ""
 	}
 	resolve := func(path string) string {
-		if path = filepath.FromSlash(path); !filepath.IsAbs(path) {
+		path = filepath.FromSlash(path)
+		if !filepath.IsAbs(path) {
 			path = filepath.Join(dir, path)
 		}
 		return absolute(path)

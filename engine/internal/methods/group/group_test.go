@@ -25,7 +25,8 @@ func drawn(frames, bins int) (v kernel.Matrix, truth nmf.Factors) {
 			truth.W.Row(k)[f] = float32(math.Pow(rng.ExpFloat64(), 2))
 		}
 		for n := range frames {
-			if truth.H.Row(n)[k] = nmf.Floor; 2*n/frames == k/4 {
+			truth.H.Row(n)[k] = nmf.Floor
+			if 2*n/frames == k/4 {
 				truth.H.Row(n)[k] = float32(rng.ExpFloat64()) / 8
 			}
 		}
@@ -110,7 +111,8 @@ func TestTheTrialThatFitsTheNoiseIsKept(t *testing.T) {
 	shrunk := truth.Clone()
 	kernel.Affine(shrunk.H.Data, shrunk.H.Data, 0.8, 0)
 	m := &model{problem: nmf.Problem{V: v}, trials: []trial{{penalty{1, 1}, nmf.Fits{shrunk}}, {penalty{2, 1}, nmf.Fits{truth}}, {penalty{3, 1}, nmf.Fits{shrunk}}}}
-	if m.choose(); len(m.trials) != 1 || m.trials[0].weight != 2 {
+	m.choose()
+	if len(m.trials) != 1 || m.trials[0].weight != 2 {
 		t.Errorf("kept %d trials, the first with the weight %g", len(m.trials), m.trials[0].weight)
 	}
 }

@@ -23,7 +23,8 @@ func newCoupling(examples []kernel.Matrix, v kernel.Matrix) *coupling {
 		t := &nmf.Target{Weight: c.weight, Share: kernel.NewMatrix(len(examples), v.Cols), To: v.Cols}
 		kernel.Affine(mixture, v.Row(n), 1, 1e-20)
 		for g, example := range examples {
-			if c.guided[g] = example.Rows > 0; c.guided[g] {
+			c.guided[g] = example.Rows > 0
+			if c.guided[g] {
 				kernel.Divide(t.Share.Row(g), example.Row(n), mixture)
 			}
 		}
@@ -35,7 +36,8 @@ func newCoupling(examples []kernel.Matrix, v kernel.Matrix) *coupling {
 func (c *coupling) take(marks nmf.Targets) {
 	c.marks, c.targets = marks, make(nmf.Targets, len(marks))
 	for n, t := range c.unmixed {
-		if c.targets[n] = t; marks[n] != nil {
+		c.targets[n] = t
+		if marks[n] != nil {
 			c.targets[n] = &nmf.Target{Weight: c.weight.Clone(), Share: c.weight.Clone(), To: t.To}
 		}
 	}

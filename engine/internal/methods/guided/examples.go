@@ -132,7 +132,8 @@ func (a *aligner) readSound(ctx context.Context, path string) (*aligned, error) 
 		return nil, err
 	}
 	file := &aligned{sound: make([]float32, a.in.Recording.Len())}
-	if file.Alignment, err = a.find(ctx, sound, rate); err != nil {
+	file.Alignment, err = a.find(ctx, sound, rate)
+	if err != nil {
 		return nil, err
 	}
 	file.Apply(file.sound, a.in.Recording.Rate(), sound, rate)
@@ -144,7 +145,8 @@ func (a *aligner) find(ctx context.Context, sound []float32, rate int) (none ali
 		return none, nil
 	}
 	if a.mixture == nil {
-		if a.mixture, err = align.Analyse(ctx, a.in.Recording, a.in.Threads); err != nil {
+		a.mixture, err = align.Analyse(ctx, a.in.Recording, a.in.Threads)
+		if err != nil {
 			return none, err
 		}
 	}

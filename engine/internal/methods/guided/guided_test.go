@@ -90,7 +90,8 @@ func TestTuningFollowsAVibrato(t *testing.T) {
 	mixture, example := tone(func(n int) float64 { return 50 + math.Sin(float64(n)/2) }), tone(func(int) float64 { return 50 })
 	likeness := func() float64 { return kernel.Dot(mixture.Data, example.Data) / kernel.Dot(mixture.Data, mixture.Data) }
 	before := likeness()
-	if tune([]kernel.Matrix{{}, example}, mixture, bins, 1); before > 0.5 || likeness() < 0.85 {
+	tune([]kernel.Matrix{{}, example}, mixture, bins, 1)
+	if before > 0.5 || likeness() < 0.85 {
 		t.Errorf("the likeness went from %.2f to %.2f", before, likeness())
 	}
 }

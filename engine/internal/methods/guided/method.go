@@ -84,7 +84,8 @@ func (m *model) SetSketch(ctx context.Context, s *sketch.Sketch, labels *sketch.
 		if err != nil {
 			return err
 		}
-		if m.start, m.fits, m.coupling = st, st.fits.Clone(), nil; m.in.Values["strategy"] == "coupled" && len(st.guided) > 0 {
+		m.start, m.fits, m.coupling = st, st.fits.Clone(), nil
+		if m.in.Values["strategy"] == "coupled" && len(st.guided) > 0 {
 			m.coupling = newCoupling(st.examples, m.v)
 		}
 		st.examples = nil // they are as large as the mixture

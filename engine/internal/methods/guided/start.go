@@ -61,7 +61,8 @@ func (m *model) newStart(ctx context.Context, s *sketch.Sketch) (*start, error) 
 			continue
 		}
 		var err error
-		if spectra[g], err = spectraOf(ctx, in, source.Sample, source.Name, m.beta); err != nil {
+		spectra[g], err = spectraOf(ctx, in, source.Sample, source.Name, m.beta)
+		if err != nil {
 			return nil, fmt.Errorf("the sample of %q: %w", source.Name, err)
 		}
 		per = max(per, spectra[g].Rows+min(st.examples[g].Rows, 1)*in.Components)

@@ -66,7 +66,8 @@ func smoothest(fits kernel.Matrix, cost float32) []int {
 	reached := func(n, i int) (best float32, from int) {
 		best = float32(math.Inf(-1))
 		for j, x := range fits.Row(n) {
-			if x -= cost * float32(max(i-j, j-i)); x > best {
+			x -= cost * float32(max(i-j, j-i))
+			if x > best {
 				best, from = x, j
 			}
 		}
@@ -75,7 +76,8 @@ func smoothest(fits kernel.Matrix, cost float32) []int {
 	for n := range fits.Rows {
 		row := fits.Row(n)
 		for i := range row {
-			if row[i] -= cost / 10 * float32(max(i-len(row)/2, len(row)/2-i)); n > 0 {
+			row[i] -= cost / 10 * float32(max(i-len(row)/2, len(row)/2-i))
+			if n > 0 {
 				best, _ := reached(n-1, i)
 				row[i] += best
 			}

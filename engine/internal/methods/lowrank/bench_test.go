@@ -28,7 +28,8 @@ func markedSong(b *testing.B, window, hop, bins int, values ...string) (*model, 
 	shares, rng := [2][]float32{power(song.Sources[0]), power(song.Sources[1])}, rand.New(rand.NewPCG(1, 1))
 	for i, first := range shares[0] {
 		share := first / (first + shares[1][i] + 1e-30)
-		if shares[0][i], shares[1][i] = 0, 0; rng.Float64() < 0.4 {
+		shares[0][i], shares[1][i] = 0, 0
+		if rng.Float64() < 0.4 {
 			shares[0][i], shares[1][i] = share, 1-share
 		}
 	}

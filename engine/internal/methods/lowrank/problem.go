@@ -102,7 +102,8 @@ func (t *tile) project(i, frame int, pull float32) float64 {
 	for g, point := range t.points {
 		kernel.AddScaled(point.Row(i), t.floor.Row(g), -1)
 	}
-	if clear(t.shift); pull > 0 {
+	clear(t.shift)
+	if pull > 0 {
 		t.findShift(i, pull)
 	}
 	for g, point := range t.points {

@@ -83,7 +83,8 @@ func polar(x kernel.Matrix) (direction kernel.Matrix, norm float64, err error) {
 		kernel.Multiply(scaled.Row(r), scaled.Row(r), inverses)
 	}
 	kernel.MulAddTB(root, scaled, basis) // the Gram matrix to the power -1/2
-	if direction = kernel.NewMatrix(x.Rows, x.Cols); wide {
+	direction = kernel.NewMatrix(x.Rows, x.Cols)
+	if wide {
 		kernel.Mul(direction, root, x)
 	} else {
 		kernel.Mul(direction, x, root)

@@ -68,7 +68,8 @@ func newModel(ctx context.Context, in *method.Input) (m *model, err error) {
 	if in.Values["divergence"] == "is" {
 		m.beta = kernel.ItakuraSaito
 	}
-	if m.histogram, err = stereo.Measure(ctx, in.Recording); err != nil {
+	m.histogram, err = stereo.Measure(ctx, in.Recording)
+	if err != nil {
 		return nil, err
 	}
 	if in.Values["model"] == "nulls" || m.histogram.Notice != "" {

@@ -117,11 +117,13 @@ func TestKMeansGroupsByPanAndKeepsGivenSources(t *testing.T) {
 	masses, places := []float64{1, 1, 1, 1, 1, 1}, make([]place, 3)
 	owners := []int{0, 0, 1, 1, 2, 2}
 	ownByRank(owners, directions, places)
-	if kMeans(owners, directions, masses, places); !slices.Equal(owners, []int{2, 0, 1, 0, 2, 0}) {
+	kMeans(owners, directions, masses, places)
+	if !slices.Equal(owners, []int{2, 0, 1, 0, 2, 0}) {
 		t.Errorf("owners %v", owners)
 	}
 	owners, places[0].given = []int{0, 0, 1, 1, 2, 2}, &sketch.Span[float64]{}
-	if kMeans(owners, directions, masses, places); owners[0] != 0 || owners[1] != 0 {
+	kMeans(owners, directions, masses, places)
+	if owners[0] != 0 || owners[1] != 0 {
 		t.Errorf("with a given pan, owners %v", owners)
 	}
 }

@@ -59,7 +59,8 @@ func TestRescalingDoesNotChangeWhatIsLearned(t *testing.T) {
 			l, solver := newLearner(f, beta, []bool{false, false}), new(nmf.Solver)
 			for range 6 {
 				l.absorb(solver.Sweep(p, l.Factors, true, true))
-				if l.update(); i == 1 {
+				l.update()
+				if i == 1 {
 					l.rescale()
 				}
 			}

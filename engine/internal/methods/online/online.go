@@ -80,7 +80,8 @@ func newModel(ctx context.Context, in *method.Input, budget int) (*model, error)
 
 // Focus implements method.Focuser.
 func (m *model) Focus(view sketch.Span[sketch.Seconds]) {
-	if m.view = (span{}); view.To > view.From {
+	m.view = (span{})
+	if view.To > view.From {
 		m.view = m.during(view)
 	}
 }
@@ -124,7 +125,8 @@ func (m *model) hold(ctx context.Context, s *sketch.Sketch, labels *sketch.Raste
 		}
 	}
 	m.heldOrder, m.held = runs, m.problem(m.heldRoom.RowRange(0, len(runs)*runFrames), runs, labels)
-	if m.seen = (span{}); m.view.len() <= m.budget/viewPart {
+	m.seen = (span{})
+	if m.view.len() <= m.budget/viewPart {
 		m.seen = m.view
 	}
 	return nil

@@ -101,17 +101,20 @@ func TestTheTourSpreadsFromTheView(t *testing.T) {
 	}
 	m.Focus(sketch.Span[sketch.Seconds]{From: 90, To: 90.8})
 	methodtest.SetSketch(t, m, m.in, solos())
-	if methodtest.Step(t, m); pending(90.5) || !pending(85) {
+	methodtest.Step(t, m)
+	if pending(90.5) || !pending(85) {
 		t.Errorf("after one step, pending: %v", m.Estimate().(method.Partial).Pending())
 	}
 	for range cycles + 4 {
 		methodtest.Step(t, m)
 	}
 	m.Focus(sketch.Span[sketch.Seconds]{From: 9, To: 11})
-	if methodtest.Step(t, m); pending(85) || pending(10) || !pending(40) || !pending(119) {
+	methodtest.Step(t, m)
+	if pending(85) || pending(10) || !pending(40) || !pending(119) {
 		t.Errorf("after scrolling, pending: %v", m.Estimate().(method.Partial).Pending())
 	}
-	if methodtest.Settle(t, m); m.Estimate().(method.Partial).Pending() != nil {
+	methodtest.Settle(t, m)
+	if m.Estimate().(method.Partial).Pending() != nil {
 		t.Error("some is pending at the end")
 	}
 }
@@ -126,7 +129,8 @@ func TestMasksDoNotDependOnTheOrderOfAsking(t *testing.T) {
 		first.Masks(want, frame)
 	}
 	methodtest.Step(t, m)
-	if second.Masks(got, 2199); !slices.Equal(got, want) {
+	second.Masks(got, 2199)
+	if !slices.Equal(got, want) {
 		t.Error("the masks differ")
 	}
 }

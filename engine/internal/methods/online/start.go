@@ -40,7 +40,8 @@ func (m *model) loadSaved(sources []sketch.Source) ([]kernel.Matrix, error) {
 func (m *model) start(saved []kernel.Matrix) {
 	fixed, perSource := make([]bool, len(saved)), 0
 	for g, spectra := range saved {
-		if fixed[g] = spectra.Rows > 0; !fixed[g] {
+		fixed[g] = spectra.Rows > 0
+		if !fixed[g] {
 			perSource = max(perSource, m.in.Components)
 		}
 		perSource = max(perSource, spectra.Rows)

@@ -21,7 +21,8 @@ func newTour(whole span, stretches int) tour {
 func (t *tour) next(view span) span {
 	distance := func(s span) int { return max(s.from-view.to+1, view.from-s.to+1, 0) }
 	nearest := slices.MinFunc(t.left, func(a, b span) int { return distance(a) - distance(b) })
-	if t.left = slices.DeleteFunc(t.left, func(s span) bool { return s == nearest }); len(t.left) == 0 {
+	t.left = slices.DeleteFunc(t.left, func(s span) bool { return s == nearest })
+	if len(t.left) == 0 {
 		t.left, t.passes = slices.Clone(t.stretches), t.passes+1
 	}
 	return nearest

@@ -81,7 +81,8 @@ func Find(ctx context.Context, mixture, example *Features, transpose bool, threa
 	}
 	improve(s.sketchPath)
 	candidates = candidates[:min(1+finalists, len(candidates))]
-	if improve(s.refinePath); ctx.Err() != nil {
+	improve(s.refinePath)
+	if ctx.Err() != nil {
 		return Alignment{}, ctx.Err()
 	}
 	best := candidates[0]
@@ -89,7 +90,8 @@ func Find(ctx context.Context, mixture, example *Features, transpose bool, threa
 		best = candidates[1]
 	}
 	a := s.timing(best)
-	if a.Semitones = float64(best.semitones); transpose {
+	a.Semitones = float64(best.semitones)
+	if transpose {
 		a.Semitones += s.detune(best)
 	}
 	return a, nil
@@ -141,7 +143,8 @@ func (s *search) inAll(deviations float64) float64 {
 // and the true one has more by right; both widen the deviation, so half of the widening is undone.
 func (s *search) raised(p pair, by int) pair {
 	unshifted := p.unit
-	if p.up, p.unit = by, 1; !s.exampleIsRows {
+	p.up, p.unit = by, 1
+	if !s.exampleIsRows {
 		p.up = -by
 	}
 	p.unit = math.Sqrt(unshifted * p.deviation())
@@ -192,7 +195,8 @@ func (s *search) timing(c candidate) Alignment {
 	case delayed > asItIs+s.inAll(delayMargin):
 		rows, cols = []float64{0}, []float64{median}
 	}
-	if a.mixture, a.example = rows, cols; s.exampleIsRows {
+	a.mixture, a.example = rows, cols
+	if s.exampleIsRows {
 		a.mixture, a.example = cols, rows
 	}
 	return a
@@ -204,7 +208,8 @@ func (s *search) detune(c candidate) float64 {
 	p := s.raised(s.fine, c.semitones*perSemitone)
 	for i := range likeness {
 		near := p
-		if near.up += i - 2; !s.exampleIsRows {
+		near.up += i - 2
+		if !s.exampleIsRows {
 			near.up = p.up - (i - 2)
 		}
 		likeness[i] = near.along(c.col)

@@ -129,7 +129,8 @@ func TestTheBestPathMatchesAnExhaustiveSearch(t *testing.T) {
 		p.compare(likeness, 0, 0)
 		var walk func(row, col int, sum float64)
 		walk = func(row, col int, sum float64) {
-			if sum += float64(likeness.Row(row)[col]); row == rows-1 || col == cols-1 {
+			sum += float64(likeness.Row(row)[col])
+			if row == rows-1 || col == cols-1 {
 				want = max(want, sum)
 			}
 			for step := 0; step <= 3 && row+1 < rows && col+step < cols; step++ {
@@ -143,7 +144,8 @@ func TestTheBestPathMatchesAnExhaustiveSearch(t *testing.T) {
 		got := p.bestPath(func(int) (int, int) { return 0, cols }, penalty)
 		var sum float64
 		for i, col := range got.cols {
-			if sum += float64(likeness.Row(got.first + i)[col]); i > 0 {
+			sum += float64(likeness.Row(got.first + i)[col])
+			if i > 0 {
 				sum -= penalty * math.Abs(float64(col-got.cols[i-1]-1))
 			}
 		}

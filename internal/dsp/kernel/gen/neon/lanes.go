@@ -47,7 +47,8 @@ func loop(name, sliceNames, scalarNames string, body func(l *lanes)) {
 }
 
 func (l *lanes) fresh() vector {
-	if l.used++; l.used > 32 {
+	l.used++
+	if l.used > 32 {
 		log.Fatal("a loop needs more than 32 registers")
 	}
 	return l.used - 1
