@@ -2,7 +2,10 @@
 package parallel
 
 import (
+	"context"
+	"log/slog"
 	"runtime"
+	"runtime/debug"
 	"sync"
 	"sync/atomic"
 )
@@ -17,7 +20,8 @@ func Workers(threads int) int {
 
 // For runs do for every job below jobs and waits. worker is below Workers(threads) and picks
 // scratch memory. Results must depend on job alone, so that they do not depend on the thread count.
-// A panic in a job is raised again in the caller, where it can be reported.
+// A panic in a job is raised again in the caller, where it can be reported. If the job ran on
+// another goroutine, whose stack the caller cannot see, that stack goes to the default logger.
 func For(threads, jobs int, do func(worker, job int)) {
 	var (
 		next    atomic.Int64
@@ -34,6 +38,7 @@ func For(threads, jobs int, do func(worker, job int)) {
 		group.Go(func() {
 			defer func() {
 				if cause := recover(); cause != nil {
+					slog.Error("a parallel job panicked", "cause", cause, "stack", string(debug.Stack()))
 					failure.Store(&cause)
 				}
 			}()
@@ -45,4 +50,14 @@ func For(threads, jobs int, do func(worker, job int)) {
 	if cause := failure.Load(); cause != nil {
 		panic(*cause)
 	}
+}
+
+// ForContext is For, but begins no job once ctx has ended. It returns ctx.Err().
+func ForContext(ctx context.Context, threads, jobs int, do func(worker, job int)) error {
+	For(threads, jobs, func(worker, job int) {
+		if ctx.Err() == nil {
+			do(worker, job)
+		}
+	})
+	return ctx.Err()
 }
