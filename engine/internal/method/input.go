@@ -3,7 +3,6 @@ package method
 import (
 	"context"
 	"errors"
-	"fmt"
 	"math/rand/v2"
 
 	"stemsketch/audio"
@@ -23,6 +22,7 @@ type Input struct {
 	Restarts   int
 	Iterations int // exactly so many after each SetSketch; 0 means until settled
 	Threads    int // for package parallel
+	Memory     int // bytes that a method may hold in planes of the whole recording; 0 means 1.6 GB
 	Seed       uint64
 	Values     Values
 	Previous   Estimate // on Grid: the result in which the Range is refined, or nil; it is also a Renderer
@@ -35,24 +35,12 @@ func (in *Input) Random(stream int) *rand.Rand {
 	return rand.New(rand.NewPCG(in.Seed, uint64(stream)))
 }
 
-// maxBatchBins bounds a spectrogram held whole: 1.6 GB, or 75 minutes at 44.1 kHz.
-const maxBatchBins = 400e6
-
-// CheckFitsInMemory refuses a recording of which a method cannot hold so many float32 planes.
-func (in *Input) CheckFitsInMemory(planes int) error {
-	if float64(planes)*float64(in.Grid.Frames)*float64(in.Bins) > maxBatchBins {
-		return fmt.Errorf("at these settings, %.0f minutes are more than this method can hold in memory: use the method auto or online, or a longer hop",
-			float64(in.Grid.Time(in.Grid.Frames))/60)
-	}
-	return nil
-}
-
 // Scan analyses the frames from, ..., to-1 in small blocks on all threads. visit runs concurrently.
 func (in *Input) Scan(ctx context.Context, from, to int, visit func(b *stft.Block)) error {
 	const frames = 32
 	failures := make([]error, parallel.Workers(in.Threads))
-	parallel.For(in.Threads, (to-from+frames-1)/frames, func(worker, job int) {
-		if failures[worker] != nil || ctx.Err() != nil {
+	err := parallel.ForContext(ctx, in.Threads, (to-from+frames-1)/frames, func(worker, job int) {
+		if failures[worker] != nil {
 			return
 		}
 		first := from + job*frames
@@ -63,7 +51,7 @@ func (in *Input) Scan(ctx context.Context, from, to int, visit func(b *stft.Bloc
 			b.Release()
 		}
 	})
-	return errors.Join(append(failures, ctx.Err())...)
+	return errors.Join(append(failures, err)...)
 }
 
 // Power fills dst (frames × bins) from a frame on, with power summed over channels, so that

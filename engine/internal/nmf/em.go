@@ -22,8 +22,10 @@ func (p *Problem) UseEM(sources int) {
 		per := h.Cols / sources
 		for n := range h.Rows {
 			kernel.Fill(*counts, float32(p.V.Cols))
-			for g := 0; p.Targets != nil && p.Targets[firstFrame+n] != nil && g < sources; g++ {
-				kernel.Fill((*counts)[g*per:g*per+per], float32(p.V.Cols)+float32(kernel.Sum(p.Targets[firstFrame+n].Weight.Row(g))))
+			if t := p.Targets.at(firstFrame + n); t != nil {
+				for g := range sources {
+					kernel.Fill((*counts)[g*per:g*per+per], float32(p.V.Cols)+float32(kernel.Sum(t.Weight.Row(g))))
+				}
 			}
 			emStep(numerator.Row(n), denominator.Row(n), h.Row(n), *counts)
 		}
@@ -32,7 +34,10 @@ func (p *Problem) UseEM(sources int) {
 		counts := kernel.NewMatrix(sources, w.Cols)
 		kernel.Fill(counts.Data, float32(p.V.Rows))
 		for _, t := range p.Targets {
-			for g := 0; t != nil && g < sources; g++ {
+			if t == nil {
+				continue
+			}
+			for g := range sources {
 				kernel.Add(counts.Row(g), counts.Row(g), t.Weight.Row(g))
 			}
 		}

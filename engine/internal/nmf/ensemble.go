@@ -1,6 +1,7 @@
 package nmf
 
 import (
+	"context"
 	"math/rand/v2"
 
 	"stemsketch/engine/internal/method"
@@ -18,11 +19,10 @@ type Ensemble struct {
 
 // NewEnsemble starts in.Restarts fits to v.
 func NewEnsemble(in *method.Input, v kernel.Matrix, beta kernel.Beta, rng *rand.Rand) *Ensemble {
-	e := &Ensemble{Problem: Problem{V: v, Beta: beta}, solver: Solver{Threads: in.Threads}}
-	for range in.Restarts {
-		e.cold = append(e.cold, RandomFactors(rng, v, in.Sources, in.Components))
+	return &Ensemble{
+		Problem: Problem{V: v, Beta: beta}, solver: Solver{Threads: in.Threads},
+		cold: RandomFits(rng, v, in.Sources, in.Components, in.Restarts),
 	}
-	return e
 }
 
 // Take moves to new marks, from the cold start the first time and from a warm one after that.
@@ -38,12 +38,20 @@ func (e *Ensemble) Take(targets Targets) {
 
 // Iterate takes one step on every fit.
 func (e *Ensemble) Iterate() {
+	_ = e.IterateContext(context.Background()) // only an ended context fails it
+}
+
+// IterateContext is Iterate for a spectrogram of any length: see [Solver.IterateContext].
+func (e *Ensemble) IterateContext(ctx context.Context) error {
 	for _, f := range e.Fits {
-		e.solver.Iterate(&e.Problem, f)
+		if err := e.solver.IterateContext(ctx, &e.Problem, f); err != nil {
+			return err
+		}
 		if e.Problem.PenaliseH != nil || e.Problem.PenaliseW != nil {
 			f.Rescale() // or a penalty could be dodged by moving scale to the other factor
 		}
 	}
+	return nil
 }
 
 // Cost is the sampled cost of the first fit, which stands for all.

@@ -23,22 +23,33 @@ type Factors struct {
 
 // RandomFactors starts a fit to v from its mean spectrum and its frames' levels, both roughened.
 func RandomFactors(rng *rand.Rand, v kernel.Matrix, sources, perSource int) Factors {
+	return RandomFits(rng, v, sources, perSource, 1)[0]
+}
+
+// RandomFits is RandomFactors for several restarts, with one pass over v.
+func RandomFits(rng *rand.Rand, v kernel.Matrix, sources, perSource, restarts int) Fits {
 	k := sources * perSource
-	f := Factors{kernel.NewMatrix(k, v.Cols), kernel.NewMatrix(v.Rows, k), sources}
-	spectrum := make([]float32, v.Cols)
+	spectrum, levels := make([]float32, v.Cols), make([]float32, v.Rows)
 	for n := range v.Rows {
 		kernel.AddScaled(spectrum, v.Row(n), 1/float32(v.Rows))
-		level := float32(kernel.Sum(v.Row(n))) / float32(v.Cols*k)
+		levels[n] = float32(kernel.Sum(v.Row(n))) / float32(v.Cols*k)
+	}
+	fits := make(Fits, restarts)
+	for i := range fits {
+		f := Factors{kernel.NewMatrix(k, v.Cols), kernel.NewMatrix(v.Rows, k), sources}
+		for n, level := range levels {
+			for j := range k {
+				f.H.Row(n)[j] = max(level*(0.5+rng.Float32()), Floor)
+			}
+		}
 		for j := range k {
-			f.H.Row(n)[j] = max(level*(0.5+rng.Float32()), Floor)
+			for bin, x := range spectrum {
+				f.W.Row(j)[bin] = max(x*(0.2+1.6*rng.Float32()), Floor)
+			}
 		}
+		fits[i] = f
 	}
-	for j := range k {
-		for bin, x := range spectrum {
-			f.W.Row(j)[bin] = max(x*(0.2+1.6*rng.Float32()), Floor)
-		}
-	}
-	return f
+	return fits
 }
 
 // Clone copies the factors.

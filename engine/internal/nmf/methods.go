@@ -70,16 +70,23 @@ func NewModel(ctx context.Context, in *method.Input, beta kernel.Beta) (*Model, 
 }
 
 // SetSketch implements method.Model.
-func (m *Model) SetSketch(_ context.Context, _ *sketch.Sketch, labels *sketch.Raster) error {
+func (m *Model) SetSketch(ctx context.Context, _ *sketch.Sketch, labels *sketch.Raster) error {
+	m.Problem.Targets = nil // so that two sets are never held at once
+	targets, err := RecordingTargets(ctx, m.in, labels, 1)
+	if err != nil {
+		return err
+	}
 	m.labels = labels
-	m.Ensemble.Take(NewTargets(labels.Row, m.in.Grid.Frames, m.in.Sources, m.in.Bins, float32(m.in.Values.Number("weight"))))
+	m.Take(targets)
 	m.convergence.Reset()
 	return nil
 }
 
 // Step implements method.Model.
-func (m *Model) Step(context.Context) (method.Status, error) {
-	m.Iterate()
+func (m *Model) Step(ctx context.Context) (method.Status, error) {
+	if err := m.IterateContext(ctx); err != nil {
+		return method.Status{}, err
+	}
 	return m.convergence.Observe(m.Cost()), nil
 }
 

@@ -1,6 +1,8 @@
 package nmf
 
 import (
+	"context"
+
 	"stemsketch/internal/dsp/kernel"
 	"stemsketch/internal/parallel"
 )
@@ -35,6 +37,8 @@ func newGradient(rows, cols int) Gradient {
 	return Gradient{kernel.NewMatrix(rows, cols), kernel.NewMatrix(rows, cols)}
 }
 
+func (g Gradient) sides() [2][]float32 { return [2][]float32{g.Numerator.Data, g.Denominator.Data} }
+
 func (g Gradient) clear() {
 	clear(g.Numerator.Data)
 	clear(g.Denominator.Data)
@@ -49,16 +53,32 @@ type Solver struct {
 
 // Iterate updates H and then W (Alg. 1). The cost never rises.
 func (s *Solver) Iterate(p *Problem, f Factors) {
-	g := s.Sweep(p, f, true, true)
+	_ = s.IterateContext(context.Background(), p, f) // only an ended context fails it
+}
+
+// IterateContext is Iterate for a spectrogram of any length. When ctx ends, it returns within a tile,
+// with some frames of H updated and W as it was.
+func (s *Solver) IterateContext(ctx context.Context, p *Problem, f Factors) error {
+	g, err := s.SweepContext(ctx, p, f, true, true)
+	if err != nil {
+		return err
+	}
 	if p.PenaliseW != nil {
 		p.PenaliseW(g.Numerator, g.Denominator, f.W)
 	}
 	Multiplicative(f.W, g.Numerator, g.Denominator)
+	return nil
 }
 
 // Sweep goes over V once. It updates H if asked to, and then gathers the gradient for W if asked
 // to, which stays valid until the next sweep.
 func (s *Solver) Sweep(p *Problem, f Factors, updateH, gatherW bool) Gradient {
+	g, _ := s.SweepContext(context.Background(), p, f, updateH, gatherW) // only an ended context fails it
+	return g
+}
+
+// SweepContext is Sweep, but returns within a tile when ctx ends.
+func (s *Solver) SweepContext(ctx context.Context, p *Problem, f Factors, updateH, gatherW bool) (Gradient, error) {
 	tiles := (p.V.Rows + tileFrames - 1) / tileFrames
 	runs := min(max(tiles/32, 4), 32, tiles)
 	s.prepare(f, runs)
@@ -68,6 +88,9 @@ func (s *Solver) Sweep(p *Problem, f Factors, updateH, gatherW bool) Gradient {
 			s.sums[run].clear()
 		}
 		for i := run * tiles / runs; i < (run+1)*tiles/runs; i++ {
+			if ctx.Err() != nil {
+				return
+			}
 			t.moveTo(p, f, i*tileFrames)
 			if updateH {
 				t.updateH()
@@ -77,16 +100,18 @@ func (s *Solver) Sweep(p *Problem, f Factors, updateH, gatherW bool) Gradient {
 			}
 		}
 	})
+	if err := ctx.Err(); err != nil {
+		return Gradient{}, err
+	}
 	total := s.sums[0]
 	if gatherW {
 		parallel.For(s.Threads, 2, func(_, side int) {
-			pick := func(g Gradient) []float32 { return [2]kernel.Matrix{g.Numerator, g.Denominator}[side].Data }
 			for _, sum := range s.sums[1:runs] {
-				kernel.Add(pick(total), pick(total), pick(sum))
+				kernel.Add(total.sides()[side], total.sides()[side], sum.sides()[side])
 			}
 		})
 	}
-	return total
+	return total, nil
 }
 
 func (s *Solver) prepare(f Factors, runs int) {

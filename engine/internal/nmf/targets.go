@@ -1,6 +1,10 @@
 package nmf
 
 import (
+	"context"
+
+	"stemsketch/engine/internal/method"
+	"stemsketch/engine/sketch"
 	"stemsketch/internal/dsp/kernel"
 )
 
@@ -33,6 +37,30 @@ func NewTargets(row func(frame int) []float32, frames, sources, bins int, lambda
 		targets[n] = known[&labels[0]]
 	}
 	return targets
+}
+
+// TargetCopies is the matrices in a Target, each as large as the row of labels that it comes from.
+const TargetCopies = 2
+
+// RecordingTargets returns the targets of a whole recording, at the setting weight. It fails if they
+// do not fit in memory beside the method's planes.
+func RecordingTargets(ctx context.Context, in *method.Input, labels *sketch.Raster, planes int) (Targets, error) {
+	if err := in.CheckMarksFitInMemory(planes, labels, TargetCopies); err != nil {
+		return nil, err
+	}
+	return NewTargetsContext(ctx, labels.Row, in.Grid.Frames, in.Sources, in.Bins, float32(in.Values.Number("weight")))
+}
+
+// NewTargetsContext is NewTargets, but gives up when ctx ends.
+func NewTargetsContext(ctx context.Context, row func(frame int) []float32, frames, sources, bins int, lambda float32) (Targets, error) {
+	untilCancelled := func(frame int) []float32 {
+		if ctx.Err() != nil {
+			return nil
+		}
+		return row(frame)
+	}
+	targets := NewTargets(untilCancelled, frames, sources, bins, lambda)
+	return targets, ctx.Err()
 }
 
 func newTarget(labels kernel.Matrix, lambda float32) *Target {
@@ -88,6 +116,14 @@ func binTarget(weight, share, labels []float32) bool {
 		share[g] = (1-softening)*share[g] + softening/sources
 	}
 	return true
+}
+
+// at returns a frame's target, which is nil if the frame is unmarked or there are no targets.
+func (ts Targets) at(frame int) *Target {
+	if ts == nil {
+		return nil
+	}
+	return ts[frame]
 }
 
 // touch reports whether any of the targets has weight in the bins from, ..., to-1.

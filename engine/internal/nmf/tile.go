@@ -121,12 +121,13 @@ func (t *tile) formModel(from, to int) (marked bool) {
 	for g, part := range t.parts {
 		source := f.Source(g)
 		kernel.Mul(t.cut(part, to-from), source.H, source.W)
-		for n := 0; g > 0 && n < model.Rows; n++ {
+		if g == 0 {
+			continue
+		}
+		for n := range model.Rows {
 			kernel.Add(model.Row(n), sum.Row(n), part.Row(n))
 		}
-		if g > 0 {
-			sum = model
-		}
+		sum = model
 	}
 	return true
 }
@@ -140,7 +141,10 @@ func (t *tile) cost() (sum float64) {
 			copy(x, v)
 			Divergence(t.problem.Beta, x, t.q.Row(n), spare)
 			sum += kernel.Sum(x)
-			for g := 0; marked && t.targets[n].touches(from, to) && g < len(t.parts); g++ {
+			if !marked || !t.targets[n].touches(from, to) {
+				continue
+			}
+			for g := range t.parts {
 				kernel.Multiply(x, v, t.targets[n].Share.Row(g)[from:])
 				Divergence(t.problem.Beta, x, t.parts[g].Row(n), spare)
 				sum += kernel.Dot(x, t.targets[n].Weight.Row(g)[from:])

@@ -64,7 +64,10 @@ func (t *tile) eachViewedGradient(use func(p, q kernel.Matrix, k0, k1, from, to 
 			}
 			kernel.Mul(sourceP, s.back, p)
 			kernel.Mul(sourceQ, s.back, q)
-			for g := 0; t.targets != nil && t.targets[n].touches(from, to) && g < sources; g++ {
+			if !t.targets.at(n).touches(from, to) {
+				continue
+			}
+			for g := range sources {
 				beta.MarkedRatios(sourceP.Row(g), sourceQ.Row(g), sourceP.Row(g), sourceQ.Row(g), v, parts.Row(g),
 					t.targets[n].Weight.Row(g)[from:], t.targets[n].Share.Row(g)[from:], Epsilon)
 			}

@@ -16,6 +16,9 @@ import (
 // to give everything to one source.
 var candidates = []float64{0.001, 0.003, 0.009}
 
+// blurs are the parts of a solo's length over which each restart's outline is averaged.
+var blurs = []float64{0.5, 0.3, 0.7}
+
 // trialIterations is how long every candidate is fitted before one is kept.
 const trialIterations = 12
 
@@ -61,22 +64,32 @@ func newModel(ctx context.Context, in *method.Input) (method.Model, error) {
 		convergence: method.Convergence{Exactly: in.Iterations, Least: 20, Most: 40, Tolerance: 5e-4},
 	}
 	for i := range in.Restarts {
-		blur := sketch.Seconds(in.Values.Number("solo") * [...]float64{0.5, 0.3, 0.7}[i%3])
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		blur := sketch.Seconds(in.Values.Number("solo") * blurs[i%len(blurs)])
 		m.outlines = append(m.outlines, newOutline(in.Random(1+i), v, in.Grid, blur, in.Sources))
 	}
 	return m, nil
 }
 
 // SetSketch implements method.Model. It starts afresh, since a mark may show that a solo was none.
-func (m *model) SetSketch(_ context.Context, _ *sketch.Sketch, labels *sketch.Raster) error {
+func (m *model) SetSketch(ctx context.Context, _ *sketch.Sketch, labels *sketch.Raster) error {
 	in, rng := m.in, m.in.Random(0)
-	m.problem.Targets = nmf.NewTargets(labels.Row, in.Grid.Frames, in.Sources, in.Bins, float32(in.Values.Number("weight")))
-	starts := startAll(rng, m.problem.V, m.outlines, labels, in.Sources, in.Components)
+	m.problem.Targets = nil // so that two sets are never held at once
+	targets, err := nmf.RecordingTargets(ctx, in, labels, 1)
+	if err != nil {
+		return err
+	}
+	starts, err := startAll(ctx, rng, m.problem.V, m.outlines, labels, in.Sources, in.Components)
+	if err != nil {
+		return err
+	}
 	weights, block := candidates, int(in.Values.Number("block"))
 	if given := in.Values.Number("penalty"); given > 0 {
 		weights = []float64{given}
 	}
-	m.labels, m.trials = labels, nil
+	m.problem.Targets, m.labels, m.trials = targets, labels, nil
 	for _, weight := range weights {
 		m.trials = append(m.trials, trial{penalty{weight, block}, starts.Clone()})
 	}
@@ -87,11 +100,10 @@ func (m *model) SetSketch(_ context.Context, _ *sketch.Sketch, labels *sketch.Ra
 // Step implements method.Model.
 func (m *model) Step(ctx context.Context) (method.Status, error) {
 	for _, t := range m.trials {
-		if err := ctx.Err(); err != nil {
-			return method.Status{}, err
-		}
 		for _, f := range t.fits {
-			t.iterate(&m.solver, m.problem, f, m.slopes)
+			if err := t.iterate(ctx, &m.solver, m.problem, f, m.slopes); err != nil {
+				return method.Status{}, err
+			}
 		}
 	}
 	best := m.trials[0]

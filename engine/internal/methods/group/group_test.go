@@ -69,7 +69,9 @@ func TestThePenaltyLowersItsCostAndSilencesGroups(t *testing.T) {
 		f, last := nmf.RandomFactors(rand.New(rand.NewPCG(1, 1)), v, 2, 4), math.Inf(1)
 		f.Rescale()
 		for i := range 80 {
-			p.iterate(&solver, problem, f, slopes)
+			if err := p.iterate(t.Context(), &solver, problem, f, slopes); err != nil {
+				t.Fatal(err)
+			}
 			cost := solver.Cost(&problem, f) + p.value(f)
 			if !(cost <= last*(1+1e-5)) {
 				t.Fatalf("%+v: iteration %d raised the cost from %g to %g", p, i, last, cost)

@@ -1,6 +1,7 @@
 package group
 
 import (
+	"context"
 	"math"
 
 	"stemsketch/engine/internal/nmf"
@@ -63,7 +64,7 @@ func (p penalty) slopes(dst kernel.Matrix, f nmf.Factors) {
 }
 
 // iterate is one round of Alg. 2. slopes is scratch memory shaped like H.
-func (p penalty) iterate(solver *nmf.Solver, problem nmf.Problem, f nmf.Factors, slopes kernel.Matrix) {
+func (p penalty) iterate(ctx context.Context, solver *nmf.Solver, problem nmf.Problem, f nmf.Factors, slopes kernel.Matrix) error {
 	p.slopes(slopes, f)
 	problem.PenaliseH = func(_, denominator, _ kernel.Matrix, first int) {
 		for n := range denominator.Rows {
@@ -80,6 +81,9 @@ func (p penalty) iterate(solver *nmf.Solver, problem nmf.Problem, f nmf.Factors,
 			kernel.Affine(denominator.Row(k), denominator.Row(k), 1, r[k]/float32(w.Cols))
 		}
 	}
-	solver.Iterate(&problem, f)
+	if err := solver.IterateContext(ctx, &problem, f); err != nil {
+		return err
+	}
 	f.Rescale()
+	return nil
 }

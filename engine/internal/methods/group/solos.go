@@ -1,6 +1,7 @@
 package group
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -12,8 +13,8 @@ import (
 // From a random start, Alg. 2 seldom finds the sources. So each group starts from a solo: frames in
 // which one source seems to play alone.
 
-// explain fits each row of power as a mixture of the solos' means.
-func explain(solver *nmf.Solver, power kernel.Matrix, solos []cluster) (*nmf.Problem, nmf.Factors) {
+// explain fits each row of power as a mixture of the solos' means. If ctx ends, the fit is unfinished.
+func explain(ctx context.Context, solver *nmf.Solver, power kernel.Matrix, solos []cluster) (*nmf.Problem, nmf.Factors) {
 	f := nmf.Factors{W: kernel.NewMatrix(len(solos), power.Cols), H: kernel.NewMatrix(power.Rows, len(solos)), Sources: len(solos)}
 	for g, solo := range solos {
 		copy(f.W.Row(g), solo.mean)
@@ -21,14 +22,16 @@ func explain(solver *nmf.Solver, power kernel.Matrix, solos []cluster) (*nmf.Pro
 	kernel.Fill(f.H.Data, 1/float32(len(solos)))
 	p := &nmf.Problem{V: power, Beta: kernel.ItakuraSaito}
 	for range 20 {
-		solver.Sweep(p, f, true, false)
+		if _, err := solver.SweepContext(ctx, p, f, true, false); err != nil {
+			break
+		}
 	}
 	return p, f
 }
 
 // findSolos fills the empty places of solos with those clusters whose mixtures best explain the
 // recording. A cluster in which two sources play cannot explain either alone, and so loses.
-func (o outline) findSolos(solos []cluster) {
+func (o outline) findSolos(ctx context.Context, solos []cluster) {
 	var sounding []int
 	for _, c := range o.clusters {
 		sounding = append(sounding, c.frames...)
@@ -49,7 +52,7 @@ func (o outline) findSolos(solos []cluster) {
 			for _, c := range o.clusters {
 				trial := slices.Clone(solos)
 				trial[g] = c
-				if cost := solver.Cost(explain(&solver, sample, trial)); cost < least {
+				if cost := solver.Cost(explain(ctx, &solver, sample, trial)); cost < least {
 					least, solos[g] = cost, c
 				}
 			}

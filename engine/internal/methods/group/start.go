@@ -1,6 +1,7 @@
 package group
 
 import (
+	"context"
 	"math/rand/v2"
 
 	"stemsketch/engine/internal/nmf"
@@ -10,18 +11,21 @@ import (
 
 // startAll starts a fit from each outline's solos. The first fit's groups go to the sources whose
 // marks they agree with, and the others follow the first, so that their masks can be averaged.
-func startAll(rng *rand.Rand, v kernel.Matrix, outlines []outline, labels *sketch.Raster, sources, perSource int) (fits nmf.Fits) {
+func startAll(ctx context.Context, rng *rand.Rand, v kernel.Matrix, outlines []outline, labels *sketch.Raster, sources, perSource int) (fits nmf.Fits, err error) {
 	solver, claims := &nmf.Solver{Threads: 1}, outlines[0].claims(labels, sources)
 	wanted := func(frame int) kernel.Matrix { return claims[frame] }
 	for i, o := range outlines {
 		found := o.markedSolos(claims, sources)
-		o.findSolos(found)
-		_, coarse := explain(solver, o.power, found)
+		o.findSolos(ctx, found)
+		_, coarse := explain(ctx, solver, o.power, found)
 		var solos []cluster
 		for _, group := range match(wanted, coarse) {
 			solos = append(solos, found[group])
 		}
-		_, coarse = explain(solver, o.power, solos)
+		_, coarse = explain(ctx, solver, o.power, solos)
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
 		fits = append(fits, start(rng, v, solos, coarse.H, perSource))
 		if i == 0 {
 			shares := kernel.NewMatrix(sources, o.power.Cols)
@@ -31,7 +35,7 @@ func startAll(rng *rand.Rand, v kernel.Matrix, outlines []outline, labels *sketc
 			}
 		}
 	}
-	return fits
+	return fits, nil
 }
 
 // match gives each source a group, by swaps that raise the agreement between the groups' shares

@@ -1,6 +1,7 @@
 package guided
 
 import (
+	"context"
 	"math"
 
 	"stemsketch/engine/internal/method"
@@ -22,7 +23,7 @@ const (
 
 // adapt brings the examples' magnitudes (frames × bins, with a mean of 1; no rows for a source without
 // one) closer to the sources in v, and into the units of v.
-func adapt(examples []kernel.Matrix, v kernel.Matrix, beta kernel.Beta, in *method.Input) {
+func adapt(ctx context.Context, examples []kernel.Matrix, v kernel.Matrix, beta kernel.Beta, in *method.Input) error {
 	mixture, scale := v, float32(1)
 	if beta == kernel.ItakuraSaito {
 		mixture = v.Clone()
@@ -30,12 +31,22 @@ func adapt(examples []kernel.Matrix, v kernel.Matrix, beta kernel.Beta, in *meth
 		scale = method.Normalise(mixture)
 	}
 	for _, example := range examples {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
 		loosen(example, float64(in.Grid.Time(1)))
 		kernel.Affine(example.Data, example.Data, 1/float32(len(examples)), 0)
 	}
-	matchTimbre(examples, mixture)
-	tune(examples, mixture, min(int(tuningHertz/in.Grid.Freq(1))+2, v.Cols), in.Threads)
-	matchTimbre(examples, mixture)
+	if err := matchTimbre(ctx, examples, mixture); err != nil {
+		return err
+	}
+	tuningBins := min(int(tuningHertz/in.Grid.Freq(1))+2, v.Cols)
+	if err := tune(ctx, examples, mixture, tuningBins, in.Threads); err != nil {
+		return err
+	}
+	if err := matchTimbre(ctx, examples, mixture); err != nil {
+		return err
+	}
 	for _, example := range examples {
 		kernel.AddScaled(example.Data, mixture.Data, exampleFloor)
 		if beta == kernel.ItakuraSaito {
@@ -43,6 +54,7 @@ func adapt(examples []kernel.Matrix, v kernel.Matrix, beta kernel.Beta, in *meth
 			kernel.Multiply(example.Data, example.Data, example.Data)
 		}
 	}
+	return nil
 }
 
 // loosen spreads magnitudes over nearby frequencies and later frames. Higher bins take more and wider
@@ -72,7 +84,7 @@ func loosen(v kernel.Matrix, hopSeconds float64) {
 // matchTimbre gives each example the smooth equalisation with which their sum best fits the mixture
 // under KL. One curve serves all of a source's notes, so those that sound alone teach it for those
 // whose partials overlap.
-func matchTimbre(examples []kernel.Matrix, mixture kernel.Matrix) {
+func matchTimbre(ctx context.Context, examples []kernel.Matrix, mixture kernel.Matrix) error {
 	var given []kernel.Matrix
 	unexplained := float32(leastUnexplained)
 	for _, v := range examples {
@@ -92,6 +104,9 @@ func matchTimbre(examples []kernel.Matrix, mixture kernel.Matrix) {
 		smooth(denominator.Row(g))
 	}
 	for range timbreSteps {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
 		numerator.Clear()
 		for n := range mixture.Rows {
 			kernel.Affine(ratio, mixture.Row(n), unexplained, 1e-9)
@@ -116,6 +131,7 @@ func matchTimbre(examples []kernel.Matrix, mixture kernel.Matrix) {
 			kernel.Multiply(v.Row(n), v.Row(n), gains.Row(g))
 		}
 	}
+	return nil
 }
 
 // smooth is a low-pass filter along a spectrum, up and then down, whose reach grows with the frequency.

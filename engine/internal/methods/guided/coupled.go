@@ -33,7 +33,7 @@ func newCoupling(examples []kernel.Matrix, v kernel.Matrix) *coupling {
 	return c
 }
 
-func (c *coupling) take(marks nmf.Targets) {
+func (c *coupling) setMarks(marks nmf.Targets) {
 	c.marks, c.targets = marks, make(nmf.Targets, len(marks))
 	for n, t := range c.unmixed {
 		c.targets[n] = t

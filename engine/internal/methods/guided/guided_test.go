@@ -57,7 +57,7 @@ func TestCouplingAddsTheExamplesToTheMarks(t *testing.T) {
 		kernel.Fill(labels[5:20], 1)
 		marks := nmf.NewTargets(func(n int) []float32 { return [][]float32{labels, nil}[n%2] }, frames, 2, bins, 0.5)
 		c := newCoupling([]kernel.Matrix{example, {}}, v)
-		c.take(marks)
+		c.setMarks(marks)
 		c.weigh(5)
 		gradient := func(p nmf.Problem, f nmf.Factors) kernel.Matrix {
 			g := new(nmf.Solver).Sweep(&p, f, false, true)
@@ -90,7 +90,9 @@ func TestTuningFollowsAVibrato(t *testing.T) {
 	mixture, example := tone(func(n int) float64 { return 50 + math.Sin(float64(n)/2) }), tone(func(int) float64 { return 50 })
 	likeness := func() float64 { return kernel.Dot(mixture.Data, example.Data) / kernel.Dot(mixture.Data, mixture.Data) }
 	before := likeness()
-	tune([]kernel.Matrix{{}, example}, mixture, bins, 1)
+	if err := tune(t.Context(), []kernel.Matrix{{}, example}, mixture, bins, 1); err != nil {
+		t.Fatal(err)
+	}
 	if before > 0.5 || likeness() < 0.85 {
 		t.Errorf("the likeness went from %.2f to %.2f", before, likeness())
 	}
@@ -104,7 +106,9 @@ func TestTimbreIsMatchedToTheSources(t *testing.T) {
 		copy(mixture.Row(n), examples[1].Row(n))
 		kernel.AddScaled(mixture.Row(n)[:16], examples[0].Row(n), 4)
 	}
-	matchTimbre(examples, mixture)
+	if err := matchTimbre(t.Context(), examples, mixture); err != nil {
+		t.Fatal(err)
+	}
 	if low, high := examples[0].Row(0)[2]/before.Row(0)[2], examples[0].Row(0)[60]/before.Row(0)[60]; low < 3 || high > 0.3 {
 		t.Errorf("the gains are %.2f and %.2f, for 4 and 0", low, high)
 	}

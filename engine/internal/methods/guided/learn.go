@@ -35,6 +35,9 @@ func learn(ctx context.Context, in *method.Input, v kernel.Matrix, beta kernel.B
 	}
 	unlike := slices.Clone(lengths) // how much of each frame the nearest spectrum so far leaves
 	for k := range components {
+		if err := ctx.Err(); err != nil {
+			return nmf.Factors{}, err
+		}
 		n, w := draw(unlike, rng.Float64()), f.W.Row(k)
 		kernel.Affine(w, w, 0.02, 0)
 		kernel.AddScaled(w, v.Row(n), float32(float64(v.Cols)/(kernel.Sum(v.Row(n))+1e-20)))
@@ -45,11 +48,13 @@ func learn(ctx context.Context, in *method.Input, v kernel.Matrix, beta kernel.B
 		}
 	}
 	solver, problem := nmf.Solver{Threads: in.Threads}, nmf.Problem{V: v, Beta: beta}
-	for step := 0; step < learningSteps && ctx.Err() == nil; step++ {
-		solver.Iterate(&problem, f)
+	for range learningSteps {
+		if err := solver.IterateContext(ctx, &problem, f); err != nil {
+			return nmf.Factors{}, err
+		}
 	}
 	f.Rescale()
-	return f, ctx.Err()
+	return f, nil
 }
 
 // draw picks an index in proportion to its weight, given a uniform number from 0 to 1.

@@ -63,9 +63,12 @@ type model struct {
 	convergence method.Convergence
 }
 
+// planesHeld counts the mixture in two units, and each source's example and its share of the mixture.
+func planesHeld(in *method.Input) int { return 2 + 2*in.Sources }
+
 // newModel analyses the recording.
 func newModel(ctx context.Context, in *method.Input) (m *model, err error) {
-	if err := in.CheckFitsInMemory(2 + 2*in.Sources); err != nil {
+	if err := in.CheckFitsInMemory(planesHeld(in)); err != nil {
 		return nil, err
 	}
 	m = &model{
@@ -79,6 +82,11 @@ func newModel(ctx context.Context, in *method.Input) (m *model, err error) {
 
 // SetSketch implements method.Model. It reads and learns the examples again only if they have changed.
 func (m *model) SetSketch(ctx context.Context, s *sketch.Sketch, labels *sketch.Raster) error {
+	m.marks = nil // so that two sets are never held at once
+	marks, err := nmf.RecordingTargets(ctx, m.in, labels, planesHeld(m.in))
+	if err != nil {
+		return err
+	}
 	if m.start == nil || !slices.Equal(m.start.hints, hintsOf(s)) {
 		st, err := m.newStart(ctx, s)
 		if err != nil {
@@ -93,17 +101,16 @@ func (m *model) SetSketch(ctx context.Context, s *sketch.Sketch, labels *sketch.
 	for i, f := range m.fits {
 		f.Revive(m.start.fits[i])
 	}
-	m.labels, m.status = labels, method.Status{}
-	m.marks = nmf.NewTargets(labels.Row, m.in.Grid.Frames, m.in.Sources, m.in.Bins, float32(m.in.Values.Number("weight")))
+	m.labels, m.marks, m.status = labels, marks, method.Status{}
 	if m.coupling != nil {
-		m.coupling.take(m.marks)
+		m.coupling.setMarks(m.marks)
 	}
 	m.convergence.Reset()
 	return nil
 }
 
 // Step implements method.Model. The cost is that of the mixture and the marks, without the examples.
-func (m *model) Step(context.Context) (method.Status, error) {
+func (m *model) Step(ctx context.Context) (method.Status, error) {
 	λ, strategy := float32(m.in.Values.Number("guidance")), m.in.Values["strategy"]
 	if m.in.Values["schedule"] == "falling" {
 		λ *= float32(1 - m.status.Progress)
@@ -119,7 +126,9 @@ func (m *model) Step(context.Context) (method.Status, error) {
 	}
 	for i, f := range m.fits {
 		m.start.constrain(&problem, m.start.fits[i], strategy == "supervised", ψ, λ)
-		m.solver.Iterate(&problem, f)
+		if err := m.solver.IterateContext(ctx, &problem, f); err != nil {
+			return method.Status{}, err
+		}
 		f.Rescale()
 	}
 	m.status = m.convergence.Observe(m.solver.SampledCost(&plain, m.fits[0]))

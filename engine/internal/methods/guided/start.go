@@ -67,10 +67,7 @@ func (m *model) newStart(ctx context.Context, s *sketch.Sketch) (*start, error) 
 		}
 		per = max(per, spectra[g].Rows+min(st.examples[g].Rows, 1)*in.Components)
 	}
-	rng := in.Random(0)
-	for range in.Restarts {
-		st.fits = append(st.fits, nmf.RandomFactors(rng, m.v, sources, per))
-	}
+	st.fits = nmf.RandomFits(in.Random(0), m.v, sources, per, in.Restarts)
 	for g := range sources {
 		rest := run{g * per, (g + 1) * per}
 		if st.examples[g].Rows > 0 {
@@ -116,8 +113,7 @@ func (m *model) readExamples(ctx context.Context, s *sketch.Sketch, st *start) e
 			st.notices = append(st.notices, fmt.Sprintf("The example of %q %s.", source.Name, strings.Join(done, " and ")))
 		}
 	}
-	adapt(st.examples, m.v, m.beta, m.in)
-	return nil
+	return adapt(ctx, st.examples, m.v, m.beta, m.in)
 }
 
 func (st *start) learnExample(ctx context.Context, m *model, g int, into run) error {

@@ -1,6 +1,7 @@
 package guided
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -19,13 +20,13 @@ const (
 // tune bends every frame of each example, by up to half a semitone, to where it best explains the
 // lowest bins of the mixture beside the others. So an example takes on its source's intonation and
 // vibrato. Shapes are as in matchTimbre.
-func tune(examples []kernel.Matrix, mixture kernel.Matrix, bins, threads int) {
+func tune(ctx context.Context, examples []kernel.Matrix, mixture kernel.Matrix, bins, threads int) error {
 	for g, v := range examples {
 		if v.Rows == 0 {
 			continue
 		}
 		fits := kernel.NewMatrix(v.Rows, 2*tuningSteps+1)
-		parallel.For(threads, v.Rows, func(_, n int) {
+		err := parallel.ForContext(ctx, threads, v.Rows, func(_, n int) {
 			spare := method.Borrow(3 * bins)
 			defer method.Return(spare)
 			rest, bent, logs := (*spare)[:bins], (*spare)[bins:2*bins], (*spare)[2*bins:]
@@ -42,12 +43,16 @@ func tune(examples []kernel.Matrix, mixture kernel.Matrix, bins, threads int) {
 				fits.Row(n)[i] = float32(kernel.Dot(logs, mixture.Row(n)) - kernel.Sum(bent)) // -KL, but for a constant
 			}
 		})
+		if err != nil {
+			return err
+		}
 		before := make([]float32, v.Cols)
 		for n, i := range smoothest(fits, float32(tuningCost*kernel.Sum(v.Data)/float64(v.Rows))) {
 			copy(before, v.Row(n))
 			bend(v.Row(n), before, i-tuningSteps)
 		}
 	}
+	return nil
 }
 
 // bend fills dst with a spectrum raised by some tuning steps.

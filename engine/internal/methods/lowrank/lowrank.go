@@ -32,12 +32,15 @@ type model struct {
 	tiles       []*tile
 	x           []kernel.Matrix // by source
 	raster      *sketch.Raster
-	solve       func() (cost float64, err error)
+	solve       func(ctx context.Context) (cost float64, err error)
 	convergence method.Convergence
 }
 
+// planesHeld counts the mixture and, for each source, the solver's two planes and two snapshots.
+func planesHeld(in *method.Input) int { return 1 + 4*in.Sources }
+
 func newModel(ctx context.Context, in *method.Input) (*model, error) {
-	if err := in.CheckFitsInMemory(1 + 4*in.Sources); err != nil { // the solver's two, and two snapshots
+	if err := in.CheckFitsInMemory(planesHeld(in)); err != nil {
 		return nil, err
 	}
 	if in.Values["solver"] == "subgradient" && min(in.Grid.Frames, in.Bins) > maxFullSide {
@@ -66,9 +69,14 @@ func newModel(ctx context.Context, in *method.Input) (*model, error) {
 
 // SetSketch implements method.Model. It starts afresh: the problem is convex, and the
 // first steps would wipe out the detail of a warm start.
-func (m *model) SetSketch(_ context.Context, _ *sketch.Sketch, labels *sketch.Raster) error {
+func (m *model) SetSketch(ctx context.Context, _ *sketch.Sketch, labels *sketch.Raster) error {
+	if err := m.in.CheckMarksFitInMemory(planesHeld(m.in), labels, 0); err != nil {
+		return err
+	}
 	m.raster, m.labels = labels, labels.Row
-	m.startLazily(m.tiles, m.x)
+	if err := m.startLazily(ctx, m.tiles, m.x); err != nil {
+		return err
+	}
 	if m.in.Values["solver"] == "subgradient" {
 		m.solve = (&subgradient{problem: &m.problem, tiles: m.tiles, x: m.x, first: m.in.Values.Number("step")}).step
 		m.convergence = method.Convergence{Exactly: m.in.Iterations, Least: 300, Most: 300}
@@ -80,9 +88,12 @@ func (m *model) SetSketch(_ context.Context, _ *sketch.Sketch, labels *sketch.Ra
 }
 
 // Step implements method.Model.
-func (m *model) Step(context.Context) (method.Status, error) {
-	cost, err := m.solve()
-	return m.convergence.Observe(cost / float64(m.v.Rows*m.v.Cols)), err
+func (m *model) Step(ctx context.Context) (method.Status, error) {
+	cost, err := m.solve(ctx)
+	if err != nil {
+		return method.Status{}, err
+	}
+	return m.convergence.Observe(cost / float64(m.v.Rows*m.v.Cols)), nil
 }
 
 // Estimate implements method.Model.

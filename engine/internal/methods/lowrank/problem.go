@@ -1,6 +1,8 @@
 package lowrank
 
 import (
+	"context"
+
 	"stemsketch/internal/dsp/kernel"
 	"stemsketch/internal/parallel"
 )
@@ -50,15 +52,15 @@ func (p *problem) planes(frames int) []kernel.Matrix {
 }
 
 // eachTile covers the frames on all threads, and sums what do returns in a fixed order.
-func (p *problem) eachTile(tiles []*tile, do func(t *tile, from, to int) float64) (sum float64) {
+func (p *problem) eachTile(ctx context.Context, tiles []*tile, do func(t *tile, from, to int) float64) (sum float64, err error) {
 	parts := make([]float64, (p.v.Rows+tileFrames-1)/tileFrames)
-	parallel.For(p.threads, len(parts), func(worker, job int) {
+	err = parallel.ForContext(ctx, p.threads, len(parts), func(worker, job int) {
 		parts[job] = do(tiles[worker], job*tileFrames, min((job+1)*tileFrames, p.v.Rows))
 	})
 	for _, part := range parts {
 		sum += part
 	}
-	return sum
+	return sum, err
 }
 
 // limit finds a frame's floor and room, and in rest what the floors leave of V. A source has at
@@ -149,8 +151,8 @@ func (t *tile) findShift(i int, pull float32) {
 }
 
 // constrain moves x to the nearest point that agrees with the marks.
-func (p *problem) constrain(tiles []*tile, x []kernel.Matrix) {
-	p.eachTile(tiles, func(t *tile, from, to int) float64 {
+func (p *problem) constrain(ctx context.Context, tiles []*tile, x []kernel.Matrix) error {
+	_, err := p.eachTile(ctx, tiles, func(t *tile, from, to int) float64 {
 		for n := from; n < to; n++ {
 			for g, point := range t.points {
 				copy(point.Row(0), x[g].Row(n))
@@ -162,12 +164,13 @@ func (p *problem) constrain(tiles []*tile, x []kernel.Matrix) {
 		}
 		return 0
 	})
+	return err
 }
 
 // startLazily sets x to the paper's lazy estimate: an equal split, but for the marks.
-func (p *problem) startLazily(tiles []*tile, x []kernel.Matrix) {
+func (p *problem) startLazily(ctx context.Context, tiles []*tile, x []kernel.Matrix) error {
 	for _, plane := range x {
 		kernel.Affine(plane.Data, p.v.Data, 1/float32(p.sources), 0)
 	}
-	p.constrain(tiles, x)
+	return p.constrain(ctx, tiles, x)
 }

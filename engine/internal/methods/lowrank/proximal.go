@@ -1,6 +1,7 @@
 package lowrank
 
 import (
+	"context"
 	"errors"
 	"math"
 
@@ -39,10 +40,10 @@ func newProximal(p *problem, tiles []*tile, x []kernel.Matrix, rank int) *proxim
 }
 
 // step returns an upper bound on the objective.
-func (s *proximal) step() (float64, error) {
+func (s *proximal) step(ctx context.Context) (float64, error) {
 	failures, squares := make([]error, s.sources), make([]float64, s.sources)
 	parallel.For(s.threads, s.sources, func(_, g int) {
-		failures[g] = s.subspaces[g].follow(s.ahead[g], max(parallel.Workers(s.threads)/s.sources, 1))
+		failures[g] = s.subspaces[g].follow(ctx, s.ahead[g], max(parallel.Workers(s.threads)/s.sources, 1))
 		squares[g] = kernel.Dot(s.ahead[g].Data, s.ahead[g].Data)
 	})
 	if err := errors.Join(failures...); err != nil {
@@ -55,7 +56,7 @@ func (s *proximal) step() (float64, error) {
 	}
 	s.steps++
 	momentum, pull := float32(s.steps-1)/float32(s.steps+2), float32(2*s.tau/s.lambda)
-	misfit := s.eachTile(s.tiles, func(t *tile, from, to int) (misfit float64) {
+	misfit, err := s.eachTile(ctx, s.tiles, func(t *tile, from, to int) (misfit float64) {
 		for g, sub := range s.subspaces {
 			kernel.Mul(t.points[g].RowRange(0, to-from), sub.left.RowRange(from, to), sub.right)
 		}
@@ -70,7 +71,7 @@ func (s *proximal) step() (float64, error) {
 		}
 		return misfit
 	})
-	return misfit + s.lambda*norms, nil
+	return misfit + s.lambda*norms, err
 }
 
 func (s *proximal) cool() {

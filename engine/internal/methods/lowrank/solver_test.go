@@ -1,6 +1,7 @@
 package lowrank
 
 import (
+	"context"
 	"math"
 	"math/rand/v2"
 	"testing"
@@ -54,13 +55,15 @@ func puzzle(frames, bins int) (p *problem, truth []kernel.Matrix) {
 	return p, truth
 }
 
-func solve(t *testing.T, p *problem, steps int, solver func(tiles []*tile, x []kernel.Matrix) func() (float64, error)) []kernel.Matrix {
+func solve(t *testing.T, p *problem, steps int, solver func(tiles []*tile, x []kernel.Matrix) func(context.Context) (float64, error)) []kernel.Matrix {
 	t.Helper()
 	tiles, x := p.newTiles(), p.planes(p.v.Rows)
-	p.startLazily(tiles, x)
+	if err := p.startLazily(t.Context(), tiles, x); err != nil {
+		t.Fatal(err)
+	}
 	step := solver(tiles, x)
 	for range steps {
-		if _, err := step(); err != nil {
+		if _, err := step(t.Context()); err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -68,7 +71,7 @@ func solve(t *testing.T, p *problem, steps int, solver func(tiles []*tile, x []k
 }
 
 func solveProximal(t *testing.T, p *problem, rank int) []kernel.Matrix {
-	return solve(t, p, 120, func(tiles []*tile, x []kernel.Matrix) func() (float64, error) {
+	return solve(t, p, 120, func(tiles []*tile, x []kernel.Matrix) func(context.Context) (float64, error) {
 		return newProximal(p, tiles, x, rank).step
 	})
 }
@@ -76,7 +79,7 @@ func solveProximal(t *testing.T, p *problem, rank int) []kernel.Matrix {
 func TestBothSolversReachTheSameObjective(t *testing.T) {
 	for _, shape := range [][2]int{{30, 41}, {41, 30}} {
 		p, _ := puzzle(shape[0], shape[1])
-		want := objective(p, solve(t, p, 500, func(tiles []*tile, x []kernel.Matrix) func() (float64, error) {
+		want := objective(p, solve(t, p, 500, func(tiles []*tile, x []kernel.Matrix) func(context.Context) (float64, error) {
 			return (&subgradient{problem: p, tiles: tiles, x: x, first: 8}).step
 		}))
 		for _, rank := range []int{12, maxRank} {
@@ -139,7 +142,9 @@ func TestWeakMarksAreBounds(t *testing.T) {
 	labels := []float32{0.5, -0.75, 0, 0}
 	p := &problem{v: kernel.Packed([]float32{8, 8}, 1, 2), labels: func(int) []float32 { return labels }, sources: 2, threads: 1}
 	x := []kernel.Matrix{kernel.Packed([]float32{1, 7}, 1, 2), kernel.Packed([]float32{7, 1}, 1, 2)}
-	p.constrain(p.newTiles(), x)
+	if err := p.constrain(t.Context(), p.newTiles(), x); err != nil {
+		t.Fatal(err)
+	}
 	if got := [4]float32(append(x[0].Data, x[1].Data...)); got != [4]float32{4, 2, 4, 1} {
 		t.Errorf("got %v", got)
 	}
@@ -149,7 +154,7 @@ func TestTheSubspaceFindsTheLeadingSingularValues(t *testing.T) {
 	p, _ := puzzle(50, 300)
 	s, want := newSubspace(50, 300, 8), singularValues(p.v)
 	for range 3 {
-		if err := s.follow(p.v, 2); err != nil {
+		if err := s.follow(t.Context(), p.v, 2); err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -169,7 +174,7 @@ func TestPolarMatchesTheSVD(t *testing.T) {
 		svd.UTo(&u)
 		svd.VTo(&v)
 		want.Mul(&u, v.T())
-		got, norm, err := polar(x)
+		got, norm, err := polar(t.Context(), x)
 		if err != nil || !mat.EqualApprox(double(got), &want, 1e-4) || math.Abs(norm-floats.Sum(svd.Values(nil))) > 1e-6 {
 			t.Errorf("%v: the direction or the norm %g is wrong (error: %v)", shape, norm, err)
 		}

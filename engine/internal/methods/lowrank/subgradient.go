@@ -1,6 +1,7 @@
 package lowrank
 
 import (
+	"context"
 	"errors"
 	"math"
 
@@ -23,15 +24,15 @@ type subgradient struct {
 }
 
 // step returns the objective before the step.
-func (s *subgradient) step() (float64, error) {
+func (s *subgradient) step(ctx context.Context) (float64, error) {
 	directions, norms, failures := make([]kernel.Matrix, s.sources), make([]float64, s.sources), make([]error, s.sources)
-	parallel.For(s.threads, s.sources, func(_, g int) { directions[g], norms[g], failures[g] = polar(s.x[g]) })
+	parallel.For(s.threads, s.sources, func(_, g int) { directions[g], norms[g], failures[g] = polar(ctx, s.x[g]) })
 	if err := errors.Join(failures...); err != nil {
 		return 0, err
 	}
 	s.steps++
 	length := float32(s.first / float64(s.steps))
-	cost := s.eachTile(s.tiles, func(t *tile, from, to int) (misfit float64) {
+	cost, err := s.eachTile(ctx, s.tiles, func(t *tile, from, to int) (misfit float64) {
 		for n := from; n < to; n++ {
 			residual := t.spare
 			copy(residual, s.v.Row(n))
@@ -46,25 +47,32 @@ func (s *subgradient) step() (float64, error) {
 		}
 		return misfit
 	})
-	s.constrain(s.tiles, s.x)
+	if err != nil {
+		return 0, err
+	}
 	for _, norm := range norms {
 		cost += s.lambda * norm
 	}
-	return cost, nil
+	return cost, s.constrain(ctx, s.tiles, s.x)
 }
 
 // polar gives UVᵀ, a subgradient of the nuclear norm at x = UΣVᵀ, and the norm. It decomposes the
 // Gram matrix of the shorter side, which for spectrograms is much faster than gonum's SVD.
-func polar(x kernel.Matrix) (direction kernel.Matrix, norm float64, err error) {
+func polar(ctx context.Context, x kernel.Matrix) (direction kernel.Matrix, norm float64, err error) {
 	wide := x.Rows <= x.Cols
-	var gram mat.SymDense
-	if wide {
-		gram.SymOuterK(1, double(x))
-	} else {
-		gram.SymOuterK(1, double(x).T())
+	gram := mat.NewSymDense(min(x.Rows, x.Cols), nil)
+	err = inChunks(ctx, 1, max(x.Rows, x.Cols), 256, func(from, to int) {
+		if wide {
+			gram.SymRankK(gram, 1, double(x.ColRange(from, to)))
+		} else {
+			gram.SymRankK(gram, 1, double(x.RowRange(from, to)).T())
+		}
+	})
+	if err != nil {
+		return direction, 0, err
 	}
 	var eigen mat.EigenSym
-	if !eigen.Factorize(&gram, true) {
+	if !eigen.Factorize(gram, true) {
 		return direction, 0, errNotFinite
 	}
 	var vectors mat.Dense

@@ -1,6 +1,7 @@
 package lowrank
 
 import (
+	"context"
 	"errors"
 	"math"
 	"math/rand/v2"
@@ -36,21 +37,27 @@ func newSubspace(frames, bins, rank int) *subspace {
 	return s
 }
 
-func (s *subspace) follow(y kernel.Matrix, threads int) error {
+func (s *subspace) follow(ctx context.Context, y kernel.Matrix, threads int) error {
 	rank := len(s.values)
-	inChunks(threads, y.Rows, 48, func(from, to int) {
+	err := inChunks(ctx, threads, y.Rows, 48, func(from, to int) {
 		p := s.left.RowRange(from, to)
 		p.Clear()
 		kernel.MulAddTB(p, y.RowRange(from, to), s.right)
 	})
+	if err != nil {
+		return err
+	}
 	if err := orthonormalise(s.p, s.left); err != nil {
 		return err
 	}
-	inChunks(threads, y.Cols, 256, func(from, to int) {
+	err = inChunks(ctx, threads, y.Cols, 256, func(from, to int) {
 		b := s.b.ColRange(from, to)
 		b.Clear()
 		kernel.MulAddTA(b, s.p, y.ColRange(from, to))
 	})
+	if err != nil {
+		return err
+	}
 	gram := kernel.NewMatrix(rank, rank)
 	kernel.MulAddTB(gram, s.b, s.b)
 	var eigen mat.EigenSym
@@ -122,6 +129,6 @@ func single(d mat.Matrix) kernel.Matrix {
 	return m
 }
 
-func inChunks(threads, n, size int, do func(from, to int)) {
-	parallel.For(threads, (n+size-1)/size, func(_, job int) { do(job*size, min((job+1)*size, n)) })
+func inChunks(ctx context.Context, threads, n, size int, do func(from, to int)) error {
+	return parallel.ForContext(ctx, threads, (n+size-1)/size, func(_, job int) { do(job*size, min((job+1)*size, n)) })
 }

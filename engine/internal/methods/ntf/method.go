@@ -43,9 +43,9 @@ var Method = method.Declaration{
 
 // factoriser is one of the models, with all its restarts.
 type factoriser interface {
-	// take starts afresh if moved, and otherwise from the fit so far.
-	take(ctx context.Context, labels *sketch.Raster, places []place, moved bool) error
-	iterate() (cost float64)
+	// setMarks starts afresh if the sources have moved, and otherwise from the fit so far.
+	setMarks(ctx context.Context, labels *sketch.Raster, places []place, moved bool) error
+	iterate(ctx context.Context) (cost float64, err error)
 	// result copies the fits whose masks are to be averaged, and says where they put the sources.
 	result() ([]fit, []place)
 }
@@ -85,7 +85,7 @@ func (m *model) SetSketch(ctx context.Context, s *sketch.Sketch, labels *sketch.
 	places := placeSources(m.histogram, s, labels, m.in)
 	moved := !reflect.DeepEqual(places, m.places)
 	m.places = nil // so that the next SetSketch starts afresh if this one is cut short
-	if err := m.take(ctx, labels, places, moved); err != nil {
+	if err := m.setMarks(ctx, labels, places, moved); err != nil {
 		return err
 	}
 	m.labels, m.places = labels, places
@@ -93,8 +93,12 @@ func (m *model) SetSketch(ctx context.Context, s *sketch.Sketch, labels *sketch.
 	return nil
 }
 
-func (m *model) Step(context.Context) (method.Status, error) {
-	status := m.convergence.Observe(m.iterate())
+func (m *model) Step(ctx context.Context) (method.Status, error) {
+	cost, err := m.iterate(ctx)
+	if err != nil {
+		return method.Status{}, err
+	}
+	status := m.convergence.Observe(cost)
 	if m.histogram.Notice != "" {
 		status.Notices = []string{m.histogram.Notice + " Only the marks separate the sources."}
 	}

@@ -31,7 +31,7 @@ func noiseTensor(t *testing.T, beta kernel.Beta, model string) *tensor {
 	}
 	tensor, err := newTensor(t.Context(), in, beta, &stereo.Histogram{})
 	if err == nil {
-		err = tensor.take(t.Context(), sketch.Rasterize(&sketch.Sketch{Sources: make([]sketch.Source, 2)}, grid, 0), make([]place, 2), true)
+		err = tensor.setMarks(t.Context(), sketch.Rasterize(&sketch.Sketch{Sources: make([]sketch.Source, 2)}, grid, 0), make([]place, 2), true)
 	}
 	if err != nil {
 		t.Fatal(err)
@@ -59,7 +59,9 @@ func TestCostNeverRisesAndTheBestRestartIsKept(t *testing.T) {
 			tensor := noiseTensor(t, beta, model)
 			first := tensor.plainCost(tensor.fits[0])
 			for i, last := 0, first; i < 40; i++ {
-				tensor.iterate()
+				if _, err := tensor.iterate(t.Context()); err != nil {
+					t.Fatal(err)
+				}
 				cost := tensor.plainCost(tensor.fits[0])
 				if !(cost <= last*(1+1e-6)) {
 					t.Fatalf("%s, β = %d: iteration %d raised the cost from %g to %g", model, beta, i, last, cost)

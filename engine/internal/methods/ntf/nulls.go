@@ -26,6 +26,7 @@ type nulls struct {
 	*nmf.Ensemble
 	in         *method.Input
 	histogram  *stereo.Histogram
+	planes     int     // held at most: the mixture and its views
 	scale      float32 // that brought the mixture to a mean of 1
 	places     []place
 	cancelled  []stereo.Direction // by view
@@ -34,7 +35,8 @@ type nulls struct {
 }
 
 func newNulls(ctx context.Context, in *method.Input, beta kernel.Beta, h *stereo.Histogram) (*nulls, error) {
-	if err := in.CheckFitsInMemory(1 + min(max(in.Sources, leastViews), len(h.Modes())*in.Sources)); err != nil {
+	planes := 1 + min(max(in.Sources, leastViews), len(h.Modes())*in.Sources)
+	if err := in.CheckFitsInMemory(planes); err != nil {
 		return nil, err
 	}
 	v := kernel.NewMatrix(in.Grid.Frames, in.Bins)
@@ -42,7 +44,7 @@ func newNulls(ctx context.Context, in *method.Input, beta kernel.Beta, h *stereo
 		return nil, err
 	}
 	fromPower(v, beta)
-	n := &nulls{in: in, histogram: h, scale: method.Normalise(v)}
+	n := &nulls{in: in, histogram: h, planes: planes, scale: method.Normalise(v)}
 	addFloor(v, beta)
 	n.Ensemble = nmf.NewEnsemble(in, v, beta, in.Random(0))
 	return n, nil
@@ -62,14 +64,19 @@ func addFloor(v kernel.Matrix, beta kernel.Beta) {
 	}
 }
 
-func (n *nulls) take(ctx context.Context, labels *sketch.Raster, places []place, moved bool) error {
+func (n *nulls) setMarks(ctx context.Context, labels *sketch.Raster, places []place, moved bool) error {
+	n.Problem.Targets = nil // so that two sets are never held at once
+	targets, err := nmf.RecordingTargets(ctx, n.in, labels, n.planes)
+	if err != nil {
+		return err
+	}
 	if moved {
 		n.Fits, n.places, n.iterations = nil, places, 0
 		if err := n.makeViews(ctx); err != nil {
 			return err
 		}
 	}
-	n.Take(nmf.NewTargets(labels.Row, n.in.Grid.Frames, n.in.Sources, n.in.Bins, float32(n.in.Values.Number("weight"))))
+	n.Take(targets)
 	return nil
 }
 
@@ -101,6 +108,9 @@ func (n *nulls) makeViews(ctx context.Context) error {
 	}
 	beta := n.Problem.Beta
 	for m, v := range views.V {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
 		fromPower(v, beta)
 		mean := float32(kernel.Sum(v.Data)/float64(v.Rows*v.Cols)) * n.scale
 		boost := viewLevel / max(mean, inUnits(1/(mostBoost*mostBoost), beta))
@@ -140,12 +150,19 @@ func addCancelledPower(dst kernel.Matrix, b *stft.Block, d stereo.Direction) {
 }
 
 // sideOf picks the real or the imaginary part. Directions are real, so both are treated alike.
-func sideOf(s stft.Spectra, side int) kernel.Matrix { return [2]kernel.Matrix{s.Re, s.Im}[side] }
+func sideOf(s stft.Spectra, side int) kernel.Matrix {
+	if side == 0 {
+		return s.Re
+	}
+	return s.Im
+}
 
-func (n *nulls) iterate() float64 {
-	n.Iterate()
+func (n *nulls) iterate(ctx context.Context) (float64, error) {
+	if err := n.IterateContext(ctx); err != nil {
+		return 0, err
+	}
 	n.iterations++
-	return n.Cost() + n.refitGains(n.iterations > gainsFixed)
+	return n.Cost() + n.refitGains(n.iterations > gainsFixed), nil
 }
 
 // refitGains gives the views' cost for each bin, and takes the step of eq. 46 on their gains if asked

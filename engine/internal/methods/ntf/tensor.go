@@ -50,6 +50,9 @@ func newTensor(ctx context.Context, in *method.Input, beta kernel.Beta, h *stere
 		stacked: kernel.NewMatrix(in.Sources*in.Components, v.Cols), tied: in.Values["model"] == "cluster",
 	}
 	for restart := range in.Restarts {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
 		f := nmf.RandomFactors(in.Random(restart), v, in.Sources, in.Components)
 		w := f.W.ColRange(0, in.Bins).Clone()
 		for k := range w.Rows {
@@ -62,9 +65,18 @@ func newTensor(ctx context.Context, in *method.Input, beta kernel.Beta, h *stere
 	return t, nil
 }
 
-func (t *tensor) take(_ context.Context, labels *sketch.Raster, places []place, moved bool) error {
-	in := t.in
-	t.problem.Targets = nmf.NewTargets(t.inEveryChannel(labels), in.Grid.Frames, in.Sources, t.problem.V.Cols, float32(in.Values.Number("weight")))
+func (t *tensor) setMarks(ctx context.Context, labels *sketch.Raster, places []place, moved bool) error {
+	in, channels := t.in, t.in.Recording.Channels()
+	// A row of labels is repeated for the channels, and the repeated row then gives a target.
+	if err := in.CheckMarksFitInMemory(channels, labels, channels*(1+nmf.TargetCopies)); err != nil {
+		return err
+	}
+	t.problem.Targets = nil // so that two sets are never held at once
+	targets, err := nmf.NewTargetsContext(ctx, t.inEveryChannel(labels), in.Grid.Frames, in.Sources, t.problem.V.Cols, float32(in.Values.Number("weight")))
+	if err != nil {
+		return err
+	}
+	t.problem.Targets = targets
 	if !moved {
 		for i, f := range t.fits {
 			f.Revive(t.cold[i])
@@ -115,14 +127,16 @@ func (t *tensor) startingGains(restart int) kernel.Matrix {
 }
 
 // iterate steps every restart, and gives the least cost.
-func (t *tensor) iterate() float64 {
+func (t *tensor) iterate(ctx context.Context) (float64, error) {
 	costs := make([]float64, len(t.fits))
 	for i, f := range t.fits {
-		t.step(f)
+		if err := t.step(ctx, f); err != nil {
+			return 0, err
+		}
 		costs[i] = t.solver.SampledCost(&t.problem, t.stack(f))
 	}
 	t.best = slices.Index(costs, slices.Min(costs))
-	return costs[t.best]
+	return costs[t.best], nil
 }
 
 func (t *tensor) stack(f fit) nmf.Factors {
@@ -140,8 +154,11 @@ func (t *tensor) inChannel(m kernel.Matrix, k, c int) []float32 {
 
 // step updates H (eq. 36), W (eq. 35) and then Q (eq. 34, or 46 if tied). The step on Q descends the
 // same upper bound as the one on W, so it needs no sweep of its own, and the cost never rises.
-func (t *tensor) step(f fit) {
-	g := t.solver.Sweep(&t.problem, t.stack(f), true, true)
+func (t *tensor) step(ctx context.Context, f fit) error {
+	g, err := t.solver.SweepContext(ctx, &t.problem, t.stack(f), true, true)
+	if err != nil {
+		return err
+	}
 	spare := method.Borrow(3 * t.in.Bins)
 	defer method.Return(spare)
 	rows := kernel.Packed(*spare, 3, t.in.Bins)
@@ -172,12 +189,15 @@ func (t *tensor) step(f fit) {
 	}
 	f.normaliseGains()
 	f.Rescale()
+	return nil
 }
 
 func (t *tensor) stepGains(gains, numerator, denominator kernel.Matrix) {
-	for c := 0; t.tied && c < gains.Rows; c++ {
-		kernel.Fill(numerator.Row(c), float32(kernel.Sum(numerator.Row(c))))
-		kernel.Fill(denominator.Row(c), float32(kernel.Sum(denominator.Row(c))))
+	if t.tied {
+		for c := range gains.Rows {
+			kernel.Fill(numerator.Row(c), float32(kernel.Sum(numerator.Row(c))))
+			kernel.Fill(denominator.Row(c), float32(kernel.Sum(denominator.Row(c))))
+		}
 	}
 	nmf.Multiplicative(gains, numerator, denominator)
 }

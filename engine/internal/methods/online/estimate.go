@@ -27,8 +27,8 @@ type estimate struct {
 	firmness float32
 	pending  []sketch.Span[sketch.Seconds]
 
-	cache   [cachedRuns]atomic.Pointer[fittedRun]
-	benches *sync.Pool // of *bench
+	cache      [cachedRuns]atomic.Pointer[fittedRun]
+	workspaces *sync.Pool // of *workspace
 }
 
 type fittedRun struct {
@@ -36,14 +36,14 @@ type fittedRun struct {
 	fits nmf.Fits
 }
 
-// bench is the scratch memory for fitting one run.
-type bench struct {
+// workspace is the scratch memory for fitting one run.
+type workspace struct {
 	solver nmf.Solver
 	v      kernel.Matrix
 }
 
-func newBenches(bins int) *sync.Pool {
-	return &sync.Pool{New: func() any { return &bench{nmf.Solver{Threads: 1}, kernel.NewMatrix(runFrames, bins)} }}
+func newWorkspaces(bins int) *sync.Pool {
+	return &sync.Pool{New: func() any { return &workspace{nmf.Solver{Threads: 1}, kernel.NewMatrix(runFrames, bins)} }}
 }
 
 // Masks implements method.Estimate.
@@ -59,16 +59,16 @@ func (e *estimate) fitted(run int) nmf.Fits {
 	if known := slot.Load(); known != nil && known.run == run {
 		return known.fits
 	}
-	b := e.benches.Get().(*bench)
-	defer e.benches.Put(b)
-	_, err := e.read(context.Background(), b.v, []int{run})
+	scratch := e.workspaces.Get().(*workspace)
+	defer e.workspaces.Put(scratch)
+	_, err := e.read(context.Background(), scratch.v, []int{run})
 	if err != nil {
-		b.v.Clear() // whoever applies the masks reads the same samples, and reports the error
+		scratch.v.Clear() // whoever applies the masks reads the same samples, and reports the error
 	}
-	p, fits := e.problem(b.v, []int{run}, e.labels), make(nmf.Fits, len(e.spectra))
+	p, fits := e.problem(scratch.v, []int{run}, e.labels), make(nmf.Fits, len(e.spectra))
 	for i, w := range e.spectra {
 		fits[i] = nmf.Factors{W: w, H: kernel.Packed(make([]float32, runFrames*w.Rows), runFrames, w.Rows), Sources: e.in.Sources}
-		fitFresh(&b.solver, &p, fits[i], e.usages[i], e.updates)
+		fitFresh(&scratch.solver, &p, fits[i], e.usages[i], e.updates)
 	}
 	if err == nil {
 		slot.Store(&fittedRun{run, fits})

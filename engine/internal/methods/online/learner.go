@@ -63,8 +63,15 @@ func (l *learner) update() {
 func (l *learner) rescale() {
 	for k := range l.W.Rows {
 		s := float32(kernel.Sum(l.W.Row(k))) / float32(l.W.Cols)
-		kernel.Affine(l.a.Row(k), l.a.Row(k), [...]float32{1 / s, 1, s}[l.beta], 0)
-		kernel.Affine(l.b.Row(k), l.b.Row(k), [...]float32{s, s, s * s}[l.beta], 0)
+		scaleA, scaleB := float32(1), s
+		switch l.beta {
+		case kernel.ItakuraSaito:
+			scaleA = 1 / s
+		case kernel.Euclidean:
+			scaleA, scaleB = s, s*s
+		}
+		kernel.Affine(l.a.Row(k), l.a.Row(k), scaleA, 0)
+		kernel.Affine(l.b.Row(k), l.b.Row(k), scaleB, 0)
 	}
 	l.Rescale()
 }

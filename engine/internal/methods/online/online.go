@@ -48,7 +48,7 @@ type model struct {
 	budget, batch, updates int // runs to hold, runs in a mini-batch, and the setting
 	solver                 nmf.Solver
 	heldRoom, batchRoom    kernel.Matrix
-	benches                *sync.Pool
+	workspaces             *sync.Pool
 
 	labels     *sketch.Raster
 	view, seen span        // seen is the view at the last SetSketch, if all of it is held
@@ -66,7 +66,7 @@ func newModel(ctx context.Context, in *method.Input, budget int) (*model, error)
 	m := &model{
 		reader: reader{in, kernel.Beta(slices.Index(divergences, in.Values["divergence"])), 1, float32(in.Values.Number("weight"))},
 		budget: budget, batch: int(in.Values.Number("batch")) / runFrames, updates: int(in.Values.Number("updates")),
-		solver: nmf.Solver{Threads: in.Threads}, benches: newBenches(in.Bins),
+		solver: nmf.Solver{Threads: in.Threads}, workspaces: newWorkspaces(in.Bins),
 	}
 	m.heldRoom = kernel.NewMatrix(min(budget, m.whole().len())*runFrames, in.Bins)
 	m.batchRoom = kernel.NewMatrix(m.batch*runFrames, in.Bins)
@@ -80,7 +80,7 @@ func newModel(ctx context.Context, in *method.Input, budget int) (*model, error)
 
 // Focus implements method.Focuser.
 func (m *model) Focus(view sketch.Span[sketch.Seconds]) {
-	m.view = (span{})
+	m.view = span{}
 	if view.To > view.From {
 		m.view = m.during(view)
 	}
@@ -125,7 +125,7 @@ func (m *model) hold(ctx context.Context, s *sketch.Sketch, labels *sketch.Raste
 		}
 	}
 	m.heldOrder, m.held = runs, m.problem(m.heldRoom.RowRange(0, len(runs)*runFrames), runs, labels)
-	m.seen = (span{})
+	m.seen = span{}
 	if m.view.len() <= m.budget/viewPart {
 		m.seen = m.view
 	}
@@ -137,6 +137,9 @@ func (m *model) Step(ctx context.Context) (method.Status, error) {
 	batches := (len(m.heldOrder) + m.batch - 1) / m.batch
 	if m.step < cycles || m.tour.stretches == nil {
 		for i := range batches {
+			if err := ctx.Err(); err != nil {
+				return method.Status{}, err
+			}
 			m.learn(i, batches, batches, nil)
 		}
 	} else {
@@ -178,7 +181,7 @@ func (m *model) learn(i, batches, perPass int, visited *nmf.Problem) {
 
 // Estimate implements method.Model.
 func (m *model) Estimate() method.Estimate {
-	e := &estimate{reader: m.reader, labels: m.labels, updates: m.updates, firmness: float32(m.in.Values.Number("obey")), benches: m.benches}
+	e := &estimate{reader: m.reader, labels: m.labels, updates: m.updates, firmness: float32(m.in.Values.Number("obey")), workspaces: m.workspaces}
 	for _, l := range m.learners {
 		e.spectra, e.usages = append(e.spectra, l.W.Clone()), append(e.usages, l.usage())
 	}

@@ -68,22 +68,22 @@ func Find(ctx context.Context, mixture, example *Features, transpose bool, threa
 	}
 	s := newSearch(mixture, example)
 	candidates := []candidate{{}}
-	for semitones := 1; transpose && semitones <= widestShift; semitones++ {
-		candidates = append(candidates, candidate{semitones: semitones}, candidate{semitones: -semitones})
+	if transpose {
+		for semitones := 1; semitones <= widestShift; semitones++ {
+			candidates = append(candidates, candidate{semitones: semitones}, candidate{semitones: -semitones})
+		}
 	}
-	improve := func(by func(c *candidate)) {
-		parallel.For(threads, len(candidates), func(_, i int) {
-			if ctx.Err() == nil {
-				by(&candidates[i])
-			}
-		})
+	improve := func(by func(c *candidate)) error {
+		err := parallel.ForContext(ctx, threads, len(candidates), func(_, i int) { by(&candidates[i]) })
 		slices.SortStableFunc(candidates[1:], func(a, b candidate) int { return cmp.Compare(b.score, a.score) })
+		return err
 	}
-	improve(s.sketchPath)
+	if err := improve(s.coarsePath); err != nil {
+		return Alignment{}, err
+	}
 	candidates = candidates[:min(1+finalists, len(candidates))]
-	improve(s.refinePath)
-	if ctx.Err() != nil {
-		return Alignment{}, ctx.Err()
+	if err := improve(s.refinePath); err != nil {
+		return Alignment{}, err
 	}
 	best := candidates[0]
 	if len(candidates) > 1 && candidates[1].score > transposeRatio*max(best.score, 0)+s.inAll(transposeMargin) {
@@ -151,16 +151,13 @@ func (s *search) raised(p pair, by int) pair {
 	return p
 }
 
-func (s *search) sketchPath(c *candidate) {
+func (s *search) coarsePath(c *candidate) {
 	everywhere := func(int) (int, int) { return 0, s.coarse.cols.frames() }
 	c.path = s.raised(s.coarse, c.semitones*perSemitone).bestPath(everywhere, pacePenalty)
 }
 
 func (s *search) refinePath(c *candidate) {
 	coarse, reach, cols := c.path, 4*s.pool+16, s.fine.cols.frames()
-	if len(coarse.cols) == 0 { // cancelled
-		return
-	}
 	c.path = s.raised(s.fine, c.semitones*perSemitone).bestPath(func(row int) (int, int) {
 		centre := min(max(coarse.col(row/s.pool)*s.pool, 0), cols-1)
 		return max(centre-reach, 0), min(centre+s.pool+reach, cols)
