@@ -5,10 +5,10 @@ import (
 	"errors"
 	"slices"
 
+	"stemsketch/app/internal/mixer"
 	"stemsketch/audio"
 	"stemsketch/engine"
 	"stemsketch/engine/sketch"
-	"stemsketch/internal/dsp/kernel"
 )
 
 // Cleaned writes the recording less its confined sources to one file.
@@ -17,20 +17,13 @@ func Cleaned(ctx context.Context, path string, rec *audio.Recording, s *engine.S
 		if err := checkConfined(s.Sketch); err != nil {
 			return err
 		}
-		return j.writeSounds([]string{path}, !s.SumsToInput(), func(parts [][][]float32) [][][]float32 {
-			var kept [][][]float32
-			for g, part := range parts {
-				if g >= len(s.Sketch.Sources) || !s.Sketch.Sources[g].Confined {
-					kept = append(kept, part)
-				}
+		gains := mixer.Gains{Sources: make([]float64, len(s.Sketch.Sources)), Remainder: 1}
+		for g, source := range s.Sketch.Sources {
+			if !source.Confined {
+				gains.Sources[g] = 1
 			}
-			for _, part := range kept[1:] {
-				for c, sum := range kept[0] {
-					kernel.Add(sum, sum, part[c])
-				}
-			}
-			return kept[:1]
-		})
+		}
+		return j.writeRemix(path, gains)
 	})
 }
 

@@ -12,6 +12,7 @@ import (
 	"path/filepath"
 	"sync"
 
+	"stemsketch/app/internal/mixer"
 	"stemsketch/audio"
 	"stemsketch/engine"
 	"stemsketch/engine/sketch"
@@ -68,9 +69,8 @@ func Masks(ctx context.Context, dir string, rec *audio.Recording, s *engine.Snap
 	})
 }
 
-// Remix writes the sum of the sources, each times its gain, to one file. One more gain than there
-// are sources is that of the remainder, which is otherwise left out.
-func Remix(ctx context.Context, path string, rec *audio.Recording, s *engine.Snapshot, gains []float32, o Options) (Report, error) {
+// Remix writes the sum of the sources and the remainder, each times its gain, to one file.
+func Remix(ctx context.Context, path string, rec *audio.Recording, s *engine.Snapshot, gains mixer.Gains, o Options) (Report, error) {
 	return run(ctx, rec, s, o, func(j *job) error { return j.writeRemix(path, gains) })
 }
 

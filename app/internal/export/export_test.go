@@ -14,6 +14,7 @@ import (
 	"strings"
 	"testing"
 
+	"stemsketch/app/internal/mixer"
 	"stemsketch/audio"
 	"stemsketch/engine"
 	"stemsketch/engine/sketch"
@@ -127,8 +128,9 @@ func TestARemixIsTheSourcesTimesTheirGains(t *testing.T) {
 	rec, dir := mixture(40_000, 1), t.TempDir()
 	result := separated(rec, lowAndHigh())
 	sources := must(Sources(t.Context(), dir, rec, result, Options{})).Files
-	for _, gains := range [][]float32{{0, 1}, {2, 0.25}, {0.5, 0, 1}} {
-		remix := must(Remix(t.Context(), filepath.Join(dir, "remix.wav"), rec, result, gains, Options{})).Files[0]
+	for _, gains := range [][]float32{{0, 1, 0}, {2, 0.25, 0}, {0.5, 0, 1}} {
+		blend := mixer.Gains{Sources: []float64{float64(gains[0]), float64(gains[1])}, Remainder: float64(gains[2])}
+		remix := must(Remix(t.Context(), filepath.Join(dir, "remix.wav"), rec, result, blend, Options{})).Files[0]
 		if d := distance(leftOf(must(audio.Open(remix))), sources, gains...); d > 1e-6 {
 			t.Errorf("gains %v: off by %g", gains, d)
 		}
@@ -144,7 +146,7 @@ func TestSynthesisedSourcesSumWithTheirRemainder(t *testing.T) {
 	if len(report.Files) != 3 || !strings.Contains(report.Warnings[0], "remainder-2.wav") {
 		t.Fatalf("got %+v", report)
 	}
-	remix := must(Remix(t.Context(), filepath.Join(dir, "all.wav"), rec, result, []float32{1, 1, 1}, Options{})).Files
+	remix := must(Remix(t.Context(), filepath.Join(dir, "all.wav"), rec, result, mixer.Gains{Sources: []float64{1, 1}, Remainder: 1}, Options{})).Files
 	if input := leftOf(rec); distance(input, report.Files, 1, 1, 1) > 1e-6 || distance(input, remix, 1) > 1e-6 || distance(input, report.Files, 1, 1, 0) < 1e-3 {
 		t.Error("the remainder is not what the sources leave")
 	}
@@ -195,7 +197,7 @@ func TestAnExportNeverOverwritesAnInput(t *testing.T) {
 		withExample.Sources[0].Example = input
 		result := separated(opened, lowAndHigh())
 		_, asSource := Sources(t.Context(), dir, opened, result, Options{})
-		_, asRemix := Remix(t.Context(), clash, opened, result, []float32{1, 0}, Options{})
+		_, asRemix := Remix(t.Context(), clash, opened, result, mixer.Gains{Sources: []float64{1, 0}}, Options{})
 		for _, err := range []error{asSource, asRemix, Check(dir, mixture(800, 1), withExample, Options{})} {
 			if err == nil || !strings.Contains(err.Error(), "would overwrite the input") {
 				t.Errorf("%s: got %v", name, err)

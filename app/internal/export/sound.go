@@ -1,50 +1,47 @@
 package export
 
 import (
-	"fmt"
 	"math"
 	"path/filepath"
 
+	"stemsketch/app/internal/mixer"
 	"stemsketch/internal/dsp/buffer"
-	"stemsketch/internal/dsp/kernel"
 	"stemsketch/internal/files/wavfile"
 )
 
 func (j *job) writeSources(dir string) error {
-	names := sourceNames(j.result.Sketch)
-	sources := len(names)
+	names, sources := SourceFiles(j.result.Sketch), len(j.result.Sketch.Sources)
 	if j.options.Remainder && !j.result.SumsToInput() {
-		names = append(names, "remainder")
-		j.warn("the sources sum to the input only together with %s.wav", safeNames(names)[sources])
+		j.warn("the sources sum to the input only together with %s", names[sources])
+	} else {
+		names = names[:sources]
 	}
 	var paths []string
-	for _, name := range safeNames(names) {
-		paths = append(paths, filepath.Join(dir, name+".wav"))
+	for _, name := range names {
+		paths = append(paths, filepath.Join(dir, name))
 	}
-	return j.writeSounds(paths, len(names) > sources, func(parts [][][]float32) [][][]float32 { return parts })
+	remainder := mixer.Gains{Sources: make([]float64, sources), Remainder: 1}
+	render := func(sounds [][][]float32, start int) error {
+		if err := j.result.Render(sounds[:sources], start); err != nil || len(sounds) == sources {
+			return err
+		}
+		return mixer.Mix(sounds[sources], j.rec, start, sounds[:sources], remainder)
+	}
+	return j.writeSounds(paths, func() renderer { return render })
 }
 
-func (j *job) writeRemix(path string, gains []float32) error {
-	sources := len(j.result.Sketch.Sources)
-	if len(gains) != sources && len(gains) != sources+1 {
-		return fmt.Errorf("a remix of %d sources needs as many gains, not %d", sources, len(gains))
-	}
-	return j.writeSounds([]string{path}, len(gains) > sources, func(parts [][][]float32) [][][]float32 {
-		for c, sum := range parts[0] {
-			for i := range sum {
-				sum[i] *= gains[0]
-			}
-			for g := 1; g < len(parts); g++ {
-				kernel.AddScaled(sum, parts[g][c], gains[g])
-			}
-		}
-		return parts[:1]
+func (j *job) writeRemix(path string, gains mixer.Gains) error {
+	return j.writeSounds([]string{path}, func() renderer {
+		blend := mixer.New(j.rec, j.result, gains)
+		return func(sounds [][][]float32, start int) error { return blend.Read(sounds[0], start) }
 	})
 }
 
-// writeSounds renders the sources, and after them the remainder if asked. combine turns a block of
-// these parts (part × channel × samples) into one block for each path, and may work in place.
-func (j *job) writeSounds(paths []string, remainder bool, combine func(parts [][][]float32) [][][]float32) error {
+// A renderer fills a block of each file's sound (file × channel × samples) from sample start on.
+type renderer func(sounds [][][]float32, start int) error
+
+// writeSounds writes a WAV file to each path. newRenderer is called once for each goroutine.
+func (j *job) writeSounds(paths []string, newRenderer func() renderer) error {
 	writers := make([]*wavfile.Writer, len(paths))
 	for i, path := range paths {
 		draft, err := j.files.create(path)
@@ -52,19 +49,23 @@ func (j *job) writeSounds(paths []string, remainder bool, combine func(parts [][
 			return err
 		}
 		spec := wavfile.Spec{Format: j.options.Format, Rate: j.rec.Rate(), Channels: j.rec.Channels(), Length: j.rec.Len(), DitherSeed: uint64(i)}
-		if writers[i], err = wavfile.NewWriter(draft, spec); err != nil {
+		writers[i], err = wavfile.NewWriter(draft, spec)
+		if err != nil {
 			return err
 		}
 	}
 	// Long enough that the frames shared by neighbouring blocks cost little.
 	block := max(128*j.result.Grid.Hop, 16*j.result.Grid.Window, 1<<15)
 	err := j.pass(j.rec.Len(), block, func() func(from, to int) error {
-		parts := j.newParts(remainder, min(block, j.rec.Len()))
+		render, sounds := newRenderer(), buffer.PerSource(len(paths), j.rec.Channels(), min(block, j.rec.Len()))
 		return func(from, to int) error {
-			if err := j.render(parts, from, to); err != nil {
+			for i := range sounds {
+				sounds[i] = buffer.Slice(sounds[i], 0, to-from)
+			}
+			if err := render(sounds, from); err != nil {
 				return err
 			}
-			for i, sound := range combine(parts) {
+			for i, sound := range sounds {
 				if err := writers[i].Write(sound, from); err != nil {
 					return err
 				}
@@ -79,35 +80,4 @@ func (j *job) writeSounds(paths []string, remainder bool, combine func(parts [][
 		}
 	}
 	return err
-}
-
-func (j *job) newParts(remainder bool, length int) [][][]float32 {
-	parts := len(j.result.Sketch.Sources)
-	if remainder {
-		parts++
-	}
-	return buffer.PerSource(parts, j.rec.Channels(), length)
-}
-
-// render cuts parts to the block's length and fills them.
-func (j *job) render(parts [][][]float32, from, to int) error {
-	for _, part := range parts {
-		for c := range part {
-			part[c] = part[c][:to-from]
-		}
-	}
-	sources := parts[:len(j.result.Sketch.Sources)]
-	if err := j.result.Render(sources, from); err != nil || len(parts) == len(sources) {
-		return err
-	}
-	remainder := parts[len(sources)]
-	if err := j.rec.Read(remainder, from); err != nil {
-		return err
-	}
-	for _, source := range sources {
-		for c := range source {
-			kernel.AddScaled(remainder[c], source[c], -1)
-		}
-	}
-	return nil
 }

@@ -15,6 +15,7 @@ import (
 
 	"github.com/gen2brain/malgo"
 
+	"stemsketch/app/internal/mixer"
 	"stemsketch/engine/sketch"
 )
 
@@ -72,9 +73,9 @@ func TestSoloingChangesWhatTheDevicePlays(t *testing.T) {
 		}
 	}
 	eventually(t, "both tones are heard", hears(true, true))
-	p.Hear(Blend(rec, result, []float64{0, 1}))
+	p.Hear(mixer.New(rec, result, mixer.Gains{Sources: []float64{0, 1}}))
 	eventually(t, "only the high tone is heard", hears(false, true))
-	p.Hear(Blend(rec, result, []float64{1, 0}))
+	p.Hear(mixer.New(rec, result, mixer.Gains{Sources: []float64{1, 0}}))
 	eventually(t, "only the low tone is heard", hears(true, false))
 }
 
@@ -116,14 +117,14 @@ func TestATakeHoldsWhatTheMicrophoneGave(t *testing.T) {
 	}()
 	r := newRig(t, tone(8000, low), nil)
 	r.Seek(0.5)
-	take, err := r.record(microphone{malgo.BackendAlsa})
+	take, err := r.record(t.Context(), microphone{malgo.BackendAlsa})
 	if err != nil {
 		t.Fatal(err)
 	}
 	eventually(t, "the take is full", func() bool {
 		take.mu.Lock()
 		defer take.mu.Unlock()
-		return len(take.samples) > 2*deviceRate
+		return take.offset+len(take.samples) >= take.length+takeSlack
 	})
 	r.expect(r.pull(4096), low, 0.25)
 	rec, err := take.Stop()
@@ -153,7 +154,7 @@ func TestNoSoundCardIsExplained(t *testing.T) {
 	defer p.Close()
 	p.Load(tone(8000, low))
 	p.Play()
-	_, err := p.record(microphone{malgo.BackendAlsa})
+	_, err := p.record(t.Context(), microphone{malgo.BackendAlsa})
 	if said := fmt.Sprint(<-failed, err); !strings.Contains(said, "no sound device") || !strings.Contains(said, "no microphone") {
 		t.Errorf("got %s", said)
 	}

@@ -26,8 +26,8 @@ type output interface {
 	patience() time.Duration
 }
 
-// keep runs the device while there is something to hear, and lets it sleep otherwise.
-func (p *Player) keep(out output) {
+// manageDevice runs the device while there is something to hear, and lets it sleep otherwise.
+func (p *Player) manageDevice(out output) {
 	for {
 		select {
 		case <-p.wakeDevice:
@@ -35,7 +35,7 @@ func (p *Player) keep(out output) {
 			return
 		}
 		p.mu.Lock()
-		idle := p.deck.mode == stopped
+		idle := p.transport.mode == stopped
 		p.mu.Unlock()
 		if !idle {
 			p.deviceDone(p.runDevice(out))
@@ -80,7 +80,7 @@ func (p *Player) runDevice(out output) error {
 			sent = p.clock.sent
 			watchdog.Reset(out.patience())
 		}
-		if p.deck.mode != stopped {
+		if p.transport.mode != stopped {
 			busyAt = sent
 		}
 		p.mu.Unlock()
@@ -91,14 +91,14 @@ func (p *Player) runDevice(out output) error {
 // stopAtEnd stops once the last sample has been heard, not merely sent.
 func (p *Player) stopAtEnd() {
 	p.mu.Lock()
-	d := &p.deck
-	ended := d.finished() && p.position() >= d.cursor
+	tr := &p.transport
+	ended := tr.finished() && p.position() >= tr.cursor
 	switch {
 	case !ended:
-	case d.mode == auditioning:
-		d.stop(d.home)
+	case tr.mode == auditioning:
+		tr.stop(tr.home)
 	default:
-		d.stop(d.cursor)
+		tr.stop(tr.cursor)
 	}
 	p.mu.Unlock()
 	if ended {
@@ -137,7 +137,8 @@ func (*sharedSpeaker) patience() time.Duration { return 5 * time.Second }
 func (s *sharedSpeaker) start(fill func([][2]float64)) (stop func(), err error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if err = s.open(); err == nil {
+	err = s.open()
+	if err == nil {
 		err = speaker.Resume() // Init succeeds with no sound card; this does not
 	}
 	if err != nil {
@@ -155,7 +156,8 @@ func (s *sharedSpeaker) start(fill func([][2]float64)) (stop func(), err error) 
 		speaker.Unlock()
 		s.mu.Lock()
 		defer s.mu.Unlock()
-		if s.users--; s.users == 0 {
+		s.users--
+		if s.users == 0 {
 			_ = speaker.Suspend() // a fault shows at the next Resume
 		}
 	}, nil

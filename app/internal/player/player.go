@@ -21,15 +21,15 @@ const (
 	MaxSpeed = 2.0
 )
 
-// Player is a transport. Its methods are safe for concurrent use, and none waits for the device.
+// Player is a transport. Its methods are safe for concurrent use, and only Record waits for a device.
 type Player struct {
 	changed func()
 	failed  func(error)
 
-	mu    sync.Mutex
-	deck  deck
-	clock clock
-	err   error // the device's fault, once reported
+	mu        sync.Mutex
+	transport transport
+	clock     clock
+	err       error // the device's fault, once reported
 
 	wakeRenderer, wakeDevice signal
 	closed                   chan struct{}
@@ -45,12 +45,12 @@ func New(changed func(), failed func(error)) *Player {
 
 func newPlayer(out output, changed func(), failed func(error)) *Player {
 	p := &Player{
-		changed: changed, failed: failed, deck: deck{speed: 1}, clock: clock{latency: out.latency()},
+		changed: changed, failed: failed, transport: transport{speed: 1}, clock: clock{latency: out.latency()},
 		wakeRenderer: make(signal, 1), wakeDevice: make(signal, 1), closed: make(chan struct{}),
 	}
 	p.close = sync.OnceFunc(func() { close(p.closed) })
 	go p.render()
-	go p.keep(out)
+	go p.manageDevice(out)
 	return p
 }
 
@@ -60,10 +60,10 @@ func (p *Player) Close() {
 	p.close()
 }
 
-// control changes the deck and lets the goroutines act on it.
-func (p *Player) control(change func(d *deck)) {
+// control changes the transport and lets the goroutines act on it.
+func (p *Player) control(change func(tr *transport)) {
 	p.mu.Lock()
-	change(&p.deck)
+	change(&p.transport)
 	p.mu.Unlock()
 	p.wakeRenderer.raise()
 	p.wakeDevice.raise()
@@ -71,42 +71,42 @@ func (p *Player) control(change func(d *deck)) {
 
 // Load stops, rewinds and makes rec both the timeline and the sound that is heard.
 func (p *Player) Load(rec *audio.Recording) {
-	p.control(func(d *deck) {
-		d.stop(0)
-		d.length = toSamples(sketch.Seconds(rec.Len()) / sketch.Seconds(rec.Rate()))
-		d.loop, d.heard, d.next = nil, nil, nil
-		d.sound = newTape(rec)
+	p.control(func(tr *transport) {
+		tr.stop(0)
+		tr.length = toSamples(sketch.Seconds(rec.Len()) / sketch.Seconds(rec.Rate()))
+		tr.loop, tr.heard, tr.next = nil, nil, nil
+		tr.sound = newPageCache(rec)
 	})
 }
 
 // Hear changes what is heard without moving the cursor. The sound takes over as soon as enough of
 // it has been rendered; of several in quick succession, some are skipped but never the last.
 func (p *Player) Hear(s Sound) {
-	p.control(func(d *deck) { d.sound = newTape(s) })
+	p.control(func(tr *transport) { tr.sound = newPageCache(s) })
 }
 
 // Play starts from the cursor: from the start if that is at the end, and from the start of the loop
 // if it is outside.
 func (p *Player) Play() {
-	p.control(func(d *deck) {
-		if d.mode == playing || d.length == 0 {
+	p.control(func(tr *transport) {
+		if tr.mode == playing || tr.length == 0 {
 			return
 		}
 		from := p.position()
-		if d.mode == auditioning {
-			from = d.home
+		if tr.mode == auditioning {
+			from = tr.home
 		}
-		d.start(playing, d.startingPoint(from))
+		tr.start(playing, tr.startingPoint(from))
 	})
 }
 
 // Pause stops where the sound was last heard, or where the cursor was before PlayOnce.
 func (p *Player) Pause() {
-	p.control(func(d *deck) {
-		if d.mode == auditioning {
-			d.stop(d.home)
+	p.control(func(tr *transport) {
+		if tr.mode == auditioning {
+			tr.stop(tr.home)
 		} else {
-			d.stop(p.position())
+			tr.stop(p.position())
 		}
 	})
 }
@@ -115,28 +115,28 @@ func (p *Player) Pause() {
 func (p *Player) Playing() bool {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	return p.deck.mode == playing || p.deck.mode == auditioning
+	return p.transport.mode == playing || p.transport.mode == auditioning
 }
 
 // PlayOnce plays part of another sound, then stops and restores the cursor and what was heard. The
 // span may be infinite, as from [sketch.Mark.Bounds].
 func (p *Player) PlayOnce(s Sound, span sketch.Span[sketch.Seconds]) {
-	p.control(func(d *deck) {
-		if d.mode != auditioning {
-			d.home = p.position()
+	p.control(func(tr *transport) {
+		if tr.mode != auditioning {
+			tr.home = p.position()
 		}
-		d.audition, d.auditionEnd = newTape(s), d.clamp(span.To)
-		d.start(auditioning, d.clamp(span.From))
+		tr.audition, tr.auditionEnd = newPageCache(s), tr.clamp(span.To)
+		tr.start(auditioning, tr.clamp(span.From))
 	})
 }
 
 // Seek moves the cursor. Playback goes on from there.
 func (p *Player) Seek(t sketch.Seconds) {
-	p.control(func(d *deck) {
-		if d.mode == playing {
-			d.start(playing, d.clamp(t))
+	p.control(func(tr *transport) {
+		if tr.mode == playing {
+			tr.start(playing, tr.clamp(t))
 		} else {
-			d.stop(d.clamp(t))
+			tr.stop(tr.clamp(t))
 		}
 	})
 }
@@ -144,18 +144,18 @@ func (p *Player) Seek(t sketch.Seconds) {
 // SetLoop repeats a range whenever playback reaches its end; nil plays straight through. Playback
 // that is outside the range moves into it.
 func (p *Player) SetLoop(span *sketch.Span[sketch.Seconds]) {
-	p.control(func(d *deck) {
-		d.loop = nil
+	p.control(func(tr *transport) {
+		tr.loop = nil
 		if span == nil {
 			return
 		}
-		from, to := d.clamp(min(span.From, span.To)), d.clamp(max(span.From, span.To))
+		from, to := tr.clamp(min(span.From, span.To)), tr.clamp(max(span.From, span.To))
 		if to-from < fadeLength {
 			return
 		}
-		d.loop = &interval{from, to}
-		if d.mode == playing && (d.cursor < from || d.cursor >= to) {
-			d.start(playing, from)
+		tr.loop = &interval{from, to}
+		if tr.mode == playing && (tr.cursor < from || tr.cursor >= to) {
+			tr.start(playing, from)
 		}
 	})
 }
@@ -163,32 +163,32 @@ func (p *Player) SetLoop(span *sketch.Span[sketch.Seconds]) {
 // SetSpeed plays slower or faster at the same pitch; 1 is as recorded.
 func (p *Player) SetSpeed(speed float64) {
 	if !math.IsNaN(speed) {
-		p.control(func(d *deck) { d.speed = min(max(speed, MinSpeed), MaxSpeed) })
+		p.control(func(tr *transport) { tr.speed = min(max(speed, MinSpeed), MaxSpeed) })
 	}
 }
 
 // Scrub moves the cursor to t and sounds what is there, at its own pitch, until EndScrub.
 func (p *Player) Scrub(t sketch.Seconds) {
-	p.control(func(d *deck) {
+	p.control(func(tr *transport) {
 		switch {
-		case d.mode == scrubbing:
-			d.cursor = d.clamp(t)
-		case d.length > 0:
-			d.playAfterScrub = d.mode == playing
-			d.start(scrubbing, d.clamp(t))
+		case tr.mode == scrubbing:
+			tr.cursor = tr.clamp(t)
+		case tr.length > 0:
+			tr.playAfterScrub = tr.mode == playing
+			tr.start(scrubbing, tr.clamp(t))
 		}
 	})
 }
 
 // EndScrub leaves the cursor where it is, and plays on if Scrub interrupted playback.
 func (p *Player) EndScrub() {
-	p.control(func(d *deck) {
+	p.control(func(tr *transport) {
 		switch {
-		case d.mode != scrubbing:
-		case d.playAfterScrub:
-			d.start(playing, d.cursor)
+		case tr.mode != scrubbing:
+		case tr.playAfterScrub:
+			tr.start(playing, tr.cursor)
 		default:
-			d.stop(d.cursor)
+			tr.stop(tr.cursor)
 		}
 	})
 }
@@ -201,21 +201,14 @@ func (p *Player) Position() sketch.Seconds {
 }
 
 func (p *Player) position() int {
-	d := &p.deck
-	if d.mode == stopped || d.mode == scrubbing {
-		return d.cursor
+	tr := &p.transport
+	if tr.mode == stopped || tr.mode == scrubbing {
+		return tr.cursor
 	}
-	if at, ok := p.clock.position(time.Now(), d.run); ok {
-		return min(at, d.length)
+	if at, ok := p.clock.position(time.Now(), tr.run); ok {
+		return min(at, tr.length)
 	}
-	return d.origin
-}
-
-// Err returns why the device could not be used when it was last tried, or nil.
-func (p *Player) Err() error {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	return p.err
+	return tr.origin
 }
 
 func toSamples(t sketch.Seconds) int { return int(math.Round(float64(t) * deviceRate)) }

@@ -1,6 +1,7 @@
 package player
 
 import (
+	"context"
 	"errors"
 	"math"
 	"slices"
@@ -79,7 +80,7 @@ func (r *rig) pull(n int) []float32 {
 		eventually(r.t, "the pages are rendered", func() bool {
 			r.mu.Lock()
 			defer r.mu.Unlock()
-			missing, _ := r.deck.missingPage()
+			missing, _ := r.transport.missingPage()
 			return missing == nil
 		})
 		r.fill(block)
@@ -130,8 +131,8 @@ func TestNothingClicks(t *testing.T) {
 			t.Fatalf("a step of %.3f at sample %d", step, i)
 		}
 	}
-	if r.deck.underruns > 0 || r.heard[len(r.heard)-1] != 0 {
-		t.Errorf("%d underruns, and the last sample is %g", r.deck.underruns, r.heard[len(r.heard)-1])
+	if r.transport.underruns > 0 || r.heard[len(r.heard)-1] != 0 {
+		t.Errorf("%d underruns, and the last sample is %g", r.transport.underruns, r.heard[len(r.heard)-1])
 	}
 }
 
@@ -172,7 +173,8 @@ func TestSlowPlaybackAndScrubbingKeepThePitch(t *testing.T) {
 	}
 	r.Scrub(1.5)
 	r.expect(r.pull(8192)[4096:], 1000, 0.25)
-	if r.EndScrub(); !r.Playing() || r.Position() != 1.5 {
+	r.EndScrub()
+	if !r.Playing() || r.Position() != 1.5 {
 		t.Errorf("after scrubbing, the cursor is at %g s", r.Position())
 	}
 }
@@ -216,8 +218,9 @@ func TestAMissingOrLostDeviceIsReportedOnceAndHangsNothing(t *testing.T) {
 			p.Play()
 			eventually(t, name+": playback stops", func() bool { return stops.Load() > try })
 		}
-		if p.Seek(1); failures.Load() != 1 || p.Err() == nil || p.Playing() || p.Position() != 1 {
-			t.Errorf("%s: %d reports, and the error is %v", name, failures.Load(), p.Err())
+		p.Seek(1)
+		if failures.Load() != 1 || p.Playing() || p.Position() != 1 {
+			t.Errorf("%s: %d reports, and the cursor is at %g s", name, failures.Load(), p.Position())
 		}
 		p.Close()
 	}
@@ -250,7 +253,7 @@ func TestATakeLinesUpWithWhatWasHeard(t *testing.T) {
 	r.SetLoop(&sketch.Span[sketch.Seconds]{To: 0.1})
 	r.SetSpeed(0.5)
 	r.Seek(0.5)
-	take, err := r.record(in)
+	take, err := r.record(t.Context(), in)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -278,14 +281,24 @@ func TestATakeLinesUpWithWhatWasHeard(t *testing.T) {
 	}
 }
 
+func TestWaitingForTheMicrophoneCanBeCancelled(t *testing.T) {
+	r, in := newRig(t, tone(8000, 440), nil), fakeInput{make(chan func([]float32)), time.Hour}
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if _, err := r.record(ctx, in); !errors.Is(err, context.Canceled) || r.Playing() {
+		t.Errorf("got %v", err)
+	}
+	<-in.opened
+}
+
 func TestADeadOrMutedMicrophoneIsExplained(t *testing.T) {
 	r, in := newRig(t, tone(8000, 440), nil), fakeInput{make(chan func([]float32)), time.Millisecond}
-	if _, err := r.record(in); !errors.Is(err, errMicrophoneLost) || r.Playing() {
+	if _, err := r.record(t.Context(), in); !errors.Is(err, errMicrophoneLost) || r.Playing() {
 		t.Errorf("a dead one gives %v", err)
 	}
 	<-in.opened
 	in = fakeInput{make(chan func([]float32), 1), time.Hour}
-	take, _ := r.record(in)
+	take, _ := r.record(t.Context(), in)
 	(<-in.opened)(make([]float32, 5000))
 	if _, err := take.Stop(); err == nil || !strings.Contains(err.Error(), "muted") {
 		t.Errorf("a muted one gives %v", err)

@@ -30,52 +30,6 @@ type derived struct {
 
 func (d derived) Read(dst [][]float32, start int) error { return d.read(dst, start) }
 
-// Blend is the estimated sources, each times its linear gain. Until there is an estimate with that
-// many sources, each is taken for an equal part of the mixture.
-func Blend(rec *audio.Recording, snap *engine.Snapshot, gains []float64) Sound {
-	return weighted(rec, snap, 0, slices.Clone(gains))
-}
-
-// Remainder is what the estimated sources leave of the mixture: silence, unless they are synthesised.
-func Remainder(rec *audio.Recording, snap *engine.Snapshot) Sound {
-	if snap == nil || !snap.HasEstimate() {
-		return weighted(rec, nil, 0, nil)
-	}
-	return weighted(rec, snap, 1, slices.Repeat([]float64{-1}, len(snap.Sketch.Sources)))
-}
-
-// weighted is the mixture and the sources, each times a gain.
-func weighted(rec *audio.Recording, snap *engine.Snapshot, mixture float64, gains []float64) Sound {
-	usable := snap != nil && snap.HasEstimate() && len(snap.Sketch.Sources) == len(gains)
-	if !usable || snap.SumsToInput() && slices.Min(gains) == slices.Max(gains) {
-		for _, gain := range gains {
-			mixture += gain / float64(len(gains))
-		}
-		gains = nil
-	}
-	return derived{rec, func(dst [][]float32, start int) error {
-		if err := rec.Read(dst, start); err != nil {
-			return err
-		}
-		for _, channel := range dst {
-			kernel.Affine(channel, channel, float32(mixture), 0)
-		}
-		if gains == nil {
-			return nil
-		}
-		sources := buffer.PerSource(len(gains), len(dst), len(dst[0]))
-		if err := snap.Render(sources, start); err != nil {
-			return err
-		}
-		for s, source := range sources {
-			for c := range dst {
-				kernel.AddScaled(dst[c], source[c], float32(gains[s]))
-			}
-		}
-		return nil
-	}}
-}
-
 // Component is the part of the mixture that one of the snapshot's components explains.
 func Component(rec *audio.Recording, snap *engine.Snapshot, component int) Sound {
 	// The snapshot may have been analysed at another rate, and its mask is for that rate's grid.
@@ -96,10 +50,14 @@ func Component(rec *audio.Recording, snap *engine.Snapshot, component int) Sound
 	}}
 }
 
-// OneMark is the part of the mixture that a mark covers, whatever it says about it.
-func OneMark(rec *audio.Recording, m sketch.Mark) Sound {
-	m.Source, m.Strength, m.Absent, m.Erase = 0, 1, false, false
-	return Marked(rec, &sketch.Sketch{Sources: make([]sketch.Source, 1), Marks: []sketch.Mark{m}}, 0)
+// Covered is the part of the mixture under some marks, whatever they say about it.
+func Covered(rec *audio.Recording, marks ...sketch.Mark) Sound {
+	plain := &sketch.Sketch{Sources: make([]sketch.Source, 1)}
+	for _, mark := range marks {
+		mark.Source, mark.Strength, mark.Absent, mark.Erase = 0, 1, false, false
+		plain.Marks = append(plain.Marks, mark)
+	}
+	return Marked(rec, plain, 0)
 }
 
 // markWindow is the length in seconds of the filter through which marks are heard.

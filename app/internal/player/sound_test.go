@@ -5,6 +5,7 @@ import (
 	"math"
 	"testing"
 
+	"stemsketch/app/internal/mixer"
 	"stemsketch/audio"
 	"stemsketch/engine"
 	"stemsketch/engine/sketch"
@@ -47,15 +48,14 @@ func TestEachSoundHoldsWhatItSays(t *testing.T) {
 		sound Sound
 		want  [2][2]float64 // channel × gain of the low and the high tone
 	}{
-		"blend":                {Blend(rec, result, []float64{0.5, 2}), [2][2]float64{{0.5, 2}, {0.5, 2}}},
-		"solo":                 {Blend(rec, result, []float64{0, 1}), [2][2]float64{{0, 1}, {0, 1}}},
-		"solo before a result": {Blend(rec, nil, []float64{0, 1}), [2][2]float64{{0.5, 0.5}, {0.5, 0.5}}},
-		"a source just added":  {Blend(rec, result, []float64{1, 1, 1}), [2][2]float64{{1, 1}, {1, 1}}},
-		"remainder":            {Remainder(rec, result), [2][2]float64{}},
-		"component":            {Component(rec, result, 1), [2][2]float64{{0, 1}, {0, 1}}},
-		"one mark":             {OneMark(rec, late), [2][2]float64{{1, 0}, {1, 0}}},
-		"a source's marks":     {Marked(rec, marks, 0), [2][2]float64{{0.5, 0}, {0.5, 1}}},
-		"with an example":      {Together(OneMark(rec, late), tone(22050, high)), [2][2]float64{{1, 1}, {1, 1}}},
+		"blend":            {mixer.New(rec, result, mixer.Gains{Sources: []float64{0.5, 2}}), [2][2]float64{{0.5, 2}, {0.5, 2}}},
+		"equal gains":      {mixer.New(rec, result, mixer.Gains{Sources: []float64{2, 2}}), [2][2]float64{{2, 2}, {2, 2}}},
+		"no result":        {mixer.New(rec, nil, mixer.Gains{Remainder: 0.5}), [2][2]float64{{0.5, 0.5}, {0.5, 0.5}}},
+		"remainder":        {mixer.New(rec, result, mixer.Gains{Sources: []float64{0, 0}, Remainder: 1}), [2][2]float64{}},
+		"component":        {Component(rec, result, 1), [2][2]float64{{0, 1}, {0, 1}}},
+		"one mark":         {Covered(rec, late), [2][2]float64{{1, 0}, {1, 0}}},
+		"a source's marks": {Marked(rec, marks, 0), [2][2]float64{{0.5, 0}, {0.5, 1}}},
+		"with an example":  {Together(Covered(rec, late), tone(22050, high)), [2][2]float64{{1, 1}, {1, 1}}},
 	} {
 		for channel, samples := range read(t, c.sound, 8000, 4000) {
 			for i, freq := range []float64{low, high} {

@@ -1,6 +1,7 @@
 package player
 
 import (
+	"context"
 	"errors"
 	"slices"
 	"sync"
@@ -11,6 +12,9 @@ import (
 
 // maxTake bounds a take and the silence before it: 30 minutes, or 320 MB.
 const maxTake = 30 * 60 * deviceRate
+
+// takeSlack is how many samples a take may run past the end, for the time that playback takes to start.
+const takeSlack = 2 * deviceRate
 
 // Take is a recording from the microphone that is in progress.
 type Take struct {
@@ -28,17 +32,19 @@ type Take struct {
 	stopped  bool
 }
 
-// Record starts a take and plays from the cursor, without loop or change of speed. It returns once
-// the microphone is open. With no device to play on, it records all the same.
-func (p *Player) Record() (*Take, error) { return p.record(theMicrophone) }
+// Record starts a take and plays from the cursor, without loop or change of speed. It waits until the
+// microphone is open, which can take many seconds, or until ctx ends. With no device to play on, it
+// records all the same.
+func (p *Player) Record(ctx context.Context) (*Take, error) { return p.record(ctx, theMicrophone) }
 
-func (p *Player) record(in input) (*Take, error) {
+func (p *Player) record(ctx context.Context, in input) (*Take, error) {
 	// Until playback starts, the take has no room and drops what it hears.
 	t := &Take{player: p}
 	started, done := make(chan error, 1), make(chan struct{})
 	go func() { // on its own, since a lost device may never return
 		stop, err := in.start(t.hear)
-		if started <- err; err == nil {
+		started <- err
+		if err == nil {
 			<-done
 			stop()
 		}
@@ -47,6 +53,8 @@ func (p *Player) record(in input) (*Take, error) {
 	select {
 	case err = <-started:
 	case <-time.After(in.patience()):
+	case <-ctx.Done():
+		err = ctx.Err()
 	}
 	if err != nil {
 		close(done)
@@ -54,15 +62,15 @@ func (p *Player) record(in input) (*Take, error) {
 	}
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	p.control(func(d *deck) {
-		d.straight = true
-		d.start(playing, d.startingPoint(p.position()))
-		t.run, t.from, t.offset, t.length = d.run, d.cursor, d.cursor, min(d.length, maxTake)
+	p.control(func(tr *transport) {
+		tr.recording = true
+		tr.start(playing, tr.startingPoint(p.position()))
+		t.run, t.from, t.offset, t.length = tr.run, tr.cursor, tr.cursor, min(tr.length, maxTake)
 	})
 	t.end = sync.OnceFunc(func() {
 		close(done)
 		p.Pause()
-		p.control(func(d *deck) { d.straight = false })
+		p.control(func(tr *transport) { tr.recording = false })
 	})
 	return t, nil
 }
@@ -75,8 +83,7 @@ func (t *Take) hear(samples []float32) {
 	for _, s := range samples {
 		t.level = max(t.level, s, -s)
 	}
-	const slack = 2 * deviceRate // for the time that playback takes to start
-	if t.stopped || t.length == 0 || t.offset+len(t.samples) >= t.length+slack {
+	if t.stopped || t.length == 0 || t.offset+len(t.samples) >= t.length+takeSlack {
 		return
 	}
 	t.samples = append(t.samples, samples...)

@@ -5,6 +5,7 @@ package project
 
 import (
 	"crypto/rand"
+	"maps"
 	"path/filepath"
 	"reflect"
 	"slices"
@@ -13,7 +14,6 @@ import (
 
 	"stemsketch/audio"
 	"stemsketch/engine"
-	"stemsketch/engine/sketch"
 )
 
 // Document is an open project. It is safe for concurrent use, so Save can run in the background.
@@ -28,9 +28,9 @@ type Document struct {
 	mu      sync.Mutex
 	history history
 	preview *content
-	other   int // id of the sheet that Flip goes to
-	lastID  int
-	results map[int]*engine.Snapshot // by sheet id
+	other   SheetID // that Flip goes to
+	lastID  SheetID
+	results map[SheetID]*engine.Snapshot // each sheet's latest estimate
 	view    View
 	file    savedFile
 	journal journal
@@ -47,9 +47,10 @@ type savedFile struct {
 const neverSaved = -1
 
 func (h Home) newDocument(rec *audio.Recording, o origin, c content) *Document {
-	d := &Document{rec: rec, origin: o, home: h, writer: rand.Text(), results: map[int]*engine.Snapshot{}}
+	d := &Document{rec: rec, origin: o, home: h, writer: rand.Text(), results: map[SheetID]*engine.Snapshot{}}
 	for i := range c.sheets {
-		c.sheets[i].id, d.lastID = i, i
+		d.lastID = SheetID(i)
+		c.sheets[i].ID = d.lastID
 	}
 	d.history.content = c
 	d.journal = journal{path: h.journalPath(d.writer)}
@@ -119,9 +120,6 @@ func (d *Document) Sheet() Sheet {
 	return *d.shown().sheet()
 }
 
-// Sketch is short for Sheet().Sketch.
-func (d *Document) Sketch() *sketch.Sketch { return d.Sheet().Sketch }
-
 // Sheets lists every sheet, and tells which is current.
 func (d *Document) Sheets() (sheets []Sheet, current int) {
 	d.mu.Lock()
@@ -148,10 +146,11 @@ func (d *Document) SetView(v View) {
 func (d *Document) Do(e Edit) (err error) {
 	d.change(func() bool {
 		var next content
-		if next, err = d.try(e); err != nil || reflect.DeepEqual(next.sheets, d.history.sheets) {
+		next, err = d.try(e)
+		if err != nil || reflect.DeepEqual(next.sheets, d.history.sheets) {
 			return false
 		}
-		if s := next.sheet(); s.id == unnumbered {
+		if s := next.sheet(); s.ID == unnumbered {
 			d.adopt(s)
 		}
 		d.history.push(e.Name, next)
@@ -160,12 +159,13 @@ func (d *Document) Do(e Edit) (err error) {
 	return err
 }
 
-// adopt numbers a new sheet, which starts with the result of the one that it was made from.
+// adopt numbers a new sheet. A duplicate starts with the result of its original.
 func (d *Document) adopt(s *Sheet) {
 	d.lastID++
 	parent := d.history.sheet()
-	if s.id = d.lastID; s.Sketch == parent.Sketch {
-		d.results[s.id] = d.results[parent.id]
+	s.ID = d.lastID
+	if s.Sketch == parent.Sketch {
+		d.results[s.ID] = d.results[parent.ID]
 	}
 }
 
@@ -180,9 +180,6 @@ func (d *Document) Preview(e Edit) error {
 	}
 	return err
 }
-
-// CancelPreview returns to the document as it was.
-func (d *Document) CancelPreview() { d.change(func() bool { return false }) }
 
 func (d *Document) try(e Edit) (content, error) {
 	next := content{slices.Clone(d.history.sheets), d.history.current}
@@ -216,23 +213,25 @@ func (d *Document) switchTo(index int) bool {
 	return true
 }
 
-// change ends any preview and, if alter reports a change, brings the journal up to date.
+// change ends any preview and, if alter reports a change, frees the results of deleted
+// sheets and brings the journal up to date.
 func (d *Document) change(alter func() bool) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	d.preview = nil
-	before := d.history.sheet().id
+	before := d.history.sheet().ID
 	if !alter() {
 		return
 	}
-	if d.history.sheet().id != before {
+	if d.history.sheet().ID != before {
 		d.other = before
 	}
+	maps.DeleteFunc(d.results, func(id SheetID, _ *engine.Snapshot) bool { return d.history.withID(id) < 0 })
 	d.record()
 }
 
 // Close ends the document and drops its journal, so ask first if it is Modified. Close the
-// [Live] engine and stop playback before.
+// [Separator] and stop playback before.
 func (d *Document) Close() error {
 	d.saving.Lock()
 	defer d.saving.Unlock()

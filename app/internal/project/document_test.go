@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"path/filepath"
 	"reflect"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -58,6 +59,12 @@ func do(tb testing.TB, d *Document, edits ...Edit) {
 	}
 }
 
+func setSettings(settings engine.Settings) Edit {
+	return ChangeSettings("Change settings", func(s *engine.Settings) { *s = settings })
+}
+
+func undo(d *Document) { d.GoTo(d.history.done - 1) }
+
 func band(source int, from, to sketch.Hertz) sketch.Mark {
 	return sketch.Mark{Source: source, Shape: sketch.Box, Strength: 1, Freq: &sketch.Span[sketch.Hertz]{From: from, To: to}}
 }
@@ -66,21 +73,21 @@ func band(source int, from, to sketch.Hertz) sketch.Mark {
 func plain(d *Document) []Sheet {
 	sheets, _ := d.Sheets()
 	for i, s := range sheets {
-		sheets[i].id, sheets[i].Sketch = 0, &sketch.Sketch{Sources: s.Sketch.Sources, Marks: append([]sketch.Mark{}, s.Sketch.Marks...)}
+		sheets[i].ID, sheets[i].Sketch = 0, &sketch.Sketch{Sources: s.Sketch.Sources, Marks: append([]sketch.Mark{}, s.Sketch.Marks...)}
 	}
 	return sheets
 }
 
-func settle(t *testing.T, d *Document, l *Live) *engine.Snapshot {
+// settle waits until the engine has nothing more to do for the current sheet.
+func settle(t *testing.T, s *Separator) Result {
 	t.Helper()
-	l.Sync()
-	for limit := time.Now().Add(time.Minute); time.Now().Before(limit); time.Sleep(time.Millisecond) {
-		if r := l.Result(); r != nil && (r.State == engine.Failed || answers(r, d.Sheet()) && r.State == engine.Settled) {
+	for limit := time.Now().Add(3 * time.Minute); time.Now().Before(limit); time.Sleep(time.Millisecond) {
+		if r := s.Sync(); r.State != engine.Working {
 			return r
 		}
 	}
 	t.Fatal("the engine did not settle")
-	return nil
+	return Result{}
 }
 
 func anyEdit(t *rapid.T) Edit {
@@ -91,8 +98,8 @@ func anyEdit(t *rapid.T) Edit {
 		ChangeMarks("Weaken", []int{i}, func(m sketch.Mark) sketch.Mark { m.Strength = x; return m }),
 		AddSource(""), RemoveSource(i), RenameSource(i, "声 \"a\"\n/b"),
 		ChangeSource("Pan", i, func(s *sketch.Source) { s.Pan = &sketch.Span[float64]{From: -x, To: x} }),
-		SetGain(i, -20*x), ToggleSolo(i), ToggleMute(i), SetSettings(engine.Settings{Method: "klnmf", Components: i}),
-		NewSheet(), DuplicateSheet(), RenameSheet(i, "other"), DeleteSheet(i),
+		SetGain(i, -20*x), ToggleSolo(i), ToggleMute(i), setSettings(engine.Settings{Method: "klnmf", Components: i}),
+		Refine(sketch.Span[sketch.Seconds]{From: sketch.Seconds(x / 4), To: 0.3}), NewSheet(), DuplicateSheet(), RenameSheet(i, "other"), DeleteSheet(i),
 	}).Draw(t, "edit")
 }
 
@@ -117,10 +124,10 @@ func TestUndoRedoAndTheJournalFollowAnyEdits(t *testing.T) {
 					states = append(states[:done], deep())
 				}
 			},
-			"abandon": func(t *rapid.T) { _ = d.Preview(anyEdit(t)); d.CancelPreview() },
+			"abandon": func(t *rapid.T) { _ = d.Preview(anyEdit(t)); d.GoTo(d.history.done) },
 			"go":      func(t *rapid.T) { d.GoTo(rapid.IntRange(-1, 20).Draw(t, "to")) },
-			"undo":    func(*rapid.T) { d.Undo() },
-			"redo":    func(*rapid.T) { d.Redo() },
+			"undo":    func(*rapid.T) { undo(d) },
+			"redo":    func(*rapid.T) { d.GoTo(d.history.done + 1) },
 			"flip":    func(*rapid.T) { d.Flip() },
 			"": func(t *rapid.T) {
 				if _, done := d.History(); !reflect.DeepEqual(plain(d), states[done]) || d.Modified() != (done > 0) {
@@ -143,12 +150,12 @@ func TestADragIsOneNamedEdit(t *testing.T) {
 	}
 	check(t, d.Preview(weaken(0.25)))
 	check(t, d.Preview(weaken(0.5)))
-	if got := d.Sketch().Marks[0].Strength; got != 0.5 {
+	if got := d.Sheet().Sketch.Marks[0].Strength; got != 0.5 {
 		t.Errorf("the preview shows a strength of %g", got)
 	}
 	do(t, d, weaken(0.75), weaken(0))
-	if names, done := d.History(); !slices.Equal(names, []string{"Draw box", "Weaken"}) || done != 2 || d.Sketch().Marks[0].Strength != 0.25 {
-		t.Errorf("the history is %q, %d done, and the mark %+v", names, done, d.Sketch().Marks[0])
+	if names, done := d.History(); !slices.Equal(names, []string{"Draw box", "Weaken"}) || done != 2 || d.Sheet().Sketch.Marks[0].Strength != 0.25 {
+		t.Errorf("the history is %q, %d done, and the mark %+v", names, done, d.Sheet().Sketch.Marks[0])
 	}
 }
 
@@ -159,7 +166,7 @@ func TestABadEditIsExplainedAndChangesNothing(t *testing.T) {
 	for want, e := range map[string]Edit{
 		"2 to 8 sources": RemoveSource(0), "both called": RenameSource(0, "Source 2"), "no name": RenameSource(0, " "),
 		"no mark 1": DeleteMarks(0), "at least one sketch": DeleteSheet(0), "needs a name": RenameSheet(0, ""),
-		"no method": SetSettings(engine.Settings{Method: "x"}), "gain must be": SetGain(0, math.NaN()), "channel 3": AddMarks(third),
+		"no method": setSettings(engine.Settings{Method: "x"}), "gain must be": SetGain(0, math.NaN()), "channel 3": AddMarks(third),
 	} {
 		if err := d.Do(e); err == nil || !strings.Contains(err.Error(), want) || d.Modified() {
 			t.Errorf("%s: got %v, want %q", e.Name, err, want)
@@ -187,40 +194,43 @@ func TestSoloOutranksMute(t *testing.T) {
 	}
 }
 
-func TestEachSheetKeepsItsOwnResult(t *testing.T) {
-	d, _, _ := start(t)
-	do(t, d, SetSettings(engine.Settings{Method: "klnmf"}), AddMarks(band(0, 0, 1000), band(1, 1000, 4000)))
-	l := d.StartEngine(nil)
-	defer l.Close()
-	first := settle(t, d, l)
-	if do(t, d, DuplicateSheet(), ToggleSolo(0)); settle(t, d, l) != first {
-		t.Error("a duplicate or a solo made the engine run")
-	}
-	do(t, d, ChangeMarks("Swap", []int{0, 1}, func(m sketch.Mark) sketch.Mark { m.Source = 1 - m.Source; return m }))
-	second := settle(t, d, l)
-	for _, want := range []*engine.Snapshot{first, second, first} {
-		d.Flip()
-		if l.Sync(); l.Result() != want || first == second {
-			t.Fatal("flipping did not give the sheet's own result at once")
-		}
-	}
+func liveHeap() int {
+	var stats runtime.MemStats
+	runtime.GC()
+	runtime.ReadMemStats(&stats)
+	return int(stats.HeapAlloc)
 }
 
-func TestAFailureKeepsTheSheetsEstimateAndCanBeUndone(t *testing.T) {
-	d, _, _ := start(t)
-	do(t, d, SetSettings(engine.Settings{Method: "klnmf"}))
-	l := d.StartEngine(nil)
-	defer l.Close()
-	settle(t, d, l)
-	do(t, d, SetSettings(engine.Settings{Method: "klnmf", Hop: 60000}))
-	if r := settle(t, d, l); r.Err == nil || !r.HasEstimate() {
-		t.Fatalf("got the error %v", r.Err)
+func TestAnUndoStepHoldsOnlyTheMarksThatItChanged(t *testing.T) {
+	const marks, steps = 2000, 100
+	d := Home("").newDocument(tones(1), origin{}, firstContent(nil))
+	do(t, d, AddMarks(slices.Repeat([]sketch.Mark{band(0, 1, 2)}, marks)...))
+	before := liveHeap()
+	for i := range steps / 2 {
+		do(t, d, AddMarks(band(1, 2, 3)), DeleteMarks(i))
 	}
-	d.Undo()
-	l.Sync()
-	for limit := time.Now().Add(time.Minute); l.Result().State != engine.Settled; time.Sleep(time.Millisecond) {
-		if time.Now().After(limit) {
-			t.Fatal("the failure outlived the undo")
+	oneCopy := marks * int(reflect.TypeFor[sketch.Mark]().Size())
+	if grown := liveHeap() - before; grown > 5*oneCopy {
+		t.Errorf("%d steps hold %d bytes, where one copy of the marks has %d", steps, grown, oneCopy)
+	}
+	runtime.KeepAlive(d)
+}
+
+func TestMarksAreFollowedThroughAnEdit(t *testing.T) {
+	a, b, c, x := band(0, 1, 2), band(0, 2, 3), band(0, 3, 4), band(1, 4, 5)
+	for name, edit := range map[string]struct {
+		after []sketch.Mark
+		want  []int
+	}{
+		"added before":    {[]sketch.Mark{x, x, a, b, c}, []int{3, 4}},
+		"added after":     {[]sketch.Mark{a, b, c, x}, []int{1, 2}},
+		"edited in place": {[]sketch.Mark{a, x, c}, []int{1, 2}},
+		"one deleted":     {[]sketch.Mark{a, c}, []int{1}},
+		"all replaced":    {[]sketch.Mark{x, x, x, x}, nil},
+	} {
+		got := FollowMarks(&sketch.Sketch{Marks: []sketch.Mark{a, b, c}}, &sketch.Sketch{Marks: edit.after}, []int{1, 2})
+		if !slices.Equal(got, edit.want) {
+			t.Errorf("%s: marks 1 and 2 became %v, not %v", name, got, edit.want)
 		}
 	}
 }
@@ -231,6 +241,6 @@ func BenchmarkStroke(b *testing.B) {
 	do(b, d, AddMarks(slices.Repeat([]sketch.Mark{band(0, 1, 2)}, 2000)...))
 	for b.Loop() {
 		do(b, d, AddMarks(band(1, 2, 3)))
-		d.Undo()
+		undo(d)
 	}
 }

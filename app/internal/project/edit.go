@@ -2,11 +2,9 @@ package project
 
 import (
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 
-	"stemsketch/engine"
 	"stemsketch/engine/sketch"
 )
 
@@ -148,17 +146,6 @@ func ReplaceSketch(name string, sk *sketch.Sketch) Edit {
 			}
 		}
 		s.Sketch, s.Mix = new(*sk), mix
-		return nil
-	}}
-}
-
-// SetSettings changes how the sheet is separated. The marks stay.
-func SetSettings(settings engine.Settings) Edit {
-	if settings.Values = maps.Clone(settings.Values); len(settings.Values) == 0 {
-		settings.Values = nil
-	}
-	return Edit{"Change settings", func(c *content) error {
-		c.sheet().Settings = settings
 		return nil
 	}}
 }

@@ -15,7 +15,7 @@ func addSheet(name string, change func(*Sheet)) Edit {
 	return Edit{name, func(c *content) error {
 		s := *c.sheet()
 		s.Name = freeName("Sketch", len(c.sheets)+1, func(name string) bool { return c.named(name) >= 0 })
-		s.id = unnumbered
+		s.ID = unnumbered
 		change(&s)
 		c.current++
 		c.sheets = slices.Insert(c.sheets, c.current, s)
@@ -23,9 +23,11 @@ func addSheet(name string, change func(*Sheet)) Edit {
 	}}
 }
 
-// NewSheet starts a sheet with the current sources and settings, and no marks.
+// NewSheet starts a sheet with the current sources and settings, and no marks or refined ranges.
 func NewSheet() Edit {
-	return addSheet("New sketch", func(s *Sheet) { s.Sketch = &sketch.Sketch{Sources: s.Sketch.Sources} })
+	return addSheet("New sketch", func(s *Sheet) {
+		s.Sketch, s.Settings.Refine = &sketch.Sketch{Sources: s.Sketch.Sources}, nil
+	})
 }
 
 // DuplicateSheet copies the current sheet with its result, and switches to the copy.

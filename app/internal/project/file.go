@@ -23,7 +23,8 @@ const Extension = ".stemsketch"
 // A project file is a zip of a manifest, a sketch file for each sheet, and the results.
 const (
 	formatFamily = "stemsketch-project/"
-	formatName   = formatFamily + "1"
+	formatName   = formatFamily + "2"
+	formatName1  = formatFamily + "1"
 	manifestName = "project.json"
 
 	maxManifestBytes = 16 << 20
@@ -52,10 +53,7 @@ type fileSheet struct {
 func (s Sheet) toFile() fileSheet { return fileSheet{s.Name, s.Settings, s.Mix} }
 
 func (f fileSheet) with(sk *sketch.Sketch) Sheet {
-	if len(f.Settings.Values) == 0 {
-		f.Settings.Values = nil
-	}
-	return Sheet{Name: f.Name, Sketch: sk, Settings: f.Settings, Mix: f.Mix}
+	return Sheet{Name: f.Name, Sketch: sk, Settings: normalised(f.Settings), Mix: f.Mix}
 }
 
 func stampOf(manifest []byte) string { return fmt.Sprintf("%x", sha256.Sum256(manifest)) }
@@ -105,9 +103,15 @@ func (a *archive) readManifest() error {
 	}
 	a.stamp = stampOf(data)
 	err = json.Unmarshal(data, &a.manifest)
+	if a.Format == formatName1 {
+		a.Format = formatName
+		for i, s := range a.Sheets {
+			a.Sheets[i].Settings = fromVersion1(s.Settings)
+		}
+	}
 	switch {
 	case a.Format != formatName && strings.HasPrefix(a.Format, formatFamily):
-		return fmt.Errorf("the format is %q, but this version reads only %q; use a newer Stemsketch", a.Format, formatName)
+		return fmt.Errorf("the format is %q, but this version reads only up to %q; use a newer Stemsketch", a.Format, formatName)
 	case err != nil:
 		return fmt.Errorf("%s is damaged: %w", manifestName, err)
 	case a.Format != formatName:

@@ -22,12 +22,12 @@ import (
 // saved is a document with two sheets and their results, saved as work.stemsketch beside song.wav.
 func saved(t *testing.T) (d *Document, home Home, path string) {
 	d, home, dir := start(t)
-	l := d.StartEngine(nil)
+	l := d.NewSeparator(nil)
 	defer l.Close()
-	do(t, d, SetSettings(engine.Settings{Method: "klnmf", Window: 64, Hop: 32}), RenameSource(0, "low"), AddMarks(band(0, 0, 1000), band(1, 1000, 4000)))
-	settle(t, d, l)
+	do(t, d, setSettings(engine.Settings{Method: "klnmf", Window: 64, Hop: 32}), RenameSource(0, "low"), AddMarks(band(0, 0, 1000), band(1, 1000, 4000)))
+	settle(t, l)
 	do(t, d, DuplicateSheet(), RenameSheet(1, "second try"), DeleteMarks(1), SetGain(1, -6), ToggleMute(0))
-	settle(t, d, l)
+	settle(t, l)
 	d.SetView(View{Time: sketch.Span[sketch.Seconds]{From: 0.1, To: 0.4}, Scale: sketch.Mel, Source: 1, Choices: map[string]string{"range": "80"}})
 	path = filepath.Join(dir, "work"+Extension)
 	check(t, d.Save(t.Context(), path))
@@ -47,15 +47,16 @@ func TestAProjectReopensLookingAndSoundingTheSame(t *testing.T) {
 		!reflect.DeepEqual(plain(again), plain(d)) || !reflect.DeepEqual(again.View(), d.View()) {
 		t.Fatalf("got %+v", plain(again))
 	}
-	l := again.StartEngine(nil)
+	l := again.NewSeparator(nil)
 	defer l.Close()
 	for sheet := range 2 {
 		again.Switch(sheet)
-		if l.Sync(); len(l.asked) > 0 {
+		result := l.Sync()
+		if l.engine != nil {
 			t.Fatal("the engine ran, which could change the sound")
 		}
-		want := firstSource(t, d.results[sheet])
-		for i, got := range firstSource(t, l.Result()) {
+		want := firstSource(t, d.results[SheetID(sheet)])
+		for i, got := range firstSource(t, result.Snapshot) {
 			if math.Abs(float64(got-want[i])) > 1e-5 {
 				t.Fatalf("sample %d of sheet %d is %g, and was %g", i, sheet, got, want[i])
 			}
@@ -64,9 +65,7 @@ func TestAProjectReopensLookingAndSoundingTheSame(t *testing.T) {
 }
 
 func TestVersion1StillOpens(t *testing.T) {
-	dir := t.TempDir()
-	check(t, os.CopyFS(dir, os.DirFS("testdata")))
-	check(t, wavfile.Save(filepath.Join(dir, "song.wav"), tones(1)))
+	dir := withTestdata(t)
 	d := open(t, Home(dir), filepath.Join(dir, "version-1.stemsketch"))
 	sheets := plain(d)
 	if len(sheets) != 2 || sheets[1].Name != "second try" || sheets[1].Mix[1].Gain != -6 || !sheets[1].Mix[0].Mute ||
@@ -142,8 +141,8 @@ func TestMarksAreFittedToAReplacedRecording(t *testing.T) {
 	again, err := home.Open(t.Context(), path, Answer{AcceptChanged: true})
 	check(t, err)
 	defer again.Close()
-	if do(t, again, AddMarks(band(0, 1, 2))); len(again.Notices()) != 1 || len(again.Sketch().Marks) != 3 {
-		t.Errorf("got %+v", again.Sketch())
+	if do(t, again, AddMarks(band(0, 1, 2))); len(again.Notices()) != 1 || len(again.Sheet().Sketch.Marks) != 3 {
+		t.Errorf("got %+v", again.Sheet().Sketch)
 	}
 }
 
@@ -207,7 +206,7 @@ func TestABadProjectIsExplained(t *testing.T) {
 	good, _ := os.ReadFile(path)
 	for want, data := range map[string][]byte{
 		"cut short":           good[:len(good)/2],
-		"newer Stemsketch":    zipOf(manifestName, `{"format": "stemsketch-project/2", "sketches": 1}`),
+		"newer Stemsketch":    zipOf(manifestName, `{"format": "stemsketch-project/3", "sketches": 1}`),
 		"no project.json":     zipOf("a.txt", ""),
 		"no sketch-1.json":    zipOf(manifestName, `{"format": "stemsketch-project/1", "sketches": [{}]}`),
 		"at least one sketch": zipOf(manifestName, `{"format": "stemsketch-project/1"}`),
@@ -232,9 +231,25 @@ func TestTakesTravelWithTheProject(t *testing.T) {
 	check(t, d.Save(t.Context(), filepath.Join(dir, "work.stemsketch")))
 	moved := t.TempDir()
 	check(t, os.CopyFS(moved, os.DirFS(dir)))
-	example := open(t, home, filepath.Join(moved, "work.stemsketch")).Sketch().Sources[0].Example
+	example := open(t, home, filepath.Join(moved, "work.stemsketch")).Sheet().Sketch.Sources[0].Example
 	if _, err := os.Stat(example); err != nil || filepath.Dir(example) != filepath.Join(moved, "work takes") {
 		t.Errorf("the example is %s (%v)", example, err)
+	}
+}
+
+func TestSaveAsFromAReopenedProjectCopiesItsTakes(t *testing.T) {
+	d, home, dir := start(t)
+	take, err := d.KeepTake(tones(3))
+	check(t, err)
+	do(t, d, ChangeSource("Record", 0, func(s *sketch.Source) { s.Example = take }))
+	check(t, d.Save(t.Context(), filepath.Join(dir, "first.stemsketch")))
+	reopened, second := open(t, home, filepath.Join(dir, "first.stemsketch")), filepath.Join(t.TempDir(), "second.stemsketch")
+	for range 2 { // Save as, and then Save
+		check(t, reopened.Save(t.Context(), second))
+		example := open(t, home, second).Sheet().Sketch.Sources[0].Example
+		if _, err := os.Stat(example); err != nil || filepath.Dir(example) != filepath.Join(filepath.Dir(second), "second takes") {
+			t.Fatalf("the example is %s (%v)", example, err)
+		}
 	}
 }
 

@@ -8,10 +8,11 @@ import (
 )
 
 // fitToRecording mends sketches that were drawn on another sound: marks for a channel that is gone
-// apply to every channel, and notes that lie outside the recording are dropped.
+// apply to every channel, and notes and refined ranges that lie outside the recording are dropped.
 func (d *Document) fitToRecording() {
 	for i, s := range d.history.sheets {
-		if fits(s.Sketch, d.rec) == nil {
+		outside := func(r sketch.Span[sketch.Seconds]) bool { return r.From >= duration(d.rec) }
+		if fits(s.Sketch, d.rec) == nil && !slices.ContainsFunc(s.Settings.Refine, outside) {
 			continue
 		}
 		sk := s.Sketch.Clone()
@@ -25,8 +26,9 @@ func (d *Document) fitToRecording() {
 				return fits(&sketch.Sketch{Sources: []sketch.Source{{Name: "a", Notes: []sketch.Note{n}}, {Name: "b"}}}, d.rec) != nil
 			})
 		}
-		d.history.sheets[i].Sketch = sk
+		s.Settings.Refine = slices.DeleteFunc(slices.Clone(s.Settings.Refine), outside)
+		d.history.sheets[i].Sketch, d.history.sheets[i].Settings = sk, normalised(s.Settings)
 		d.notices = append(d.notices, fmt.Sprintf(
-			"In %q, notes outside the new recording were removed, and marks for channels that it lacks now apply to all.", s.Name))
+			"In %q, notes and refined ranges outside the new recording were removed, and marks for channels that it lacks now apply to all.", s.Name))
 	}
 }

@@ -44,7 +44,7 @@ func TestAFullDiskIsReportedOnceAndLosesNothing(t *testing.T) {
 	if notices := d.Notices(); len(notices) != 1 || !strings.Contains(notices[0], "survive a crash") {
 		t.Errorf("the notices are %q", notices)
 	}
-	do(t, d, DeleteMarks(slices.IndexFunc(d.Sketch().Marks, func(m sketch.Mark) bool { return m.Cells != nil })))
+	do(t, d, DeleteMarks(slices.IndexFunc(d.Sheet().Sketch.Marks, func(m sketch.Mark) bool { return m.Cells != nil })))
 	crash(d)
 	again, err := home.Unsaved()[0].Recover(t.Context(), Answer{})
 	check(t, err)

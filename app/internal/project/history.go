@@ -7,9 +7,9 @@ const maxSteps = 1000
 
 // step is an edit that was done. Undoing it returns to the sheet on which it was made.
 type step struct {
-	name          string
-	before, after content
-	from, to      int // revisions
+	name       string
+	undo, redo patch
+	from, to   int // revisions
 }
 
 // history is the present content and the edits on either side of it.
@@ -23,23 +23,24 @@ type history struct {
 
 func (h *history) push(name string, next content) {
 	h.revisions++
-	h.steps = append(slices.Delete(h.steps, h.done, len(h.steps)), step{name, h.content, next, h.revision, h.revisions})
+	h.steps = append(slices.Delete(h.steps, h.done, len(h.steps)), step{name, diff(next, h.content), diff(h.content, next), h.revision, h.revisions})
 	h.steps = slices.Delete(h.steps, 0, max(len(h.steps)-maxSteps, 0))
 	h.content, h.revision, h.done = next, h.revisions, len(h.steps)
 }
 
 // goTo undoes or redoes until so many steps are done, and reports whether anything changed.
 func (h *history) goTo(done int) bool {
-	switch done = min(max(done, 0), len(h.steps)); {
-	case done < h.done:
-		h.content, h.revision = h.steps[done].before, h.steps[done].from
-	case done > h.done:
-		h.content, h.revision = h.steps[done-1].after, h.steps[done-1].to
-	default:
-		return false
+	done = min(max(done, 0), len(h.steps))
+	changed := done != h.done
+	for ; h.done > done; h.done-- {
+		s := h.steps[h.done-1]
+		h.content, h.revision = s.undo.applyTo(h.content), s.from
 	}
-	h.done = done
-	return true
+	for ; h.done < done; h.done++ {
+		s := h.steps[h.done]
+		h.content, h.revision = s.redo.applyTo(h.content), s.to
+	}
+	return changed
 }
 
 // History lists the edits by name, oldest first. The first done of them are in force, and the rest
@@ -53,15 +54,5 @@ func (d *Document) History() (names []string, done int) {
 	return names, d.history.done
 }
 
-// Undo takes back the last edit, if there is one.
-func (d *Document) Undo() { d.travel(func(done int) int { return done - 1 }) }
-
-// Redo repeats the last edit that was undone, if there is one.
-func (d *Document) Redo() { d.travel(func(done int) int { return done + 1 }) }
-
 // GoTo undoes or redoes until the first done edits of the History are in force.
-func (d *Document) GoTo(done int) { d.travel(func(int) int { return done }) }
-
-func (d *Document) travel(target func(done int) int) {
-	d.change(func() bool { return d.history.goTo(target(d.history.done)) })
-}
+func (d *Document) GoTo(done int) { d.change(func() bool { return d.history.goTo(done) }) }

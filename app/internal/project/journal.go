@@ -5,8 +5,6 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"reflect"
-	"slices"
 	"strings"
 	"time"
 
@@ -16,7 +14,8 @@ import (
 )
 
 const (
-	journalFormat    = "stemsketch-journal/1"
+	journalFormat    = "stemsketch-journal/2"
+	journalFormat1   = "stemsketch-journal/1"
 	journalExtension = ".journal"
 	// flushAfter bounds what a power cut can lose. A killed program loses nothing: what it wrote is
 	// with the system already.
@@ -37,8 +36,7 @@ func lockFor(journal string) *flock.Flock {
 	return flock.New(strings.TrimSuffix(journal, journalExtension) + ".lock")
 }
 
-// entry is a line of a journal: the document after a change. Of the marks, it holds only those that
-// differ from the line before, so a stroke costs the same however many there are.
+// entry is a line of a journal: the document after a change, as a patch to the line before.
 type entry struct {
 	Format  string       `json:"format"`
 	Audio   origin       `json:"audio"`
@@ -49,10 +47,10 @@ type entry struct {
 	Sheets  []sheetEntry `json:"sketches"`
 }
 
-// sheetEntry's marks are the first Head of the earlier ones, those in Sketch, and the last Tail.
+// sheetEntry is a sheetPatch as the journal holds it.
 type sheetEntry struct {
 	fileSheet
-	ID     int             `json:"id"`
+	ID     SheetID         `json:"id"`
 	Head   int             `json:"head"`
 	Tail   int             `json:"tail"`
 	Sketch json.RawMessage `json:"sketch"`
@@ -88,18 +86,12 @@ func (j *journal) append(e entry, c content) error {
 		return err
 	}
 	e.Format, e.Current = journalFormat, c.current
-	for _, s := range c.sheets {
-		var before []sketch.Mark
-		if i := j.last.withID(s.id); i >= 0 {
-			before = j.last.sheets[i].Sketch.Marks
-		}
-		marks := s.Sketch.Marks
-		head, tail := common(before, marks)
-		data, err := (&sketch.Sketch{Sources: s.Sketch.Sources, Marks: marks[head : len(marks)-tail]}).Marshal(filepath.Dir(j.path))
+	for _, s := range diff(j.last, c).sheets {
+		data, err := s.Sketch.Marshal(filepath.Dir(j.path))
 		if err != nil {
 			return err
 		}
-		e.Sheets = append(e.Sheets, sheetEntry{s.toFile(), s.id, head, tail, data})
+		e.Sheets = append(e.Sheets, sheetEntry{s.toFile(), s.ID, s.head, s.tail, data})
 	}
 	line, err := json.Marshal(e)
 	if err != nil {
@@ -113,21 +105,6 @@ func (j *journal) append(e entry, c content) error {
 	j.size, j.last = j.size+int64(n), c
 	j.flush.Reset(flushAfter)
 	return nil
-}
-
-// common counts the marks that are the same at the start of two lists, and then at their end.
-func common(a, b []sketch.Mark) (head, tail int) {
-	n := min(len(a), len(b))
-	if n > 0 && &a[0] == &b[0] {
-		return n, 0
-	}
-	for head < n && reflect.DeepEqual(&a[head], &b[head]) {
-		head++
-	}
-	for head+tail < n && reflect.DeepEqual(&a[len(a)-1-tail], &b[len(b)-1-tail]) {
-		tail++
-	}
-	return head, tail
 }
 
 func (j *journal) open() error {
@@ -166,28 +143,32 @@ func removeJournal(path string, lock *flock.Flock) {
 	_ = os.Remove(lock.Path())
 }
 
-// after returns the content that the entry makes of the one before it.
-func (e entry) after(before content, dir string) (content, error) {
-	c := content{current: e.Current}
+// applyTo returns the content that the entry makes of the one before it.
+func (e entry) applyTo(before content, dir string) (content, error) {
+	if e.Format != journalFormat && e.Format != journalFormat1 {
+		return before, fmt.Errorf("its format is %q", e.Format)
+	}
+	p := patch{current: e.Current}
 	for _, s := range e.Sheets {
 		sk, err := sketch.Parse(s.Sketch, dir)
 		if err != nil {
-			return c, err
+			return before, err
 		}
-		var earlier []sketch.Mark
-		if i := before.withID(s.ID); i >= 0 {
-			earlier = before.sheets[i].Sketch.Marks
+		if earlier := len(before.marksOf(s.ID)); s.Head < 0 || s.Tail < 0 || s.Head > earlier-s.Tail {
+			return before, fmt.Errorf("it keeps more marks than the %d that there were", earlier)
 		}
-		if s.Head < 0 || s.Tail < 0 || s.Head > len(earlier)-s.Tail {
-			return c, fmt.Errorf("it keeps more marks than the %d that there were", len(earlier))
-		}
-		sk.Marks = slices.Concat(earlier[:s.Head], sk.Marks, earlier[len(earlier)-s.Tail:])
-		if err := sk.Validate(); err != nil {
-			return c, err
+		if e.Format == journalFormat1 {
+			s.Settings = fromVersion1(s.Settings)
 		}
 		sheet := s.with(sk)
-		sheet.id = s.ID
-		c.sheets = append(c.sheets, sheet)
+		sheet.ID = s.ID
+		p.sheets = append(p.sheets, sheetPatch{sheet, s.Head, s.Tail})
 	}
-	return c, c.validate()
+	after := p.applyTo(before)
+	for _, s := range after.sheets {
+		if err := s.Sketch.Validate(); err != nil {
+			return before, err
+		}
+	}
+	return after, after.validate()
 }

@@ -3,6 +3,7 @@ package project
 import (
 	"context"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 
@@ -96,10 +97,17 @@ func (d *Document) restoreResults(a *archive) {
 			continue
 		}
 		if info, err := entry.Stat(); err == nil && info.Size() > 0 {
-			if d.results[s.id], err = engine.Restore(entry, d.rec, s.Sketch, s.Settings); err != nil {
-				d.notices = append(d.notices, fmt.Sprintf("The saved result of %q cannot be used (%v), so it is made again.", s.Name, err))
-			}
+			d.restoreResult(s, entry)
 		}
 		_ = entry.Close()
 	}
+}
+
+func (d *Document) restoreResult(s Sheet, stored io.Reader) {
+	result, err := engine.Restore(stored, d.rec, s.Sketch, s.Settings)
+	if err != nil {
+		d.notices = append(d.notices, fmt.Sprintf("The saved result of %q cannot be used (%v), so it is made again.", s.Name, err))
+		return
+	}
+	d.results[s.ID] = result
 }

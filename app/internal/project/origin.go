@@ -61,7 +61,8 @@ func openAudio(ctx context.Context, path string) (*audio.Recording, origin, erro
 	if info, err := os.Stat(path); err == nil {
 		o.Bytes = info.Size()
 	}
-	if o.identity, err = identify(ctx, rec); err != nil {
+	o.identity, err = identify(ctx, rec)
+	if err != nil {
 		_ = rec.Close()
 		return nil, origin{}, err
 	}
@@ -119,7 +120,8 @@ func (o origin) find(ctx context.Context, dir string, answer Answer) (*audio.Rec
 			_ = rec.Close()
 		}
 		if slices.Contains(named, path) && changed == "" {
-			if unreadable = err; err == nil {
+			unreadable = err
+			if err == nil {
 				changed = path
 			}
 		}

@@ -77,10 +77,10 @@ func replay(r io.Reader, dir string) (last entry, c content) {
 	for lines := bufio.NewReader(r); ; {
 		var e entry
 		line, err := lines.ReadBytes('\n')
-		if err != nil || json.Unmarshal(line, &e) != nil || e.Format != journalFormat {
+		if err != nil || json.Unmarshal(line, &e) != nil {
 			return last, c
 		}
-		next, err := e.after(c, dir)
+		next, err := e.applyTo(c, dir)
 		if err != nil {
 			return last, c
 		}
@@ -137,7 +137,8 @@ func (u Unsaved) Recover(ctx context.Context, answer Answer) (*Document, error) 
 	d := u.home.newDocument(rec, found, content{slices.Clone(u.content.sheets), u.content.current})
 	d.view, d.file = u.last.View, file
 	d.fitToRecording()
-	if d.record(); !d.journal.failing {
+	d.record()
+	if !d.journal.failing {
 		removeJournal(u.journal, lock)
 	}
 	return d, nil

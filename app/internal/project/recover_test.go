@@ -129,7 +129,7 @@ func drawAndSaveUntilKilled(dir string) error {
 			}
 		}
 	}()
-	for n := len(d.Sketch().Marks); ; n++ {
+	for n := len(d.Sheet().Sketch.Marks); ; n++ {
 		if err := d.Do(AddMarks(band(n%2, 0, sketch.Hertz(n)))); err != nil {
 			return err
 		}
@@ -169,7 +169,7 @@ func TestNoFinishedStrokeIsLostInAHundredKills(t *testing.T) {
 	random, recovered := rand.New(rand.NewPCG(1, 1)), 0
 	for kill := range 100 {
 		finished := killOnce(t, dir, time.Duration(random.IntN(20_000))*time.Microsecond)
-		marks := open(t, "", path).Sketch().Marks // the file is whole
+		marks := open(t, "", path).Sheet().Sketch.Marks // the file is whole
 		if found := Home(dir).Unsaved(); len(found) > 0 {
 			marks, recovered = found[0].content.sheet().Sketch.Marks, recovered+1
 		}

@@ -41,8 +41,8 @@ func (d *Document) save(ctx context.Context, path string, overwrite bool) error 
 	m := manifest{Writer: d.writer, Save: rand.Text(), Audio: d.origin, View: d.view}
 	results := make([]*engine.Snapshot, len(c.sheets))
 	for i, s := range c.sheets {
-		if answers(d.results[s.id], s) {
-			results[i] = d.results[s.id]
+		if s.answeredBy(d.results[s.ID]) {
+			results[i] = d.results[s.ID]
 		}
 	}
 	d.mu.Unlock()

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -24,13 +25,15 @@ const (
 // Sheet is one named sketch, with the settings that separate it and the mix in which it is heard.
 // Nothing that it points to may be changed: use an [Edit].
 type Sheet struct {
+	ID       SheetID
 	Name     string
 	Sketch   *sketch.Sketch
 	Settings engine.Settings
 	Mix      []Level // by source
-
-	id int // outlives renaming and reordering
 }
+
+// SheetID tells the sheets of an open document apart. It outlives renaming and reordering.
+type SheetID int
 
 // Level is how one source is heard.
 type Level struct {
@@ -66,8 +69,12 @@ func (s Sheet) validate() error {
 	return s.Settings.Validate()
 }
 
+func duration(rec *audio.Recording) sketch.Seconds {
+	return sketch.Seconds(rec.Len()) / sketch.Seconds(rec.Rate())
+}
+
 func fits(sk *sketch.Sketch, rec *audio.Recording) error {
-	return sk.ValidateFor(sketch.Seconds(rec.Len())/sketch.Seconds(rec.Rate()), rec.Rate(), rec.Channels())
+	return sk.ValidateFor(duration(rec), rec.Rate(), rec.Channels())
 }
 
 // content is all that edits change. It is never changed once a document holds it.
@@ -76,17 +83,34 @@ type content struct {
 	current int
 }
 
+func blankSketch() *sketch.Sketch {
+	return &sketch.Sketch{Sources: []sketch.Source{{Name: "Source 1"}, {Name: "Source 2"}}}
+}
+
+// IsBlank reports whether a sketch is as a new project has it, and so holds no work of the user's.
+func IsBlank(sk *sketch.Sketch) bool {
+	return len(sk.Marks) == 0 && reflect.DeepEqual(sk.Sources, blankSketch().Sources)
+}
+
 func firstContent(sk *sketch.Sketch) content {
 	if sk == nil {
-		sk = &sketch.Sketch{Sources: []sketch.Source{{Name: "Source 1"}, {Name: "Source 2"}}}
+		sk = blankSketch()
 	}
 	return content{sheets: []Sheet{{Name: "Sketch 1", Sketch: sk, Mix: make([]Level, len(sk.Sources))}}}
 }
 
 func (c content) sheet() *Sheet { return &c.sheets[c.current] }
 
-func (c content) withID(id int) int {
-	return slices.IndexFunc(c.sheets, func(s Sheet) bool { return s.id == id })
+func (c content) withID(id SheetID) int {
+	return slices.IndexFunc(c.sheets, func(s Sheet) bool { return s.ID == id })
+}
+
+// marksOf is a sheet's marks, or nil if there is no such sheet.
+func (c content) marksOf(id SheetID) []sketch.Mark {
+	if at := c.withID(id); at >= 0 {
+		return c.sheets[at].Sketch.Marks
+	}
+	return nil
 }
 
 func (c content) named(name string) int {
@@ -127,7 +151,7 @@ type View struct {
 	Scale  sketch.Scale                 `json:"scale"`
 	Cursor sketch.Seconds               `json:"cursor"`
 	Loop   *sketch.Span[sketch.Seconds] `json:"loop,omitempty"`
-	Source int                          `json:"source"` // that is being drawn with
+	Source int                          `json:"source"` // the current one
 	// Choices holds whatever else the window wants back, such as the colour range.
 	Choices map[string]string `json:"choices,omitempty"`
 }

@@ -31,15 +31,24 @@ func (d *Document) KeepTake(take *audio.Recording) (string, error) {
 	return path, wavfile.Save(path, take)
 }
 
+// takesSuffix ends the name of the folder in which a saved project has its takes.
+const takesSuffix = " takes"
+
+// isTake reports whether a file is a take: a new one, or the copy beside some project.
+func (h Home) isTake(path string) bool {
+	folder, name := filepath.Dir(path), filepath.Base(path)
+	return folder == h.takes() || strings.HasSuffix(folder, takesSuffix) && strings.HasPrefix(name, "take-")
+}
+
 // bringTakes adds the takes to a project's batch, and returns the content that points to the copies.
 func (h Home) bringTakes(batch *atomicfile.Batch, c content, project string) (content, error) {
-	folder := strings.TrimSuffix(project, filepath.Ext(project)) + " takes"
+	folder := strings.TrimSuffix(project, filepath.Ext(project)) + takesSuffix
 	c.sheets = slices.Clone(c.sheets)
 	for i, s := range c.sheets {
 		sk := &sketch.Sketch{Sources: slices.Clone(s.Sketch.Sources), Marks: s.Sketch.Marks}
 		for g := range sk.Sources {
 			for _, path := range []*string{&sk.Sources[g].Example, &sk.Sources[g].Sample} {
-				if _, err := os.Stat(*path); err != nil || filepath.Dir(*path) != h.takes() {
+				if _, err := os.Stat(*path); err != nil || !h.isTake(*path) {
 					continue
 				}
 				copied := filepath.Join(folder, filepath.Base(*path))

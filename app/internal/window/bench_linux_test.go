@@ -65,12 +65,12 @@ func BenchmarkFrame(b *testing.B) {
 			u := arrive(b)
 			u.open(writeSong(u, c.seconds))
 			fyne.DoAndWait(func() {
-				u.Do(project.AddMarks(scatter(c.marks, float64(c.seconds))...))
-				u.Do(project.ToggleSolo(0))
+				u.Editor.Do(project.AddMarks(scatter(c.marks, float64(c.seconds))...))
+				u.Editor.Do(project.ToggleSolo(0))
 				u.Monitor.SetLoop(&plane.Times{From: 2, To: 9})
 				u.Monitor.TogglePlaying()
 			})
-			u.until("there is an estimate", func() bool { return u.Engine.Snapshot().HasEstimate() })
+			u.until("there is an estimate", func() bool { return u.Separation.Snapshot().HasEstimate() })
 			plot := onWindow(func() *views.Plot { return u.views.Plot(tools.OnMixture) })
 			b.Run("pan", func(b *testing.B) {
 				u.frames(b, func(frame int) { u.showPart(float64(frame%40)/400, 0.9+float64(frame%40)/400) })
@@ -111,8 +111,8 @@ func (u *user) frames(b *testing.B, move func(frame int)) {
 				close(done)
 				return
 			}
-			if u.Engine.UpToDate() {
-				u.Engine.Restart()
+			if u.Separation.Idle() {
+				u.Separation.Restart()
 			}
 			move(len(clock))
 		})
@@ -151,8 +151,8 @@ func BenchmarkOpen(b *testing.B) {
 			for b.Loop() {
 				u.open(path)
 			}
-			fyne.DoAndWait(func() { u.Do(project.AddMarks(scatter(16, float64(seconds))...)) })
-			u.until("the engine settles", u.Engine.UpToDate)
+			fyne.DoAndWait(func() { u.Editor.Do(project.AddMarks(scatter(16, float64(seconds))...)) })
+			u.until("the engine settles", u.Separation.Idle)
 			var usage unix.Rusage
 			check(b, unix.Getrusage(unix.RUSAGE_SELF, &usage))
 			b.ReportMetric(float64(usage.Maxrss)/1024, "MB-peak")

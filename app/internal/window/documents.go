@@ -76,7 +76,8 @@ func (d *documents) load(title string, answer project.Answer, open opener) {
 	var doc *project.Document
 	var lost *project.AudioError
 	d.ask.Run("Opening "+title, "Cannot open "+title, func(ctx context.Context, _ func(float64)) (err error) {
-		if doc, err = open(ctx, answer); errors.As(err, &lost) {
+		doc, err = open(ctx, answer)
+		if errors.As(err, &lost) {
 			return nil
 		}
 		return err
@@ -159,7 +160,8 @@ func (d *documents) write(path string, save func(context.Context, string) error,
 	e.keepView()
 	d.ask.Run("Saving", "Cannot save", func(ctx context.Context, _ func(float64)) error {
 		err := save(ctx, path)
-		if conflict = errors.Is(err, project.ErrConflict); conflict {
+		conflict = errors.Is(err, project.ErrConflict)
+		if conflict {
 			return nil
 		}
 		return err
@@ -171,7 +173,7 @@ func (d *documents) write(path string, save func(context.Context, string) error,
 			return
 		}
 		d.prefs.remember(path)
-		e.Say("Saved %s", path)
+		e.Status.Say("Saved %s", path)
 		then()
 	})
 }

@@ -23,15 +23,15 @@ import (
 	"stemsketch/internal/graphics/spectrogram"
 )
 
-// editor lays the stage and the panels out around a session, and lists its commands.
+// editor lays the views and the panels out around a session, and lists its commands.
 type editor struct {
-	commands.Desk
-	content fyne.CanvasObject
-	prefs   *preferences
-	tools   commands.Tools
-	view    commands.View
-	views   *views.Views
-	drawer  *panels.Drawer
+	*session.Session
+	content  fyne.CanvasObject
+	prefs    *preferences
+	kit      *tools.Kit
+	commands commands.Groups
+	views    *views.Views
+	drawer   *panels.Drawer
 }
 
 // styleChoice is the name under which a project keeps its colours and their range.
@@ -44,16 +44,28 @@ func newEditor(s *session.Session, ask *dialogs.Stack, prefs *preferences) *edit
 		display.Style = style
 		*display = display.Clamped()
 	}
-	e := &editor{
-		Desk: commands.Desk{Session: s, Ask: ask}, prefs: prefs, views: views.New(s, kit, display),
-		tools: commands.Tools{Session: s, Kit: kit}, view: commands.View{Session: s, Display: display},
-	}
-	e.drawer = panels.NewDrawer(e.Desk, e.view, &prefs.Drawer)
-	toolbar, status := panels.NewToolbar(e.Desk, e.tools, e.view), panels.NewStatusBar(s)
+	c, watch := commands.New(s, ask, kit, display, &prefs.Formats), actions.Watch(s.Notifier.Watch)
+	e := &editor{Session: s, prefs: prefs, kit: kit, commands: c, views: views.New(s, kit, display)}
+	sidebar := panels.Sidebar(watch,
+		panels.Sources(watch, s.Editor, s.Selection, c.Sources),
+		panels.Method(watch, s.Separation, c.Engine, panels.Settings(s.Notifier, s.Editor, s.Separation, c.Settings, s.Rec.Rate())),
+		panels.Inspector(watch, s.Selection, c.Edit, c.Play))
+	e.drawer = panels.NewDrawer(s.Notifier, &prefs.Drawer,
+		panels.SketchesPage(c.Sketches),
+		panels.HistoryPage(c.Edit),
+		panels.ComponentsPage(s.Editor, s.Selection, s.Separation, c.Components),
+		panels.PanPage(s.Rec, s.Jobs, s.Editor, s.Selection, s.Separation, c.Sources),
+		panels.ExamplePage(s.Editor, s.Selection, c.Examples, c.Play, c.Files),
+		panels.ScoresPage(s.Scoring, c.Scores),
+		panels.DisplayPage(display, s.Notifier.Changed, c.View))
+	toolbar := panels.NewToolbar(watch, c.Tools, c.Edit, c.Play, c.View)
+	options := panels.ToolOptions(watch, kit, c.Tools, panels.ProposalBar(watch, s.Editor, s.Proposals, c.Play))
+	status := panels.NewStatusBar(watch, s.Status, s.Editor, s.Rec)
+
 	e.views.OnPoint, e.views.OnCursor, e.views.OnMenu = status.SetReading, toolbar.SetCursor, e.showMenu
-	middle := controls.Docked(panels.ToolOptions(e.Desk, e.tools), e.views.Object(), nil)
-	e.content = controls.Docked(toolbar.CanvasObject, controls.Row(panels.Sidebar(e.Desk), middle, e.drawer.CanvasObject), status.CanvasObject)
-	s.Changed()
+	middle := controls.Docked(options, e.views.Object(), nil)
+	e.content = controls.Docked(toolbar.CanvasObject, controls.Row(sidebar, middle, e.drawer.CanvasObject), status.CanvasObject)
+	s.Notifier.Changed()
 	return e
 }
 
@@ -69,39 +81,38 @@ func (e *editor) keepView() {
 }
 
 func (e *editor) exportButton() fyne.CanvasObject {
-	return actions.Watch(e.Watch).Button("Export…", func() actions.Action { return commands.Files(e.Desk).ExportSources(&e.prefs.Formats) })
+	return actions.Watch(e.Notifier.Watch).Button("Export…", e.commands.Files.ExportSources)
 }
 
 func (e *editor) fileItems() []actions.Action {
-	return commands.Files(e.Desk).Items(&e.prefs.Formats, func() image.Image { return controls.Photograph(e.views.Object()) })
+	return e.commands.Files.Items(func() image.Image { return controls.Photograph(e.views.Object()) })
 }
 
 func (e *editor) viewItems() []actions.Action {
-	return append(e.view.Items(), actions.Menu("Panel", e.drawer.Items()...))
+	return append(e.commands.View.Items(), actions.Menu("Panel", e.drawer.Items()...))
 }
 
 func (e *editor) menus() []actions.Action {
-	return []actions.Action{
-		commands.Edit(e.Desk).Menu(), e.tools.Menu(), commands.Play(e.Desk).Menu(),
-		commands.Sources(e.Desk).Menu(), commands.Sketches(e.Desk).Menu(), commands.Separate(e.Desk).Menu(),
-	}
+	c := e.commands
+	engine := actions.Menu("Engine", append(c.Engine.Items(), actions.Separator, c.Scores.Start(), c.Scores.Stop())...)
+	return []actions.Action{c.Edit.Menu(), c.Tools.Menu(), c.Play.Menu(), c.Sources.Menu(), c.Sketches.Menu(), engine}
 }
 
 func (e *editor) showMenu(over fyne.CanvasObject, at fyne.Position) {
-	play := commands.Play(e.Desk)
-	list := slices.Concat([]actions.Action{play.Audition(), play.Loop(), actions.Separator}, commands.Edit(e.Desk).OnMarks(),
-		[]actions.Action{actions.Separator, commands.Separate(e.Desk).Refine(), e.view.Fit()})
+	c := e.commands
+	list := slices.Concat([]actions.Action{c.Play.Audition(), c.Play.Loop(), actions.Separator}, c.Edit.OnMarks(),
+		[]actions.Action{actions.Separator, c.Engine.Refine(), c.View.Fit()})
 	on := fyne.CurrentApp().Driver().CanvasForObject(over)
 	widget.ShowPopUpMenuAtRelativePosition(fyne.NewMenu("", actions.MenuItems(list)...), on, at, over)
 }
 
-// take uses a dropped file that adds to the open work, and reports whether it is one.
-func (e *editor) take(path string) bool {
+// useDropped uses a dropped file that adds to the open work, and reports whether it is one.
+func (e *editor) useDropped(path string) bool {
 	switch {
 	case slices.Contains([]string{".json", ".txt", ".tsv", ".csv", ".npy", ".mat"}, strings.ToLower(filepath.Ext(path))):
-		commands.Files(e.Desk).Import(path)
+		e.commands.Files.Import(path)
 	case midi.IsFile(path):
-		commands.Examples(e.Desk).Use(e.Source(), path)
+		e.commands.Examples.Use(e.Selection.Source(), path)
 	default:
 		return false
 	}

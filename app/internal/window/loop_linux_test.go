@@ -51,7 +51,7 @@ func TestTwoBoxesAndAnExportSeparateARecording(t *testing.T) {
 	u.press("ctrl+e Return")
 	u.awaitDialog("Export the sources to a folder")
 	u.enter("out")
-	names := onWindow(u.Sketch).Sources
+	names := onWindow(u.Editor.Sketch).Sources
 	hum, whistle := readSound(t, u.awaitFile("out/"+names[0].Name+".wav")), readSound(t, u.awaitFile("out/"+names[1].Name+".wav"))
 	for i, x := range testSound() {
 		if math.Abs(float64(hum[i]+whistle[i]-x)) > 1e-5 {
@@ -130,7 +130,7 @@ func TestAProjectReopensAsItWasAndClosingAsksFirst(t *testing.T) {
 	u.awaitEditor()
 	u.expect(0, 1, at(1.5, 600))
 	now := onWindow(u.Camera.View)
-	if name := onWindow(u.Sketch).Sources[0].Name; name != "hum" || now.Scale != view.Scale || math.Abs(float64(now.Freq.From-view.Freq.From)) > 0.01 {
+	if name := onWindow(u.Editor.Sketch).Sources[0].Name; name != "hum" || now.Scale != view.Scale || math.Abs(float64(now.Freq.From-view.Freq.From)) > 0.01 {
 		t.Errorf("the source is %q and the view %v, which was %v", name, now, view)
 	}
 }
@@ -188,12 +188,14 @@ func TestThePictureOfTheViewShowsTheSound(t *testing.T) {
 
 func TestAnsweringTheEngineBringsTheNextQuestion(t *testing.T) {
 	u := newUser(t)
-	asked := func() bool { return u.Offer() != nil && u.Offer().Kind == session.EngineQuestion }
+	asked := func() bool {
+		return u.Proposals.Current() != nil && u.Proposals.Current().Kind == session.EngineQuestion
+	}
 	u.press("q")
 	u.until("the engine asks", asked)
-	first := onWindow(u.InHand)[0]
+	first := onWindow(u.Selection.Target)[0]
 	u.edit(func() { u.press("2") })
-	if marks := onWindow(u.Sketch).Marks; len(marks) != 1 || marks[0].Source != 1 || *marks[0].Time != *first.Time {
+	if marks := onWindow(u.Editor.Sketch).Marks; len(marks) != 1 || marks[0].Source != 1 || *marks[0].Time != *first.Time {
 		t.Errorf("the answer about %v became %v", first, marks)
 	}
 	u.until("the engine asks again", asked)
@@ -201,7 +203,7 @@ func TestAnsweringTheEngineBringsTheNextQuestion(t *testing.T) {
 
 func TestTrueSourcesGiveLiveScores(t *testing.T) {
 	u := newUser(t)
-	sound, names := testSound(), onWindow(u.Sketch).Sources
+	sound, names := testSound(), onWindow(u.Editor.Sketch).Sources
 	for source, name := range names {
 		// Halves in time are no model of the sources, but two time ranges give just them.
 		half := make([]float32, len(sound))
@@ -229,7 +231,7 @@ func TestASettledWindowDrawsNothing(t *testing.T) {
 	u.markBoth()
 	last := time.Now()
 	fyne.DoAndWait(func() {
-		u.Watch(func() { last = time.Now() })
+		u.Notifier.Watch(func() { last = time.Now() })
 		plot := u.views.Plot(tools.OnMixture).Widget
 		draw := plot.Overlay
 		plot.Overlay = func(dst *image.RGBA, frame widgets.Frame) {

@@ -105,7 +105,7 @@ func (m *monkey) act() string {
 
 func (m *monkey) command() string {
 	// These would end the test, or spend its time on things that are not the program's.
-	skipped := []string{"Quit", "Full screen", "Open the menus", "Size of the interface", "Open a demo", "Commands and keys"}
+	skipped := []string{"Quit", "Full screen", "Open the menus", "Size of the interface", "Open a demo", "Commands and keys", "Log…"}
 	menus := shown.table()
 	menu := menus[m.IntN(len(menus))]
 	for a := menu; !a.Disabled && !slices.Contains(skipped, a.Label); a = a.Items[m.IntN(len(a.Items))] {
@@ -121,7 +121,7 @@ func (m *monkey) command() string {
 }
 
 func (m *monkey) gesture(e *editor) {
-	e.tools.Pick(tools.All()[m.IntN(len(tools.All()))]).Do()
+	e.commands.Tools.Pick(tools.All()[m.IntN(len(tools.All()))]).Do()
 	plot := e.views.Plot(max(m.IntN(6)-4, tools.OnMixture))
 	somewhere := func() fyne.PointEvent {
 		return fyne.PointEvent{Position: fyne.NewPos((1.2*m.Float32()-0.1)*plot.Size().Width, (1.2*m.Float32()-0.1)*plot.Size().Height)}

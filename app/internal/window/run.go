@@ -1,4 +1,4 @@
-// Package window is the window. It opens and saves documents, and puts the stage, the panels and the commands
+// Package window is the window. It opens and saves documents, and puts the views, the panels and the commands
 // together around a session.
 package window
 

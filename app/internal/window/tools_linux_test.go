@@ -122,7 +122,7 @@ func TestABoxIsHeardBeforeItIsGivenAway(t *testing.T) {
 	u.zoomIn()
 	u.press("a")
 	u.dragOn(tools.OnMixture, "", at(1, 400), at(2, 800))
-	u.until("the box is offered", func() bool { return u.Offer() != nil })
+	u.until("the box is offered", func() bool { return u.Proposals.Current() != nil })
 	u.expect(0, 0, at(1.5, 600))
 	u.edit(func() { u.press("2") })
 	u.expect(1, 1, at(1.03, 420), at(1.97, 770))
@@ -134,7 +134,7 @@ func TestSimilarEventsAreAcceptedOneByOne(t *testing.T) {
 	beep := func(n sketch.Seconds) sketch.Point { return at(firstBeep+n*beepsInterval+beepSeconds/2, beepPitch) }
 	u.draw("", at(firstBeep-0.03, 2500), at(firstBeep+beepSeconds+0.03, 3100))
 	u.press("ctrl+f")
-	u.until("two more beeps are offered", func() bool { return u.Offer() != nil && len(u.Offer().Chosen()) == 2 })
+	u.until("two more beeps are offered", func() bool { return u.Proposals.Current() != nil && len(u.Proposals.Current().Chosen()) == 2 })
 	u.dragOn(tools.OnMixture, "", beep(1))
 	u.edit(func() { u.press("1") })
 	u.expect(0, 1, beep(0), beep(2))
@@ -146,7 +146,7 @@ func TestNotesAreAddedDraggedAndDeleted(t *testing.T) {
 	u.zoomIn()
 	expectNote := func(from, to sketch.Seconds, pitch sketch.Hertz) {
 		t.Helper()
-		notes := onWindow(u.Sketch).Sources[0].Notes
+		notes := onWindow(u.Editor.Sketch).Sources[0].Notes
 		if len(notes) != 1 || math.Abs(float64(notes[0].Time.From-from))+math.Abs(float64(notes[0].Time.To-to)) > 0.02 ||
 			math.Abs(float64(notes[0].Pitch/pitch-1)) > 0.02 {
 			t.Fatalf("the notes are %v, not %g Hz from %g to %g s", notes, pitch, from, to)
@@ -160,7 +160,7 @@ func TestNotesAreAddedDraggedAndDeleted(t *testing.T) {
 	u.draw("", at(2, 300), at(3, 400))
 	expectNote(1, 3, 300)
 	u.draw("alt", at(2, 300))
-	if notes := onWindow(u.Sketch).Sources[0].Notes; len(notes) > 0 {
+	if notes := onWindow(u.Editor.Sketch).Sources[0].Notes; len(notes) > 0 {
 		t.Errorf("%v is left", notes)
 	}
 }
@@ -185,7 +185,7 @@ func TestTheWheelZoomsAboutThePointerAndTheHandPans(t *testing.T) {
 	u.press("h")
 	u.dragOn(tools.OnMixture, "", at(1.5, 700), target)
 	u.press("v")
-	u.until("the drag has ended", func() bool { return u.tools.Tool == tools.Select })
+	u.until("the drag has ended", func() bool { return u.kit.Tool == tools.Select })
 	if !near(at(1.5, 700)) {
 		t.Errorf("the point that was dragged to %v is at %v", before, u.pixel(tools.OnMixture, at(1.5, 700)))
 	}

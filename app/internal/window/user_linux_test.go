@@ -80,7 +80,7 @@ func newUser(t testing.TB) *user {
 	u := arrive(t)
 	sound := testSound()
 	u.open(writeSound(t, filepath.Join(u.folder, "take.wav"), testRate, sound, sound))
-	fyne.DoAndWait(func() { u.Engine.SetMethod("klnmf") })
+	fyne.DoAndWait(func() { u.Editor.Do(project.SetMethod("klnmf")) })
 	return u
 }
 
@@ -232,9 +232,9 @@ func (u *user) draw(held string, path ...sketch.Point) {
 // edit does something, and waits until that has changed the sketch.
 func (u *user) edit(do func()) {
 	u.Helper()
-	before := onWindow(u.Sketch)
+	before := onWindow(u.Editor.Sketch)
 	do()
-	u.until("the sketch changes", func() bool { return u.Sketch() != before })
+	u.until("the sketch changes", func() bool { return u.Editor.Sketch() != before })
 }
 
 // zoomIn shows a part of the recording on a log scale.
@@ -248,18 +248,18 @@ func (u *user) zoomIn() {
 // markBoth gives the hum to the first source and the whistle to the second, and waits for the result.
 func (u *user) markBoth() {
 	fyne.DoAndWait(func() {
-		u.Do(project.AddMarks(
+		u.Editor.Do(project.AddMarks(
 			sketch.Mark{Source: 0, Shape: sketch.Box, Strength: 1, Time: &plane.Times{From: 0, To: 1.3}},
 			sketch.Mark{Source: 1, Shape: sketch.Box, Strength: 1, Time: &plane.Times{From: 2.7, To: 4}}))
 	})
-	u.until("the engine settles", u.Engine.UpToDate)
+	u.until("the engine settles", u.Separation.Idle)
 }
 
 // expect checks what the marks say of a source in the bins at some points.
 func (u *user) expect(source int, want float32, points ...sketch.Point) {
 	u.Helper()
 	grid := sketch.Grid{Rate: testRate, Window: 1024, Hop: 80, Frames: testSeconds*testRate/80 + 1}
-	raster := sketch.Rasterize(onWindow(u.Sketch), grid, 0)
+	raster := sketch.Rasterize(onWindow(u.Editor.Sketch), grid, 0)
 	for _, p := range points {
 		var got float32
 		if row := raster.Row(int(p.Time/grid.Time(1) + 0.5)); row != nil {

@@ -26,7 +26,7 @@ func openDemo(t *testing.T, title string) *user {
 
 // picture takes a screenshot once the engine and the views have come to rest.
 func (u *user) picture(name string) {
-	u.until("the engine settles", u.Engine.UpToDate)
+	u.until("the engine settles", u.Separation.Idle)
 	if *screenshots == "" {
 		return
 	}
@@ -40,7 +40,7 @@ func (u *user) picture(name string) {
 
 // score is the mean SDR of the settled result, against the demo's true sources.
 func (u *user) score() float64 {
-	u.until("the engine settles", u.Engine.UpToDate)
+	u.until("the engine settles", u.Separation.Idle)
 	u.choose("Score against the demo's true sources")
 	u.until("the result is scored", func() bool { return shown.ask.Top() == nil && len(u.Scoring.Curve) > 0 })
 	mean := onWindow(func() float64 { return (u.Scoring.Curve[0][0].SDR + u.Scoring.Curve[0][1].SDR) / 2 })
@@ -59,7 +59,7 @@ func TestWalkthroughRemoveANoiseFromSpeech(t *testing.T) {
 	u.press("2")
 	u.draw("", at(3.55, 1750), at(3.83, 2060))
 	u.press("ctrl+f")
-	u.until("other beeps are offered", func() bool { return u.Offer() != nil && len(u.Offer().Chosen()) >= 3 })
+	u.until("other beeps are offered", func() bool { return u.Proposals.Current() != nil && len(u.Proposals.Current().Chosen()) >= 3 })
 	u.picture("speech-similar")
 	u.edit(func() { u.press("2") })
 	u.press("Escape 1")
@@ -94,9 +94,9 @@ func TestWalkthroughSplitTwoInstruments(t *testing.T) {
 	u.look(plane.Times{From: 0, To: 3}, plane.Freqs{From: 100, To: 2200})
 	u.press("F3")
 	u.picture("notes-cmf")
-	with, sheet := u.score(), onWindow(u.Sheet).Name
+	with, sheet := u.score(), onWindow(u.Editor.Sheet).Name
 	u.press("c")
-	u.until("the other sketch is shown", func() bool { return u.Sheet().Name != sheet })
+	u.until("the other sketch is shown", func() bool { return u.Editor.Sheet().Name != sheet })
 	u.picture("notes-nmf")
 	if without := u.score(); with < without+5 {
 		t.Errorf("SDR is %.1f dB with phase, and %.1f without", with, without)

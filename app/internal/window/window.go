@@ -2,6 +2,7 @@ package window
 
 import (
 	"fmt"
+	"log/slog"
 	"os"
 	"slices"
 
@@ -26,16 +27,17 @@ type window struct {
 	player    *player.Player
 	documents *documents
 	menus     *actions.MenuBar
+	logPath   string
 	editor    *editor // nil when nothing is open
 }
 
 func newWindow(native fyne.Window, home project.Home) *window {
-	w := &window{native: native, prefs: loadPreferences(home), ask: dialogs.On(native.Canvas())}
+	w := &window{native: native, logPath: startLog(home), prefs: loadPreferences(home), ask: dialogs.On(native.Canvas())}
 	w.documents = &documents{home: home, ask: w.ask, prefs: w.prefs, show: w.show}
 	w.ask.Folder = w.prefs.Folder
 	w.player = newPlayer(w.ask, func() {
 		if w.editor != nil {
-			w.editor.Changed()
+			w.editor.Notifier.Changed()
 		}
 	})
 	w.applyLook()
@@ -79,11 +81,12 @@ func (w *window) show(doc *project.Document) {
 		content = newWelcome(w.documents)
 	} else {
 		alert := func(title, message string) { w.ask.Tell(title, dialogs.Sentence(message)) }
+		slog.Info("opened", "title", doc.Title(), "rate", doc.Recording().Rate(), "channels", doc.Recording().Channels(), "samples", doc.Recording().Len())
 		s := session.New(doc, w.prefs.Scale, session.Host{Post: fyne.Do, Alert: alert, Player: w.player})
 		w.editor = newEditor(s, w.ask, w.prefs)
 		w.documents.current = w.editor
 		content, corner = w.editor.content, w.editor.exportButton()
-		s.Watch(func() { w.entitle(doc) })
+		s.Notifier.Watch(func() { w.entitle(doc) })
 	}
 	w.menus = actions.NewMenuBar(w.native.Canvas(), w.table)
 	top := controls.OnPanel(controls.Inset(controls.Row(w.menus.Container, nil, corner), 2, 4))
@@ -114,6 +117,7 @@ func (w *window) table() actions.Table {
 	help := actions.Menu("Help",
 		actions.Action{Label: "Commands and keys", Key: "F1", Do: w.showHelp},
 		actions.Action{Label: "Open the menus", Key: "F10", Help: "then the arrow keys and Return", Do: func() { w.menus.Open(0) }},
+		actions.Action{Label: "Log…", Help: "the file to attach to a report of a fault", Do: func() { showLog(w.ask, w.logPath) }},
 		actions.Action{Label: "About", Do: func() {
 			w.ask.Tell(name+" "+version.Number, "Pulls a recording apart from a few marks on its spectrogram.\n\nFree software under the MIT licence.")
 		}})
@@ -134,7 +138,7 @@ func (w *window) press(key actions.Key) {
 }
 
 func (w *window) drop(path string) {
-	if w.native.Canvas().Overlays().Top() == nil && (w.editor == nil || !w.editor.take(path)) {
+	if w.native.Canvas().Overlays().Top() == nil && (w.editor == nil || !w.editor.useDropped(path)) {
 		w.documents.open(path)
 	}
 }

@@ -76,6 +76,17 @@ func MenuItems(list []Action) []*fyne.MenuItem {
 // Watch calls a function now, and again whenever what it shows may have changed.
 type Watch func(sync func())
 
+// While returns a Watch that skips the changes during which a condition does not hold.
+func (watch Watch) While(holds func() bool) Watch {
+	return func(sync func()) {
+		watch(func() {
+			if holds() {
+				sync()
+			}
+		})
+	}
+}
+
 // IconButton makes a square button that follows an action.
 func (watch Watch) IconButton(action func() Action) *controls.Button {
 	return watch.Follow(controls.NewIconButton("", "", nil), action)

@@ -1,4 +1,5 @@
 // Package commands is what the user can do to an open session, as one group of actions for each menu.
+// A group holds only the parts of the session that it works on.
 package commands
 
 import (
@@ -7,6 +8,9 @@ import (
 	"stemsketch/app/internal/window/actions"
 	"stemsketch/app/internal/window/dialogs"
 	"stemsketch/app/internal/window/session"
+	"stemsketch/app/internal/window/tools"
+	"stemsketch/app/internal/window/views"
+	"stemsketch/engine/sketch"
 )
 
 // Action is short for actions.Action, which most functions here return.
@@ -14,35 +18,73 @@ type Action = actions.Action
 
 var separator = actions.Separator
 
-// Desk is what most groups work with: a session, and a way to ask the user.
-type Desk struct {
-	*session.Session
-	Ask *dialogs.Stack
+// Groups is every group of commands for one session.
+type Groups struct {
+	Files      Files
+	Edit       Edit
+	View       View
+	Tools      Tools
+	Play       Play
+	Sources    Sources
+	Examples   Examples
+	Components Components
+	Sketches   Sketches
+	Engine     Engine
+	Settings   Settings
+	Scores     Scores
+}
+
+// New makes the groups. They change the kit, the display and the formats in place.
+func New(s *session.Session, ask *dialogs.Stack, kit *tools.Kit, display *views.Display, formats *Formats) Groups {
+	channels, changed := s.Rec.Channels(), s.Notifier.Changed
+	files := Files{doc: s.Doc, editor: s.Editor, separation: s.Separation, status: s.Status, ask: ask, formats: formats}
+	examples := Examples{doc: s.Doc, editor: s.Editor, selection: s.Selection, monitor: s.Monitor, ask: ask}
+	return Groups{
+		Files:    files,
+		Examples: examples,
+		Edit: Edit{
+			editor: s.Editor, selection: s.Selection, notes: s.Notes, proposals: s.Proposals, camera: s.Camera, ask: ask, changed: changed, channels: channels,
+		},
+		View:  View{display: display, camera: s.Camera, selection: s.Selection, monitor: s.Monitor, changed: changed, channels: channels},
+		Tools: Tools{kit: kit, changed: changed, channels: channels},
+		Play:  Play{monitor: s.Monitor, selection: s.Selection, camera: s.Camera},
+		Sources: Sources{
+			editor: s.Editor, selection: s.Selection, proposals: s.Proposals, monitor: s.Monitor, ask: ask, examples: examples, files: files,
+		},
+		Components: Components{editor: s.Editor, separation: s.Separation, monitor: s.Monitor, jobs: s.Jobs},
+		Sketches:   Sketches{editor: s.Editor, status: s.Status, ask: ask},
+		Engine: Engine{
+			rec: s.Rec, editor: s.Editor, selection: s.Selection, separation: s.Separation, proposals: s.Proposals, status: s.Status, ask: ask,
+		},
+		Settings: Settings{editor: s.Editor, ask: ask, changed: changed},
+		Scores:   Scores{scoring: s.Scoring, ask: ask, demo: s.Doc.Demo() != ""},
+	}
 }
 
 // eachSource makes an action for each source, under its name and its number key.
-func eachSource(s *session.Session, modifier string, action func(source int) Action) []Action {
-	list := make([]Action, len(s.Sketch().Sources))
-	for i, source := range s.Sketch().Sources {
+func eachSource(sk *sketch.Sketch, modifier string, action func(source int) Action) []Action {
+	list := make([]Action, len(sk.Sources))
+	for i, source := range sk.Sources {
 		list[i] = action(i)
 		list[i].Label, list[i].Key = source.Name, actions.Key(fmt.Sprint(modifier, i+1))
 	}
 	return list
 }
 
-// setting is an action that gives a value to a variable which the session's watchers read.
-func setting[T comparable](s *session.Session, label string, variable *T, value T) Action {
+// setting is an action that gives a value to a variable, and then calls changed.
+func setting[T comparable](changed func(), label string, variable *T, value T) Action {
 	return actions.Choice(label, *variable, value, func(value T) {
 		*variable = value
-		s.Changed()
+		changed()
 	})
 }
 
 // toggling is a setting that goes back to another value when it is chosen again.
-func toggling[T comparable](s *session.Session, label string, key actions.Key, variable *T, value, otherwise T) Action {
-	a := setting(s, label, variable, value)
-	if a.Key = key; a.On {
-		a.Do = setting(s, label, variable, otherwise).Do
+func toggling[T comparable](changed func(), label string, key actions.Key, variable *T, value, otherwise T) Action {
+	a := setting(changed, label, variable, value)
+	a.Key = key
+	if a.On {
+		a.Do = setting(changed, label, variable, otherwise).Do
 	}
 	return a
 }

@@ -3,30 +3,43 @@ package commands
 import (
 	"slices"
 
+	"stemsketch/app/internal/project"
 	"stemsketch/app/internal/window/actions"
+	"stemsketch/app/internal/window/dialogs"
 	"stemsketch/app/internal/window/look"
+	"stemsketch/app/internal/window/session"
 	"stemsketch/app/internal/window/views"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/graphics/spectrogram"
+	"stemsketch/widgets"
 )
 
 // Edit is the history and the marks.
-type Edit Desk
+type Edit struct {
+	editor    *session.Editor
+	selection *session.Selection
+	notes     *session.Notes
+	proposals *session.Proposals
+	camera    *widgets.Camera
+	ask       *dialogs.Stack
+	changed   func()
+	channels  int
+}
 
 // Menu lists the group.
 func (c Edit) Menu() Action {
-	every := make([]int, len(c.Sketch().Marks))
-	var own []int
-	for i := range every {
-		if every[i] = i; c.Sketch().Marks[i].Source == c.Source() && !c.Sketch().Marks[i].Erase {
+	var every, own []int
+	for i, mark := range c.editor.Sketch().Marks {
+		every = append(every, i)
+		if mark.Source == c.selection.Source() && !mark.Erase {
 			own = append(own, i)
 		}
 	}
 	return actions.Menu("Edit", slices.Concat([]Action{
 		c.Undo(), c.Redo(), separator,
-		{Label: "Select all", Key: "Ctrl+A", Do: func() { c.Select(every...) }},
-		{Label: "Select this source's marks", Key: "Ctrl+Shift+A", Do: func() { c.Select(own...) }},
-		{Label: "Select nothing", Key: "Escape", Help: "also ends a drag or a question", Do: c.letGo},
+		{Label: "Select all", Key: "Ctrl+A", Do: func() { c.selection.Select(every...) }},
+		{Label: "Select this source's marks", Key: "Ctrl+Shift+A", Do: func() { c.selection.Select(own...) }},
+		{Label: "Select nothing", Key: "Escape", Help: "also ends a drag or a question", Do: c.selectNothing},
 		{Label: "New box from numbers", Key: "Ctrl+B", Help: "adds a box, for you to type its times and frequencies", Do: c.newBox},
 		separator,
 	}, c.OnMarks())...)
@@ -34,10 +47,10 @@ func (c Edit) Menu() Action {
 
 // OnMarks is what can be done to the selected marks.
 func (c Edit) OnMarks() []Action {
-	none := len(c.Selected()) == 0
+	none := len(c.selection.Indices()) == 0
 	strengthen := func(verb string, key actions.Key, by float64) Action {
 		return Action{Label: verb, Key: key, Disabled: none, Do: func() {
-			c.EditSelected(verb, func(m *sketch.Mark) { m.Strength = min(max(m.Strength+by, 0.1), 1) })
+			c.selection.ChangeMarks(verb, func(m *sketch.Mark) { m.Strength = min(max(m.Strength+by, 0.1), 1) })
 		}}
 	}
 	return []Action{
@@ -48,41 +61,43 @@ func (c Edit) OnMarks() []Action {
 
 // Undo takes back the last edit.
 func (c Edit) Undo() Action {
-	a := Action{Label: "Undo", Key: "Ctrl+Z", Icon: look.IconUndo, Disabled: true, Do: c.travel(c.Doc.Undo)}
-	if names, done := c.Doc.History(); done > 0 {
-		a.Label, a.Disabled = "Undo: "+names[done-1], false
+	names, done := c.editor.History()
+	a := Action{Label: "Undo", Key: "Ctrl+Z", Icon: look.IconUndo, Disabled: done == 0, Do: func() { c.editor.GoTo(done - 1) }}
+	if !a.Disabled {
+		a.Label += ": " + names[done-1]
 	}
 	return a
 }
 
 // Redo repeats the last edit that was undone.
 func (c Edit) Redo() Action {
-	a := Action{Label: "Redo", Key: "Ctrl+Shift+Z", Icon: look.IconRedo, Disabled: true, Do: c.travel(c.Doc.Redo)}
-	if names, done := c.Doc.History(); done < len(names) {
-		a.Label, a.Disabled = "Redo: "+names[done], false
+	names, done := c.editor.History()
+	a := Action{Label: "Redo", Key: "Ctrl+Shift+Z", Icon: look.IconRedo, Disabled: done == len(names), Do: func() { c.editor.GoTo(done + 1) }}
+	if !a.Disabled {
+		a.Label += ": " + names[done]
 	}
 	return a
 }
 
-// GoTo undoes or redoes until so many edits are in force.
-func (c Edit) GoTo(done int) { c.travel(func() { c.Doc.GoTo(done) })() }
-
-func (c Edit) travel(move func()) func() {
-	return func() {
-		move()
-		c.Changed()
+// History lists the states that the document has been in, oldest first, each of which can be gone to.
+func (c Edit) History() []Action {
+	names, done := c.editor.History()
+	list := make([]Action, len(names)+1)
+	for i, name := range append([]string{"As opened"}, names...) {
+		list[i] = actions.Choice(name, done, i, c.editor.GoTo)
 	}
+	return list
 }
 
-func (c Edit) letGo() {
-	c.Dismiss()
-	c.Select()
+func (c Edit) selectNothing() {
+	c.proposals.Dismiss()
+	c.selection.Select()
 }
 
 func (c Edit) newBox() {
-	middle := c.Camera.View().On(3, 3)
-	c.Draw("Box", sketch.Mark{
-		Source: c.Source(), Shape: sketch.Box, Strength: 1,
+	middle := c.camera.View().On(3, 3)
+	c.selection.Draw("Box", sketch.Mark{
+		Source: c.selection.Source(), Shape: sketch.Box, Strength: 1,
 		Time: &sketch.Span[sketch.Seconds]{From: middle.TimeAt(1), To: middle.TimeAt(2)},
 		Freq: &sketch.Span[sketch.Hertz]{From: middle.FreqAt(2), To: middle.FreqAt(1)},
 	}, false)
@@ -90,40 +105,43 @@ func (c Edit) newBox() {
 
 // all reports whether there are selected marks, and all of them pass a test.
 func (c Edit) all(test func(*sketch.Mark) bool) bool {
-	fails := func(i int) bool { return !test(&c.Sketch().Marks[i]) }
-	return len(c.Selected()) > 0 && !slices.ContainsFunc(c.Selected(), fails)
+	fails := func(i int) bool { return !test(&c.editor.Sketch().Marks[i]) }
+	return len(c.selection.Indices()) > 0 && !slices.ContainsFunc(c.selection.Indices(), fails)
 }
 
 // Give hands the selected marks to another source.
 func (c Edit) Give() Action {
-	return actions.Menu("Give to", eachSource(c.Session, "Shift+", func(source int) Action {
+	return actions.Menu("Give to", eachSource(c.editor.Sketch(), "Shift+", func(source int) Action {
 		return Action{
 			On: c.all(func(m *sketch.Mark) bool { return m.Source == source && !m.Erase }),
-			Do: func() { c.EditSelected("Reassign", func(m *sketch.Mark) { m.Source = source }) },
+			Do: func() { c.selection.ChangeMarks("Reassign", func(m *sketch.Mark) { m.Source = source }) },
 		}
-	})...).Unless(len(c.Selected()) == 0)
+	})...).Unless(len(c.selection.Indices()) == 0)
 }
 
 // Negate turns "this source" into "not this source", and back.
 func (c Edit) Negate() Action {
 	absent := c.all(func(m *sketch.Mark) bool { return m.Absent })
 	return Action{
-		Label: "Not this source", Key: "Shift+X", Icon: look.IconNot, On: absent, Disabled: len(c.Selected()) == 0,
+		Label: "Not this source", Key: "Shift+X", Icon: look.IconNot, On: absent, Disabled: len(c.selection.Indices()) == 0,
 		Help: "the selected marks say that their source is absent",
 		Do: func() {
-			c.EditSelected("Invert", func(m *sketch.Mark) { m.Absent = !absent && !m.Erase && m.Shape != sketch.Mask })
+			c.selection.ChangeMarks("Invert", func(m *sketch.Mark) { m.Absent = !absent && !m.Erase && m.Shape != sketch.Mask })
 		},
 	}
 }
 
-// Channel confines the selected marks to one channel.
+// HasChannels reports whether the recording has channels to choose among.
+func (c Edit) HasChannels() bool { return c.channels > 1 }
+
+// Channel limits the selected marks to one channel.
 func (c Edit) Channel() Action {
-	return eachChannel(c.Rec.Channels(), func(channel int) Action {
+	return eachChannel(c.channels, func(channel int) Action {
 		return Action{
 			On: c.all(func(m *sketch.Mark) bool { return m.Channel == channel }),
-			Do: func() { c.EditSelected("Set the channel of", func(m *sketch.Mark) { m.Channel = channel }) },
+			Do: func() { c.selection.ChangeMarks("Set the channel of", func(m *sketch.Mark) { m.Channel = channel }) },
 		}
-	}).Unless(len(c.Selected()) == 0)
+	}).Unless(len(c.selection.Indices()) == 0)
 }
 
 func eachChannel(channels int, action func(channel int) Action) Action {
@@ -138,14 +156,19 @@ func eachChannel(channels int, action func(channel int) Action) Action {
 // FindSimilar offers the other occurrences of the selected event.
 func (c Edit) FindSimilar() Action {
 	return Action{
-		Label: "Find similar", Key: "Ctrl+F", Icon: look.IconSimilar, Disabled: len(c.Selected()) != 1,
+		Label: "Find similar", Key: "Ctrl+F", Icon: look.IconSimilar, Disabled: len(c.selection.Indices()) != 1,
 		Help: "offers the other occurrences of the marked event",
-		Do:   func() { c.Session.FindSimilar(c.SelectedMarks()[0]) },
+		Do:   func() { c.proposals.FindSimilar(c.selection.Marks()[0]) },
 	}
 }
 
 // Delete removes what is selected.
 func (c Edit) Delete() Action {
-	_, note := c.SelectedNote()
-	return Action{Label: "Delete", Key: "Delete", Icon: look.IconDelete, Disabled: len(c.Selected()) == 0 && !note, Do: c.Session.Delete}
+	a := Action{Label: "Delete", Key: "Delete", Icon: look.IconDelete}
+	if note, selected := c.notes.Selected(); selected {
+		a.Do = func() { c.notes.Delete(note) }
+		return a
+	}
+	a.Do = func() { c.editor.Do(project.DeleteMarks(c.selection.Indices()...)) }
+	return a.Unless(len(c.selection.Indices()) == 0)
 }

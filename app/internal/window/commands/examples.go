@@ -3,45 +3,51 @@ package commands
 import (
 	"context"
 	"fmt"
-	"io"
 	"math"
 
-	"stemsketch/app/internal/export"
+	"stemsketch/app/internal/player"
 	"stemsketch/app/internal/project"
-	"stemsketch/app/internal/window/actions"
+	"stemsketch/app/internal/window/dialogs"
 	"stemsketch/app/internal/window/look"
+	"stemsketch/app/internal/window/session"
 	"stemsketch/audio"
 	"stemsketch/engine/sketch"
-	"stemsketch/internal/files/atomicfile"
 	"stemsketch/internal/files/midi"
 )
 
 // Examples gives a source evidence other than marks.
-type Examples Desk
+type Examples struct {
+	doc       *project.Document
+	editor    *session.Editor
+	selection *session.Selection
+	monitor   *session.Monitor
+	ask       *dialogs.Stack
+}
 
-// Menu lists the group for a source.
-func (c Examples) Menu(source int) Action {
-	return actions.Menu("Example and sample",
+// Items lists the group for a source.
+func (c Examples) Items(source int) []Action {
+	return []Action{
 		c.Choose(source), c.Record(source), c.Nudge(source, -1), c.Nudge(source, 1), c.Forget(source), separator,
-		c.ChooseSample(source), c.ForgetSample(source), c.SaveSpectra(source))
+		c.ChooseSample(source), c.ForgetSample(source),
+	}
 }
 
 func (c Examples) change(name string, source int, change func(*sketch.Source)) {
-	c.Do(project.ChangeSource(name, source, change))
+	c.editor.Do(project.ChangeSource(name, source, change))
 }
 
 // Choose asks for a file that imitates the source.
 func (c Examples) Choose(source int) Action {
 	return Action{
 		Label: "Choose an example…", Icon: look.IconOpen, Help: "a hum, a cover, the line spoken again, or a MIDI file",
-		Do: func() { c.Ask.OpenFile("Choose an example", func(path string) { c.Use(source, path) }) },
+		Do: func() { c.ask.OpenFile("Choose an example", func(path string) { c.Use(source, path) }) },
 	}
 }
 
 // Use makes a file a source's example, once it is known to be readable. It asks which part of a score.
 func (c Examples) Use(source int, path string) {
 	var parts []string
-	c.Ask.Run("Reading the example", "Cannot use the example", func(ctx context.Context, _ func(float64)) error {
+	c.ask.Run("Reading the example", "Cannot use the example", func(ctx context.Context, _ func(float64)) error {
 		if !midi.IsFile(path) {
 			rec, err := audio.OpenContext(ctx, path)
 			if err != nil {
@@ -59,13 +65,13 @@ func (c Examples) Use(source int, path string) {
 			c.set(source, path, 0)
 			return
 		}
-		c.Ask.Pick("Which part is "+c.Sketch().Sources[source].Name+"?", parts, func(part int) { c.set(source, path, part+1) })
+		c.ask.Pick("Which part is "+c.editor.Sketch().Sources[source].Name+"?", parts, func(part int) { c.set(source, path, part+1) })
 	})
 }
 
 func (c Examples) set(source int, path string, track int) {
 	c.change("Give an example", source, func(s *sketch.Source) { s.Example, s.ExampleTrack, s.ExampleShift = path, track, 0 })
-	c.PickSource(source)
+	c.selection.PickSource(source)
 }
 
 // Record takes an example from the microphone while the mixture plays.
@@ -73,22 +79,29 @@ func (c Examples) Record(source int) Action {
 	return Action{
 		Label: "Record an example…", Icon: look.IconRecord, Help: "hum or speak along while the recording plays from the cursor",
 		Do: func() {
-			take, err := c.Monitor.Record()
-			if c.Ask.Failed("Cannot record", err) {
-				return
-			}
-			c.Ask.Meter("Recording", "Hum or speak along. Headphones keep the mixture out of the microphone.", take.Level, func(keep bool) {
-				rec, err := take.Stop()
-				c.Monitor.Pause()
-				if !keep || c.Ask.Failed("The take is of no use", err) {
-					return
-				}
-				if path, err := c.Doc.KeepTake(rec); !c.Ask.Failed("Cannot keep the take", err) {
-					c.set(source, path, 0)
-				}
+			var take *player.Take
+			c.ask.Run("Opening the microphone", "Cannot record", func(ctx context.Context, _ func(float64)) (err error) {
+				take, err = c.monitor.Record(ctx)
+				return err
+			}, func() {
+				const advice = "Hum or speak along. Headphones keep the mixture out of the microphone."
+				c.ask.Meter("Recording", advice, take.Level, func(keep bool) { c.endTake(take, source, keep) })
 			})
 		},
 	}
+}
+
+func (c Examples) endTake(take *player.Take, source int, keep bool) {
+	rec, err := take.Stop()
+	c.monitor.Pause()
+	if !keep || c.ask.Failed("The take is of no use", err) {
+		return
+	}
+	var path string
+	c.ask.Run("Keeping the take", "Cannot keep the take", func(context.Context, func(float64)) (err error) {
+		path, err = c.doc.KeepTake(rec)
+		return err
+	}, func() { c.set(source, path, 0) })
 }
 
 // Nudge moves the aligned example by a step: -1 earlier, +1 later.
@@ -103,12 +116,12 @@ func (c Examples) Nudge(source int, steps float64) Action {
 			s.ExampleShift = sketch.Seconds(math.Round(1000*(float64(s.ExampleShift)+steps*step)) / 1000)
 		})
 	}
-	return a.Unless(c.Sketch().Sources[source].Example == "")
+	return a.Unless(c.editor.Sketch().Sources[source].Example == "")
 }
 
 // Forget removes the example.
 func (c Examples) Forget(source int) Action {
-	return Action{Label: "Forget the example", Icon: look.IconClose, Disabled: c.Sketch().Sources[source].Example == "", Do: func() {
+	return Action{Label: "Forget the example", Icon: look.IconClose, Disabled: c.editor.Sketch().Sources[source].Example == "", Do: func() {
 		c.change("Forget the example", source, func(s *sketch.Source) { s.Example, s.ExampleTrack, s.ExampleShift = "", 0, 0 })
 	}}
 }
@@ -118,7 +131,7 @@ func (c Examples) ChooseSample(source int) Action {
 	return Action{
 		Label: "Choose a sample…", Icon: look.IconOpen, Help: "the source alone, not in time, or saved spectra",
 		Do: func() {
-			c.Ask.OpenFile("Choose a clean sample or saved spectra", func(path string) {
+			c.ask.OpenFile("Choose a clean sample or saved spectra", func(path string) {
 				c.change("Give a sample", source, func(s *sketch.Source) { s.Sample = path })
 			})
 		},
@@ -127,23 +140,7 @@ func (c Examples) ChooseSample(source int) Action {
 
 // ForgetSample removes the sample.
 func (c Examples) ForgetSample(source int) Action {
-	return Action{Label: "Forget the sample", Icon: look.IconClose, Disabled: c.Sketch().Sources[source].Sample == "", Do: func() {
+	return Action{Label: "Forget the sample", Icon: look.IconClose, Disabled: c.editor.Sketch().Sources[source].Sample == "", Do: func() {
 		c.change("Forget the sample", source, func(s *sketch.Source) { s.Sample = "" })
 	}}
-}
-
-// SaveSpectra writes what was learned about a source, or about all if source is -1.
-func (c Examples) SaveSpectra(source int) Action {
-	a, name := Action{Label: "What was learned…", Help: "every source's spectra, for 'stemsketch apply'"}, c.Doc.Title()
-	if source >= 0 {
-		a.Label, a.Help, name = "Save its spectra…", "to use as a sample on other recordings", export.FileNames(c.Sketch())[source]
-	}
-	a.Icon = look.IconExport
-	a.Do = func() {
-		Files(c).saveResult("Save the spectra", name, ".dictionary.json", func(out output) (export.Report, error) {
-			err := atomicfile.Write(out.path, func(w io.Writer) error { return out.result.SaveDictionary(w, source) })
-			return export.Report{Files: []string{out.path}}, err
-		})
-	}
-	return a
 }

@@ -3,19 +3,25 @@ package commands
 import (
 	"fmt"
 
+	"stemsketch/app/internal/player"
 	"stemsketch/app/internal/window/actions"
 	"stemsketch/app/internal/window/look"
 	"stemsketch/app/internal/window/session"
 	"stemsketch/engine/sketch"
+	"stemsketch/widgets"
 )
 
 // Play is the transport, and the choice of what to hear.
-type Play Desk
+type Play struct {
+	monitor   *session.Monitor
+	selection *session.Selection
+	camera    *widgets.Camera
+}
 
 // Menu lists the group.
 func (c Play) Menu() Action {
 	skip := func(label string, key actions.Key, by sketch.Seconds) Action {
-		return Action{Label: label, Key: key, Do: func() { c.Monitor.Seek(c.Monitor.Position() + by) }}
+		return Action{Label: label, Key: key, Do: func() { c.monitor.Seek(c.monitor.Position() + by) }}
 	}
 	return actions.Menu("Play",
 		c.Toggle(), c.Audition(), c.Rewind(), skip("Back 2 seconds", ",", -2), skip("On 2 seconds", ".", 2), c.Loop(),
@@ -24,8 +30,8 @@ func (c Play) Menu() Action {
 
 // Toggle plays or pauses.
 func (c Play) Toggle() Action {
-	a := Action{Label: "Play", Key: "Space", Icon: look.IconPlay, Do: c.Monitor.TogglePlaying}
-	if c.Monitor.Playing() {
+	a := Action{Label: "Play", Key: "Space", Icon: look.IconPlay, Do: c.monitor.TogglePlaying}
+	if c.monitor.Playing() {
 		a.Label, a.Icon = "Pause", look.IconPause
 	}
 	return a
@@ -34,9 +40,9 @@ func (c Play) Toggle() Action {
 // Audition plays the selected marks or the outlined box once.
 func (c Play) Audition() Action {
 	return Action{
-		Label: "Play the selection", Key: "Return", Icon: look.IconListen, Disabled: len(c.Selected()) == 0 && c.Offer() == nil,
+		Label: "Play the selection", Key: "Return", Icon: look.IconListen, Disabled: len(c.selection.Target()) == 0,
 		Help: "only what the selected marks or the outlined box cover",
-		Do:   func() { c.Monitor.Audition(c.InHand()...) },
+		Do:   func() { c.monitor.Audition(c.selection.Target()...) },
 	}
 }
 
@@ -44,23 +50,23 @@ func (c Play) Audition() Action {
 func (c Play) Rewind() Action {
 	return Action{Label: "Go to the start", Key: "Home", Icon: look.IconRewind, Do: func() {
 		var start sketch.Seconds
-		if loop := c.Monitor.Loop(); loop != nil {
+		if loop := c.monitor.Loop(); loop != nil {
 			start = loop.From
 		}
-		c.Camera.Reveal(sketch.Span[sketch.Seconds]{From: start, To: start}, c.Camera.View().Freq)
-		c.Monitor.Seek(start)
+		c.camera.Reveal(sketch.Span[sketch.Seconds]{From: start, To: start}, c.camera.View().Freq)
+		c.monitor.Seek(start)
 	}}
 }
 
 // Loop repeats the selection or the view, or ends the loop.
 func (c Play) Loop() Action {
 	a := Action{
-		Label: "Loop", Key: "Ctrl+L", Icon: look.IconLoop, On: c.Monitor.Loop() != nil,
+		Label: "Loop", Key: "Ctrl+L", Icon: look.IconLoop, On: c.monitor.Loop() != nil,
 		Help: "repeats the selection, or else the view; or drag on the ruler with Shift",
-		Do:   func() { c.Monitor.SetLoop(new(c.Extent(c.InHand()))) },
+		Do:   func() { c.monitor.SetLoop(new(c.selection.Extent())) },
 	}
 	if a.On {
-		a.Do = func() { c.Monitor.SetLoop(nil) }
+		a.Do = func() { c.monitor.SetLoop(nil) }
 	}
 	return a
 }
@@ -78,11 +84,12 @@ var hearings = []Action{
 
 // Hear chooses what is heard. Choosing it again goes back to the sources.
 func (c Play) Hear(hearing session.Hearing) Action {
-	a := hearings[hearing].Unless(!c.Monitor.Available(hearing))
-	if a.On = hearing == c.Monitor.Hearing(); a.On {
+	a := hearings[hearing].Unless(!c.monitor.Available(hearing))
+	a.On = hearing == c.monitor.Hearing()
+	if a.On {
 		hearing = session.HearSources
 	}
-	a.Do = func() { c.Monitor.Hear(hearing) }
+	a.Do = func() { c.monitor.Hear(hearing) }
 	return a
 }
 
@@ -98,8 +105,8 @@ func (c Play) Hearing() Action {
 // Speed lists the speeds.
 func (c Play) Speed() Action {
 	var list []Action
-	for _, speed := range []float64{0.25, 0.5, 0.75, 1, 1.5} {
-		list = append(list, actions.Choice(fmt.Sprintf("%g×", speed), c.Monitor.Speed(), speed, c.Monitor.SetSpeed))
+	for _, speed := range []float64{player.MinSpeed, 0.5, 0.75, 1, 1.5, player.MaxSpeed} {
+		list = append(list, actions.Choice(fmt.Sprintf("%g×", speed), c.monitor.Speed(), speed, c.monitor.SetSpeed))
 	}
 	return helped(actions.Menu("Speed", list...), "the pitch stays the same")
 }

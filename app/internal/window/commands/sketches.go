@@ -5,11 +5,17 @@ import (
 
 	"stemsketch/app/internal/project"
 	"stemsketch/app/internal/window/actions"
+	"stemsketch/app/internal/window/dialogs"
 	"stemsketch/app/internal/window/look"
+	"stemsketch/app/internal/window/session"
 )
 
 // Sketches is the named sketches of a project.
-type Sketches Desk
+type Sketches struct {
+	editor *session.Editor
+	status *session.Status
+	ask    *dialogs.Stack
+}
 
 // Menu lists the group.
 func (c Sketches) Menu() Action {
@@ -18,54 +24,49 @@ func (c Sketches) Menu() Action {
 
 // Each switches to a sketch.
 func (c Sketches) Each() []Action {
-	sheets, current := c.Doc.Sheets()
+	sheets, current := c.editor.Sheets()
 	list := make([]Action, len(sheets))
 	for i, sheet := range sheets {
-		list[i] = actions.Choice(sheet.Name, current, i, func(i int) {
-			c.Doc.Switch(i)
-			c.Select()
-		})
+		list[i] = actions.Choice(sheet.Name, current, i, c.editor.Switch)
 	}
 	return list
 }
 
 // New starts a sketch with no marks.
 func (c Sketches) New() Action {
-	return Action{Label: "New sketch", Icon: look.IconAdd, Help: "the same sources, and no marks", Do: func() { c.Do(project.NewSheet()) }}
+	return Action{Label: "New sketch", Icon: look.IconAdd, Help: "the same sources, and no marks", Do: func() { c.editor.Do(project.NewSheet()) }}
 }
 
 // Duplicate copies the current sketch.
 func (c Sketches) Duplicate() Action {
-	return Action{Label: "Duplicate sketch", Key: "Ctrl+D", Icon: look.IconCopy, Do: func() { c.Do(project.DuplicateSheet()) }}
+	return Action{Label: "Duplicate sketch", Key: "Ctrl+D", Icon: look.IconCopy, Do: func() { c.editor.Do(project.DuplicateSheet()) }}
 }
 
 // Rename names the current sketch.
 func (c Sketches) Rename() Action {
-	_, current := c.Doc.Sheets()
+	_, current := c.editor.Sheets()
 	return Action{Label: "Rename sketch…", Icon: look.IconRename, Do: func() {
-		c.Ask.Prompt("Name of the sketch", c.Sheet().Name, func(name string) error { return c.Try(project.RenameSheet(current, name)) })
+		c.ask.Prompt("Name of the sketch", c.editor.Sheet().Name, func(name string) error { return c.editor.Try(project.RenameSheet(current, name)) })
 	}}
 }
 
 // Delete removes the current sketch.
 func (c Sketches) Delete() Action {
-	sheets, current := c.Doc.Sheets()
+	sheets, current := c.editor.Sheets()
 	return Action{Label: "Delete sketch", Icon: look.IconDelete, Disabled: len(sheets) == 1, Do: func() {
-		c.Do(project.DeleteSheet(current))
-		c.Select()
+		c.editor.Do(project.DeleteSheet(current))
 	}}
 }
 
 // Flip goes back and forth between two sketches.
 func (c Sketches) Flip() Action {
-	sheets, _ := c.Doc.Sheets()
+	sheets, _ := c.editor.Sheets()
 	return Action{
 		Label: "Compare", Key: "C", Icon: look.IconFlip, Disabled: len(sheets) == 1,
 		Help: "flips between this sketch and the last one, while playing",
 		Do: func() {
-			c.Doc.Flip()
-			c.Select()
-			c.Say("Now on “%s”", c.Sheet().Name)
+			c.editor.Flip()
+			c.status.Say("Now on “%s”", c.editor.Sheet().Name)
 		},
 	}
 }

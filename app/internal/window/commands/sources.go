@@ -5,37 +5,46 @@ import (
 
 	"stemsketch/app/internal/project"
 	"stemsketch/app/internal/window/actions"
+	"stemsketch/app/internal/window/dialogs"
 	"stemsketch/app/internal/window/look"
 	"stemsketch/app/internal/window/session"
 	"stemsketch/engine/sketch"
 )
 
 // Sources adds, names and mixes the sources.
-type Sources Desk
+type Sources struct {
+	editor    *session.Editor
+	selection *session.Selection
+	proposals *session.Proposals
+	monitor   *session.Monitor
+	ask       *dialogs.Stack
+	examples  Examples
+	files     Files
+}
 
 // Menu lists the group.
 func (c Sources) Menu() Action {
-	return actions.Menu("Sources", slices.Concat(eachSource(c.Session, "", c.pickOrAnswer), []Action{separator, c.Add()}, c.On(c.Source()))...)
+	return actions.Menu("Sources", slices.Concat(eachSource(c.editor.Sketch(), "", c.pickOrAnswer), []Action{separator, c.Add()}, c.On(c.selection.Source()))...)
 }
 
 func (c Sources) pickOrAnswer(source int) Action {
-	if offer := c.Offer(); offer != nil {
-		return Action{Help: "gives the outlined region to this source", Do: func() { c.Answer(source) }}
+	if c.proposals.Current() != nil {
+		return Action{Help: "gives the outlined region to this source", Do: func() { c.proposals.Accept(source) }}
 	}
-	return helped(actions.Choice("", c.Source(), source, c.PickSource), "draw for this source, or give it an outlined box")
+	return helped(actions.Choice("", c.selection.Source(), source, c.selection.PickSource), "draw for this source, or give it an outlined box")
 }
 
 // On is what can be done to one source.
 func (c Sources) On(source int) []Action {
-	hints := c.Sketch().Sources[source]
+	hints := c.editor.Sketch().Sources[source]
 	return []Action{
 		c.Rename(source),
-		{Label: "Remove source", Disabled: len(c.Sketch().Sources) <= sketch.MinSources, Do: func() { c.Do(project.RemoveSource(source)) }},
+		{Label: "Remove source", Disabled: len(c.editor.Sketch().Sources) <= sketch.MinSources, Do: func() { c.editor.Do(project.RemoveSource(source)) }},
 		separator, c.Solo(source), c.Mute(source), separator,
-		Examples(c).Menu(source),
+		actions.Menu("Example and sample", append(c.examples.Items(source), c.files.SaveSpectra(source))...),
 		c.ForgetPan(source),
 		{Label: "Forget its notes", Disabled: len(hints.Notes) == 0, Do: func() {
-			c.Do(project.ChangeSource("Forget notes", source, func(s *sketch.Source) { s.Notes = nil }))
+			c.editor.Do(project.ChangeSource("Forget notes", source, func(s *sketch.Source) { s.Notes = nil }))
 		}},
 	}
 }
@@ -43,10 +52,10 @@ func (c Sources) On(source int) []Action {
 // Add appends a source and picks it.
 func (c Sources) Add() Action {
 	return Action{
-		Label: "Add a source", Key: "Ctrl+T", Icon: look.IconAdd, Disabled: len(c.Sketch().Sources) >= sketch.MaxSources,
+		Label: "Add a source", Key: "Ctrl+T", Icon: look.IconAdd, Disabled: len(c.editor.Sketch().Sources) >= sketch.MaxSources,
 		Do: func() {
-			if c.Do(project.AddSource("")) {
-				c.PickSource(len(c.Sketch().Sources) - 1)
+			if c.editor.Do(project.AddSource("")) {
+				c.selection.PickSource(len(c.editor.Sketch().Sources) - 1)
 			}
 		},
 	}
@@ -55,27 +64,26 @@ func (c Sources) Add() Action {
 // Rename asks for a source's name.
 func (c Sources) Rename(source int) Action {
 	return Action{Label: "Rename source…", Key: "F2", Do: func() {
-		c.Ask.Prompt("Name of the source", c.Sketch().Sources[source].Name, func(name string) error {
-			return c.Try(project.RenameSource(source, name))
+		c.ask.Prompt("Name of the source", c.editor.Sketch().Sources[source].Name, func(name string) error {
+			return c.editor.Try(project.RenameSource(source, name))
 		})
 	}}
 }
 
 // Solo hears a source without those that are not soloed.
 func (c Sources) Solo(source int) Action {
-	return Action{Label: "Solo", Key: "S", On: c.Sheet().Mix[source].Solo, Do: func() { c.mix(project.ToggleSolo(source)) }}
+	return Action{Label: "Solo", Key: "S", On: c.editor.Sheet().Mix[source].Solo, Do: func() { c.mix(project.ToggleSolo(source)) }}
 }
 
 // Mute silences a source.
 func (c Sources) Mute(source int) Action {
-	return Action{Label: "Mute", Key: "M", On: c.Sheet().Mix[source].Mute, Do: func() { c.mix(project.ToggleMute(source)) }}
+	return Action{Label: "Mute", Key: "M", On: c.editor.Sheet().Mix[source].Mute, Do: func() { c.mix(project.ToggleMute(source)) }}
 }
 
 // SlideGain lets a gain be heard while its fader moves.
 func (c Sources) SlideGain(source int, dB float64) {
-	if c.Doc.Preview(project.SetGain(source, dB)) == nil {
-		c.Monitor.Hear(session.HearSources)
-	}
+	c.editor.Preview(project.SetGain(source, dB))
+	c.monitor.Hear(session.HearSources)
 }
 
 // SetGain ends SlideGain with one edit.
@@ -83,16 +91,16 @@ func (c Sources) SetGain(source int, dB float64) { c.mix(project.SetGain(source,
 
 // mix changes the blend, and makes sure that the blend is what is heard.
 func (c Sources) mix(edit project.Edit) {
-	c.Do(edit)
-	c.Monitor.Hear(session.HearSources)
+	c.editor.Do(edit)
+	c.monitor.Hear(session.HearSources)
 }
 
 // SetPan says where between left and right a source is, or that it is not known if pan is nil.
 func (c Sources) SetPan(source int, pan *sketch.Span[float64]) {
-	c.Do(project.ChangeSource("Place "+c.Sketch().Sources[source].Name, source, func(s *sketch.Source) { s.Pan = pan }))
+	c.editor.Do(project.ChangeSource("Place "+c.editor.Sketch().Sources[source].Name, source, func(s *sketch.Source) { s.Pan = pan }))
 }
 
 // ForgetPan takes back SetPan.
 func (c Sources) ForgetPan(source int) Action {
-	return Action{Label: "Forget its stereo position", Disabled: c.Sketch().Sources[source].Pan == nil, Do: func() { c.SetPan(source, nil) }}
+	return Action{Label: "Forget its stereo position", Disabled: c.editor.Sketch().Sources[source].Pan == nil, Do: func() { c.SetPan(source, nil) }}
 }

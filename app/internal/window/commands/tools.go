@@ -3,7 +3,6 @@ package commands
 import (
 	"stemsketch/app/internal/window/actions"
 	"stemsketch/app/internal/window/look"
-	"stemsketch/app/internal/window/session"
 	"stemsketch/app/internal/window/tools"
 )
 
@@ -13,10 +12,11 @@ const (
 	LargestBrush  = 160
 )
 
-// Tools picks and tunes the tool in hand.
+// Tools picks and tunes the current tool.
 type Tools struct {
-	*session.Session
-	*tools.Kit
+	kit      *tools.Kit
+	changed  func()
+	channels int
 }
 
 // Menu lists the group.
@@ -29,28 +29,28 @@ func (c Tools) Menu() Action {
 		c.Absent(), c.Channel(), c.resize("Smaller brush", "[", 1/1.25), c.resize("Larger brush", "]", 1.25))...)
 }
 
-// Pick takes a tool in hand.
+// Pick makes a tool the current one.
 func (c Tools) Pick(tool *tools.Tool) Action {
-	a := setting(c.Session, tool.Name, &c.Tool, tool)
+	a := setting(c.changed, tool.Name, &c.kit.Tool, tool)
 	a.Key, a.Icon, a.Help = actions.Key(tool.Key), tool.Icon, tool.Hint
 	return a
 }
 
 // Absent makes new marks say "not this source".
 func (c Tools) Absent() Action {
-	a := toggling(c.Session, "Draw “not this source”", "X", &c.Options.Absent, true, false)
+	a := toggling(c.changed, "Draw “not this source”", "X", &c.kit.Options.Absent, true, false)
 	a.Icon, a.Help = look.IconNot, "new marks say that the source is absent, as they do with Alt held"
 	return a
 }
 
 // Channel confines new marks to one channel.
 func (c Tools) Channel() Action {
-	return eachChannel(c.Rec.Channels(), func(channel int) Action { return setting(c.Session, "", &c.Options.Channel, channel) })
+	return eachChannel(c.channels, func(channel int) Action { return setting(c.changed, "", &c.kit.Options.Channel, channel) })
 }
 
 func (c Tools) resize(label string, key actions.Key, factor float64) Action {
 	return Action{Label: label, Key: key, Do: func() {
-		c.Options.Size = min(max(c.Options.Size*factor, SmallestBrush), LargestBrush)
-		c.Changed()
+		c.kit.Options.Size = min(max(c.kit.Options.Size*factor, SmallestBrush), LargestBrush)
+		c.changed()
 	}}
 }

@@ -11,23 +11,27 @@ import (
 	"stemsketch/widgets"
 )
 
-// View moves the camera and chooses what the stage shows.
+// View moves the camera and chooses what the views show.
 type View struct {
-	*session.Session
-	Display *views.Display
+	display   *views.Display
+	camera    *widgets.Camera
+	selection *session.Selection
+	monitor   *session.Monitor
+	changed   func()
+	channels  int
 }
 
 // Items lists the group, for a menu that has more in it.
 func (c View) Items() []Action {
 	zoom := func(label string, key actions.Key, axis widgets.Axis, factor float64) Action {
-		return Action{Label: label, Key: key, Do: func() { c.Camera.Zoom(axis, factor, c.zoomCentre(axis)) }}
+		return Action{Label: label, Key: key, Do: func() { c.camera.Zoom(axis, factor, c.zoomCentre(axis)) }}
 	}
 	pan := func(label string, key actions.Key, axis widgets.Axis, by float64) Action {
-		return Action{Label: label, Key: key, Do: func() { c.Camera.Pan(axis, by) }}
+		return Action{Label: label, Key: key, Do: func() { c.camera.Pan(axis, by) }}
 	}
 	return []Action{
 		c.Fit(),
-		{Label: "Zoom to the selection", Key: "Z", Disabled: len(c.InHand()) == 0, Do: c.zoomToSelection},
+		{Label: "Zoom to the selection", Key: "Z", Disabled: len(c.selection.Target()) == 0, Do: c.zoomToSelection},
 		actions.Menu("Zoom",
 			helped(zoom("In", "=", widgets.TimeAxis, 1.5), "or the wheel"), zoom("Out", "-", widgets.TimeAxis, 1/1.5),
 			helped(zoom("In on frequency", "Shift+Up", widgets.FreqAxis, 1.5), "or the wheel with Ctrl"),
@@ -35,16 +39,16 @@ func (c View) Items() []Action {
 		actions.Menu("Pan",
 			helped(pan("Earlier", "Left", widgets.TimeAxis, -0.2), "or the wheel with Shift"), pan("Later", "Right", widgets.TimeAxis, 0.2),
 			pan("Higher", "Up", widgets.FreqAxis, 0.2), pan("Lower", "Down", widgets.FreqAxis, -0.2)),
-		toggling(c.Session, "Follow playback", "", &c.Display.Follow, true, false),
+		toggling(c.changed, "Follow playback", "", &c.display.Follow, true, false),
 		separator,
 		c.Scale(), c.Tint(), c.Channel(), c.Colours(), c.SourceViews(),
-		toggling(c.Session, "Hide the marks", "Ctrl+H", &c.Display.HideMarks, true, false),
+		toggling(c.changed, "Hide the marks", "Ctrl+H", &c.display.HideMarks, true, false),
 	}
 }
 
 // zoomCentre keeps the play cursor still if it is in view.
 func (c View) zoomCentre(axis widgets.Axis) float64 {
-	if at := c.Camera.View().On(1, 1).X(c.Monitor.Position()); axis == widgets.TimeAxis && at > 0 && at < 1 {
+	if at := c.camera.View().On(1, 1).X(c.monitor.Position()); axis == widgets.TimeAxis && at > 0 && at < 1 {
 		return at
 	}
 	return 0.5
@@ -52,23 +56,23 @@ func (c View) zoomCentre(axis widgets.Axis) float64 {
 
 func (c View) zoomToSelection() {
 	const margin = 1 / 1.2
-	view := c.Camera.View()
-	view.Time = c.Extent(c.InHand())
-	c.Camera.Show(view)
-	c.Camera.Zoom(widgets.TimeAxis, margin, 0.5)
+	view := c.camera.View()
+	view.Time = c.selection.Extent()
+	c.camera.Show(view)
+	c.camera.Zoom(widgets.TimeAxis, margin, 0.5)
 }
 
 // Fit shows the whole recording.
 func (c View) Fit() Action {
-	return Action{Label: "Fit everything", Key: "Ctrl+0", Icon: look.IconFit, Do: func() { c.Camera.Show(c.Camera.Whole()) }}
+	return Action{Label: "Fit everything", Key: "Ctrl+0", Icon: look.IconFit, Do: func() { c.camera.Show(c.camera.Whole()) }}
 }
 
 // Scale chooses the frequency axis.
 func (c View) Scale() Action {
 	choice := func(label string, scale sketch.Scale) Action {
-		return actions.Choice(label, c.Camera.View().Scale, scale, func(scale sketch.Scale) {
-			c.Camera.SetScale(scale)
-			c.Changed()
+		return actions.Choice(label, c.camera.View().Scale, scale, func(scale sketch.Scale) {
+			c.camera.SetScale(scale)
+			c.changed()
 		})
 	}
 	return actions.Menu("Frequency scale", choice("Linear", sketch.Linear), choice("Log", sketch.Log), choice("Mel", sketch.Mel))
@@ -77,36 +81,36 @@ func (c View) Scale() Action {
 // Tint chooses what the mixture's colours say.
 func (c View) Tint() Action {
 	tint := func(label string, key actions.Key, value render.Tint, help string) Action {
-		return helped(toggling(c.Session, label, key, &c.Display.Tint, value, render.ByMarks), help)
+		return helped(toggling(c.changed, label, key, &c.display.Tint, value, render.ByMarks), help)
 	}
 	return actions.Menu("Tint the mixture by",
 		tint("Marks", "", render.ByMarks, ""),
 		tint("Owner", "I", render.ByOwner, "each bin in the colour of the source that has most of it"),
 		tint("Doubt", "U", render.ByDoubt, "pink where the engine is unsure"),
-		tint("Pan", "", render.ByPan, "blue is left, orange is right").Unless(c.Rec.Channels() == 1))
+		tint("Pan", "", render.ByPan, "blue is left, orange is right").Unless(c.channels == 1))
 }
 
 // Channel chooses the part of the recording that is drawn.
 func (c View) Channel() Action {
 	choice := func(channel spectrogram.Channel) Action {
-		return setting(c.Session, views.ChannelName(channel, c.Rec.Channels()), &c.Display.Channel, channel)
+		return setting(c.changed, views.ChannelName(channel, c.channels), &c.display.Channel, channel)
 	}
-	menu := eachChannel(c.Rec.Channels(), func(channel int) Action { return choice(spectrogram.Channel(channel)) })
+	menu := eachChannel(c.channels, func(channel int) Action { return choice(spectrogram.Channel(channel)) })
 	menu.Items = append(menu.Items, choice(spectrogram.Mid), choice(spectrogram.Side))
 	return helped(menu, "the part of the recording that is drawn")
 }
 
 // Colours chooses the colour map.
 func (c View) Colours() Action {
-	m := &c.Display.Style.Map
+	m := &c.display.Style.Map
 	return actions.Menu("Colour map",
-		setting(c.Session, "Slate", m, spectrogram.Slate), setting(c.Session, "Ember", m, spectrogram.Ember), setting(c.Session, "Grey", m, spectrogram.Grey))
+		setting(c.changed, "Slate", m, spectrogram.Slate), setting(c.changed, "Ember", m, spectrogram.Ember), setting(c.changed, "Grey", m, spectrogram.Grey))
 }
 
 // SourceViews chooses how the estimates are laid out.
 func (c View) SourceViews() Action {
-	v := &c.Display.Sources
+	v := &c.display.Sources
 	return actions.Menu("Source views",
-		setting(c.Session, "Side by side", v, views.SideBySide), setting(c.Session, "Stacked", v, views.Stacked),
-		setting(c.Session, "Current source only", v, views.CurrentOnly), setting(c.Session, "None", v, views.NoSourceViews))
+		setting(c.changed, "Side by side", v, views.SideBySide), setting(c.changed, "Stacked", v, views.Stacked),
+		setting(c.changed, "Current source only", v, views.CurrentOnly), setting(c.changed, "None", v, views.NoSourceViews))
 }

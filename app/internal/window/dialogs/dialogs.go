@@ -2,6 +2,7 @@
 package dialogs
 
 import (
+	"log/slog"
 	"slices"
 	"strings"
 	"unicode"
@@ -142,6 +143,7 @@ func (s *Stack) Tell(title, message string) { s.Ask(title, message, Answer{Label
 // Failed shows an error if there is one, and reports whether there is.
 func (s *Stack) Failed(title string, err error) bool {
 	if err != nil {
+		slog.Warn(title, "cause", err)
 		s.Tell(title, Sentence(err.Error()))
 	}
 	return err != nil

@@ -1,7 +1,6 @@
 package dialogs
 
 import (
-	"cmp"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -153,14 +152,22 @@ func (c *chooser) enter(folder string) {
 			c.entries = append(c.entries, e)
 		}
 	}
-	rank := map[bool]int{false: 1}
-	slices.SortFunc(c.entries, func(a, b entry) int {
-		return cmp.Or(rank[a.folder]-rank[b.folder], strings.Compare(strings.ToLower(a.name), strings.ToLower(b.name)))
-	})
+	slices.SortFunc(c.entries, foldersFirst)
 	c.objection.Set("")
 	c.place.Set(controls.Shortened(folder, 70))
 	c.list.ScrollToTop()
 	c.list.Refresh()
+}
+
+func foldersFirst(a, b entry) int {
+	switch {
+	case a.folder == b.folder:
+		return strings.Compare(strings.ToLower(a.name), strings.ToLower(b.name))
+	case a.folder:
+		return -1
+	default:
+		return 1
+	}
 }
 
 func newRow() fyne.CanvasObject { return controls.NewListButton("", nil) }
@@ -169,7 +176,11 @@ func (c *chooser) fillRow(index widget.ListItemID, object fyne.CanvasObject) {
 	row, _ := object.(*controls.Button)
 	e := c.entries[index]
 	row.Label.Set(e.name)
-	row.SetIcon(map[bool]look.Icon{true: look.IconOpen, false: look.IconFile}[e.folder])
+	if e.folder {
+		row.SetIcon(look.IconOpen)
+	} else {
+		row.SetIcon(look.IconFile)
+	}
 	row.SetOn(!e.folder && e.name == c.name.Text)
 	row.OnTapped = func() { c.tap(e) }
 }

@@ -18,41 +18,44 @@ import (
 	"stemsketch/internal/graphics/ink"
 )
 
-// componentsPage lists the current source's components, each as its spectrum over its activation.
-func componentsPage(desk commands.Desk, watch actions.Watch) (fyne.CanvasObject, []fyne.CanvasObject) {
-	var all []engine.Component
-	var own []int
-	list := widget.NewList(
-		func() int { return len(own) },
-		func() fyne.CanvasObject { return newComponentRow(desk.Session) },
-		func(i widget.ListItemID, object fyne.CanvasObject) {
-			row, _ := object.(*componentRow)
-			row.show(own[i], all[own[i]])
-		})
-	about := controls.NewParagraph("")
-	var shown *engine.Snapshot
-	source := -1
-	watch(func() {
-		snapshot := desk.Engine.Snapshot()
-		if snapshot == shown && source == desk.Source() {
-			return
-		}
-		shown, source, all, own = snapshot, desk.Source(), nil, nil
-		if snapshot.HasEstimate() {
-			all = snapshot.Components()
-		}
-		for i, component := range all {
-			if component.Source == source {
-				own = append(own, i)
+// ComponentsPage lists the current source's components, each as its spectrum over its activation.
+func ComponentsPage(editor *session.Editor, selection *session.Selection, separation *session.Separation, c commands.Components) Page {
+	open := actions.Action{Label: "Components", Key: "F5", Icon: look.IconComponents, Help: "hear the parts of a source, and hand them over"}
+	return Page{open, func(watch actions.Watch) (fyne.CanvasObject, []fyne.CanvasObject) {
+		var all []engine.Component
+		var own []int
+		list := widget.NewList(
+			func() int { return len(own) },
+			func() fyne.CanvasObject { return newComponentRow(c) },
+			func(i widget.ListItemID, object fyne.CanvasObject) {
+				row, _ := object.(*componentRow)
+				row.show(own[i], all[own[i]])
+			})
+		about := controls.NewParagraph("")
+		var shown *engine.Snapshot
+		source := -1
+		watch(func() {
+			snapshot := separation.Snapshot()
+			if snapshot == shown && source == selection.Source() {
+				return
 			}
-		}
-		about.Set(fmt.Sprintf("%s: each spectrum, over when it sounds.", controls.Shortened(desk.Sketch().Sources[source].Name, 40)))
-		if len(all) == 0 {
-			about.Set("This result has no components. Start afresh (Ctrl+R) if it was read from a project, or choose a method that has them.")
-		}
-		list.Refresh()
-	})
-	return container.NewBorder(about, nil, nil, nil, list), nil
+			shown, source, all, own = snapshot, selection.Source(), nil, nil
+			if snapshot.HasEstimate() {
+				all = snapshot.Components()
+			}
+			for i, component := range all {
+				if component.Source == source {
+					own = append(own, i)
+				}
+			}
+			about.Set(fmt.Sprintf("%s: each spectrum, over when it sounds.", controls.Shortened(editor.Sketch().Sources[source].Name, 40)))
+			if len(all) == 0 {
+				about.Set("This result has no components. Start afresh (Ctrl+R) if it was read from a project, or choose a method that has them.")
+			}
+			list.Refresh()
+		})
+		return container.NewBorder(about, nil, nil, nil, list), nil
+	}}
 }
 
 type componentRow struct {
@@ -63,20 +66,11 @@ type componentRow struct {
 	index, source        int
 }
 
-func newComponentRow(s *session.Session) *componentRow {
+func newComponentRow(c commands.Components) *componentRow {
 	r := &componentRow{number: controls.NewNote("").Fitted(18), spectrum: controls.NewBars(24), activation: controls.NewBars(16)}
-	listen := controls.NewIconButton(look.IconListen, "Hear this component, in the part in view", func() { s.AuditionComponent(r.index) })
+	listen := controls.NewIconButton(look.IconListen, "Hear this component, in the part in view", func() { c.Audition(r.index) })
 	give := controls.NewIconButton(look.IconFlip, "Hand it to another source", nil)
-	give.OnTapped = func() {
-		var items []*fyne.MenuItem
-		index := r.index
-		for to, source := range s.Sketch().Sources {
-			if to != r.source {
-				items = append(items, fyne.NewMenuItem("Give to "+controls.Shortened(source.Name, 40), func() { s.GiveComponent(index, to) }))
-			}
-		}
-		give.ShowMenu(items...)
-	}
+	give.OnTapped = func() { give.ShowMenu(actions.MenuItems(c.Give(r.index, r.source))...) }
 	r.content = controls.Inset(controls.Row(r.number, container.NewVBox(r.spectrum.Object(), r.activation.Object()), tight(listen, give)), 2, 0)
 	r.ExtendBaseWidget(r)
 	return r

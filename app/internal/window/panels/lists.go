@@ -14,25 +14,23 @@ import (
 	"stemsketch/app/internal/window/look"
 )
 
-func sketchesPage(desk commands.Desk, watch actions.Watch) (fyne.CanvasObject, []fyne.CanvasObject) {
-	c := commands.Sketches(desk)
-	hint := controls.NewParagraph("Duplicate a sketch to try something, then press C while playing to compare the two results.")
-	foot := container.NewVBox(hint, watch.Button("Compare", c.Flip))
-	return container.NewBorder(nil, foot, nil, nil, newChoiceList(watch, c.Each, false)),
-		[]fyne.CanvasObject{watch.IconButton(c.New), watch.IconButton(c.Duplicate), watch.IconButton(c.Rename), watch.IconButton(c.Delete)}
+// SketchesPage lists the sketches.
+func SketchesPage(c commands.Sketches) Page {
+	open := actions.Action{Label: "Sketches", Key: "F3", Icon: look.IconSketches, Help: "several tries in one project"}
+	return Page{open, func(watch actions.Watch) (fyne.CanvasObject, []fyne.CanvasObject) {
+		hint := controls.NewParagraph("Duplicate a sketch to try something, then press C while playing to compare the two results.")
+		foot := container.NewVBox(hint, watch.Button("Compare", c.Flip))
+		return container.NewBorder(nil, foot, nil, nil, newChoiceList(watch, c.Each, false)),
+			[]fyne.CanvasObject{watch.IconButton(c.New), watch.IconButton(c.Duplicate), watch.IconButton(c.Rename), watch.IconButton(c.Delete)}
+	}}
 }
 
-func historyPage(desk commands.Desk, watch actions.Watch) (fyne.CanvasObject, []fyne.CanvasObject) {
-	c := commands.Edit(desk)
-	steps := func() []actions.Action {
-		names, done := c.Doc.History()
-		list := make([]actions.Action, len(names)+1)
-		for i, name := range append([]string{"As opened"}, names...) {
-			list[i] = actions.Choice(name, done, i, c.GoTo)
-		}
-		return list
-	}
-	return newChoiceList(watch, steps, true), []fyne.CanvasObject{watch.IconButton(c.Undo), watch.IconButton(c.Redo)}
+// HistoryPage lists the edits.
+func HistoryPage(c commands.Edit) Page {
+	open := actions.Action{Label: "History", Key: "F4", Icon: look.IconHistory, Help: "every edit, to go back to"}
+	return Page{open, func(watch actions.Watch) (fyne.CanvasObject, []fyne.CanvasObject) {
+		return newChoiceList(watch, c.History, true), []fyne.CanvasObject{watch.IconButton(c.Undo), watch.IconButton(c.Redo)}
+	}}
 }
 
 // newChoiceList shows actions of which one is on, and keeps that one in view. It can fade those after it.

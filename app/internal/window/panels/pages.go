@@ -18,40 +18,42 @@ import (
 	"stemsketch/internal/dsp/bsseval"
 )
 
-// examplePage gives the current source an example or a sample.
-func examplePage(desk commands.Desk, watch actions.Watch) (fyne.CanvasObject, []fyne.CanvasObject) {
-	c := commands.Examples(desk)
-	current := func(action func(source int) actions.Action) func() actions.Action {
-		return func() actions.Action { return action(c.Source()) }
-	}
-	nudge := func(steps float64) *controls.Button {
-		return watch.IconButton(func() actions.Action { return c.Nudge(c.Source(), steps) })
-	}
-	hear := func(label string, hearing session.Hearing) *controls.Button {
-		return watch.Button(label, func() actions.Action { return commands.Play(desk).Hear(hearing) })
-	}
-	about, shift := controls.NewParagraph(""), controls.NewText("").Fitted(1)
-	example, sample := controls.NewText("").Fitted(1), controls.NewText("").Fitted(1)
-	shift.Align = fyne.TextAlignCenter
-	watch(func() {
-		source := c.Sketch().Sources[c.Source()]
-		about.Set(fmt.Sprintf("Something that imitates %s: a hum, a cover, or a MIDI part. It is aligned and transposed for you. Automatic and the guided method use it.",
-			controls.Shortened(source.Name, 40)))
-		example.Set(fileName(source.Example))
-		sample.Set(fileName(source.Sample))
-		shift.Set(fmt.Sprintf("Nudge %+.0f ms", 1000*source.ExampleShift))
-	})
-	return container.NewVBox(
-		about,
-		controls.Row(nil, example, watch.IconButton(current(c.Forget))),
-		container.NewGridWithColumns(2, watch.Button("Choose…", current(c.Choose)), watch.Button("Record…", current(c.Record)),
-			hear("Hear it", session.HearExample), hear("With the mixture", session.HearExampleOverMixture)),
-		controls.Row(nudge(-1), shift, nudge(1)),
-		rule(), controls.Tall(24, controls.NewHeading("Sample")),
-		controls.NewParagraph("The source alone and not in time, such as room noise, or spectra saved from another recording."),
-		controls.Row(nil, sample, watch.IconButton(current(c.ForgetSample))),
-		container.NewGridWithColumns(2, watch.Button("Choose…", current(c.ChooseSample)), watch.Button("Save spectra…", current(c.SaveSpectra))),
-	), nil
+// ExamplePage gives the current source an example or a sample.
+func ExamplePage(editor *session.Editor, selection *session.Selection, c commands.Examples, play commands.Play, files commands.Files) Page {
+	open := actions.Action{Label: "Example", Key: "F7", Icon: look.IconRecord, Help: "guide a source with a hum, a score or a sample"}
+	return Page{open, func(watch actions.Watch) (fyne.CanvasObject, []fyne.CanvasObject) {
+		current := func(action func(source int) actions.Action) func() actions.Action {
+			return func() actions.Action { return action(selection.Source()) }
+		}
+		nudge := func(steps float64) *controls.Button {
+			return watch.IconButton(func() actions.Action { return c.Nudge(selection.Source(), steps) })
+		}
+		hear := func(label string, hearing session.Hearing) *controls.Button {
+			return watch.Button(label, func() actions.Action { return play.Hear(hearing) })
+		}
+		about, shift := controls.NewParagraph(""), controls.NewText("").Fitted(1)
+		example, sample := controls.NewText("").Fitted(1), controls.NewText("").Fitted(1)
+		shift.Align = fyne.TextAlignCenter
+		watch(func() {
+			source := editor.Sketch().Sources[selection.Source()]
+			about.Set(fmt.Sprintf("Something that imitates %s: a hum, a cover, or a MIDI part. It is aligned and transposed for you. Automatic and the guided method use it.",
+				controls.Shortened(source.Name, 40)))
+			example.Set(fileName(source.Example))
+			sample.Set(fileName(source.Sample))
+			shift.Set(fmt.Sprintf("Nudge %+.0f ms", 1000*source.ExampleShift))
+		})
+		return container.NewVBox(
+			about,
+			controls.Row(nil, example, watch.IconButton(current(c.Forget))),
+			container.NewGridWithColumns(2, watch.Button("Choose…", current(c.Choose)), watch.Button("Record…", current(c.Record)),
+				hear("Hear it", session.HearExample), hear("With the mixture", session.HearExampleOverMixture)),
+			controls.Row(nudge(-1), shift, nudge(1)),
+			rule(), controls.Tall(24, controls.NewHeading("Sample")),
+			controls.NewParagraph("The source alone and not in time, such as room noise, or spectra saved from another recording."),
+			controls.Row(nil, sample, watch.IconButton(current(c.ForgetSample))),
+			container.NewGridWithColumns(2, watch.Button("Choose…", current(c.ChooseSample)), watch.Button("Save spectra…", current(files.SaveSpectra))),
+		), nil
+	}}
 }
 
 func fileName(path string) string {
@@ -61,28 +63,32 @@ func fileName(path string) string {
 	return filepath.Base(path)
 }
 
-// scoresPage shows BSS Eval's scores of the latest estimate, and each source's SDR so far.
-func scoresPage(desk commands.Desk, watch actions.Watch) (fyne.CanvasObject, []fyne.CanvasObject) {
-	c, table := commands.Separate(desk), container.NewGridWithColumns(5)
-	about, curve := controls.NewParagraph(""), controls.NewCurve(140, func(dB float64) string { return fmt.Sprintf("%.1f dB", dB) })
-	var shown *bsseval.Scores
-	watch(func() {
-		scores, latest := c.Scoring.Curve, (*bsseval.Scores)(nil)
-		if about.Set("Load the true sources to see SDR, ISR, SIR and SAR as you draw."); len(scores) > 0 {
-			latest = &scores[len(scores)-1][0]
-			about.Set("BSS Eval's image scores in dB, and the SDR of each estimate so far.")
-		}
-		if c.Scoring.Err != nil {
-			about.Set(dialogs.Sentence(c.Scoring.Err.Error()))
-		}
-		if latest != shown {
-			shown, table.Objects = latest, scoreCells(scores)
-			table.Refresh()
-			curve.Set(sdrLines(scores)...)
-		}
-	})
-	return container.NewVBox(about, table, curve.Object(), watch.Button("Load the true sources", c.LoadTruth)),
-		[]fyne.CanvasObject{watch.IconButton(c.ForgetTruth)}
+// ScoresPage shows BSS Eval's scores of the latest estimate, and each source's SDR so far.
+func ScoresPage(scoring *session.Scoring, c commands.Scores) Page {
+	open := actions.Action{Label: "Scores", Key: "F8", Icon: look.IconScores, Help: "measure against true sources"}
+	return Page{open, func(watch actions.Watch) (fyne.CanvasObject, []fyne.CanvasObject) {
+		table := container.NewGridWithColumns(5)
+		about, curve := controls.NewParagraph(""), controls.NewCurve(140, func(dB float64) string { return fmt.Sprintf("%.1f dB", dB) })
+		var shown *bsseval.Scores
+		watch(func() {
+			scores, latest := scoring.Curve, (*bsseval.Scores)(nil)
+			about.Set("Load the true sources to see SDR, ISR, SIR and SAR as you draw.")
+			if len(scores) > 0 {
+				latest = &scores[len(scores)-1][0]
+				about.Set("BSS Eval's image scores in dB, and the SDR of each estimate so far.")
+			}
+			if scoring.Err != nil {
+				about.Set(dialogs.Sentence(scoring.Err.Error()))
+			}
+			if latest != shown {
+				shown, table.Objects = latest, scoreCells(scores)
+				table.Refresh()
+				curve.Set(sdrLines(scores)...)
+			}
+		})
+		return container.NewVBox(about, table, curve.Object(), watch.Button("Load the true sources", c.Start)),
+			[]fyne.CanvasObject{watch.IconButton(c.Stop)}
+	}}
 }
 
 func scoreCells(curve [][]bsseval.Scores) []fyne.CanvasObject {
@@ -114,14 +120,15 @@ func sdrLines(curve [][]bsseval.Scores) (lines []controls.Line) {
 	return lines
 }
 
-// displayPage tunes the spectrograms.
-func displayPage(c commands.View) func(commands.Desk, actions.Watch) (fyne.CanvasObject, []fyne.CanvasObject) {
-	return func(_ commands.Desk, watch actions.Watch) (fyne.CanvasObject, []fyne.CanvasObject) {
-		form, style := controls.NewForm(), &c.Display.Style
+// DisplayPage tunes the spectrograms. It calls changed after it has changed the display.
+func DisplayPage(display *views.Display, changed func(), c commands.View) Page {
+	open := actions.Action{Label: "Display", Key: "F9", Icon: look.IconSliders, Help: "colours, range and sharpness"}
+	return Page{open, func(watch actions.Watch) (fyne.CanvasObject, []fyne.CanvasObject) {
+		form, style := controls.NewForm(), &display.Style
 		fader := func(title, help string, value *float64, f *controls.Fader) {
 			f.OnChanged = func(v float64) {
 				*value = v
-				c.Changed()
+				changed()
 			}
 			watch(func() { f.Set(*value) })
 			form.Explained(title, help, f)
@@ -137,5 +144,5 @@ func displayPage(c commands.View) func(commands.Desk, actions.Watch) (fyne.Canva
 		form.Line("Channel", watch.DropDown(80, c.Channel))
 		form.Line("Sources", watch.DropDown(80, c.SourceViews))
 		return container.NewVBox(form.Container), nil
-	}
+	}}
 }

@@ -11,41 +11,50 @@ import (
 	"stemsketch/app/internal/window/commands"
 	"stemsketch/app/internal/window/controls"
 	"stemsketch/app/internal/window/dialogs"
+	"stemsketch/app/internal/window/look"
+	"stemsketch/app/internal/window/session"
+	"stemsketch/audio"
 	"stemsketch/engine"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/dsp/stereo"
 )
 
-// panPage shows energy by stereo position, and takes a range for the current source.
-func panPage(desk commands.Desk, watch actions.Watch) (fyne.CanvasObject, []fyne.CanvasObject) {
-	c, chart, about := commands.Sources(desk), controls.NewPanChart(), controls.NewParagraph("")
-	chart.OnRange = func(pan sketch.Span[float64]) { c.SetPan(c.Source(), &pan) }
-	var histogram *stereo.Histogram
-	var measuring bool
-	var snapshot *engine.Snapshot
-	revision := -1
-	watch(func() {
-		if !measuring {
-			measuring = true
-			c.Background("", func(ctx context.Context) (func(), error) {
-				measured, err := stereo.Measure(ctx, c.Rec)
-				return func() { histogram, revision = measured, -1 }, err
-			})
-		}
-		if histogram == nil || snapshot == c.Engine.Snapshot() && revision == c.Revision() {
-			return
-		}
-		snapshot, revision = c.Engine.Snapshot(), c.Revision()
-		if controls.SetShown(chart.Object(), histogram.Notice == ""); histogram.Notice != "" {
-			about.Set(dialogs.Sentence(histogram.Notice))
-			return
-		}
-		about.Set(fmt.Sprintf("Drag across the positions where %s is. Automatic and the stereo method use them; with the latter, dots are components.",
-			controls.Shortened(c.Sketch().Sources[c.Source()].Name, 40)))
-		chart.Set(histogram.Energy[:], placesOf(c.Sketch(), snapshot), c.Source())
-	})
-	forget := watch.Button("Forget this source's position", func() actions.Action { return c.ForgetPan(c.Source()) })
-	return container.NewVBox(chart.Object(), about, forget), nil
+// PanPage shows energy by stereo position, and takes a range for the current source.
+func PanPage(rec *audio.Recording, jobs *session.Jobs, editor *session.Editor, selection *session.Selection, separation *session.Separation,
+	c commands.Sources,
+) Page {
+	open := actions.Action{Label: "Stereo position", Key: "F6", Icon: look.IconStereo, Help: "say where a source sits"}
+	return Page{open, func(watch actions.Watch) (fyne.CanvasObject, []fyne.CanvasObject) {
+		chart, about := controls.NewPanChart(), controls.NewParagraph("")
+		chart.OnRange = func(pan sketch.Span[float64]) { c.SetPan(selection.Source(), &pan) }
+		var histogram *stereo.Histogram
+		var measuring bool
+		var snapshot *engine.Snapshot
+		revision := -1
+		watch(func() {
+			if !measuring {
+				measuring = true
+				jobs.Run("", func(ctx context.Context) (func(), error) {
+					measured, err := stereo.Measure(ctx, rec)
+					return func() { histogram, revision = measured, -1 }, err
+				})
+			}
+			if histogram == nil || snapshot == separation.Snapshot() && revision == selection.Revision() {
+				return
+			}
+			snapshot, revision = separation.Snapshot(), selection.Revision()
+			controls.SetShown(chart.Object(), histogram.Notice == "")
+			if histogram.Notice != "" {
+				about.Set(dialogs.Sentence(histogram.Notice))
+				return
+			}
+			about.Set(fmt.Sprintf("Drag across the positions where %s is. Automatic and the stereo method use them; with the latter, dots are components.",
+				controls.Shortened(editor.Sketch().Sources[selection.Source()].Name, 40)))
+			chart.Set(histogram.Energy[:], placesOf(editor.Sketch(), snapshot), selection.Source())
+		})
+		forget := watch.Button("Forget this source's position", func() actions.Action { return c.ForgetPan(selection.Source()) })
+		return container.NewVBox(chart.Object(), about, forget), nil
+	}}
 }
 
 // placesOf is where each source is said to be and, if the method knows, where its components are.

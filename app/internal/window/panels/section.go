@@ -1,29 +1,34 @@
-// Package panels is the bars and side panels around the stage. Each follows the session by itself, and
-// acts through commands.
+// Package panels is the bars and side panels around the views. Each is given the parts of the session
+// that it shows, follows them by itself, and acts through commands.
 package panels
 
 import (
 	"fmt"
 	"strconv"
-	"strings"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
 	"fyne.io/fyne/v2/layout"
 	"fyne.io/fyne/v2/theme"
 
-	"stemsketch/app/internal/window/commands"
+	"stemsketch/app/internal/window/actions"
 	"stemsketch/app/internal/window/controls"
 	"stemsketch/app/internal/window/look"
 )
 
 const panelWidth = 252
 
-// Sidebar is the sources, the method and the selected marks.
-func Sidebar(desk commands.Desk) fyne.CanvasObject {
-	sections := container.NewVBox(newSources(desk), rule(), newMethod(desk), rule(), newInspector(desk))
-	scroll := container.NewVScroll(sections)
-	desk.Watch(followHeight(sections, scroll))
+// Sidebar stacks sections at the left, and scrolls if they do not fit.
+func Sidebar(watch actions.Watch, sections ...fyne.CanvasObject) fyne.CanvasObject {
+	column := container.NewVBox()
+	for i, s := range sections {
+		if i > 0 {
+			column.Add(rule())
+		}
+		column.Add(s)
+	}
+	scroll := container.NewVScroll(column)
+	watch(followHeight(column, scroll))
 	return controls.OnPanel(controls.Wide(panelWidth, scroll))
 }
 
@@ -57,6 +62,14 @@ func tight(objects ...fyne.CanvasObject) *fyne.Container {
 	return container.New(layout.NewCustomPaddedHBoxLayout(1), objects...)
 }
 
+// highlight is the colour behind something that may be the current one.
+func highlight(current bool) fyne.ThemeColorName {
+	if current {
+		return theme.ColorNameSelection
+	}
+	return ""
+}
+
 // chip is a source's number on its colour.
 func chip(source int, tapped func()) *controls.Button {
 	b := controls.NewButton("", strconv.Itoa(source+1), tapped)
@@ -66,12 +79,3 @@ func chip(source int, tapped func()) *controls.Button {
 }
 
 func percent(share float64) string { return fmt.Sprintf("%.0f%%", 100*share) }
-
-// parseNumber reads a number as people type it, with a decimal point or comma.
-func parseNumber(text string) (float64, error) {
-	value, err := strconv.ParseFloat(strings.Replace(strings.TrimSpace(text), ",", ".", 1), 64)
-	if err != nil || !(value >= 0 && value < 1e15) {
-		return 0, fmt.Errorf("%q is not a number of zero or more", text)
-	}
-	return value, nil
-}

@@ -9,12 +9,12 @@ import (
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
 	"fyne.io/fyne/v2/layout"
-	"fyne.io/fyne/v2/theme"
 
 	"stemsketch/app/internal/window/actions"
 	"stemsketch/app/internal/window/commands"
 	"stemsketch/app/internal/window/controls"
 	"stemsketch/app/internal/window/look"
+	"stemsketch/app/internal/window/session"
 	"stemsketch/engine/sketch"
 )
 
@@ -23,28 +23,24 @@ var (
 	muteColour = color.NRGBA{R: 0xf2, G: 0x70, B: 0x6a, A: 0xff}
 )
 
-func newSources(desk commands.Desk) fyne.CanvasObject {
-	c := commands.Sources(desk)
+// Sources lists the sources with their levels.
+func Sources(watch actions.Watch, editor *session.Editor, selection *session.Selection, c commands.Sources) fyne.CanvasObject {
 	rows := container.New(layout.NewCustomPaddedVBoxLayout(1))
 	for source := range sketch.MaxSources {
-		rows.Add(newSourceRow(c, source))
+		exists := func() bool { return source < len(editor.Sketch().Sources) }
+		row := newSourceRow(watch.While(exists), editor, selection, c, source)
+		watch(func() { controls.SetShown(row, exists()) })
+		rows.Add(row)
 	}
-	return section(controls.NewHeading("Sources"), rows, actions.Watch(c.Watch).IconButton(c.Add))
+	return section(controls.NewHeading("Sources"), rows, watch.IconButton(c.Add))
 }
 
-func newSourceRow(c commands.Sources, source int) fyne.CanvasObject {
+func newSourceRow(watch actions.Watch, editor *session.Editor, selection *session.Selection, c commands.Sources, source int) fyne.CanvasObject {
 	back := controls.NewBackdrop("")
-	// The row stays when its source has gone, but is hidden and no longer brought up to date.
-	watch := actions.Watch(func(sync func()) {
-		c.Watch(func() {
-			if source < len(c.Sketch().Sources) {
-				sync()
-			}
-		})
-	})
 	var lastTap time.Time
 	pick := func() {
-		if c.PickSource(source); time.Since(lastTap) < controls.DoubleClick {
+		selection.PickSource(source)
+		if time.Since(lastTap) < controls.DoubleClick {
 			c.Rename(source).Do()
 		}
 		lastTap = time.Now()
@@ -65,12 +61,11 @@ func newSourceRow(c commands.Sources, source int) fyne.CanvasObject {
 
 	top := controls.Row(chip(source, pick), name, tight(switchOf("S", soloColour, c.Solo), switchOf("M", muteColour, c.Mute), more))
 	row := container.NewStack(back, controls.Inset(container.New(layout.NewCustomPaddedVBoxLayout(-2), top, gain), 2, 4))
-	c.Watch(func() { controls.SetShown(row, source < len(c.Sketch().Sources)) })
 	watch(func() {
-		name.Label.Set(c.Sketch().Sources[source].Name)
+		name.Label.Set(editor.Sketch().Sources[source].Name)
 		name.Tip = fmt.Sprintf("Draw for %s (%d). A double click renames it", controls.Shortened(name.Label.String(), 80), source+1)
-		gain.Set(c.Sheet().Mix[source].Gain)
-		back.SetColour(map[bool]fyne.ThemeColorName{true: theme.ColorNameSelection}[source == c.Source()])
+		gain.Set(editor.Sheet().Mix[source].Gain)
+		back.SetColour(highlight(source == selection.Source()))
 	})
 	return row
 }

@@ -9,11 +9,13 @@ import (
 	"fyne.io/fyne/v2/container"
 	"fyne.io/fyne/v2/theme"
 
+	"stemsketch/app/internal/window/actions"
 	"stemsketch/app/internal/window/controls"
 	"stemsketch/app/internal/window/dialogs"
 	"stemsketch/app/internal/window/plane"
 	"stemsketch/app/internal/window/session"
 	"stemsketch/app/internal/window/views"
+	"stemsketch/audio"
 	"stemsketch/engine/sketch"
 	"stemsketch/widgets"
 )
@@ -25,7 +27,7 @@ type StatusBar struct {
 }
 
 // NewStatusBar makes the bar.
-func NewStatusBar(s *session.Session) *StatusBar {
+func NewStatusBar(watch actions.Watch, status *session.Status, editor *session.Editor, rec *audio.Recording) *StatusBar {
 	bar, readout := &StatusBar{}, tight()
 	for i := range bar.readout {
 		bar.readout[i] = controls.NewNote("").Fitted(62)
@@ -34,15 +36,15 @@ func NewStatusBar(s *session.Session) *StatusBar {
 	}
 	news, facts := controls.NewNote("").Fitted(1), controls.NewNote("").Fitted(330)
 	facts.Align = fyne.TextAlignTrailing
-	format := fmt.Sprintf("%g kHz · %s · %s", float64(s.Rec.Rate())/1000, channelsName(s.Rec.Channels()), widgets.FormatTime(s.Camera.Whole().Time.To, 1))
-	s.Watch(func() {
+	format := fmt.Sprintf("%g kHz · %s · %s", float64(rec.Rate())/1000, channelsName(rec.Channels()), widgets.FormatTime(sketch.Seconds(rec.Len())/sketch.Seconds(rec.Rate()), 1))
+	watch(func() {
 		colour := theme.ColorNameForeground
-		if s.Status.Warning && s.Status.Message != "" {
+		if status.Message().Warning {
 			colour = theme.ColorNameWarning
 		}
 		news.SetColour(colour)
-		news.Set(newsOf(s))
-		facts.Set(fmt.Sprintf("%s · marks: %d · %s", controls.Shortened(s.Sheet().Name, 20), len(s.Sketch().Marks), format))
+		news.Set(newsOf(status, editor.Sketch()))
+		facts.Set(fmt.Sprintf("%s · marks: %d · %s", controls.Shortened(editor.Sheet().Name, 20), len(editor.Sketch().Marks), format))
 	})
 	bar.CanvasObject = controls.OnPanel(container.NewBorder(rule(), nil, nil, nil, controls.Inset(controls.Row(readout, news, facts), 2, 9)))
 	return bar
@@ -63,23 +65,27 @@ func (b *StatusBar) SetReading(r *views.Reading) {
 }
 
 func channelsName(channels int) string {
-	if channels <= 2 {
-		return [...]string{"mono", "stereo"}[channels-1]
+	switch channels {
+	case 1:
+		return "mono"
+	case 2:
+		return "stereo"
+	default:
+		return session.Count(channels, "channel")
 	}
-	return session.Count(channels, "channel")
 }
 
 // newsOf is what is going on or has just happened, or else the next step for someone who has begun.
-func newsOf(s *session.Session) string {
-	if len(s.Status.Busy) > 0 {
-		return strings.Join(slices.Compact(slices.Clone(s.Status.Busy)), ", ") + "…"
+func newsOf(status *session.Status, sk *sketch.Sketch) string {
+	if len(status.Busy()) > 0 {
+		return strings.Join(slices.Compact(slices.Clone(status.Busy())), ", ") + "…"
 	}
-	if s.Status.Message != "" {
-		return dialogs.Sentence(s.Status.Message)
+	if status.Message().Text != "" {
+		return dialogs.Sentence(status.Message().Text)
 	}
-	for i, source := range s.Sketch().Sources {
-		marked := slices.ContainsFunc(s.Sketch().Marks, func(m sketch.Mark) bool { return m.Source == i || m.Absent })
-		if !marked && len(s.Sketch().Marks) > 0 && source.Example == "" && source.Sample == "" && source.Pan == nil {
+	for i, source := range sk.Sources {
+		marked := slices.ContainsFunc(sk.Marks, func(m sketch.Mark) bool { return m.Source == i || m.Absent })
+		if !marked && len(sk.Marks) > 0 && source.Example == "" && source.Sample == "" && source.Pan == nil {
 			return fmt.Sprintf("Next: press %d and mark something that is %s", i+1, source.Name)
 		}
 	}

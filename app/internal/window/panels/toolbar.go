@@ -5,7 +5,6 @@ import (
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
-	"fyne.io/fyne/v2/theme"
 
 	"stemsketch/app/internal/window/actions"
 	"stemsketch/app/internal/window/commands"
@@ -22,8 +21,7 @@ type Toolbar struct {
 }
 
 // NewToolbar makes the bar.
-func NewToolbar(desk commands.Desk, kit commands.Tools, view commands.View) *Toolbar {
-	watch, edit, play := actions.Watch(desk.Watch), commands.Edit(desk), commands.Play(desk)
+func NewToolbar(watch actions.Watch, kit commands.Tools, edit commands.Edit, play commands.Play, view commands.View) *Toolbar {
 	clock := controls.NewText("").Fitted(84)
 	clock.Style.Monospace, clock.Align = true, fyne.TextAlignCenter
 	left := tight()
@@ -51,12 +49,12 @@ func labelled(label string, control fyne.CanvasObject) *fyne.Container {
 	return controls.Inset(controls.Row(controls.Inset(controls.NewNote(label), 0, 2), container.NewCenter(control), nil), 0, 3)
 }
 
-// ToolOptions is the line over the views: the options of the tool in hand, or a question while there is one.
-func ToolOptions(desk commands.Desk, c commands.Tools) fyne.CanvasObject {
-	watch, options := actions.Watch(desk.Watch), tight()
+// ToolOptions is the line over the views: the options of the current tool, or the proposal bar while that shows.
+func ToolOptions(watch actions.Watch, kit *tools.Kit, c commands.Tools, proposalBar fyne.CanvasObject) fyne.CanvasObject {
+	options := tight()
 	add := func(option tools.Option, control fyne.CanvasObject) {
 		options.Add(control)
-		watch(func() { controls.SetShown(control, c.Tool.Uses&option != 0) })
+		watch(func() { controls.SetShown(control, kit.Tool.Uses&option != 0) })
 	}
 	fader := func(option tools.Option, label string, value *float64, f *controls.Fader) {
 		f.Least.Width = 96
@@ -67,32 +65,29 @@ func ToolOptions(desk commands.Desk, c commands.Tools) fyne.CanvasObject {
 	whole := func(unit string) func(float64) string {
 		return func(v float64) string { return fmt.Sprintf("%.0f%s", v, unit) }
 	}
-	o, rest := &c.Options, tools.DefaultOptions
+	o, rest := &kit.Options, tools.DefaultOptions
 	fader(tools.Tip, "Size", &o.Size, controls.NewFader(commands.SmallestBrush, commands.LargestBrush, 1, rest.Size, whole(" px")))
 	fader(tools.Tip, "Softness", &o.Softness, controls.NewFader(0, 1, 0.05, rest.Softness, percent))
 	fader(tools.Tolerance, "Tolerance", &o.Tolerance, controls.NewFader(2, 40, 1, rest.Tolerance, whole(" dB")))
 	fader(tools.Partials, "Partials, at most", &o.Partials, controls.NewFader(1, 100, 1, rest.Partials, whole("")))
 	fader(tools.Strength, "Strength", &o.Strength, controls.NewFader(0.05, 1, 0.05, rest.Strength, percent))
 	add(tools.Meaning, labelled("", watch.Button("Not", c.Absent)))
-	if desk.Rec.Channels() > 1 {
+	if !c.Channel().Disabled {
 		add(tools.Meaning, labelled("", watch.DropDown(112, c.Channel)))
 	}
 
 	name, hint := controls.NewText(""), controls.NewNote("").Fitted(1)
 	name.Style.Bold = true
-	options, offer := controls.Row(name, controls.Inset(hint, 0, 4), options), newOfferBar(desk)
-	back := controls.NewBackdrop("")
+	line := controls.Inset(controls.Row(name, controls.Inset(hint, 0, 4), options), 3, 8)
 	var tool *tools.Tool
 	watch(func() {
-		if c.Tool != tool {
-			tool = c.Tool
+		if kit.Tool != tool {
+			tool = kit.Tool
 			name.Set(tool.Name)
 			hint.Set(tool.Hint)
-			options.Refresh()
+			line.Refresh()
 		}
-		controls.SetShown(options, desk.Offer() == nil)
-		controls.SetShown(offer, desk.Offer() != nil)
-		back.SetColour(map[bool]fyne.ThemeColorName{true: theme.ColorNameSelection}[desk.Offer() != nil])
+		controls.SetShown(line, !proposalBar.Visible())
 	})
-	return controls.Yielding(34, container.NewStack(back, controls.Inset(container.NewStack(options, offer), 3, 8)))
+	return controls.Yielding(34, container.NewStack(line, proposalBar))
 }

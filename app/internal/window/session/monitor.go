@@ -1,12 +1,16 @@
 package session
 
 import (
+	"context"
 	"slices"
 
+	"stemsketch/app/internal/mixer"
 	"stemsketch/app/internal/player"
 	"stemsketch/app/internal/window/plane"
+	"stemsketch/audio"
 	"stemsketch/engine"
 	"stemsketch/engine/sketch"
+	"stemsketch/widgets"
 )
 
 // Hearing is what playback plays.
@@ -26,8 +30,14 @@ const (
 
 // Monitor plays what the user has chosen to hear, and follows each new estimate.
 type Monitor struct {
-	session *Session
-	player  *player.Player
+	player     *player.Player
+	rec        *audio.Recording
+	camera     *widgets.Camera
+	notifier   *Notifier
+	editor     *Editor
+	selection  *Selection
+	separation *Separation
+
 	hearing Hearing
 	speed   float64
 	loop    *plane.Times
@@ -45,7 +55,9 @@ type soundInputs struct {
 func newMonitor(s *Session, p *player.Player) *Monitor {
 	p.Load(s.Rec)
 	p.SetSpeed(1)
-	return &Monitor{session: s, player: p, speed: 1}
+	return &Monitor{
+		player: p, rec: s.Rec, camera: s.Camera, notifier: s.Notifier, editor: s.Editor, selection: s.Selection, separation: s.Separation, speed: 1,
+	}
 }
 
 // Hearing is what is heard.
@@ -54,106 +66,94 @@ func (m *Monitor) Hearing() Hearing { return m.hearing }
 // Hear changes what is heard, without stopping.
 func (m *Monitor) Hear(hearing Hearing) {
 	m.hearing = hearing
-	m.session.Changed()
+	m.notifier.Changed()
 }
 
 // Available reports whether there is such a thing to hear.
 func (m *Monitor) Available(hearing Hearing) bool {
-	switch snapshot := m.session.Engine.Snapshot(); hearing {
+	switch hearing {
 	case HearRemainder:
+		snapshot := m.separation.Snapshot()
 		return snapshot.HasEstimate() && !snapshot.SumsToInput()
 	case HearExample, HearExampleOverMixture:
-		return m.session.Example() != nil
+		return m.separation.Example(m.selection.Source()) != nil
 	default:
 		return true
 	}
 }
 
 func (m *Monitor) sync() {
-	s := m.session
-	if !m.Available(m.hearing) && s.Engine.UpToDate() {
+	if !m.Available(m.hearing) && m.separation.Idle() {
 		m.hearing = HearSources
 	}
-	inputs, gains := soundInputs{hearing: m.hearing}, s.sheet.Gains()
+	inputs, gains := soundInputs{hearing: m.hearing}, m.editor.Sheet().Gains()
 	switch m.hearing {
 	case HearMixture:
 	case HearMarks, HearSelection:
-		inputs.revision = s.revision
+		inputs.revision = m.selection.Revision()
 	case HearOthers:
 		gains = slices.Repeat([]float64{1}, len(gains))
-		gains[s.source] = 0
-		inputs.snapshot = s.Engine.Snapshot()
+		gains[m.selection.Source()] = 0
+		inputs.snapshot = m.separation.Snapshot()
 	case HearExample, HearExampleOverMixture:
-		inputs.snapshot, inputs.source = s.Engine.Snapshot(), s.source
+		inputs.snapshot, inputs.source = m.separation.Snapshot(), m.selection.Source()
 	default:
-		inputs.snapshot = s.Engine.Snapshot()
+		inputs.snapshot = m.separation.Snapshot()
 	}
-	if copy(inputs.gains[:], gains); inputs != m.heard {
+	copy(inputs.gains[:], gains)
+	if inputs != m.heard {
 		m.heard = inputs
 		m.player.Hear(m.sound(gains))
 	}
 }
 
 func (m *Monitor) sound(gains []float64) player.Sound {
-	s, example := m.session, m.session.Example()
+	snapshot, example := m.separation.Snapshot(), m.separation.Example(m.selection.Source())
 	switch {
 	case m.hearing == HearSources || m.hearing == HearOthers:
-		return player.Blend(s.Rec, s.Engine.Snapshot(), gains)
+		return m.blend(gains)
 	case m.hearing == HearMarks:
-		return player.Marked(s.Rec, s.Sketch(), s.source)
+		return player.Marked(m.rec, m.editor.Sketch(), m.selection.Source())
 	case m.hearing == HearSelection:
-		return m.covered(s.InHand())
-	case m.hearing == HearRemainder:
-		return player.Remainder(s.Rec, s.Engine.Snapshot())
+		return player.Covered(m.rec, m.selection.Target()...)
+	case m.hearing == HearRemainder && snapshot.HasEstimate():
+		return mixer.New(m.rec, snapshot, mixer.Gains{Sources: make([]float64, len(snapshot.Sketch.Sources)), Remainder: 1})
 	case m.hearing == HearExample && example != nil:
 		return example
 	case m.hearing == HearExampleOverMixture && example != nil:
-		return player.Together(s.Rec, example)
+		return player.Together(m.rec, example)
 	default:
-		return s.Rec
+		return m.rec
 	}
 }
 
-// covered is the part of the mixture under some marks, whatever they say about it.
-func (m *Monitor) covered(marks []sketch.Mark) player.Sound {
-	plain := &sketch.Sketch{Sources: make([]sketch.Source, 1)}
-	for _, mark := range marks {
-		mark.Source, mark.Strength, mark.Absent, mark.Erase = 0, 1, false, false
-		plain.Marks = append(plain.Marks, mark)
+// blend is the sources, each times its gain. Until the engine has caught up with a change of
+// sources, one that was added is silent; after any other change each is an equal part of the mixture.
+func (m *Monitor) blend(gains []float64) player.Sound {
+	snapshot := m.separation.Snapshot()
+	if snapshot.HasEstimate() {
+		return mixer.New(m.rec, snapshot, mixer.Gains{Sources: gains[:len(snapshot.Sketch.Sources)]})
 	}
-	return player.Marked(m.session.Rec, plain, 0)
-}
-
-// InHand is the chosen marks of the offer, or else the selected ones.
-func (s *Session) InHand() []sketch.Mark {
-	if s.offer != nil {
-		return s.offer.Chosen()
+	var mean float64
+	for _, gain := range gains {
+		mean += gain / float64(len(gains))
 	}
-	return s.SelectedMarks()
-}
-
-// Extent is the stretch of the recording that some marks cover, or the one in view if there are none.
-func (s *Session) Extent(marks []sketch.Mark) plane.Times {
-	if len(marks) == 0 {
-		return s.Camera.View().Time
-	}
-	end := s.Camera.Whole().Time.To
-	extent := plane.Times{From: end}
-	for _, mark := range marks {
-		when, _ := mark.Bounds()
-		extent = plane.Times{From: max(min(extent.From, when.From), 0), To: min(max(extent.To, when.To), end)}
-	}
-	return extent
+	return mixer.New(m.rec, nil, mixer.Gains{Remainder: mean})
 }
 
 // Audition plays once what some marks cover.
 func (m *Monitor) Audition(marks ...sketch.Mark) {
-	m.playOnce(m.covered(marks), m.session.Extent(marks))
+	m.playOnce(player.Covered(m.rec, marks...), extentOf(marks, m.camera))
+}
+
+// AuditionComponent plays once the part in view of one of the current result's components.
+func (m *Monitor) AuditionComponent(component int) {
+	m.playOnce(player.Component(m.rec, m.separation.Snapshot(), component), m.camera.View().Time)
 }
 
 func (m *Monitor) playOnce(sound player.Sound, span plane.Times) {
 	m.player.PlayOnce(sound, span)
-	m.session.Changed()
+	m.notifier.Changed()
 }
 
 // Playing reports whether the cursor is running.
@@ -169,37 +169,38 @@ func (m *Monitor) TogglePlaying() {
 	} else {
 		m.player.Play()
 	}
-	m.session.Changed()
+	m.notifier.Changed()
 }
 
 // Pause stops the sound.
 func (m *Monitor) Pause() {
 	m.player.Pause()
-	m.session.Changed()
+	m.notifier.Changed()
 }
 
-// Record starts a take from the microphone, and plays from the cursor.
-func (m *Monitor) Record() (*player.Take, error) {
-	defer m.session.Changed()
-	return m.player.Record()
+// Record opens the microphone, starts a take and plays from the cursor. Opening may take long, so
+// unlike the other methods it is for another goroutine.
+func (m *Monitor) Record(ctx context.Context) (*player.Take, error) {
+	defer m.notifier.wake()
+	return m.player.Record(ctx)
 }
 
 // Seek moves the cursor.
 func (m *Monitor) Seek(t sketch.Seconds) {
 	m.player.Seek(t)
-	m.session.Changed()
+	m.notifier.Changed()
 }
 
 // Scrub moves the cursor and sounds what is under it, until EndScrub.
 func (m *Monitor) Scrub(t sketch.Seconds) {
 	m.player.Scrub(t)
-	m.session.Changed()
+	m.notifier.Changed()
 }
 
 // EndScrub plays on if Scrub interrupted playback.
 func (m *Monitor) EndScrub() {
 	m.player.EndScrub()
-	m.session.Changed()
+	m.notifier.Changed()
 }
 
 // Loop is the range that repeats, or nil.
@@ -209,7 +210,7 @@ func (m *Monitor) Loop() *plane.Times { return m.loop }
 func (m *Monitor) SetLoop(span *plane.Times) {
 	m.loop = span
 	m.player.SetLoop(span)
-	m.session.Changed()
+	m.notifier.Changed()
 }
 
 // Speed is 1 as recorded.
@@ -219,5 +220,5 @@ func (m *Monitor) Speed() float64 { return m.speed }
 func (m *Monitor) SetSpeed(speed float64) {
 	m.speed = speed
 	m.player.SetSpeed(speed)
-	m.session.Changed()
+	m.notifier.Changed()
 }

@@ -7,15 +7,22 @@ import (
 	"stemsketch/engine/sketch"
 )
 
-// NoteRef names one of the notes that Notes gives.
+// Notes is the sources' notes, whether the user gave them or the method found them.
+type Notes struct {
+	editor     *Editor
+	selection  *Selection
+	separation *Separation
+}
+
+// NoteRef names one of the notes that [Notes.Of] gives.
 type NoteRef struct{ Source, Index int }
 
-// Notes is a source's notes: those that the user gave, or else those that the method found.
-func (s *Session) Notes(source int) (notes []sketch.Note, given bool) {
-	if notes := s.Sketch().Sources[source].Notes; len(notes) > 0 {
+// Of is a source's notes: those that the user gave, or else those that the method found.
+func (n *Notes) Of(source int) (notes []sketch.Note, given bool) {
+	if notes := n.editor.Sketch().Sources[source].Notes; len(notes) > 0 {
 		return notes, true
 	}
-	if snapshot := s.Engine.Snapshot(); snapshot.HasEstimate() {
+	if snapshot := n.separation.Snapshot(); snapshot.HasEstimate() {
 		if found := snapshot.Notes(); source < len(found) {
 			return found[source], false
 		}
@@ -23,39 +30,40 @@ func (s *Session) Notes(source int) (notes []sketch.Note, given bool) {
 	return nil, false
 }
 
-// SelectNote selects a note in place of any marks.
-func (s *Session) SelectNote(ref NoteRef) {
-	s.selected, s.note = nil, &ref
-	s.handled()
+// Select selects a note in place of any marks.
+func (n *Notes) Select(ref NoteRef) {
+	n.selection.marks, n.selection.note = nil, &ref
+	n.selection.changed()
 }
 
-// SelectedNote is the selected note, if there is one.
-func (s *Session) SelectedNote() (NoteRef, bool) {
-	if s.note == nil {
+// Selected is the selected note, if there is one.
+func (n *Notes) Selected() (NoteRef, bool) {
+	ref := n.selection.note
+	if ref == nil {
 		return NoteRef{}, false
 	}
-	notes, _ := s.Notes(s.note.Source)
-	return *s.note, s.note.Index < len(notes)
+	notes, _ := n.Of(ref.Source)
+	return *ref, ref.Index < len(notes)
 }
 
-// SetNote replaces a note, or adds one past the end.
-func (s *Session) SetNote(name string, ref NoteRef, note sketch.Note) {
-	s.replaceNote(name, ref, note)
-	s.SelectNote(ref)
+// Set replaces a note, or adds one past the end, in an edit of the given name.
+func (n *Notes) Set(name string, ref NoteRef, note sketch.Note) {
+	n.replace(name, ref, note)
+	n.Select(ref)
 }
 
-// DeleteNote removes a note.
-func (s *Session) DeleteNote(ref NoteRef) {
-	s.note = nil
-	s.replaceNote("Delete a note", ref)
+// Delete removes a note.
+func (n *Notes) Delete(ref NoteRef) {
+	n.selection.note = nil
+	n.replace("Delete a note", ref)
 }
 
-// replaceNote makes the notes that the method found the user's own, since given notes replace them all.
-func (s *Session) replaceNote(name string, ref NoteRef, with ...sketch.Note) {
-	if ref.Source >= len(s.Sketch().Sources) {
+// replace makes the notes that the method found the user's own, since given notes replace them all.
+func (n *Notes) replace(name string, ref NoteRef, with ...sketch.Note) {
+	if ref.Source >= len(n.editor.Sketch().Sources) {
 		return
 	}
-	notes, _ := s.Notes(ref.Source)
+	notes, _ := n.Of(ref.Source)
 	notes = slices.Concat(notes[:min(ref.Index, len(notes))], with, notes[min(ref.Index+1, len(notes)):])
-	s.Do(project.ChangeSource(name, ref.Source, func(source *sketch.Source) { source.Notes = notes }))
+	n.editor.Do(project.ChangeSource(name, ref.Source, func(source *sketch.Source) { source.Notes = notes }))
 }

@@ -36,7 +36,7 @@ func harmonic(k *Kit, _ Gesture) Drag {
 		return sketch.Mark{Shape: sketch.Harmonics, Points: g.Path, Partials: 1}, !g.isClick()
 	})
 	return stroke.then(k, func(_ sketch.Mark, g Gesture) {
-		result, source := k.session.Engine.Snapshot(), k.meant(sketch.Mark{}, g).Source
+		result, source := k.session.Separation.Snapshot(), k.meant(sketch.Mark{}, g).Source
 		k.find(g, func(ctx context.Context, rec *audio.Recording) (sketch.Mark, error) {
 			mark, err := assist.Harmonics(ctx, rec, g.Path, result, source)
 			mark.Partials = min(mark.Partials, most)
@@ -48,14 +48,10 @@ func harmonic(k *Kit, _ Gesture) Drag {
 // find works out a shape in the background, and draws it with the meaning that the gesture had.
 func (k *Kit) find(g Gesture, shape func(context.Context, *audio.Recording) (sketch.Mark, error)) {
 	s, name, meaning := k.session, k.Tool.Name, k.meant(sketch.Mark{}, g)
-	s.Background(name, func(ctx context.Context) (func(), error) {
+	s.Jobs.RunWithin(s.Editor.SourceScope(), name, func(ctx context.Context) (func(), error) {
 		mark, err := shape(ctx, s.Rec)
 		mark.Source, mark.Absent, mark.Channel = meaning.Source, meaning.Absent, meaning.Channel
 		mark.Strength *= meaning.Strength
-		return func() {
-			if mark.Source < len(s.Sketch().Sources) {
-				s.Draw(name, mark, g.Shift)
-			}
-		}, err
+		return func() { s.Selection.Draw(name, mark, g.Shift) }, err
 	})
 }

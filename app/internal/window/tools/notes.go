@@ -19,8 +19,8 @@ var Note = &Tool{
 // NoteAt finds the note whose fundamental is under the pointer.
 func (k *Kit) NoteAt(g Gesture) (session.NoteRef, bool) {
 	x, y := g.Frame.X(g.last().Time), g.Frame.Y(g.last().Freq)
-	for source := range k.session.Sketch().Sources {
-		notes, _ := k.session.Notes(source)
+	for source := range k.session.Editor.Sketch().Sources {
+		notes, _ := k.session.Notes.Of(source)
 		for i, note := range slices.Backward(notes) {
 			line := g.Frame.Rect(note.Time, plane.Freqs{From: note.Pitch, To: note.Pitch})
 			if line.Holds(x, y, reach+1) && (g.View == OnMixture || g.View == source) {
@@ -35,14 +35,14 @@ func noting(k *Kit, g Gesture) Drag {
 	ref, found := k.NoteAt(g)
 	switch {
 	case found && g.Alt:
-		return Drag{Finish: func(Gesture) { k.session.DeleteNote(ref) }}
+		return Drag{Finish: func(Gesture) { k.session.Notes.Delete(ref) }}
 	case found:
-		k.session.SelectNote(ref)
-		notes, _ := k.session.Notes(ref.Source)
+		k.session.Notes.Select(ref)
+		notes, _ := k.session.Notes.Of(ref.Source)
 		return k.placeNote("Move a note", ref, dragged(notes[ref.Index], g))
 	}
-	notes, _ := k.session.Notes(k.session.Source())
-	return k.placeNote("Add a note", session.NoteRef{Source: k.session.Source(), Index: len(notes)}, func(g Gesture) sketch.Note {
+	notes, _ := k.session.Notes.Of(k.session.Selection.Source())
+	return k.placeNote("Add a note", session.NoteRef{Source: k.session.Selection.Source(), Index: len(notes)}, func(g Gesture) sketch.Note {
 		return sketch.Note{Time: plane.Between(g.first().Time, g.last().Time), Pitch: g.first().Freq}
 	})
 }
@@ -78,7 +78,7 @@ func (k *Kit) placeNote(name string, ref session.NoteRef, place func(Gesture) sk
 		Move: func(g Gesture) []sketch.Mark { return []sketch.Mark{Stack(noteOf(g), ref.Source)} },
 		Finish: func(g Gesture) {
 			if !g.isClick() {
-				k.session.SetNote(name, ref, noteOf(g))
+				k.session.Notes.Set(name, ref, noteOf(g))
 			}
 		},
 	}

@@ -17,7 +17,7 @@ var (
 		Name: "Select", Key: "V", Icon: look.IconSelect, Handles: true,
 		Hint: "click a mark or drag around several; drag to move, Shift adds", start: selecting,
 	}
-	Hand = &Tool{
+	Pan = &Tool{
 		Name: "Pan", Key: "H", Icon: look.IconHand,
 		Hint: "drag the view; the middle button does so with any tool", start: (*Kit).Pan,
 	}
@@ -25,7 +25,7 @@ var (
 
 // MarkAt is the index of the topmost mark under the pointer, or -1. A source's view has only its own.
 func (k *Kit) MarkAt(g Gesture) int {
-	marks := k.session.Sketch().Marks
+	marks := k.session.Editor.Sketch().Marks
 	for {
 		i := geometry.Hit(marks, g.last(), g.Frame.Radius(reach), g.Frame.Scale)
 		if i < 0 || Shown(&marks[i], g.View) {
@@ -40,26 +40,26 @@ func Shown(mark *sketch.Mark, view int) bool {
 	return view == OnMixture || mark.Source == view && !mark.Erase
 }
 
-func (k *Kit) offeredAt(g Gesture) int {
-	if offer := k.session.Offer(); offer != nil && offer.Several() {
-		return geometry.Hit(offer.Marks, g.last(), g.Frame.Radius(reach), g.Frame.Scale)
+func (k *Kit) proposedAt(g Gesture) int {
+	if proposal := k.session.Proposals.Current(); proposal != nil && proposal.Several() {
+		return geometry.Hit(proposal.Marks, g.last(), g.Frame.Radius(reach), g.Frame.Scale)
 	}
 	return -1
 }
 
 func selecting(k *Kit, g Gesture) Drag {
 	s, hit := k.session, k.MarkAt(g)
-	at := slices.Index(s.Selected(), hit)
+	at := slices.Index(s.Selection.Indices(), hit)
 	switch {
 	case hit < 0:
 		return Drag{Move: marquee, Finish: k.selectWithin}
 	case g.Shift && at >= 0:
-		s.Select(slices.Delete(slices.Clone(s.Selected()), at, at+1)...)
+		s.Selection.Select(slices.Delete(slices.Clone(s.Selection.Indices()), at, at+1)...)
 		return Drag{}
 	case g.Shift:
-		s.Select(append(slices.Clone(s.Selected()), hit)...)
+		s.Selection.Select(append(slices.Clone(s.Selection.Indices()), hit)...)
 	case at < 0:
-		s.Select(hit)
+		s.Selection.Select(hit)
 	}
 	return k.reshape("Move", func(mark sketch.Mark, g Gesture) sketch.Mark {
 		dt, dy := g.shift()
@@ -82,15 +82,15 @@ func (k *Kit) selectWithin(g Gesture) {
 	}
 	var selected []int
 	if g.Shift {
-		selected = slices.Clone(k.session.Selected())
+		selected = slices.Clone(k.session.Selection.Indices())
 	}
 	within := widgets.Viewport{Time: *area.Time, Freq: *area.Freq}
-	for i, mark := range k.session.Sketch().Marks {
+	for i, mark := range k.session.Editor.Sketch().Marks {
 		if within.Shows(mark.Bounds()) && Shown(&mark, g.View) {
 			selected = append(selected, i)
 		}
 	}
-	k.session.Select(selected...)
+	k.session.Selection.Select(selected...)
 }
 
 // reshape shows the selected marks as a change would leave them, and makes it one edit at the end.
@@ -100,7 +100,7 @@ func (k *Kit) reshape(verb string, change func(sketch.Mark, Gesture) sketch.Mark
 			if g.isClick() {
 				return nil
 			}
-			marks := k.session.SelectedMarks()
+			marks := k.session.Selection.Marks()
 			for i, mark := range marks {
 				marks[i] = change(mark, g)
 			}
@@ -108,7 +108,7 @@ func (k *Kit) reshape(verb string, change func(sketch.Mark, Gesture) sketch.Mark
 		},
 		Finish: func(g Gesture) {
 			if !g.isClick() {
-				k.session.EditSelected(verb, func(mark *sketch.Mark) { *mark = change(*mark, g) })
+				k.session.Selection.ChangeMarks(verb, func(mark *sketch.Mark) { *mark = change(*mark, g) })
 			}
 		},
 	}
@@ -122,10 +122,10 @@ type Handle struct {
 
 // Handles lists where the selected mark can be resized on a view, if it is the only one.
 func (k *Kit) Handles(frame plane.Frame, view int) []Handle {
-	if !k.Tool.Handles || len(k.session.Selected()) != 1 {
+	if !k.Tool.Handles || len(k.session.Selection.Indices()) != 1 {
 		return nil
 	}
-	mark := k.session.SelectedMarks()[0]
+	mark := k.session.Selection.Marks()[0]
 	when, freqs := mark.Bounds()
 	if !Shown(&mark, view) || !frame.Shows(when, freqs) {
 		return nil

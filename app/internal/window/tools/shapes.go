@@ -43,7 +43,7 @@ var (
 type shaper func(Gesture, Options) (sketch.Mark, bool)
 
 func (shape shaper) drag(k *Kit, _ Gesture) Drag {
-	return shape.then(k, func(mark sketch.Mark, g Gesture) { k.session.Draw(k.Tool.Name, mark, g.Shift) })
+	return shape.then(k, func(mark sketch.Mark, g Gesture) { k.session.Selection.Draw(k.Tool.Name, mark, g.Shift) })
 }
 
 // then shows the shape as it grows and hands it over at the end. A click moves the play cursor.
@@ -66,7 +66,7 @@ func (shape shaper) then(k *Kit, use func(sketch.Mark, Gesture)) Drag {
 }
 
 func listen(k *Kit, _ Gesture) Drag {
-	return shaper(box).then(k, func(mark sketch.Mark, _ Gesture) { k.session.AskAbout(mark) })
+	return shaper(box).then(k, func(mark sketch.Mark, _ Gesture) { k.session.Proposals.AskAbout(mark) })
 }
 
 func box(g Gesture, _ Options) (sketch.Mark, bool) {

@@ -25,7 +25,7 @@ type Tool struct {
 
 // All lists the tools in the order of the toolbar.
 func All() []*Tool {
-	return []*Tool{Select, Hand, Listen, Box, Time, Band, Brush, Eraser, Lasso, Wand, Harmonic, Note}
+	return []*Tool{Select, Pan, Listen, Box, Time, Band, Brush, Eraser, Lasso, Wand, Harmonic, Note}
 }
 
 // Option is a set of the Options that a tool reads.
@@ -54,7 +54,7 @@ type Options struct {
 // DefaultOptions is how the tools start.
 var DefaultOptions = Options{Strength: 1, Size: 24, Softness: 0.3, Tolerance: assist.DefaultTolerance, Partials: 60}
 
-// Kit is the tool in hand, its options, and the session that it works on.
+// Kit is the current tool, its options, and the session that it works on.
 type Kit struct {
 	Tool    *Tool
 	Options Options
@@ -83,13 +83,13 @@ type Drag struct {
 	Finish func(Gesture)
 }
 
-// Start begins a gesture: on a handle, on an offered mark, or else with the tool. Ctrl borrows Select.
+// Start begins a gesture: on a handle, on a proposed mark, or else with the tool. Ctrl borrows Select.
 func (k *Kit) Start(g Gesture) Drag {
 	if handle, ok := k.HandleAt(g); ok {
 		return k.resize(handle)
 	}
-	if index := k.offeredAt(g); index >= 0 && k.Tool != Hand {
-		return Drag{Finish: func(Gesture) { k.session.ToggleOffered(index) }}
+	if index := k.proposedAt(g); index >= 0 && k.Tool != Pan {
+		return Drag{Finish: func(Gesture) { k.session.Proposals.Toggle(index) }}
 	}
 	if g.Ctrl {
 		return Select.start(k, g)
@@ -122,8 +122,9 @@ func (g Gesture) shift() (sketch.Seconds, float64) {
 
 // meant gives a shape its owner and meaning. On a source's own view, "not this source" is about that one.
 func (k *Kit) meant(shape sketch.Mark, g Gesture) sketch.Mark {
-	shape.Source, shape.Strength, shape.Channel = k.session.Source(), k.Options.Strength, k.Options.Channel
-	if shape.Absent = !shape.Erase && g.Alt != k.Options.Absent; shape.Absent && g.View != OnMixture {
+	shape.Source, shape.Strength, shape.Channel = k.session.Selection.Source(), k.Options.Strength, k.Options.Channel
+	shape.Absent = !shape.Erase && g.Alt != k.Options.Absent
+	if shape.Absent && g.View != OnMixture {
 		shape.Source = g.View
 	}
 	return shape
@@ -131,7 +132,7 @@ func (k *Kit) meant(shape sketch.Mark, g Gesture) sketch.Mark {
 
 func (k *Kit) seek(g Gesture) {
 	if !g.Shift {
-		k.session.Select()
+		k.session.Selection.Select()
 		k.session.Monitor.Seek(g.first().Time)
 	}
 }

@@ -21,19 +21,19 @@ type exampleView struct {
 func newExampleView(vs *Views) *exampleView {
 	e := &exampleView{owner: vs, spectrogram: widgets.NewSpectrogram(vs.session.Camera)}
 	e.titled = newTitled(e.spectrogram)
-	e.spectrogram.OnError = vs.session.Warn
+	e.spectrogram.OnError = vs.session.Status.Warn
 	return e
 }
 
 func (e *exampleView) sync() {
 	s, shown := e.owner.session, e.spectrogram
-	e.setTitle(fmt.Sprintf("Example of %s, aligned", s.Sketch().Sources[s.Source()].Name), look.Source(s.Source()))
+	e.setTitle(fmt.Sprintf("Example of %s, aligned", s.Editor.Sketch().Sources[s.Selection.Source()].Name), look.Source(s.Selection.Source()))
 	if style := e.owner.display.Style; style != e.style {
 		e.style = style
 		shown.Colours, shown.Range, shown.Gain, shown.Sharpness = widgets.ColourMap(style.Map), style.Range, style.Gain, style.Sharpness
 		shown.Refresh()
 	}
-	if rec := s.Example(); rec != e.rec {
+	if rec := s.Separation.Example(s.Selection.Source()); rec != e.rec {
 		e.rec = rec
 		shown.SetRecording(rec)
 	}

@@ -30,8 +30,8 @@ func newHints() *fyne.Container {
 
 // needsHints is true while the user has told the engine nothing.
 func needsHints(s *session.Session) bool {
-	told := slices.ContainsFunc(s.Sketch().Sources, func(source sketch.Source) bool {
+	told := slices.ContainsFunc(s.Editor.Sketch().Sources, func(source sketch.Source) bool {
 		return source.Example != "" || source.Sample != "" || source.Pan != nil || len(source.Notes) > 0
 	})
-	return len(s.Sketch().Marks) == 0 && !told && s.Offer() == nil && s.Settings().Method == ""
+	return len(s.Editor.Sketch().Marks) == 0 && !told && s.Proposals.Current() == nil && s.Editor.Sheet().Settings.Method == ""
 }

@@ -43,6 +43,7 @@ type layout struct {
 
 	overview              *overview
 	strip                 *controls.Strip
+	refined               *refinedLane
 	timeRuler             *timeRuler
 	grip                  *controls.Surface
 	timeBar, freqBar      *widgets.ScrollBar
@@ -59,13 +60,13 @@ type arrangement struct {
 	views                 SourceViews
 	split                 float64
 	first, sources, lanes int
-	example               bool
+	example, refined      bool
 }
 
 func newLayout(vs *Views) *layout {
 	camera := vs.session.Camera
 	l := &layout{
-		owner: vs, overview: newOverview(camera), strip: controls.NewStrip(camera),
+		owner: vs, overview: newOverview(camera), strip: controls.NewStrip(camera), refined: newRefinedLane(camera, vs.session.Editor),
 		timeRuler: newTimeRuler(vs.session), grip: controls.NewSurface(1, gripHeight), hints: newHints(),
 		timeBar: widgets.NewScrollBar(camera, widgets.TimeAxis), freqBar: widgets.NewScrollBar(camera, widgets.FreqAxis),
 	}
@@ -76,7 +77,7 @@ func newLayout(vs *Views) *layout {
 	for range 2 + sketch.MaxSources {
 		l.freqRulers = append(l.freqRulers, newFreqRuler(camera))
 	}
-	l.root.Objects = append([]fyne.CanvasObject{l.overview.Overview, l.strip.Object(), l.timeRuler.root, l.timeBar, l.freqBar, l.grip}, l.freqRulers...)
+	l.root.Objects = append([]fyne.CanvasObject{l.overview.Overview, l.strip.Object(), l.refined.Surface, l.timeRuler.root, l.timeBar, l.freqBar, l.grip}, l.freqRulers...)
 	for _, p := range vs.plots() {
 		l.root.Objects = append(l.root.Objects, p.Object())
 	}
@@ -85,9 +86,9 @@ func newLayout(vs *Views) *layout {
 	l.grip.OnDrag = func(at controls.Touch) {
 		vs.display.Split = (float64(l.grip.Position().Y-l.plotsTop) + at.Y) / float64(l.plotsHeight)
 		*vs.display = vs.display.Clamped()
-		vs.session.Changed()
+		vs.session.Notifier.Changed()
 	}
-	vs.session.Background("", func(ctx context.Context) (func(), error) {
+	vs.session.Jobs.Run("", func(ctx context.Context) (func(), error) {
 		envelope, err := widgets.ReadEnvelope(ctx, vs.session.Rec)
 		return func() { l.overview.SetEnvelope(envelope) }, err
 	})
@@ -97,13 +98,14 @@ func newLayout(vs *Views) *layout {
 // redraw refreshes the bars that do not follow the camera by themselves.
 func (l *layout) redraw() {
 	l.strip.Refresh()
+	l.refined.Refresh()
 	l.timeRuler.shade.Refresh()
 }
 
 func (l *layout) sync() {
 	vs, s := l.owner, l.owner.session
-	if l.sketch != s.Sketch() {
-		l.sketch, l.overview.marks = s.Sketch(), s.Sketch().Marks
+	if l.sketch != s.Editor.Sketch() {
+		l.sketch, l.overview.marks = s.Editor.Sketch(), s.Editor.Sketch().Marks
 		l.overview.Refresh()
 	}
 	if snapshot := vs.snapshot; snapshot != l.snapshot && snapshot.HasEstimate() {
@@ -116,11 +118,12 @@ func (l *layout) sync() {
 			l.strip.Set(activity, float64(snapshot.Grid.Time(1)))
 		}
 	}
+	l.refined.sync()
 	controls.SetShown(l.hints, needsHints(s))
-	a := arrangement{vs.display.Sources, vs.display.Split, 0, len(l.sketch.Sources), l.strip.Lanes(), vs.example.rec != nil}
+	a := arrangement{vs.display.Sources, vs.display.Split, 0, len(l.sketch.Sources), l.strip.Lanes(), vs.example.rec != nil, len(l.refined.ranges) > 0}
 	switch a.views {
 	case CurrentOnly:
-		a.first, a.sources = s.Source(), 1
+		a.first, a.sources = s.Selection.Source(), 1
 	case NoSourceViews:
 		a.sources = 0
 	}
@@ -158,6 +161,11 @@ func (l *layout) arrange(room fyne.Size) {
 	}
 	row(l.overview.Overview, overviewHeight)
 	row(l.timeRuler.root, timeRulerHeight)
+	var refinedHeight float32
+	if a.refined {
+		refinedHeight = refinedLaneHeight
+	}
+	row(l.refined.Surface, refinedHeight)
 	row(l.strip.Object(), float32(a.lanes*controls.LaneHeight))
 
 	l.plotsTop, l.plotsHeight = y, room.Height-y-bar

@@ -24,14 +24,14 @@ func (p *Plot) overlay(dst *image.RGBA, frame widgets.Frame) {
 		p.drawNotes(pen)
 	}
 	p.drawSelection(pen)
-	p.drawOffer(pen)
+	p.drawProposal(pen)
 	for i := range p.ghosts {
 		pen.ghost(&p.ghosts[i], colourOf(&p.ghosts[i]))
 	}
 	if p.hover != nil && kit.Tool.Uses&tools.Tip != 0 {
 		sheet.Ring(p.hover.Point, kit.Options.Size/2, ink.Faded(white, 0xc0))
 	}
-	if p.source == p.owner.session.Source() {
+	if p.source == p.owner.session.Selection.Source() {
 		sheet.Outline(sheet.All(), 1, look.Source(p.source))
 	}
 }
@@ -51,7 +51,7 @@ func (p *Plot) drawMarks(pen *pen) {
 	if p.source == tools.OnMixture {
 		alpha = 0xd0
 	}
-	marks := vs.session.Sketch().Marks
+	marks := vs.session.Editor.Sketch().Marks
 	for i := range marks {
 		mark := &marks[i]
 		edged := mark.Shape == sketch.Box || mark.Shape == sketch.Polygon
@@ -69,8 +69,8 @@ func (p *Plot) drawMarks(pen *pen) {
 
 func (p *Plot) drawSelection(pen *pen) {
 	s := p.owner.session
-	for _, i := range s.Selected() {
-		if mark := &s.Sketch().Marks[i]; tools.Shown(mark, p.source) && pen.frame.Shows(mark.Bounds()) {
+	for _, i := range s.Selection.Indices() {
+		if mark := &s.Editor.Sketch().Marks[i]; tools.Shown(mark, p.source) && pen.frame.Shows(mark.Bounds()) {
 			pen.outline(mark, 1, white)
 		}
 	}
@@ -81,9 +81,9 @@ func (p *Plot) drawSelection(pen *pen) {
 
 func (p *Plot) drawNotes(pen *pen) {
 	s := p.owner.session
-	selected, anySelected := s.SelectedNote()
-	for source := range s.Sketch().Sources {
-		notes, given := s.Notes(source)
+	selected, anySelected := s.Notes.Selected()
+	for source := range s.Editor.Sketch().Sources {
+		notes, given := s.Notes.Of(source)
 		for i, note := range notes {
 			stack, colour := tools.Stack(note, source), look.Source(source)
 			if !tools.Shown(&stack, p.source) || !pen.frame.Shows(stack.Bounds()) {
@@ -105,19 +105,19 @@ func (p *Plot) drawNotes(pen *pen) {
 	}
 }
 
-func (p *Plot) drawOffer(pen *pen) {
-	offer := p.owner.session.Offer()
-	if offer == nil {
+func (p *Plot) drawProposal(pen *pen) {
+	proposal := p.owner.session.Proposals.Current()
+	if proposal == nil {
 		return
 	}
-	for i := range offer.Marks {
-		mark := &offer.Marks[i]
+	for i := range proposal.Marks {
+		mark := &proposal.Marks[i]
 		bounds := pen.frame.Rect(mark.Bounds())
-		if offer.Refused[i] {
+		if proposal.Refused[i] {
 			pen.Outline(bounds, 1, ink.Faded(white, 0x60))
 			continue
 		}
-		if offer.Several() {
+		if proposal.Several() {
 			pen.Fill(bounds, ink.Faded(colourOf(mark), 0x40))
 		}
 		pen.Outline(bounds, 3, black)

@@ -113,9 +113,9 @@ func (p *Plot) press(at controls.Touch) {
 func (p *Plot) selectForMenu() {
 	s, kit := p.owner.session, p.owner.kit
 	if ref, ok := kit.NoteAt(p.gesture); ok && p.owner.showsNotes() {
-		s.SelectNote(ref)
-	} else if hit := kit.MarkAt(p.gesture); hit >= 0 && !slices.Contains(s.Selected(), hit) {
-		s.Select(hit)
+		s.Notes.Select(ref)
+	} else if hit := kit.MarkAt(p.gesture); hit >= 0 && !slices.Contains(s.Selection.Indices(), hit) {
+		s.Selection.Select(hit)
 	}
 }
 

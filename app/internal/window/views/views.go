@@ -89,14 +89,14 @@ func New(s *session.Session, kit *tools.Kit, display *Display) *Views {
 		session: s, kit: kit, display: display,
 		OnPoint: func(*Reading) {}, OnMenu: func(fyne.CanvasObject, fyne.Position) {}, OnCursor: func(sketch.Seconds) {},
 	}
-	vs.painter = render.NewPainter(s.Rec, func(p render.Pictures, err error) { s.Post(func() { vs.show(p, err) }) })
+	vs.painter = render.NewPainter(s.Rec, func(p render.Pictures, err error) { s.Notifier.Post(func() { vs.show(p, err) }) })
 	vs.mixture, vs.example = newPlot(vs, tools.OnMixture), newExampleView(vs)
 	for source := range sketch.MaxSources {
 		vs.sources = append(vs.sources, newPlot(vs, source))
 	}
 	vs.layout = newLayout(vs)
-	s.WatchCamera(vs.moved)
-	s.Watch(vs.sync)
+	s.Notifier.WatchCamera(vs.moved)
+	s.Notifier.Watch(vs.sync)
 	return vs
 }
 
@@ -124,24 +124,25 @@ func (vs *Views) CancelGesture() (was bool) {
 func (vs *Views) plots() []*Plot { return append([]*Plot{vs.mixture}, vs.sources...) }
 
 func (vs *Views) showsNotes() bool {
-	return vs.kit.Tool == tools.Note || vs.session.Settings().Method == "cmf"
+	sheet := vs.session.Editor.Sheet()
+	return vs.kit.Tool == tools.Note || sheet.Method().UsesNotes || len(sheet.Settings.Refine) > 0
 }
 
 func (vs *Views) sync() {
 	s := vs.session
-	if snapshot := s.Engine.Snapshot(); snapshot != vs.snapshot {
+	if snapshot := s.Separation.Snapshot(); snapshot != vs.snapshot {
 		vs.snapshot, vs.estimate = snapshot, nil
 		if snapshot.HasEstimate() {
 			vs.estimate = &render.Estimate{Grid: snapshot.Grid, Sources: len(snapshot.Sketch.Sources), Masks: snapshot.Masks, Gains: snapshot.Gains}
 		}
 	}
 	vs.mixture.setTitle(vs.mixtureTitle(), white)
-	for i, source := range s.Sketch().Sources {
+	for i, source := range s.Editor.Sketch().Sources {
 		vs.sources[i].setTitle(fmt.Sprint(i+1, "  ", source.Name), look.Source(i))
 	}
 	vs.example.sync()
 	vs.layout.sync()
-	state := overlayState{s.Revision(), vs.kit.Tool, *vs.display, s.Monitor.Loop(), nil}
+	state := overlayState{s.Selection.Revision(), vs.kit.Tool, *vs.display, s.Monitor.Loop(), nil}
 	if vs.showsNotes() {
 		state.snapshot = vs.snapshot
 	}
@@ -194,7 +195,7 @@ func (vs *Views) repaint() {
 		Channel: vs.display.Channel, Style: vs.display.Style, Tint: vs.display.Tint,
 	}
 	if !vs.display.HideMarks {
-		scene.Sketch = vs.session.Sketch()
+		scene.Sketch = vs.session.Editor.Sketch()
 	}
 	if a := vs.layout.arranged; a.sources > 0 {
 		scene.SourceSize = vs.sources[a.first].Pixels()
@@ -204,7 +205,7 @@ func (vs *Views) repaint() {
 
 func (vs *Views) show(pictures render.Pictures, err error) {
 	if err != nil {
-		vs.session.Warn(err)
+		vs.session.Status.Warn(err)
 		return
 	}
 	vs.mixture.setPicture(pictures.Mixture)

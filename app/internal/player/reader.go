@@ -6,10 +6,10 @@ import "math"
 // of 50 Hz.
 const searchLength = 441
 
-// head reads a tape continuously. Whenever it has to jump, what it was reading fades out as the new
+// reader reads a page cache continuously. Whenever it has to jump, what it was reading fades out as the new
 // place fades in.
-type head struct {
-	tape  *tape // nil in silence
+type reader struct {
+	pages *pageCache // nil in silence
 	run   int
 	at    int
 	since int  // samples read since the last jump
@@ -18,55 +18,55 @@ type head struct {
 	tail [fadeLength][2]float64 // how the sound before the last jump would have gone on
 }
 
-// follow keeps the head at the cursor. With grains, the cursor moves at its own speed and the head
+// follow keeps the reader at the cursor. With grains, the cursor moves at its own speed and the reader
 // catches up now and then, where the wave fits best (Verhelst and Roelands's WSOLA).
-func (h *head) follow(t *tape, run, cursor int, grains bool) {
+func (r *reader) follow(pages *pageCache, run, cursor int, grains bool) {
 	switch {
-	case h.tape != t || h.run != run || h.lost, !grains && h.at != cursor:
-		h.jump(t, cursor)
-		h.run = run
-	case grains && h.since >= grainLength:
-		h.jump(t, cursor)
-		h.at = h.bestFit(cursor)
+	case r.pages != pages || r.run != run || r.lost, !grains && r.at != cursor:
+		r.jump(pages, cursor)
+		r.run = run
+	case grains && r.since >= grainLength:
+		r.jump(pages, cursor)
+		r.at = r.bestFit(cursor)
 	}
 }
 
-func (h *head) jump(t *tape, to int) {
+func (r *reader) jump(pages *pageCache, to int) {
 	var tail [fadeLength][2]float64
-	h.read(tail[:])
-	h.tape, h.at, h.since, h.lost, h.tail = t, to, 0, false, tail
+	r.read(tail[:])
+	r.pages, r.at, r.since, r.lost, r.tail = pages, to, 0, false, tail
 }
 
 // silence fades out whatever was sounding, and returns len(dst).
-func (h *head) silence(dst [][2]float64) int {
-	if h.tape != nil {
-		h.jump(nil, 0)
+func (r *reader) silence(dst [][2]float64) int {
+	if r.pages != nil {
+		r.jump(nil, 0)
 	}
-	h.read(dst)
+	r.read(dst)
 	return len(dst)
 }
 
-func (h *head) read(dst [][2]float64) {
-	h.tape.read(dst, h.at)
-	for i := range min(len(dst), fadeLength-h.since) {
-		in := 0.5 - 0.5*math.Cos(math.Pi*float64(h.since+i)/fadeLength)
-		for c, old := range h.tail[h.since+i] {
+func (r *reader) read(dst [][2]float64) {
+	r.pages.read(dst, r.at)
+	for i := range min(len(dst), fadeLength-r.since) {
+		in := 0.5 - 0.5*math.Cos(math.Pi*float64(r.since+i)/fadeLength)
+		for c, old := range r.tail[r.since+i] {
 			dst[i][c] = old + in*(dst[i][c]-old)
 		}
 	}
-	h.at += len(dst)
-	h.since += len(dst)
+	r.at += len(dst)
+	r.since += len(dst)
 }
 
 // bestFit returns the place near the cursor that is most like the tail.
-func (h *head) bestFit(cursor int) int {
+func (r *reader) bestFit(cursor int) int {
 	var near [2*searchLength + fadeLength][2]float64
-	h.tape.read(near[:], cursor-searchLength)
+	r.pages.read(near[:], cursor-searchLength)
 	best, bestScore := searchLength, 0.0
 	for shift := range 2 * searchLength {
 		product, energy := 0.0, 1e-20
 		for i := 0; i < fadeLength; i += 3 { // enough to line up the low partials, which matter most
-			a, b := h.tail[i], near[shift+i]
+			a, b := r.tail[i], near[shift+i]
 			product += a[0]*b[0] + a[1]*b[1]
 			energy += b[0]*b[0] + b[1]*b[1]
 		}

@@ -1,4 +1,4 @@
-package panels
+package commands
 
 import (
 	"math"
@@ -29,7 +29,7 @@ func TestTypedEdgesGiveExactlyThatBox(t *testing.T) {
 	for edge, value := range want {
 		mark = withEdge(mark, edge, value, whole)
 	}
-	if got := edgesOf(mark); got != want {
+	if got := Edges(mark); got != want {
 		t.Errorf("typing %v from left to right gave %v", want, got)
 	}
 	if mark = withEdge(mark, 0, math.Inf(1), whole); mark.Time != nil || mark.Freq == nil {

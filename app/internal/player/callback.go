@@ -7,8 +7,8 @@ func (p *Player) fill(dst [][2]float64) {
 	p.mu.Lock()
 	p.clock.begin(time.Now())
 	for len(dst) > 0 {
-		at, run := p.deck.cursor, p.deck.run
-		n, moved := p.deck.produce(dst)
+		at, run := p.transport.cursor, p.transport.run
+		n, moved := p.transport.produce(dst)
 		p.clock.record(n, run, at, moved)
 		dst = dst[n:]
 	}
@@ -21,9 +21,9 @@ func (p *Player) fill(dst [][2]float64) {
 func (p *Player) render() {
 	for {
 		p.mu.Lock()
-		t, index := p.deck.missingPage()
+		pages, index := p.transport.missingPage()
 		p.mu.Unlock()
-		if t == nil {
+		if pages == nil {
 			select {
 			case <-p.wakeRenderer:
 				continue
@@ -31,14 +31,14 @@ func (p *Player) render() {
 				return
 			}
 		}
-		page, err := t.render(index)
+		page, err := pages.render(index)
 		p.mu.Lock()
 		// A sound that has been replaced may well fail: its recording may have been closed.
-		stop := err != nil && t == p.deck.wanted()
+		stop := err != nil && pages == p.transport.wanted()
 		if stop {
-			p.deck.stop(p.position())
+			p.transport.stop(p.position())
 		} else {
-			t.keep(index, page)
+			pages.keep(index, page)
 		}
 		p.mu.Unlock()
 		if stop {

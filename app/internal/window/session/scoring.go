@@ -1,6 +1,7 @@
 package session
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -10,6 +11,7 @@ import (
 
 	"stemsketch/app/internal/demo"
 	"stemsketch/app/internal/export"
+	"stemsketch/app/internal/project"
 	"stemsketch/audio"
 	"stemsketch/engine"
 	"stemsketch/internal/dsp/bsseval"
@@ -19,6 +21,7 @@ import (
 
 const (
 	mostScoredSamples = 1 << 27 // of all sources and channels, which scoring holds in memory
+	renderedAtOnce    = 1 << 17 // samples, between looks at whether the session has closed
 	longestCurve      = 400
 )
 
@@ -29,10 +32,14 @@ type Scoring struct {
 	// Err is why the latest estimate has no score.
 	Err error
 
-	session *Session
-	truth   *Truth
-	scored  *engine.Snapshot
-	busy    bool
+	doc        *project.Document
+	notifier   *Notifier
+	jobs       *Jobs
+	separation *Separation
+
+	truth  *Truth
+	scored *engine.Snapshot
+	busy   bool
 }
 
 // Truth is the true sources of a recording, in the order of its sketch.
@@ -47,13 +54,13 @@ func (sc *Scoring) Loaded() bool { return sc.truth != nil }
 // Use starts a new curve against some true sources, or stops scoring if they are nil.
 func (sc *Scoring) Use(truth *Truth) {
 	sc.truth, sc.Curve, sc.Err, sc.scored = truth, nil, nil, nil
-	sc.session.Changed()
+	sc.notifier.Changed()
 }
 
 // Loader returns the slow work of reading the true sources: from a folder with a file named after each
 // source, or from the demo if folder is empty.
 func (sc *Scoring) Loader(folder string) func(context.Context) (*Truth, error) {
-	rec, names, demoName := sc.session.Rec, export.FileNames(sc.session.Sketch()), sc.session.Doc.Demo()
+	rec, names, demoName := sc.doc.Recording(), export.FileNames(sc.doc.Sheet().Sketch), sc.doc.Demo()
 	return func(ctx context.Context) (*Truth, error) {
 		if rec.Len()*rec.Channels()*len(names) > mostScoredSamples {
 			return nil, errors.New("this recording is too long to score live; export it and use 'stemsketch evaluate'")
@@ -105,18 +112,20 @@ func readTruth(ctx context.Context, folder, name string, like *audio.Recording) 
 
 // sync scores the latest estimate. Those that come while it is at work are skipped.
 func (sc *Scoring) sync() {
-	snapshot, truth := sc.session.Engine.Snapshot(), sc.truth
+	snapshot, truth := sc.separation.Snapshot(), sc.truth
 	if truth == nil || sc.busy || snapshot == sc.scored || !snapshot.HasEstimate() {
 		return
 	}
 	sc.scored, sc.busy = snapshot, true
-	sc.session.Background("", func(ctx context.Context) (func(), error) {
-		scores, err := truth.score(ctx, snapshot, sc.session.Rec)
+	sc.jobs.Run("", func(ctx context.Context) (func(), error) {
+		scores, err := truth.score(ctx, snapshot, sc.doc.Recording())
 		return func() {
-			if sc.busy = false; truth != sc.truth {
+			sc.busy = false
+			if truth != sc.truth {
 				return
 			}
-			if sc.Err = err; err == nil {
+			sc.Err = err
+			if err == nil {
 				sc.Curve = append(sc.Curve[max(len(sc.Curve)-longestCurve, 0):], scores)
 			}
 		}, nil
@@ -131,8 +140,14 @@ func (t *Truth) score(ctx context.Context, snapshot *engine.Snapshot, rec *audio
 	for g := range samples {
 		estimates[g] = audio.FromSamples(rec.Rate(), samples[g])
 	}
-	if err := snapshot.Render(samples, 0); err != nil {
-		return nil, err
+	block := make([][][]float32, t.sources)
+	for start := 0; start < rec.Len(); start += renderedAtOnce {
+		for g := range block {
+			block[g] = buffer.Slice(samples[g], start, min(start+renderedAtOnce, rec.Len()))
+		}
+		if err := cmp.Or(ctx.Err(), snapshot.Render(block, start)); err != nil {
+			return nil, err
+		}
 	}
 	return t.reference.Score(ctx, estimates)
 }

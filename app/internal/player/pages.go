@@ -2,7 +2,9 @@ package player
 
 import (
 	"fmt"
+	"log/slog"
 	"math"
+	"runtime/debug"
 	"sync"
 
 	"stemsketch/internal/dsp/buffer"
@@ -11,54 +13,55 @@ import (
 
 const (
 	pageLength = 8192 // samples; the engine renders efficiently from this length up
-	maxPages   = 32   // kept of one tape
+	maxPages   = 32   // kept of one sound
 )
 
 type page [pageLength][2]float32
 
-// tape is a sound as the device needs it, stereo at its rate, in the pages rendered so far.
-type tape struct {
+// pageCache is a sound as the device needs it, stereo at its rate, in the pages rendered so far.
+type pageCache struct {
 	sound Sound
 	pages map[int]*page
 	order []int // of rendering, oldest first
 }
 
-func newTape(s Sound) *tape { return &tape{sound: s, pages: map[int]*page{}} }
+func newPageCache(s Sound) *pageCache { return &pageCache{sound: s, pages: map[int]*page{}} }
 
-func (t *tape) keep(index int, p *page) {
-	if len(t.order) == maxPages {
-		delete(t.pages, t.order[0])
-		t.order = t.order[1:]
+func (c *pageCache) keep(index int, p *page) {
+	if len(c.order) == maxPages {
+		delete(c.pages, c.order[0])
+		c.order = c.order[1:]
 	}
-	t.pages[index], t.order = p, append(t.order, index)
+	c.pages[index], c.order = p, append(c.order, index)
 }
 
-func (t *tape) holds(span interval) bool {
-	_, missing := t.firstMissing(span, span.from)
+func (c *pageCache) holds(span interval) bool {
+	_, missing := c.firstMissing(span, span.from)
 	return !missing
 }
 
 // firstMissing returns a page of span that is yet to be rendered, trying the one at first first.
-func (t *tape) firstMissing(span interval, first int) (index int, missing bool) {
-	if index = max(first, 0) / pageLength; t.pages[index] == nil {
+func (c *pageCache) firstMissing(span interval, first int) (index int, missing bool) {
+	index = max(first, 0) / pageLength
+	if c.pages[index] == nil {
 		return index, true
 	}
 	for index = max(span.from, 0) / pageLength; index*pageLength < span.to; index++ {
-		if t.pages[index] == nil {
+		if c.pages[index] == nil {
 			return index, true
 		}
 	}
 	return 0, false
 }
 
-// read gives silence before the start, for pages that are missing, and for a nil tape.
-func (t *tape) read(dst [][2]float64, at int) {
+// read gives silence before the start, for pages that are missing, and for a nil cache.
+func (c *pageCache) read(dst [][2]float64, at int) {
 	clear(dst)
-	if t == nil {
+	if c == nil {
 		return
 	}
 	for i := max(-at, 0); i < len(dst); {
-		p, offset := t.pages[(at+i)/pageLength], (at+i)%pageLength
+		p, offset := c.pages[(at+i)/pageLength], (at+i)%pageLength
 		n := min(len(dst)-i, pageLength-offset)
 		if p != nil {
 			for j, s := range p[offset : offset+n] {
@@ -69,17 +72,18 @@ func (t *tape) read(dst [][2]float64, at int) {
 	}
 }
 
-// render makes a page, which is silent if there is an error. It touches only t.sound, so it needs
+// render makes a page, which is silent if there is an error. It touches only c.sound, so it needs
 // no lock.
-func (t *tape) render(index int) (p *page, err error) {
+func (c *pageCache) render(index int) (p *page, err error) {
 	p = new(page)
 	defer func() {
 		if cause := recover(); cause != nil {
+			slog.Error("panic in playback", "cause", cause, "stack", string(debug.Stack()))
 			err = fmt.Errorf("playback stopped on an internal error: %v", cause)
 		}
 	}()
-	channels := buffer.New(t.sound.Channels(), pageLength)
-	if err := readAt(channels, t.sound, index*pageLength, deviceRate); err != nil {
+	channels := buffer.New(c.sound.Channels(), pageLength)
+	if err := readAt(channels, c.sound, index*pageLength, deviceRate); err != nil {
 		return p, fmt.Errorf("playback stopped: %w", err)
 	}
 	for c, samples := range channels {

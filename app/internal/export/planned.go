@@ -1,0 +1,45 @@
+package export
+
+import (
+	"cmp"
+	"os"
+	"path/filepath"
+
+	"stemsketch/engine/sketch"
+)
+
+// SourceFiles names the WAV files that Sources may write for a sketch: one for each source, and last
+// that of the remainder.
+func SourceFiles(sk *sketch.Sketch) []string {
+	names := safeNames(append(sourceNames(sk), "remainder"))
+	for i := range names {
+		names[i] += ".wav"
+	}
+	return names
+}
+
+// MaskFiles names the files that Masks writes for a sketch.
+func MaskFiles(sk *sketch.Sketch, format MaskFormat) []string {
+	switch cmp.Or(format, NPY) {
+	case NPY:
+		return []string{"masks.npy", "masks-drawn.npy", "masks-times.npy", "masks-freqs.npy", "masks.json"}
+	case MAT:
+		return []string{"masks.mat", "masks-drawn.mat"}
+	}
+	var names []string
+	for _, name := range FileNames(sk) {
+		names = append(names, name+".mask.png", name+".drawn.png")
+	}
+	return names
+}
+
+// Existing returns those of the names that a folder has already.
+func Existing(dir string, names []string) []string {
+	var found []string
+	for _, name := range names {
+		if _, err := os.Lstat(filepath.Join(dir, name)); err == nil {
+			found = append(found, name)
+		}
+	}
+	return found
+}

@@ -1,0 +1,205 @@
+package player
+
+import (
+	"math"
+
+	"stemsketch/engine/sketch"
+)
+
+// Lengths in samples at the device's rate.
+const (
+	fadeLength  = 384  // across every join
+	grainLength = 1536 // played unbroken when scrubbing or changing speed
+	// settleLength is the least time between two changes of sound, so that a stream of snapshots
+	// does not take the processor from the engine that makes them.
+	settleLength = 4096
+)
+
+type mode int
+
+const (
+	stopped mode = iota
+	playing
+	auditioning
+	scrubbing
+)
+
+type interval struct{ from, to int }
+
+// transport decides which samples of which sound go to the device. Positions are in device samples.
+type transport struct {
+	length int
+	loop   *interval
+	speed  float64
+	// recording sets the loop and the speed aside, while a take is recorded.
+	recording bool
+
+	mode           mode
+	run            int // counts starts, to tell this stretch of playback from earlier ones
+	origin         int // where the run began
+	cursor         int // what goes to the device next
+	home           int // where the cursor returns after an audition
+	auditionEnd    int
+	playAfterScrub bool
+
+	sound, audition *pageCache // what was asked for
+	next            *pageCache // being rendered to take over
+	heard           *pageCache
+	heardFor        int // samples since it took over
+
+	reader    reader
+	underruns int
+}
+
+func (tr *transport) start(m mode, at int) {
+	tr.mode, tr.origin, tr.cursor = m, at, at
+	tr.run++
+	if m != auditioning {
+		tr.audition = nil
+	}
+	// A new run has no sound to keep going, so it must not begin with one that is out of date.
+	tr.heard, tr.next = tr.wanted(), nil
+}
+
+func (tr *transport) stop(at int) { tr.start(stopped, at) }
+
+func (tr *transport) wanted() *pageCache {
+	if tr.mode == auditioning {
+		return tr.audition
+	}
+	return tr.sound
+}
+
+func (tr *transport) clamp(t sketch.Seconds) int {
+	if math.IsNaN(float64(t)) {
+		return 0
+	}
+	return toSamples(min(max(t, 0), sketch.Seconds(tr.length)/deviceRate))
+}
+
+func (tr *transport) looping() bool { return tr.loop != nil && !tr.recording }
+
+func (tr *transport) startingPoint(cursor int) int {
+	switch {
+	case tr.looping() && (cursor < tr.loop.from || cursor >= tr.loop.to):
+		return tr.loop.from
+	case cursor >= tr.length:
+		return 0
+	default:
+		return cursor
+	}
+}
+
+// end returns where playback from a position ends, and whether it then loops.
+func (tr *transport) end(from int) (end int, loops bool) {
+	switch {
+	case tr.mode == auditioning:
+		return tr.auditionEnd, false
+	case tr.mode == playing && tr.looping() && from < tr.loop.to:
+		return tr.loop.to, true
+	default:
+		return tr.length, false
+	}
+}
+
+// finished reports whether the run has sent its last sample to the device.
+func (tr *transport) finished() bool {
+	end, _ := tr.end(tr.cursor)
+	return (tr.mode == playing || tr.mode == auditioning) && tr.cursor >= end
+}
+
+// produce fills the first n > 0 samples of dst, over which the cursor advances by moved.
+func (tr *transport) produce(dst [][2]float64) (n, moved int) {
+	if tr.mode == stopped || tr.finished() {
+		return tr.reader.silence(dst), 0
+	}
+	tr.takeOver()
+	if !tr.heard.holds(around(tr.cursor)) {
+		if tr.reader.pages == tr.heard && tr.reader.run == tr.run {
+			tr.underruns++
+		}
+		return tr.reader.silence(dst), 0
+	}
+	end, loops := tr.end(tr.cursor)
+	speed := tr.speed
+	if tr.recording {
+		speed = 1
+	}
+	n = min(len(dst), fadeLength)
+	if tr.mode == scrubbing {
+		speed = 0
+	} else {
+		n = min(n, int(math.Ceil(float64(end-tr.cursor)/speed)))
+	}
+	tr.reader.follow(tr.heard, tr.run, tr.cursor, speed != 1)
+	tr.reader.read(dst[:n])
+	tr.heardFor += n
+	moved = int(math.Ceil(float64(n) * speed))
+	tr.cursor = min(tr.cursor+moved, end)
+	if tr.cursor == end && loops {
+		tr.cursor = tr.loop.from
+		tr.reader.lost = true
+	}
+	return n, moved
+}
+
+// takeOver changes to the next sound once as much of it is rendered as playback needs.
+func (tr *transport) takeOver() {
+	if tr.next == nil {
+		return
+	}
+	if _, missing := tr.missingFrom(tr.next, leastAhead); !missing {
+		tr.heard, tr.next, tr.heardFor = tr.next, nil, 0
+	}
+}
+
+// How far ahead of the cursor sounds are rendered, in samples.
+const (
+	leastAhead = pageLength
+	mostAhead  = 4 * pageLength
+)
+
+// missingPage returns the most urgent page to render, or a nil cache if there is none.
+func (tr *transport) missingPage() (*pageCache, int) {
+	if tr.mode == stopped {
+		return nil, 0
+	}
+	if tr.next == nil && tr.wanted() != tr.heard && tr.heardFor >= settleLength {
+		tr.next = tr.wanted()
+	}
+	if index, missing := tr.missingFrom(tr.heard, leastAhead); missing {
+		return tr.heard, index
+	}
+	pages := tr.heard
+	if tr.next != nil {
+		pages = tr.next
+	}
+	ahead := mostAhead
+	if pages != tr.wanted() || pages == tr.next {
+		ahead = leastAhead + pageLength/2 // it may soon be replaced
+	}
+	if index, missing := tr.missingFrom(pages, ahead); missing {
+		return pages, index
+	}
+	return nil, 0
+}
+
+// missingFrom returns the first page that is lacking on the cursor's way, following the loop.
+func (tr *transport) missingFrom(pages *pageCache, ahead int) (index int, missing bool) {
+	if tr.mode == scrubbing {
+		return pages.firstMissing(interval{tr.cursor - ahead, tr.cursor + ahead}, tr.cursor)
+	}
+	end, loops := tr.end(tr.cursor)
+	reach := tr.cursor + int(float64(ahead)*max(tr.speed, 1))
+	index, missing = pages.firstMissing(interval{around(tr.cursor).from, around(min(reach, end)).to}, tr.cursor)
+	if missing || !loops || reach < end {
+		return index, missing
+	}
+	again := tr.loop.from
+	return pages.firstMissing(interval{around(again).from, around(min(again+reach-end, end)).to}, again)
+}
+
+// around returns the samples that the reader may touch while the cursor is at a position.
+func around(cursor int) interval {
+	return interval{cursor - grainLength - searchLength - 2*fadeLength, cursor + grainLength + searchLength + 3*fadeLength}
+}

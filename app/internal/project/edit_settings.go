@@ -1,0 +1,83 @@
+package project
+
+import (
+	"maps"
+	"slices"
+
+	"stemsketch/engine"
+	"stemsketch/engine/sketch"
+)
+
+// Method describes the method that separates the sheet.
+func (s Sheet) Method() engine.Method {
+	methods := engine.Methods()
+	at := slices.IndexFunc(methods, func(m engine.Method) bool { return m.Name == s.Settings.Method })
+	return methods[max(at, 0)] // the default is the first
+}
+
+// ChangeSettings edits a copy of how the sheet is separated. The marks stay.
+func ChangeSettings(name string, change func(*engine.Settings)) Edit {
+	return Edit{name, func(c *content) error {
+		settings := &c.sheet().Settings
+		values := map[string]string{}
+		maps.Copy(values, settings.Values)
+		settings.Values, settings.Refine = values, slices.Clone(settings.Refine)
+		change(settings)
+		*settings = normalised(*settings)
+		return nil
+	}}
+}
+
+// normalised gives equal settings the same form, so that an edit that changes nothing is seen as such.
+func normalised(settings engine.Settings) engine.Settings {
+	if len(settings.Values) == 0 {
+		settings.Values = nil
+	}
+	if len(settings.Refine) == 0 {
+		settings.Refine = nil
+	}
+	return settings
+}
+
+// forAnyMethod is those of some settings that suit any method, with the default one.
+func forAnyMethod(s engine.Settings) engine.Settings {
+	return engine.Settings{Window: s.Window, Hop: s.Hop, AnalysisRate: s.AnalysisRate, Seed: s.Seed, Refine: s.Refine}
+}
+
+// SetMethod changes the method. Of the settings it keeps those that suit any.
+func SetMethod(name string) Edit {
+	return Edit{"Method " + name, func(c *content) error {
+		s := c.sheet()
+		if name != s.Method().Name {
+			s.Settings = forAnyMethod(s.Settings)
+			s.Settings.Method = name
+		}
+		return nil
+	}}
+}
+
+// SetValue changes one of the method's own settings. An empty value is its default.
+func SetValue(setting engine.Setting, value string) Edit {
+	return ChangeSettings("Change "+setting.Title, func(settings *engine.Settings) {
+		if value == "" {
+			delete(settings.Values, setting.Name)
+		} else {
+			settings.Values[setting.Name] = value
+		}
+	})
+}
+
+// Refine adds a range of time to those that complex factorisation refines, in place of any that it hides.
+func Refine(span sketch.Span[sketch.Seconds]) Edit {
+	return ChangeSettings("Refine a range", func(s *engine.Settings) {
+		hidden := func(old sketch.Span[sketch.Seconds]) bool { return span.From <= old.From && old.To <= span.To }
+		s.Refine = append(slices.DeleteFunc(s.Refine, hidden), span)
+	})
+}
+
+// Unrefine takes a range off the list of refined ones.
+func Unrefine(span sketch.Span[sketch.Seconds]) Edit {
+	return ChangeSettings("Remove a refined range", func(s *engine.Settings) {
+		s.Refine = slices.DeleteFunc(s.Refine, func(old sketch.Span[sketch.Seconds]) bool { return old == span })
+	})
+}

@@ -1,0 +1,166 @@
+package project
+
+import (
+	"cmp"
+	"sync"
+
+	"stemsketch/engine"
+	"stemsketch/engine/sketch"
+)
+
+// Result is how far the separation of a sheet has come.
+type Result struct {
+	// Snapshot is the sheet's latest estimate, or nil. While State is Working or Failed, it may be
+	// of an earlier state of the sheet, and lack sources that have since been added at the end.
+	Snapshot *engine.Snapshot
+	// State is about the sheet as it is now: Working until the engine has dealt with every edit.
+	State engine.State
+	Err   error // why State is Failed
+}
+
+// answeredBy reports whether a snapshot, which may be nil, is of the sheet as it is. No other code
+// matches results to the document.
+func (s Sheet) answeredBy(snapshot *engine.Snapshot) bool {
+	return snapshot.Answers(s.Sketch, s.Settings)
+}
+
+// Separator keeps a document's results in step with its edits. Each sheet keeps its own, so that
+// switching sheets or reopening a project is heard at once and sounds as it did. An engine works for
+// one sheet only, and so no sheet starts from another's fit. Use a Separator from one goroutine.
+type Separator struct {
+	doc    *Document
+	notify func()
+	paused bool
+	view   sketch.Span[sketch.Seconds]
+
+	engine  *engine.Engine // nil until a sheet needs one
+	sheet   SheetID        // that the engine works for
+	closing sync.WaitGroup // of earlier engines
+
+	// interim is interimOf under the orders of a newer sketch.
+	interim, interimOf *engine.Snapshot
+}
+
+// NewSeparator starts separating. notify, which may be nil, is called from another goroutine
+// whenever Sync has news.
+func (d *Document) NewSeparator(notify func()) *Separator {
+	s := &Separator{doc: d, notify: notify}
+	s.Sync()
+	return s
+}
+
+// Sync sets the engine to work if the current sheet needs it, and returns that sheet's result. Call
+// it after every change to the document. It never waits.
+func (s *Separator) Sync() Result {
+	sheet := s.doc.Sheet()
+	s.collect()
+	stored := s.doc.result(sheet.ID)
+	switch {
+	case s.engine != nil && s.sheet == sheet.ID:
+	case sheet.answeredBy(stored) && stored.State == engine.Settled:
+		return Result{Snapshot: stored, State: engine.Settled}
+	case s.engine != nil && stored != nil && stored == s.engine.Snapshot():
+		s.sheet = sheet.ID // a duplicate goes on from the fit that it shares
+	default:
+		s.start(sheet.ID)
+	}
+	s.engine.Update(sheet.Sketch, sheet.Settings)
+	latest := s.collect()
+	result := Result{Snapshot: s.adapt(s.doc.result(sheet.ID), sheet), State: engine.Working}
+	if sheet.answeredBy(latest) && (latest.State != engine.Paused || s.paused) {
+		result.State, result.Err = latest.State, latest.Err
+	}
+	return result
+}
+
+// adapt returns what to show of a sheet's latest estimate. Orders that the engine has yet to see are
+// laid on it at once. It is nil if the estimate's sources are no longer the sheet's.
+func (s *Separator) adapt(latest *engine.Snapshot, sheet Sheet) *engine.Snapshot {
+	switch {
+	case latest == nil || !KeepsSources(latest.Sketch, sheet.Sketch):
+		return nil
+	case latest.Sketch == sheet.Sketch || sheet.answeredBy(latest):
+		s.interim, s.interimOf = nil, nil
+		return latest
+	case s.interim == nil || s.interimOf != latest || s.interim.Sketch != sheet.Sketch:
+		s.interim, s.interimOf = latest.WithOrders(sheet.Sketch), latest
+	}
+	return cmp.Or(s.interim, latest)
+}
+
+// collect hands the engine's latest estimate to its sheet, and returns the latest snapshot or nil.
+// The engine stops if its sheet has been deleted.
+func (s *Separator) collect() *engine.Snapshot {
+	if s.engine == nil {
+		return nil
+	}
+	latest := s.engine.Snapshot()
+	if !s.doc.offerResult(s.sheet, latest) {
+		s.stop()
+	}
+	return latest
+}
+
+func (s *Separator) start(sheet SheetID) {
+	s.stop()
+	s.engine, s.sheet = engine.Start(s.doc.rec, s.notify), sheet
+	s.engine.SetPaused(s.paused)
+	s.engine.Focus(s.view)
+}
+
+func (s *Separator) stop() {
+	if s.engine != nil {
+		s.closing.Go(s.engine.Close)
+		s.engine = nil
+	}
+}
+
+// Restart makes the next Sync separate the current sheet afresh. That also tries again after a
+// failure, and brings the components and aligned examples that a stored result lacks.
+func (s *Separator) Restart() {
+	s.collect()
+	s.start(s.doc.Sheet().ID)
+}
+
+// Paused reports whether iterating is stopped.
+func (s *Separator) Paused() bool { return s.paused }
+
+// SetPaused stops or resumes iterating. While paused, each edit still gets one step.
+func (s *Separator) SetPaused(paused bool) {
+	s.paused = paused
+	if s.engine != nil {
+		s.engine.SetPaused(paused)
+	}
+}
+
+// Focus tells which part of a long recording to separate first.
+func (s *Separator) Focus(view sketch.Span[sketch.Seconds]) {
+	s.view = view
+	if s.engine != nil {
+		s.engine.Focus(view)
+	}
+}
+
+// Close stops separating, and waits until the recording is no longer read.
+func (s *Separator) Close() {
+	s.stop()
+	s.closing.Wait()
+}
+
+// result is a sheet's latest estimate, or nil.
+func (d *Document) result(sheet SheetID) *engine.Snapshot {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	return d.results[sheet]
+}
+
+// offerResult keeps a snapshot for a sheet if it has a new estimate, and reports whether the sheet exists.
+func (d *Document) offerResult(sheet SheetID, snapshot *engine.Snapshot) (exists bool) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	exists = d.history.withID(sheet) >= 0
+	if exists && snapshot.HasEstimate() && snapshot.State != engine.Failed {
+		d.results[sheet] = snapshot
+	}
+	return exists
+}

@@ -1,0 +1,93 @@
+package window
+
+import (
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"reflect"
+	"slices"
+	"strings"
+	"testing"
+
+	"fyne.io/fyne/v2"
+
+	"stemsketch/app/internal/export"
+	"stemsketch/app/internal/project"
+	"stemsketch/app/internal/window/tools"
+	"stemsketch/engine/sketch"
+)
+
+func TestPicturesOfMasksAreNotOverwrittenUnasked(t *testing.T) {
+	u := newUser(t)
+	fyne.DoAndWait(func() { u.prefs.Formats.Masks = export.PNG })
+	exportMasks := func() {
+		u.choose("Masks…")
+		u.press("Return")
+		u.awaitDialog("Export the masks to a folder")
+		u.enter("masks")
+	}
+	exportMasks()
+	u.awaitFile("masks/Source 1.mask.png")
+	exportMasks()
+	u.awaitDialog("Replace the earlier files?")
+}
+
+func TestTheHelpMenuLeadsToALogOfWhatWentWrong(t *testing.T) {
+	u := arrive(t)
+	fyne.DoAndWait(func() { shown.drop(filepath.Join(u.folder, "nowhere.wav")) })
+	u.awaitDialog("Cannot open nowhere.wav")
+	u.closeDialogs()
+	u.choose("Log…")
+	u.press("Return") // Copy the path
+	u.until("the dialog has closed", func() bool { return shown.ask.Top() == nil })
+	log, err := os.ReadFile(onWindow(fyne.CurrentApp().Clipboard().Content))
+	if err != nil || !strings.Contains(string(log), "nowhere.wav") || !strings.Contains(string(log), "version=") {
+		t.Errorf("the log is %q (%v)", log, err)
+	}
+}
+
+func TestSuggestKeepsTheUsersSourcesAndSelection(t *testing.T) {
+	u := openDemo(t, "A voice over a band")
+	pan := &sketch.Span[float64]{From: -0.2, To: 0.2}
+	fyne.DoAndWait(func() {
+		u.Editor.Do(project.ReplaceSketch("Start again", &sketch.Sketch{Sources: []sketch.Source{{Name: "Ada", Pan: pan}, {Name: "piano"}, {Name: "drums"}}}))
+	})
+	sources := onWindow(u.Editor.Sketch).Sources
+	u.edit(func() { u.press("ctrl+g") })
+	if got := onWindow(u.Editor.Sketch); !reflect.DeepEqual(got.Sources, sources) || len(got.Marks) == 0 {
+		t.Fatalf("the sources became %+v, with %d marks", got.Sources, len(got.Marks))
+	}
+
+	u.edit(func() { u.press("ctrl+z") })
+	u.draw("", at(3, 400), at(4, 800))
+	own := onWindow(u.Editor.Sketch).Marks[0]
+	u.edit(func() { u.press("ctrl+g") })
+	u.edit(func() { u.press("Delete") })
+	if slices.ContainsFunc(onWindow(u.Editor.Sketch).Marks, func(m sketch.Mark) bool { return reflect.DeepEqual(m, own) }) {
+		t.Error("Delete did not remove the mark that was selected before Suggest")
+	}
+}
+
+func TestARefinedRangeIsRemovedByItsCrossOnTheTimeline(t *testing.T) {
+	u := newUser(t)
+	refined := func(want int) {
+		t.Helper()
+		u.until(fmt.Sprint(want, " ranges are refined"), func() bool { return len(u.Editor.Sheet().Settings.Refine) == want })
+	}
+	for i, from := range []sketch.Seconds{0.5, 2} {
+		u.draw("", at(from, 400), at(from+1, 800))
+		u.until("the box is selected", func() bool { return slices.Equal(u.Selection.Indices(), []int{i}) })
+		u.choose("Refine overlapping notes here")
+		refined(i + 1)
+		u.awaitPicture()
+	}
+	corner := u.pixel(tools.OnMixture, at(1.5, testRate/2))
+	u.xdotool(fmt.Sprintf("mousemove %d %d click 1", corner.X-8, corner.Y-9))
+	refined(1)
+	if left := onWindow(u.Editor.Sheet).Settings; math.Abs(float64(left.Refine[0].From-2)) > 0.02 || left.Method != "klnmf" {
+		t.Errorf("the settings are %+v", left)
+	}
+	u.press("ctrl+z")
+	refined(2)
+}

@@ -1,0 +1,77 @@
+package panels
+
+import (
+	"fmt"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/container"
+
+	"stemsketch/app/internal/window/actions"
+	"stemsketch/app/internal/window/commands"
+	"stemsketch/app/internal/window/controls"
+	"stemsketch/app/internal/window/look"
+	"stemsketch/app/internal/window/session"
+	"stemsketch/engine/sketch"
+)
+
+// ProposalBar asks whose the outlined marks are. It takes the place of the tool's options while there is a proposal.
+func ProposalBar(watch actions.Watch, editor *session.Editor, proposals *session.Proposals, play commands.Play) fyne.CanvasObject {
+	question, hint := controls.NewText(""), controls.NewNote("").Fitted(1)
+	question.Style.Bold = true
+	answers := tight()
+	for source := range sketch.MaxSources {
+		b := controls.NewButton("", "", func() { proposals.Accept(source) })
+		b.Lit = look.Source(source)
+		b.SetOn(true)
+		answers.Add(b)
+		watch(func() {
+			sources := editor.Sketch().Sources
+			controls.SetShown(b, source < len(sources))
+			if b.Visible() {
+				b.Tip = "Give it to " + controls.Shortened(sources[source].Name, 80)
+				b.Label.Set(fmt.Sprint(source+1, " ", controls.Shortened(sources[source].Name, 36/len(sources))))
+			}
+		})
+	}
+	accept := controls.NewButton("", "", func() { proposals.Accept(proposals.Current().Marks[0].Source) })
+	accept.SetOn(true)
+	several := tight(
+		controls.NewButton("", "All", func() { proposals.ChooseAll(true) }),
+		controls.NewButton("", "None", func() { proposals.ChooseAll(false) }), accept)
+	bar := controls.Row(question, controls.Inset(hint, 0, 4), tight(
+		watch.IconButton(play.Audition), answers, several,
+		controls.NewIconButton(look.IconClose, "Dismiss (Escape)", proposals.Dismiss)))
+	whole := container.NewStack(controls.NewBackdrop(highlight(true)), controls.Inset(bar, 3, 8))
+	var shown *session.Proposal
+	watch(func() {
+		proposal := proposals.Current()
+		controls.SetShown(whole, proposal != nil)
+		if proposal == nil {
+			return
+		}
+		chosen := len(proposal.Chosen())
+		accept.Label.Set(fmt.Sprint("Accept ", chosen))
+		accept.SetEnabled(chosen > 0)
+		if proposal != shown {
+			shown = proposal
+			controls.SetShown(answers, !proposal.Several())
+			controls.SetShown(several, proposal.Several())
+			asked, how := wordsFor(proposal)
+			question.Set(asked)
+			hint.Set(how)
+			bar.Refresh()
+		}
+	})
+	return whole
+}
+
+func wordsFor(proposal *session.Proposal) (question, hint string) {
+	switch proposal.Kind {
+	case session.Occurrences:
+		return "Found " + session.Count(len(proposal.Marks), "similar event"), "click one to leave it out or take it in"
+	case session.EngineQuestion:
+		return "Whose is this?", "Return plays it again; a number key answers and brings the next"
+	default:
+		return "Whose is this?", "Return plays it again; a number key answers"
+	}
+}

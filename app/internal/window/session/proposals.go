@@ -1,0 +1,157 @@
+package session
+
+import (
+	"context"
+	"errors"
+
+	"stemsketch/app/internal/assist"
+	"stemsketch/app/internal/project"
+	"stemsketch/audio"
+	"stemsketch/engine/sketch"
+	"stemsketch/widgets"
+)
+
+// ProposalKind is where a proposal came from.
+type ProposalKind int
+
+// The kinds.
+const (
+	OwnQuestion    ProposalKind = iota // a box that the user drew to listen to
+	EngineQuestion                     // the box whose answer would help most
+	Occurrences                        // events like a marked one
+)
+
+// Proposal is marks that are outlined, but not in the sketch until the user says whose they are.
+type Proposal struct {
+	Kind    ProposalKind
+	Marks   []sketch.Mark
+	Refused []bool // by mark
+}
+
+// Several reports whether the user picks among the marks.
+func (p *Proposal) Several() bool { return p.Kind == Occurrences }
+
+// Chosen is a copy of the marks that are not refused.
+func (p *Proposal) Chosen() (marks []sketch.Mark) {
+	for i, mark := range p.Marks {
+		if !p.Refused[i] {
+			marks = append(marks, mark)
+		}
+	}
+	return marks
+}
+
+// Proposals finds marks to propose, and takes the user's answer.
+type Proposals struct {
+	rec        *audio.Recording
+	camera     *widgets.Camera
+	jobs       *Jobs
+	editor     *Editor
+	selection  *Selection
+	separation *Separation
+	monitor    *Monitor
+
+	questionDue bool // once the engine is idle
+}
+
+func (p *Proposals) sync() {
+	if !p.questionDue || !p.separation.Idle() {
+		return
+	}
+	p.questionDue = false
+	snapshot := p.separation.Snapshot()
+	p.jobs.RunWithin(p.editor.SourceScope(), "Looking for a question", func(context.Context) (func(), error) {
+		if box, ok := snapshot.Question(); ok {
+			return func() { p.ask(EngineQuestion, box) }, nil
+		}
+		return nil, errors.New("the engine has no question: nothing audible is in doubt")
+	})
+}
+
+// Current is what waits for the user's answer, or nil.
+func (p *Proposals) Current() *Proposal { return p.selection.proposal }
+
+// propose shows a proposal in place of the selected marks.
+func (p *Proposals) propose(proposal *Proposal) {
+	p.selection.proposal, p.selection.marks = proposal, nil
+	p.selection.changed()
+}
+
+// AskAbout outlines a box and plays it.
+func (p *Proposals) AskAbout(box sketch.Mark) { p.ask(OwnQuestion, box) }
+
+func (p *Proposals) ask(kind ProposalKind, box sketch.Mark) {
+	p.propose(&Proposal{kind, []sketch.Mark{box}, []bool{false}})
+	p.camera.Reveal(box.Bounds())
+	p.monitor.Audition(box)
+}
+
+// StartQuestions has the engine outline the region where an answer helps most, once it has caught up.
+// Each answer brings the next question, until Dismiss.
+func (p *Proposals) StartQuestions() {
+	p.questionDue, p.selection.proposal = true, nil
+	p.selection.changed()
+}
+
+// Questioning reports whether a question of the engine's is on show or on its way.
+func (p *Proposals) Questioning() bool {
+	return p.questionDue || p.Current() != nil && p.Current().Kind == EngineQuestion
+}
+
+// Dismiss drops the proposal, and ends the engine's questions.
+func (p *Proposals) Dismiss() {
+	p.questionDue, p.selection.proposal = false, nil
+	p.selection.changed()
+}
+
+// Toggle refuses one of several marks, or takes it back and plays it.
+func (p *Proposals) Toggle(index int) {
+	proposal := p.Current()
+	if proposal == nil || index >= len(proposal.Marks) {
+		return
+	}
+	proposal.Refused[index] = !proposal.Refused[index]
+	if !proposal.Refused[index] {
+		p.monitor.Audition(proposal.Marks[index])
+	}
+	p.selection.changed()
+}
+
+// ChooseAll takes back every refusal, or refuses all.
+func (p *Proposals) ChooseAll(chosen bool) {
+	for i := range p.Current().Refused {
+		p.Current().Refused[i] = !chosen
+	}
+	p.selection.changed()
+}
+
+// Accept gives the chosen marks to a source.
+func (p *Proposals) Accept(source int) {
+	proposal := p.Current()
+	marks, name := proposal.Chosen(), "Answer: "+p.editor.Sketch().Sources[source].Name
+	if proposal.Several() {
+		name = "Accept " + Count(len(marks), "similar event")
+	}
+	for i := range marks {
+		marks[i].Source = source
+	}
+	p.questionDue, p.selection.proposal = proposal.Kind == EngineQuestion, nil
+	p.selection.revision++
+	p.editor.Do(project.AddMarks(marks...).Named(name))
+}
+
+// FindSimilar proposes the other occurrences of the event under a mark, with the doubtful ones refused.
+func (p *Proposals) FindSimilar(mark sketch.Mark) {
+	p.jobs.RunWithin(p.editor.SourceScope(), "Finding similar events", func(ctx context.Context) (func(), error) {
+		matches, err := assist.Similar(ctx, p.rec, mark)
+		if err == nil && len(matches) == 0 {
+			err = errors.New("nothing else in the recording resembles this mark")
+		}
+		proposal := &Proposal{Kind: Occurrences}
+		for _, match := range matches {
+			proposal.Marks = append(proposal.Marks, match.Mark)
+			proposal.Refused = append(proposal.Refused, !match.Likely)
+		}
+		return func() { p.propose(proposal) }, err
+	})
+}

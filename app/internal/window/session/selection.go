@@ -1,0 +1,139 @@
+package session
+
+import (
+	"fmt"
+	"slices"
+
+	"stemsketch/app/internal/project"
+	"stemsketch/app/internal/window/plane"
+	"stemsketch/engine/sketch"
+	"stemsketch/widgets"
+)
+
+// Selection is what commands act on: the current source, and some marks, a note or a proposal. It
+// follows them through edits, and lets go of those that are gone.
+type Selection struct {
+	notifier *Notifier
+	editor   *Editor
+	camera   *widgets.Camera
+
+	sheet    project.Sheet // that the indices below refer to
+	source   int
+	marks    []int // rising; replaced, never changed
+	note     *NoteRef
+	proposal *Proposal
+	revision int
+}
+
+func (s *Selection) sync() {
+	before, now := s.sheet, s.editor.Sheet()
+	s.sheet = now
+	if !keepsSources(before, now) {
+		s.proposal, s.note = nil, nil
+		name := before.Sketch.Sources[s.source].Name
+		if at := slices.IndexFunc(now.Sketch.Sources, func(source sketch.Source) bool { return source.Name == name }); at >= 0 {
+			s.source = at
+		}
+	}
+	s.source = min(s.source, len(now.Sketch.Sources)-1)
+	switch {
+	case before.ID != now.ID:
+		s.marks = nil
+		s.revision++
+	case before.Sketch != now.Sketch:
+		s.marks = project.FollowMarks(before.Sketch, now.Sketch, s.marks)
+		s.revision++
+	}
+}
+
+func (s *Selection) changed() {
+	s.revision++
+	s.notifier.Changed()
+}
+
+// Revision goes up whenever the selection or the sketch has changed.
+func (s *Selection) Revision() int { return s.revision }
+
+// Source is the current source: the one that the tools draw for.
+func (s *Selection) Source() int { return s.source }
+
+// PickSource makes a source the current one.
+func (s *Selection) PickSource(source int) {
+	s.source = source
+	s.changed()
+}
+
+// Indices lists the selected marks in rising order. The caller must not change the list.
+func (s *Selection) Indices() []int { return s.marks }
+
+// Marks is a copy of the selected marks.
+func (s *Selection) Marks() []sketch.Mark {
+	marks := make([]sketch.Mark, len(s.marks))
+	for i, index := range s.marks {
+		marks[i] = s.sheet.Sketch.Marks[index]
+	}
+	return marks
+}
+
+// First is the first of the selected marks, of which there must be one.
+func (s *Selection) First() sketch.Mark { return s.sheet.Sketch.Marks[s.marks[0]] }
+
+// Select replaces the selected marks or note.
+func (s *Selection) Select(marks ...int) {
+	s.marks, s.note = slices.Compact(slices.Sorted(slices.Values(marks))), nil
+	s.changed()
+}
+
+// Target is what to play, loop or zoom to: the chosen marks of a proposal, or else the selected marks.
+func (s *Selection) Target() []sketch.Mark {
+	if s.proposal != nil {
+		return s.proposal.Chosen()
+	}
+	return s.Marks()
+}
+
+// Extent is the stretch of the recording that the Target covers, or the one in view if that is empty.
+func (s *Selection) Extent() plane.Times { return extentOf(s.Target(), s.camera) }
+
+func extentOf(marks []sketch.Mark, camera *widgets.Camera) plane.Times {
+	if len(marks) == 0 {
+		return camera.View().Time
+	}
+	end := camera.Whole().Time.To
+	extent := plane.Times{From: end}
+	for _, mark := range marks {
+		when, _ := mark.Bounds()
+		extent = plane.Times{From: max(min(extent.From, when.From), 0), To: min(max(extent.To, when.To), end)}
+	}
+	return extent
+}
+
+// Draw adds a mark that a tool has made, and selects it: alone, or with those already selected.
+func (s *Selection) Draw(tool string, mark sketch.Mark, extend bool) {
+	source := s.sheet.Sketch.Sources[mark.Source].Name
+	name := fmt.Sprintf("%s for %s", tool, source)
+	if mark.Absent {
+		name = fmt.Sprintf("%s: not %s", tool, source)
+	} else if mark.Erase {
+		name = "Erase"
+	}
+	if !s.editor.Do(project.AddMarks(mark).Named(name)) {
+		return
+	}
+	var selected []int
+	if extend {
+		selected = slices.Clone(s.marks)
+	}
+	if !mark.Erase {
+		selected = append(selected, len(s.sheet.Sketch.Marks)-1)
+	}
+	s.Select(selected...)
+}
+
+// ChangeMarks edits a copy of each selected mark. change must not write through its pointers.
+func (s *Selection) ChangeMarks(verb string, change func(*sketch.Mark)) {
+	s.editor.Do(project.ChangeMarks(verb+" "+Count(len(s.marks), "mark"), s.marks, func(mark sketch.Mark) sketch.Mark {
+		change(&mark)
+		return mark
+	}))
+}
