@@ -39,7 +39,7 @@ func evidenceOf(sk *sketch.Sketch) *sketch.Sketch {
 	}
 	for i, m := range sk.Marks {
 		known := m.Source >= 0 && m.Source < len(sk.Sources) // the sketch may not have been validated yet
-		if known && order.Admits(sk, &m) && !m.All && !m.Move {
+		if known && order.OnlyAdmits(sk, &m) {
 			evidence.Marks[i].Strength = 0
 		}
 	}

@@ -36,6 +36,9 @@ func Admits(s *sketch.Sketch, m *sketch.Mark) bool {
 	return !m.Erase && !m.Absent && s.Sources[m.Source].Confined
 }
 
+// OnlyAdmits is like Admits, but false for a mark that also takes sound by order.
+func OnlyAdmits(s *sketch.Sketch, m *sketch.Mark) bool { return Admits(s, m) && !m.All && !m.Move }
+
 // SoleUnconfined returns the one source that is not confined, or false if there are several.
 func SoleUnconfined(sources []sketch.Source) (source int, ok bool) {
 	unconfined := func(s sketch.Source) bool { return !s.Confined }
