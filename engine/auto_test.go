@@ -59,7 +59,8 @@ func TestMarksAtTheStartOfALongRecordingReachItsEndWithTheViewFirst(t *testing.T
 	settled := make(chan *Snapshot)
 	e = Start(rec, func() {
 		s := e.Snapshot()
-		if pending = append(pending, s.Pending); s.State != Working {
+		pending = append(pending, s.Pending)
+		if s.State != Working {
 			settled <- s
 		}
 	})

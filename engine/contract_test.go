@@ -57,11 +57,7 @@ func rendered(t testing.TB, rec *audio.Recording, s *Snapshot) [][][]float32 {
 
 func separated(t testing.TB, rec *audio.Recording, sk *sketch.Sketch, settings Settings) [][][]float32 {
 	t.Helper()
-	s, err := Separate(t.Context(), rec, sk, settings, nil)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return rendered(t, rec, s)
+	return rendered(t, rec, settled(t, rec, sk, settings))
 }
 
 // meanSDR is the mean over sources of signal to error, in dB, on the samples from, ..., to-1.

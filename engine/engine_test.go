@@ -2,6 +2,8 @@ package engine
 
 import (
 	"context"
+	"io"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -10,6 +12,8 @@ import (
 	"stemsketch/audio"
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/sketch"
+	"stemsketch/internal/dsp/bsseval"
+	"stemsketch/internal/files/atomicfile"
 )
 
 // live is an Engine whose snapshots can be waited for.
@@ -127,6 +131,45 @@ func TestRenamingASourceKeepsTheEstimate(t *testing.T) {
 	renamed.Sources[0].Name = "cello"
 	if e.settle(t, renamed, Settings{Method: "klnmf"}).estimate != before.estimate {
 		t.Error("the model ran again")
+	}
+}
+
+func TestARenameReachesAModelThatPicksByName(t *testing.T) {
+	rec, _, marked := duet(1)
+	path := filepath.Join(t.TempDir(), "duet.json")
+	err := atomicfile.Write(path, func(w io.Writer) error {
+		return settled(t, rec, marked, Settings{Method: "klnmf"}).SaveDictionary(w, -1)
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	sk, err := DictionarySketch(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	e, settings := startLive(t, rec), Settings{Method: "guided"}
+	before := rendered(t, rec, e.settle(t, sk, settings))
+	swapped := sk.Clone()
+	swapped.Sources[0].Name, swapped.Sources[1].Name = "high", "low"
+	after := rendered(t, rec, e.settle(t, swapped, settings))
+	if match := bsseval.SDR(before[0], after[1]); !(match > 10) {
+		t.Errorf("the source now named low matches the earlier one to %.1f dB", match)
+	}
+}
+
+func TestAFailureAnswersOnlyWhatFailed(t *testing.T) {
+	rec, _, good := duet(1)
+	e, settings := startLive(t, rec), Settings{Method: "guided"}
+	e.settle(t, good, settings)
+	bad := good.Clone()
+	bad.Sources[0].Sample = filepath.Join(t.TempDir(), "missing.wav")
+	e.Update(bad, settings)
+	failed := e.await(t, func(s *Snapshot) bool { return s.State == Failed })
+	if !failed.Answers(bad.Clone(), settings) || failed.Answers(good, settings) || failed.Answers(bad, Settings{Method: "klnmf"}) {
+		t.Error("the failure is not matched to its own sketch and settings alone")
+	}
+	if mended := e.settle(t, good, settings); mended.Err != nil || !mended.Answers(good, settings) {
+		t.Errorf("once the cause is gone, the error is %v", mended.Err)
 	}
 }
 

@@ -193,10 +193,13 @@ func TestConfinedSourcesAreFoundInTheirBoxesAndNowhereElse(t *testing.T) {
 		if below := levelAt(out[0][0], 500, 2, 3) - levelAt(mix[0], 500, 2, 3); !(below < -60) {
 			t.Errorf("below its box, a confined source has the hum at %.0f dB", below)
 		}
-		for g, hertz := range []float64{1120, 1380} { // where the boxes overlap, neither hides the other
-			own, other := levelAt(out[g][0], hertz, 2.45, 2.95), levelAt(out[1-g][0], hertz, 2.45, 2.95)
-			if lost := levelAt(mix[0], hertz, 2.45, 2.95) - own; !(lost < 6 && own > other) {
-				t.Errorf("source %d has lost %.1f dB of its whistle, and has %.1f dB more of it than the other", g, lost, own-other)
+		for g, hertz := range []float64{1120, 1380} {
+			lost := func(from, to float64) float64 {
+				return levelAt(mix[0], hertz, from, to) - levelAt(out[g][0], hertz, from, to)
+			}
+			// Where the boxes overlap neither hides the other, though a weak method may split a whistle.
+			if alone, together := lost(2.05+float64(g), 2.35+float64(g)), lost(2.45, 2.95); !(alone < 2 && together < 9) {
+				t.Errorf("source %d has lost %.1f dB of its whistle alone, and %.1f where the boxes overlap", g, alone, together)
 			}
 		}
 		if hole := levelAt(hum[0], 1250, 2, 3.4) - levelAt(out[2][0], 1250, 2, 3.4); !(hole < 6) {

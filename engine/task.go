@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"stemsketch/engine/internal/method"
-	"stemsketch/engine/internal/order"
 	"stemsketch/engine/sketch"
 )
 
@@ -62,8 +61,7 @@ func (t *task) stepModel(ctx context.Context, view sketch.Span[sketch.Seconds]) 
 		focuser.Focus(shifted(view, -timeOf(t.rec, t.start)))
 	}
 	if !t.hasSketch {
-		t.rasterize()
-		if err := t.model.SetSketch(ctx, t.sketch, t.labels[0]); err != nil {
+		if err := t.giveSketch(ctx); err != nil {
 			return err
 		}
 		t.hasSketch, t.costs = true, nil
@@ -97,32 +95,29 @@ func (t *task) build(ctx context.Context) error {
 	return nil
 }
 
-func (t *task) rasterize() {
-	sk := withShortBoxesLengthened(t.sketch, t.in.Grid)
+// giveSketch hands the sketch to the model. A previous result has had the hints for confined sources.
+func (t *task) giveSketch(ctx context.Context) (err error) {
+	sk := t.sketch
+	if t.previous == nil {
+		sk, err = withConfinedHints(ctx, t.in, sk)
+	}
+	if err != nil {
+		return err
+	}
+	t.rasterize(sk)
+	return t.model.SetSketch(ctx, sk, t.labels[0])
+}
+
+func (t *task) rasterize(sk *sketch.Sketch) {
 	t.labels = slices.Clone(t.labels) // fits hold the old ones
 	for channel, labels := range t.labels {
 		switch {
 		case labels != nil:
 			t.labels[channel] = labels.Update(sk)
-		case channel == 0 || slices.ContainsFunc(t.sketch.Marks, func(m sketch.Mark) bool { return m.Channel == channel }):
+		case channel == 0 || slices.ContainsFunc(sk.Marks, func(m sketch.Mark) bool { return m.Channel == channel }):
 			t.labels[channel] = sketch.Rasterize(sk, t.in.Grid, channel)
 		}
 	}
-}
-
-// withShortBoxesLengthened makes each box of a confined source last at least two windows, up to half a
-// window more at either end. A click is in every frame that overlaps it, and a model that was told
-// otherwise would leave much of it. The orders then cut the source back to the box as drawn.
-func withShortBoxesLengthened(sk *sketch.Sketch, grid sketch.Grid) *sketch.Sketch {
-	window := sketch.Seconds(grid.Window) / sketch.Seconds(grid.Rate)
-	lengthened := &sketch.Sketch{Sources: sk.Sources, Marks: slices.Clone(sk.Marks)}
-	for i, m := range sk.Marks {
-		if m.Shape == sketch.Box && m.Time != nil && order.OnlyAdmits(sk, &m) {
-			more := min(max(2*window-(m.Time.To-m.Time.From), 0), window) / 2
-			lengthened.Marks[i].Time = &sketch.Span[sketch.Seconds]{From: m.Time.From - more, To: m.Time.To + more}
-		}
-	}
-	return lengthened
 }
 
 // result returns the estimate so far, or nil before the first step.

@@ -108,17 +108,17 @@ func (w *Writer) Write(block [][]float32, start int) error {
 }
 
 // quantise rounds one channel with triangular dither; index counts the file's
-// samples. Digital silence stays silent.
+// samples. A sample that the format holds exactly, such as silence, needs no dither and is kept.
 func (w *Writer) quantise(dst []byte, channel []float32, index uint64) {
 	stride := w.width * w.spec.Channels
 	scale := float64(int(1) << (8*w.width - 1))
 	var clipped Clipping
 	for i, v := range channel {
-		var level int32
-		if v != 0 {
-			dither := triangular(index + uint64(i*w.spec.Channels) + w.spec.DitherSeed<<48)
-			level = int32(max(-scale, min(scale-1, math.Floor(float64(v)*scale+dither+0.5))))
+		steps := float64(v) * scale
+		if steps != math.Floor(steps) {
+			steps = math.Floor(steps + triangular(index+uint64(i*w.spec.Channels)+w.spec.DitherSeed<<48) + 0.5)
 		}
+		level := int32(max(-scale, min(scale-1, steps)))
 		if v > 1 || v < -1 {
 			clipped = Clipping{clipped.Samples + 1, max(clipped.Peak, v, -v)}
 		}

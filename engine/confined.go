@@ -1,0 +1,119 @@
+package engine
+
+import (
+	"context"
+	"slices"
+
+	"stemsketch/engine/internal/method"
+	"stemsketch/engine/internal/order"
+	"stemsketch/engine/sketch"
+	"stemsketch/internal/dsp/kernel"
+)
+
+// A confined source's mark claims nothing, so a model may explain all the sound in it by the other
+// sources, and the mark would change nothing. The model is therefore also given a claim on the
+// salient bins of the mark: those that are far louder than their frequency is before and after it.
+const (
+	salientRatio                   = 4  // of power, over the loudest of the surroundings
+	surroundings    sketch.Seconds = 2  // on either side of a mark
+	longestSalience sketch.Seconds = 30 // a longer mark is no event, and gets no claim
+)
+
+// withConfinedHints returns a sketch for a model alone, since its added claims must not become orders.
+func withConfinedHints(ctx context.Context, in *method.Input, sk *sketch.Sketch) (*sketch.Sketch, error) {
+	if !slices.ContainsFunc(sk.Sources, func(s sketch.Source) bool { return s.Confined }) {
+		return sk, nil
+	}
+	sk = withShortBoxesLengthened(sk, in.Grid)
+	labels, hinted := sketch.Rasterize(sk, in.Grid, 0), &sketch.Sketch{Sources: sk.Sources}
+	for _, m := range sk.Marks {
+		hinted.Marks = append(hinted.Marks, m)
+		if !order.OnlyAdmits(sk, &m) {
+			continue
+		}
+		claim, err := salientClaim(ctx, in, sk.Sources, labels, m)
+		if err != nil {
+			return nil, err
+		}
+		if claim != nil {
+			hinted.Marks = append(hinted.Marks, *claim)
+		}
+	}
+	return hinted, nil
+}
+
+// withShortBoxesLengthened makes each box of a confined source last at least two windows, up to half a
+// window more at either end. A click is in every frame that overlaps it, and a model that was told
+// otherwise would leave much of it. The orders then cut the source back to the box as drawn.
+func withShortBoxesLengthened(sk *sketch.Sketch, grid sketch.Grid) *sketch.Sketch {
+	window := sketch.Seconds(grid.Window) / sketch.Seconds(grid.Rate)
+	lengthened := &sketch.Sketch{Sources: sk.Sources, Marks: slices.Clone(sk.Marks)}
+	for i, m := range sk.Marks {
+		if m.Shape == sketch.Box && m.Time != nil && order.OnlyAdmits(sk, &m) {
+			more := min(max(2*window-(m.Time.To-m.Time.From), 0), window) / 2
+			lengthened.Marks[i].Time = &sketch.Span[sketch.Seconds]{From: m.Time.From - more, To: m.Time.To + more}
+		}
+	}
+	return lengthened
+}
+
+// salientClaim returns a mask with the part of each bin of m that is salient, or nil if m is too long
+// or off the grid. labels is the raster of m's sketch.
+func salientClaim(ctx context.Context, in *method.Input, sources []sketch.Source, labels *sketch.Raster, m sketch.Mark) (*sketch.Mark, error) {
+	grid := in.Grid
+	frameAt := func(t sketch.Seconds) int { return int(min(max(t/grid.Time(1), 0), sketch.Seconds(grid.Frames))) }
+	binAt := func(f sketch.Hertz) int { return int(min(max(f/grid.Freq(1), 0), sketch.Hertz(grid.Bins()))) }
+	when, band := m.Bounds()
+	from, to := frameAt(when.From), frameAt(when.To+grid.Time(1))
+	low, high := binAt(band.From), binAt(band.To+grid.Freq(1))
+	if from == to || low == high || grid.Time(to-from) > longestSalience {
+		return nil, nil
+	}
+	first, end := frameAt(when.From-surroundings), frameAt(when.To+grid.Time(1)+surroundings)
+	power := kernel.NewMatrix(end-first, high)
+	if err := in.Power(ctx, power, first); err != nil {
+		return nil, err
+	}
+	cells := &sketch.Cells{Frames: to - from, Bins: high - low, Values: make([]float32, (to-from)*(high-low))}
+	for bin := low; bin < high; bin++ {
+		loudest := float32(-1) // until a frame is found in which no confined source may sound
+		for n := first; n < end; n++ {
+			if count, _ := admittedAt(sources, labels.Row(n), bin); count == 0 {
+				loudest = max(loudest, power.Row(n - first)[bin])
+			}
+		}
+		for n := from; n < to && loudest >= 0; n++ {
+			own := power.Row(n - first)[bin]
+			if _, sole := admittedAt(sources, labels.Row(n), bin); sole == m.Source && own > salientRatio*loudest {
+				cells.Values[(n-from)*cells.Bins+bin-low] = 1 - salientRatio*loudest/own
+			}
+		}
+	}
+	halfFrame, halfBin := grid.Time(1)/2, grid.Freq(1)/2
+	return &sketch.Mark{
+		Source: m.Source, Shape: sketch.Mask, All: true, Strength: 1, Cells: cells,
+		Time: &sketch.Span[sketch.Seconds]{From: grid.Time(from) - halfFrame, To: grid.Time(to) - halfFrame},
+		Freq: &sketch.Span[sketch.Hertz]{From: grid.Freq(low) - halfBin, To: grid.Freq(high) - halfBin},
+	}, nil
+}
+
+// admittedAt counts the confined sources that a row of labels, which may be nil, lets into a bin. sole
+// is that source if there is only one and no mark claims the bin, or else -1.
+func admittedAt(sources []sketch.Source, row []float32, bin int) (count, sole int) {
+	claimed := false
+	for g, source := range sources {
+		var label float32
+		if row != nil {
+			label = row[g*len(row)/len(sources)+bin]
+		}
+		claimed = claimed || label > 0
+		if source.Confined && label > -0.5 {
+			count++
+			sole = g
+		}
+	}
+	if count != 1 || claimed {
+		sole = -1
+	}
+	return count, sole
+}
