@@ -14,7 +14,10 @@ import (
 // sources, and the mark would change nothing. The model is therefore also given a claim on the
 // salient bins of the mark: those that are far louder than their frequency is before and after it.
 const (
-	salientRatio                   = 4  // of power, over the loudest of the surroundings
+	// A bin is salient at either ratio of power to its surroundings. The second finds a sound that
+	// repeats outside its mark, as a ring does.
+	overLoudest, overMedian = 4, 1000
+
 	surroundings    sketch.Seconds = 2  // on either side of a mark
 	longestSalience sketch.Seconds = 30 // a longer mark is no event, and gets no claim
 )
@@ -75,17 +78,23 @@ func salientClaim(ctx context.Context, in *method.Input, sources []sketch.Source
 		return nil, err
 	}
 	cells := &sketch.Cells{Frames: to - from, Bins: high - low, Values: make([]float32, (to-from)*(high-low))}
+	var background []float32 // a bin's powers in the frames where no confined source may sound
 	for bin := low; bin < high; bin++ {
-		loudest := float32(-1) // until a frame is found in which no confined source may sound
+		background = background[:0]
 		for n := first; n < end; n++ {
 			if count, _ := admittedAt(sources, labels.Row(n), bin); count == 0 {
-				loudest = max(loudest, power.Row(n - first)[bin])
+				background = append(background, power.Row(n - first)[bin])
 			}
 		}
-		for n := from; n < to && loudest >= 0; n++ {
+		if len(background) == 0 {
+			continue
+		}
+		slices.Sort(background)
+		threshold := min(overLoudest*background[len(background)-1], overMedian*background[len(background)/2])
+		for n := from; n < to; n++ {
 			own := power.Row(n - first)[bin]
-			if _, sole := admittedAt(sources, labels.Row(n), bin); sole == m.Source && own > salientRatio*loudest {
-				cells.Values[(n-from)*cells.Bins+bin-low] = 1 - salientRatio*loudest/own
+			if _, sole := admittedAt(sources, labels.Row(n), bin); sole == m.Source && own > threshold {
+				cells.Values[(n-from)*cells.Bins+bin-low] = 1 - threshold/own
 			}
 		}
 	}

@@ -269,6 +269,21 @@ func TestAClickInAShortBoxIsRemoved(t *testing.T) {
 	}
 }
 
+func TestOneBeepIsRemovedThoughItRepeats(t *testing.T) {
+	_, hum, _ := birds(4)
+	for i := range hum[0] {
+		since := math.Mod(float64(i)/testRate, 0.7)
+		hum[0][i] += float32(0.1 * min(max(100*min(since, 0.15-since), 0), 1) * math.Sin(2*math.Pi*2800*float64(i)/testRate))
+	}
+	sk := &sketch.Sketch{Sources: []sketch.Source{{Name: "rest"}, {Name: "beep", Confined: true}}, Marks: []sketch.Mark{boxOf(1, 1.32, 1.63, 2400, 3300)}}
+	for _, name := range []string{"auto", "klnmf"} {
+		rest := separated(t, audio.FromSamples(testRate, hum), sk, Settings{Method: name})[0]
+		if drop := levelAt(hum[0], 2800, 1.4, 1.55) - levelAt(rest[0], 2800, 1.4, 1.55); !(drop > 12) {
+			t.Errorf("%s: the beep drops by %.1f dB", name, drop)
+		}
+	}
+}
+
 func TestAnOrderSoundsBeforeTheModelHasAnswered(t *testing.T) {
 	rec, _, sk := duet(1)
 	release := make(chan struct{})
