@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"maps"
@@ -17,14 +18,14 @@ func experimentCommand() *cobra.Command {
 	var list strings.Builder
 	for _, e := range experiment.All {
 		names = append(names, e.Name)
-		fmt.Fprintf(&list, "\n  %-9s %s", e.Name, e.Summary)
+		fmt.Fprintf(&list, "\n  %-11s %s", e.Name, e.Summary)
 	}
 	cmd := &cobra.Command{
 		Use:   "experiment NAME FOLDER",
-		Short: "Rerun one of the papers' experiments on true sources",
+		Short: "Measure separation on true sources, or rerun one of the papers' experiments",
 		Long: "FOLDER holds one sound file for each source, or folders that do. The sources are mixed, separated\n" +
 			"and scored in decibels, and the clips are averaged. The experiments are:\n" + list.String(),
-		Example:   "  stemsketch demo --out demo && stemsketch experiment marked demo/truth",
+		Example:   "  stemsketch demo --out demo && stemsketch experiment boxes demo/truth",
 		Args:      takes("the experiment's NAME", "the FOLDER of true sources"),
 		ValidArgs: names,
 	}
@@ -34,13 +35,18 @@ func experimentCommand() *cobra.Command {
 	flags.Float64Var(&o.Seconds, "seconds", 30, "use the first `S` seconds of each clip")
 	flags.Uint64Var(&o.Settings.Seed, "seed", 0, "the seed `S` of the random starts and the simulated marks")
 	flags.IntVar(&o.Settings.Threads, "threads", 0, "use `T` threads, not every core; the result is the same")
+	flags.StringVar(&o.Settings.Method, "method", "", "the method `M`, in place of auto"+readBy("method"))
+	flags.StringSliceVar(&o.Leads, "lead", nil, "set the first of these `NAMES` that a clip has against the rest"+readBy("lead"))
+	flags.BoolVar(&o.EverySource, "every-source", false, "separate all the sources, not a lead from the rest"+readBy("every-source"))
+	flags.IntVar(&o.Boxes, "boxes", 0, "draw `N` boxes on each source, in place of the experiment's own number"+readBy("boxes"))
+	flags.IntVar(&o.Rounds, "rounds", 0, "make `N` corrections, in place of 12"+readBy("rounds"))
 	each := flags.Bool("each", false, "print every clip's table too")
 	asJSON := flags.Bool("json", false, `print {"mean": TABLE, "clips": {FOLDER: TABLE, ...}}`)
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		e, err := experiment.Named(args[0])
 		if err == nil {
-			err = o.Validate()
+			err = cmp.Or(checkExperimentFlags(cmd, e), o.Validate())
 		}
 		if err != nil {
 			return usageError{err}
@@ -62,6 +68,34 @@ func experimentCommand() *cobra.Command {
 		return err
 	}
 	return cmd
+}
+
+// readBy lists, for a flag's help, the experiments that take it.
+func readBy(flag string) string {
+	var names []string
+	for _, e := range experiment.All {
+		if slices.Contains(e.Reads, flag) {
+			names = append(names, e.Name)
+		}
+	}
+	return " (for " + strings.Join(names, ", ") + ")"
+}
+
+// checkExperimentFlags refuses a flag that only other experiments take, and a count of zero, which
+// would pass for the default.
+func checkExperimentFlags(cmd *cobra.Command, e experiment.Experiment) error {
+	for _, other := range experiment.All {
+		for _, name := range other.Reads {
+			flag := cmd.Flags().Lookup(name)
+			if flag.Changed && !slices.Contains(e.Reads, name) {
+				return fmt.Errorf("the experiment %s does not take --%s%s", e.Name, name, readBy(name))
+			}
+			if flag.Changed && flag.Value.Type() == "int" && flag.Value.String() == "0" {
+				return fmt.Errorf("--%s must be at least 1", name)
+			}
+		}
+	}
+	return nil
 }
 
 func runExperiment(cmd *cobra.Command, e experiment.Experiment, folder string, o experiment.Options) (experiment.Result, error) {

@@ -5,59 +5,89 @@ import (
 	"fmt"
 	"slices"
 
+	"stemsketch/app/internal/annotator"
 	"stemsketch/engine"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/dsp/bsseval"
 )
 
 var (
-	howMuchMarked = Experiment{"marked", "IS-NMF as more bins are marked from the truth (Lefèvre's thesis, Table 4.1)", runMarked}
-	howMuchWrong  = Experiment{"wrong", "IS-NMF with 10% of bins marked, some of them wrongly (Lefèvre's thesis, Table 4.2)", runWrong}
-	nuclearNorm   = Experiment{"lowrank", "lowrank beside IS-NMF with 40% of bins marked (Lefèvre, Glineur and Absil, Table 1)", runLowRank}
+	howMuchMarked = Experiment{Name: "marked", Summary: "IS-NMF as more bins are marked from the truth (Lefèvre's thesis, Table 4.1)", Run: runMarked}
+	howMuchWrong  = Experiment{Name: "wrong", Summary: "IS-NMF with 10% of bins marked, some of them wrongly (Lefèvre's thesis, Table 4.2)", Run: runWrong}
+	nuclearNorm   = Experiment{Name: "lowrank", Summary: "lowrank beside IS-NMF with 40% of bins marked (Lefèvre, Glineur and Absil, Table 1)", Run: runLowRank}
 )
+
+// lefevreRate is the rate of all of Lefèvre's experiments, in hertz.
+const lefevreRate = 16000
+
+// thesisSetup is a clip as Lefèvre's experiments have it: a lead and the rest, in mono, equally loud.
+type thesisSetup struct {
+	scorer
+	annotator *annotator.Annotator
+	settings  engine.Settings // with the annotator's window and hop
+}
+
+func newThesisSetup(ctx context.Context, c Clip, base engine.Settings, window int) (*thesisSetup, error) {
+	c, err := c.LeadAndRest().Mono(lefevreRate).Balanced()
+	if err != nil {
+		return nil, err
+	}
+	base.Window, base.Hop = window, window/2
+	a, err := annotator.New(c.Sources, c.Rate, base.Window, base.Hop, base.Seed)
+	if err != nil {
+		return nil, err
+	}
+	s, err := newScorer(ctx, c)
+	return &thesisSetup{s, a, base}, err
+}
+
+// mark marks a fraction of the bins, and the fraction wrong of those wrongly.
+func (s *thesisSetup) mark(fraction, wrong float64) *sketch.Sketch {
+	return s.sketchOf(s.annotator.RandomBins(fraction, wrong))
+}
 
 // thesisNMF is IS-NMF as the thesis has it: the marks steer the model, which alone makes the masks.
 func thesisNMF(base engine.Settings, lambda string) engine.Settings {
 	return using(base, "isnmf", "weight", lambda, "obey", "0")
 }
 
-func runMarked(ctx context.Context, c Clip, base engine.Settings) (Table, error) {
-	a, err := newAnnotator(ctx, c, base, 1024)
+func runMarked(ctx context.Context, c Clip, o Options) (Table, error) {
+	setup, err := newThesisSetup(ctx, c, o.Settings, 1024)
 	if err != nil {
 		return Table{}, err
 	}
 	t := Table{Columns: slices.Concat(criteria, []string{"lazy SDR", "klnmf SDR", "lowrank SDR"})}
 	for _, percent := range []float64{0.1, 1, 10, 100} {
-		sk := a.mark(percent/100, 0)
-		row, err := a.separate(ctx, sk, thesisNMF(a.settings, "10"))
+		sk := setup.mark(percent/100, 0)
+		row, err := setup.separate(ctx, sk, thesisNMF(setup.settings, "10"))
 		if err != nil {
 			return Table{}, err
 		}
-		lazy, err := a.lazy(sk)
+		lazy, err := setup.lazy(sk.Marks, setup.annotator.Grid)
 		if err != nil {
 			return Table{}, err
 		}
-		others, err := a.meanSDRs(ctx, sk, using(a.settings, "klnmf", "weight", "10"), using(a.settings, "lowrank"))
+		others, err := setup.meanSDRs(ctx, sk, using(setup.settings, "klnmf", "weight", "10"), using(setup.settings, "lowrank"))
 		if err != nil {
 			return Table{}, err
 		}
-		t.Add(fmt.Sprintf("%g%% marked", percent), slices.Concat(row, []float64{bsseval.MeanSDR(a.Sources, lazy)}, others)...)
+		t.Add(fmt.Sprintf("%g%% marked", percent), slices.Concat(row, []float64{bsseval.MeanSDR(setup.Sources, lazy)}, others)...)
 	}
 	return t, nil
 }
 
-func runWrong(ctx context.Context, c Clip, base engine.Settings) (Table, error) {
-	a, err := newAnnotator(ctx, c, base, 1024)
+func runWrong(ctx context.Context, c Clip, o Options) (Table, error) {
+	setup, err := newThesisSetup(ctx, c, o.Settings, 1024)
 	if err != nil {
 		return Table{}, err
 	}
 	var t Table
 	var variants []engine.Settings
 	for _, lambda := range []string{"0.1", "1", "10", "100"} {
-		t.Columns, variants = append(t.Columns, "SDR, λ = "+lambda), append(variants, thesisNMF(a.settings, lambda))
+		t.Columns, variants = append(t.Columns, "SDR, λ = "+lambda), append(variants, thesisNMF(setup.settings, lambda))
 	}
 	for _, percent := range []float64{0, 5, 10, 20, 50} {
-		row, err := a.meanSDRs(ctx, a.mark(0.1, percent/100), variants...)
+		row, err := setup.meanSDRs(ctx, setup.mark(0.1, percent/100), variants...)
 		if err != nil {
 			return Table{}, err
 		}
@@ -66,43 +96,31 @@ func runWrong(ctx context.Context, c Clip, base engine.Settings) (Table, error) 
 	return t, nil
 }
 
-// meanSDRs separates once with each of the settings.
-func (c Clip) meanSDRs(ctx context.Context, sk *sketch.Sketch, variants ...engine.Settings) (sdrs []float64, err error) {
-	for _, settings := range variants {
-		estimates, err := c.Separate(ctx, sk, settings)
-		if err != nil {
-			return nil, err
-		}
-		sdrs = append(sdrs, bsseval.MeanSDR(c.Sources, estimates))
-	}
-	return sdrs, nil
-}
-
-func runLowRank(ctx context.Context, c Clip, base engine.Settings) (Table, error) {
-	a, err := newAnnotator(ctx, c, base, 512)
+func runLowRank(ctx context.Context, c Clip, o Options) (Table, error) {
+	setup, err := newThesisSetup(ctx, c, o.Settings, 512)
 	if err != nil {
 		return Table{}, err
 	}
-	sk, t := a.mark(0.4, 0), Table{Columns: criteria}
+	sk, t := setup.mark(0.4, 0), Table{Columns: criteria}
 	by := func(s engine.Settings) func() ([]Sound, error) {
-		return func() ([]Sound, error) { return a.Separate(ctx, sk, s) }
+		return func() ([]Sound, error) { return setup.Separate(ctx, sk, s) }
 	}
 	for _, way := range []struct {
 		label    string
 		separate func() ([]Sound, error)
 	}{
-		{"lazy", func() ([]Sound, error) { return a.lazy(sk) }},
-		{"isnmf, the model alone", by(thesisNMF(a.settings, "10"))},
-		{"isnmf, marks obeyed", by(using(a.settings, "isnmf", "weight", "10", "obey", "1"))},
-		{"lowrank, on power", by(using(a.settings, "lowrank", "exponent", "2"))},
-		{"lowrank", by(using(a.settings, "lowrank"))},
-		{"oracle", func() ([]Sound, error) { return a.lazy(a.mark(1, 0)) }},
+		{"lazy", func() ([]Sound, error) { return setup.lazy(sk.Marks, setup.annotator.Grid) }},
+		{"isnmf, the model alone", by(thesisNMF(setup.settings, "10"))},
+		{"isnmf, marks obeyed", by(using(setup.settings, "isnmf", "weight", "10", "obey", "1"))},
+		{"lowrank, on power", by(using(setup.settings, "lowrank", "exponent", "2"))},
+		{"lowrank", by(using(setup.settings, "lowrank"))},
+		{"oracle", func() ([]Sound, error) { return setup.oracle(setup.annotator) }},
 	} {
 		estimates, err := way.separate()
 		if err != nil {
 			return Table{}, err
 		}
-		row, err := a.score(ctx, estimates)
+		row, err := setup.score(ctx, estimates)
 		if err != nil {
 			return Table{}, err
 		}

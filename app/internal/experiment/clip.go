@@ -128,6 +128,40 @@ func (c Clip) Unmarked() *sketch.Sketch {
 	return s
 }
 
+func (c Clip) sketchOf(marks []sketch.Mark) *sketch.Sketch {
+	s := c.Unmarked()
+	s.Marks = slices.Clone(marks)
+	return s
+}
+
+// Kind is the name of the clip's folder up to its first hyphen, such as "song" for song-02.
+func (c Clip) Kind() string {
+	dir, err := filepath.Abs(c.Dir)
+	if err != nil {
+		dir = c.Dir
+	}
+	kind, _, _ := strings.Cut(filepath.Base(dir), "-")
+	return kind
+}
+
+// task returns the sources that the options ask to have separated.
+func (c Clip) task(o Options) (Clip, error) {
+	switch {
+	case o.EverySource && len(c.Sources) > sketch.MaxSources:
+		return Clip{}, Unfit(fmt.Sprintf("it has more than %d sources; pick some with --only", sketch.MaxSources))
+	case o.EverySource:
+		return c, nil
+	case o.Leads == nil:
+		return c.LeadAndRest(), nil
+	}
+	for _, name := range o.Leads {
+		if lead := slices.Index(c.Names, name); lead >= 0 {
+			return c.againstRest(lead), nil
+		}
+	}
+	return Clip{}, Unfit("it has none of the leads")
+}
+
 // Pick keeps the named sources, in that order.
 func (c Clip) Pick(names []string) (Clip, error) {
 	picked := Clip{Dir: c.Dir, Rate: c.Rate, Names: names}
@@ -146,6 +180,10 @@ func (c Clip) LeadAndRest() Clip {
 	lead := max(slices.IndexFunc(c.Names, func(name string) bool {
 		return slices.Contains([]string{"vocals", "vocal", "voice", "speech", "lead"}, strings.ToLower(name))
 	}), 0)
+	return c.againstRest(lead)
+}
+
+func (c Clip) againstRest(lead int) Clip {
 	rest := sum(slices.Delete(slices.Clone(c.Sources), lead, lead+1)...)
 	return Clip{Dir: c.Dir, Rate: c.Rate, Names: []string{"lead", "rest"}, Sources: []Sound{c.Sources[lead], rest}}
 }

@@ -13,9 +13,9 @@ import (
 	"stemsketch/internal/files/wavfile"
 )
 
-var byExample = Experiment{"examples", "SDR of the variants of guided, from the clip's score.mid or else from imitations (Ozerov, Kitić and Pérez)", runExamples}
+var byExample = Experiment{Name: "examples", Summary: "SDR of the variants of guided, from the clip's score.mid or else from imitations (Ozerov, Kitić and Pérez)", Run: runExamples}
 
-func runExamples(ctx context.Context, c Clip, base engine.Settings) (Table, error) {
+func runExamples(ctx context.Context, c Clip, o Options) (Table, error) {
 	folder, err := os.MkdirTemp("", "stemsketch-examples-")
 	if err != nil {
 		return Table{}, err
@@ -32,7 +32,7 @@ func runExamples(ctx context.Context, c Clip, base engine.Settings) (Table, erro
 	} {
 		var variants []engine.Settings
 		for _, divergence := range t.Columns {
-			variants = append(variants, using(base, "guided", append(pairsOf(variant), "divergence", divergence)...))
+			variants = append(variants, using(o.Settings, "guided", append(pairsOf(variant), "divergence", divergence)...))
 		}
 		row, err := c.meanSDRs(ctx, sk, variants...)
 		if err != nil {

@@ -14,8 +14,6 @@ import (
 
 	"stemsketch/audio"
 	"stemsketch/engine"
-	"stemsketch/engine/sketch"
-	"stemsketch/internal/dsp/bsseval"
 	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/files/wavfile"
 )
@@ -37,31 +35,6 @@ func steadyPair() Clip {
 	return c
 }
 
-func TestSimulatedMarksLandOnTheirOwnBins(t *testing.T) {
-	a, err := newAnnotator(t.Context(), steadyPair(), engine.Settings{}, 512)
-	if err != nil {
-		t.Fatal(err)
-	}
-	raster, bins := sketch.Rasterize(a.mark(0.4, 0.25), a.grid, 0), a.grid.Bins()
-	var marked, wrong float64
-	for i, share := range a.truth {
-		if row := raster.Row(i / bins); row[i%bins]+row[bins+i%bins] > 0.999 {
-			marked++
-			if math.Abs(float64(row[i%bins]-share)) > 1e-4 {
-				wrong++
-			}
-		}
-	}
-	wrong, marked = wrong/marked, marked/float64(len(a.truth))
-	if math.Abs(marked-0.4) > 0.02 || math.Abs(wrong-0.25) > 0.02 {
-		t.Errorf("%.3f of the bins are marked, %.3f of them wrongly", marked, wrong)
-	}
-	halves, err := a.lazy(a.mark(0, 0))
-	if got := bsseval.MeanSDR(a.Sources, halves); err != nil || math.Abs(got-3.01) > 0.1 {
-		t.Errorf("an equal split scores %.2f dB (error: %v)", got, err)
-	}
-}
-
 func TestThePapersFindingsHoldOnTwoTones(t *testing.T) {
 	type cell struct{ row, column int }
 	for _, c := range []struct {
@@ -74,7 +47,7 @@ func TestThePapersFindingsHoldOnTwoTones(t *testing.T) {
 		{nuclearNorm, cell{4, 0}, cell{0, 0}},
 		{twoNotes, cell{2, 1}, cell{0, 1}},
 	} {
-		table, err := c.Run(t.Context(), steadyPair(), engine.Settings{Restarts: 1, Iterations: 15})
+		table, err := c.Run(t.Context(), steadyPair(), Options{Settings: engine.Settings{Restarts: 1, Iterations: 15}})
 		if err != nil {
 			t.Fatalf("%s: %v", c.Name, err)
 		}
@@ -87,7 +60,7 @@ func TestThePapersFindingsHoldOnTwoTones(t *testing.T) {
 
 func TestPositionAndExamplesSeparateTwoTonesWithNoMarks(t *testing.T) {
 	for _, e := range []Experiment{position, byExample} {
-		table, err := e.Run(t.Context(), steadyPair(), engine.Settings{Components: 2, Restarts: 1, Iterations: 10})
+		table, err := e.Run(t.Context(), steadyPair(), Options{Settings: engine.Settings{Components: 2, Restarts: 1, Iterations: 10}})
 		if err != nil || !(table.Rows[0].Values[0] > 9) { // an equal split gives 3 dB
 			t.Errorf("%s (error: %v):\n%s", e.Name, err, table)
 		}
@@ -113,7 +86,7 @@ func TestRunAveragesTheClipsThatSuit(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	shapes := Experiment{Run: func(_ context.Context, c Clip, _ engine.Settings) (Table, error) {
+	shapes := Experiment{Run: func(_ context.Context, c Clip, _ Options) (Table, error) {
 		return Table{Rows: []Row{{c.Names[0], []float64{float64(len(c.Sources[1])), float64(c.Len())}}}}, nil
 	}}
 	dirs, err := Find(folder)

@@ -9,10 +9,11 @@ import (
 	"stemsketch/internal/dsp/buffer"
 )
 
-var twoNotes = Experiment{"notes", "cmf beside NMF on two single notes, alone and then together (Bronson's thesis)", runNotes}
+var twoNotes = Experiment{Name: "notes", Summary: "cmf beside NMF on two single notes, alone and then together (Bronson's thesis)", Run: runNotes}
 
 // runNotes plays a second of each note and then both, marks the first two seconds, and scores the third.
-func runNotes(ctx context.Context, c Clip, base engine.Settings) (Table, error) {
+func runNotes(ctx context.Context, c Clip, o Options) (Table, error) {
+	base := o.Settings
 	const rate = 11025
 	if len(c.Sources) != 2 {
 		return Table{}, Unfit("it has more than two sources; pick two notes with --only")

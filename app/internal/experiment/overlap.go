@@ -11,9 +11,9 @@ import (
 	"stemsketch/internal/dsp/buffer"
 )
 
-var overlap = Experiment{"overlap", "group with no marks, as two sources overlap more (Lefèvre's thesis, Table 2.3)", runOverlap}
+var overlap = Experiment{Name: "overlap", Summary: "group with no marks, as two sources overlap more (Lefèvre's thesis, Table 2.3)", Run: runOverlap}
 
-func runOverlap(ctx context.Context, c Clip, base engine.Settings) (Table, error) {
+func runOverlap(ctx context.Context, c Clip, o Options) (Table, error) {
 	c, err := c.pair().Mono(lefevreRate).Balanced()
 	if err != nil {
 		return Table{}, err
@@ -21,7 +21,7 @@ func runOverlap(ctx context.Context, c Clip, base engine.Settings) (Table, error
 	t := Table{Columns: []string{"first SDR", "second SDR", "mean", "mean, no blocks", "mean, isnmf"}}
 	for _, percent := range []float64{0, 33, 66, 100} {
 		gated, row := c.overlapping(percent/100), []float64(nil)
-		for _, settings := range []engine.Settings{using(base, "group"), using(base, "group", "block", "1"), using(base, "isnmf")} {
+		for _, settings := range []engine.Settings{using(o.Settings, "group"), using(o.Settings, "group", "block", "1"), using(o.Settings, "isnmf")} {
 			estimates, err := gated.Separate(ctx, gated.Unmarked(), settings)
 			if err != nil {
 				return Table{}, err

@@ -54,6 +54,30 @@ func (s scorer) separate(ctx context.Context, sk *sketch.Sketch, settings engine
 	return s.score(ctx, estimates)
 }
 
+// meanSDRs separates once with each of the settings.
+func (c Clip) meanSDRs(ctx context.Context, sk *sketch.Sketch, variants ...engine.Settings) (sdrs []float64, err error) {
+	for _, settings := range variants {
+		estimates, err := c.Separate(ctx, sk, settings)
+		if err != nil {
+			return nil, err
+		}
+		sdrs = append(sdrs, bsseval.MeanSDR(c.Sources, estimates))
+	}
+	return sdrs, nil
+}
+
+// meanSDRsOf separates once with each list of marks.
+func (c Clip) meanSDRsOf(ctx context.Context, settings engine.Settings, sketches ...[]sketch.Mark) (sdrs []float64, err error) {
+	for _, marks := range sketches {
+		sdr, err := c.meanSDRs(ctx, c.sketchOf(marks), settings)
+		if err != nil {
+			return nil, err
+		}
+		sdrs = append(sdrs, sdr...)
+	}
+	return sdrs, nil
+}
+
 // paired orders the estimates of a method that was given no names, for the best mean SDR.
 func (c Clip) paired(estimates []Sound) []Sound {
 	n := len(estimates)

@@ -4,16 +4,15 @@ import (
 	"context"
 	"strings"
 
-	"stemsketch/engine"
 	"stemsketch/internal/dsp/bsseval"
 	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/dsp/kernel"
 	"stemsketch/internal/dsp/stereo"
 )
 
-var position = Experiment{"stereo", "SDR of the variants of ntf with no marks; mono sources are panned first (Févotte and Ozerov)", runStereo}
+var position = Experiment{Name: "stereo", Summary: "SDR of the variants of ntf with no marks; mono sources are panned first (Févotte and Ozerov)", Run: runStereo}
 
-func runStereo(ctx context.Context, c Clip, base engine.Settings) (Table, error) {
+func runStereo(ctx context.Context, c Clip, o Options) (Table, error) {
 	if len(c.Sources[0]) == 1 {
 		c = c.panned()
 	}
@@ -21,7 +20,7 @@ func runStereo(ctx context.Context, c Clip, base engine.Settings) (Table, error)
 	for _, variant := range []string{"model=nulls", "model=nulls filter=masks", "model=cluster", "model=cluster start=random", "model=kmeans", "model=kmeans start=random"} {
 		var row []float64
 		for _, divergence := range t.Columns {
-			estimates, err := c.Separate(ctx, c.Unmarked(), using(base, "ntf", append(pairsOf(variant), "divergence", divergence)...))
+			estimates, err := c.Separate(ctx, c.Unmarked(), using(o.Settings, "ntf", append(pairsOf(variant), "divergence", divergence)...))
 			if err != nil {
 				return Table{}, err
 			}
