@@ -12,6 +12,7 @@ import (
 	"stemsketch/audio"
 	"stemsketch/engine"
 	"stemsketch/engine/sketch"
+	"stemsketch/internal/dsp/synth"
 )
 
 const rate = 16000
@@ -76,7 +77,8 @@ func TestTheWandTakesOneConnectedSound(t *testing.T) {
 			t.Fatalf("wrong at %.2f s", at)
 		}
 	}
-	if m, _ = Wand(t.Context(), rec, sketch.Point{Time: 1, Freq: 6000}, 15); !covered(t, m, 2.7, 500) || covered(t, m, 1, 3000) {
+	m, _ = Wand(t.Context(), rec, sketch.Point{Time: 1, Freq: 6000}, 15)
+	if !covered(t, m, 2.7, 500) || covered(t, m, 1, 3000) {
 		t.Error("a click on the noise should take all of it, and no tone")
 	}
 }
@@ -135,6 +137,16 @@ func TestSimilarFindsTheOtherBeepsAndNothingElse(t *testing.T) {
 			t.Logf("%.3f s scores %.2f", m.Mark.Time.From, m.Score)
 		}
 		t.Errorf("want %v; the error is %v", want, err)
+	}
+}
+
+func TestSimilarFindsBeepsUnderSpeechFromALooseBox(t *testing.T) {
+	matches, err := Similar(t.Context(), synth.Speech().Mixture, box(3.53, 3.85, 1600, 6400))
+	matches = slices.DeleteFunc(matches, func(m Match) bool { return !m.Likely })
+	if err != nil || !slices.EqualFunc(matches, []float64{0.53, 2.03, 5.03, 6.53, 8.03}, func(m Match, at float64) bool {
+		return math.Abs(float64(m.Mark.Time.From)-at) < 0.03
+	}) {
+		t.Errorf("got %+v, %v", matches, err)
 	}
 }
 

@@ -26,6 +26,8 @@ const (
 	maxBands     = 48
 	maxMatches   = 500
 	eventRange   = 1e-3 // power this far below the event's loudest cell does not count
+	// leastBandWeight keeps the bands where the event is not, so that a wider sound is told from it.
+	leastBandWeight = 0.15
 
 	offeredScore, likelyScore = 0.45, 0.7
 )
@@ -54,6 +56,7 @@ func Similar(ctx context.Context, rec *audio.Recording, m sketch.Mark) ([]Match,
 	kernel.Affine(levels.Data, levels.Data, 1/(loudest*eventRange), 1)
 	kernel.Log(levels.Data, levels.Data)
 
+	weighBands(levels, from, first, min(first+length, to), to)
 	scores := likeness(levels, from, to)
 	var matches []Match
 	for _, at := range peaks(scores, from, max(length*3/4, margin)) {
@@ -76,6 +79,31 @@ func bandPower(ctx context.Context, rec *audio.Recording, g sketch.Grid, low, hi
 			bands.Row(frame)[band] = float32(kernel.Sum(power[edges[band]:edges[band+1]]))
 		}
 	})
+}
+
+// weighBands scales each band of levels (frames × bands) by how far the event, in the frames first, ...,
+// end-1, stands out there from the margins that reach to from and to. Other sounds in a loose box then count little.
+func weighBands(levels kernel.Matrix, from, first, end, to int) {
+	inside, around := make([]float32, levels.Cols), make([]float32, levels.Cols)
+	for frame := from; frame < to; frame++ {
+		if first <= frame && frame < end {
+			kernel.AddScaled(inside, levels.Row(frame), 1/float32(end-first))
+		} else {
+			kernel.AddScaled(around, levels.Row(frame), 1/float32(to-from-(end-first)))
+		}
+	}
+	kernel.AddScaled(inside, around, -1)
+	most := slices.Max(inside)
+	if most <= 0 {
+		return
+	}
+	weights := make([]float32, levels.Cols)
+	for band, excess := range inside {
+		weights[band] = max(excess/most, leastBandWeight)
+	}
+	for frame := range levels.Rows {
+		kernel.Multiply(levels.Row(frame), levels.Row(frame), weights)
+	}
 }
 
 // likeness scores the stretch that starts at each frame against the frames from, ..., to-1: their
