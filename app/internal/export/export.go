@@ -153,8 +153,11 @@ func run(ctx context.Context, rec *audio.Recording, s *engine.Snapshot, o Option
 	}
 	j := &job{ctx: ctx, rec: rec, result: s, options: o, files: newDestination(rec, s.Sketch, o), stages: 1}
 	defer j.files.Discard()
-	if len(s.Pending) > 0 {
+	switch {
+	case len(s.Pending) > 0:
 		j.warn("the latest marks had not yet reached all of the recording; export again once the engine has settled")
+	case s.State != engine.Settled:
+		j.warn("the engine had not finished; export again once it has settled")
 	}
 	if err := cmp.Or(write(j), ctx.Err()); err != nil {
 		return Report{}, err

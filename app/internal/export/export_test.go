@@ -209,6 +209,19 @@ func TestAnExportNeverOverwritesAnInput(t *testing.T) {
 	}
 }
 
+func TestAnUnfinishedResultIsExportedWithAWarning(t *testing.T) {
+	rec := mixture(rate, 1)
+	settled := separated(rec, lowAndHigh())
+	paused, partial := *settled, *settled
+	paused.State = engine.Paused
+	partial.State, partial.Pending = engine.Paused, []sketch.Span[sketch.Seconds]{{From: 0.5, To: 1}}
+	for result, want := range map[*engine.Snapshot]int{settled: 0, &paused: 1, &partial: 1} {
+		if got := must(Sources(t.Context(), t.TempDir(), rec, result, Options{})).Warnings; len(got) != want {
+			t.Errorf("state %d with %v pending: the warnings are %q", result.State, result.Pending, got)
+		}
+	}
+}
+
 func TestMemoryDoesNotGrowWithLength(t *testing.T) {
 	rec := mixture(1_000_000, 1) // each source takes 8 MB, and so does its mask
 	result := separated(rec, lowAndHigh())
