@@ -94,7 +94,7 @@ func isArray(path string) bool {
 
 func parse(data []byte, dir string, rec *audio.Recording, base *sketch.Sketch) (*sketch.Sketch, error) {
 	text := textfile.Decode(data)
-	if start := bytes.TrimSpace(text); len(start) == 0 || start[0] == '{' || start[0] == '[' || bytes.Contains(text, []byte(`"stemsketch/`)) {
+	if isSketch(text) {
 		return sketch.Parse(data, dir)
 	}
 	if bytes.IndexByte(text, 0) >= 0 {

@@ -24,7 +24,8 @@ import (
 // that folder in the new process, and "" in the first.
 func alone(t *testing.T, config string) (dir string) {
 	const variable = "STEMSKETCH_TEST_ALSA"
-	if dir = os.Getenv(variable); dir != "" {
+	dir = os.Getenv(variable)
+	if dir != "" {
 		return dir
 	}
 	dir = t.TempDir()

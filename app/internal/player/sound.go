@@ -54,7 +54,8 @@ func Component(rec *audio.Recording, snap *engine.Snapshot, component int) Sound
 func Covered(rec *audio.Recording, marks ...sketch.Mark) Sound {
 	plain := &sketch.Sketch{Sources: make([]sketch.Source, 1)}
 	for _, mark := range marks {
-		mark.Source, mark.Strength, mark.Absent, mark.Erase = 0, 1, false, false
+		mark.Source, mark.Strength = 0, 1
+		mark.Absent, mark.Erase, mark.All, mark.Move = false, false, false, false
 		plain.Marks = append(plain.Marks, mark)
 	}
 	return Marked(rec, plain, 0)
@@ -73,7 +74,7 @@ func Marked(rec *audio.Recording, sk *sketch.Sketch, source int) Sound {
 	return derived{rec, func(dst [][]float32, start int) error {
 		first, count := stft.Covering(start, len(dst[0]), g.Window, g.Hop)
 		filter := func(dst [][]float32, channel int) error {
-			row := excerpt(sk, g, channel, first, count)
+			row := excerpt(sk, source, g, channel, first, count)
 			return stft.Filter(dst, rec, start, g.Window, g.Hop, func(gains []float32, frame int) {
 				clear(gains)
 				if values := row(frame); values != nil {
@@ -97,11 +98,15 @@ func Marked(rec *audio.Recording, sk *sketch.Sketch, source int) Sound {
 	}}
 }
 
-// excerpt rasterises only count frames from first on, with the marks as one channel hears them.
-func excerpt(sk *sketch.Sketch, g sketch.Grid, channel, first, count int) (row func(frame int) []float32) {
+// excerpt rasterises only count frames from first on, with the marks as one source and one channel hear
+// them. A raster has no claims for a confined source, so its marks are laid as plain ones, on their own.
+func excerpt(sk *sketch.Sketch, source int, g sketch.Grid, channel, first, count int) (row func(frame int) []float32) {
 	first, g.Frames = first-1, count+2 // a margin, since a raster draws nearby marks onto its end frames
-	near := &sketch.Sketch{Sources: sk.Sources}
+	near := &sketch.Sketch{Sources: make([]sketch.Source, len(sk.Sources))}
 	for _, m := range sk.Marks {
+		if !m.Erase && m.Source != source && (sk.Sources[source].Confined || sk.Sources[m.Source].Confined) {
+			continue
+		}
 		when, _ := m.Bounds()
 		if (m.Channel == 0 || m.Channel == channel) && when.To >= g.Time(first) && when.From <= g.Time(first+g.Frames) {
 			m.Channel = 0

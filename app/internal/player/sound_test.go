@@ -44,6 +44,7 @@ func TestEachSoundHoldsWhatItSays(t *testing.T) {
 	weak.Strength, right.Channel = 0.5, 2
 	early.Time, late.Time = &sketch.Span[sketch.Seconds]{To: 0.8}, &sketch.Span[sketch.Seconds]{From: 0.9, To: 1.6}
 	marks := &sketch.Sketch{Sources: result.Sketch.Sources, Marks: []sketch.Mark{weak, right, early}}
+	confined := &sketch.Sketch{Sources: []sketch.Source{{Name: "low", Confined: true}, {Name: "rest"}}, Marks: []sketch.Mark{late, band(1, 0, 4000)}}
 	for name, c := range map[string]struct {
 		sound Sound
 		want  [2][2]float64 // channel × gain of the low and the high tone
@@ -55,6 +56,7 @@ func TestEachSoundHoldsWhatItSays(t *testing.T) {
 		"component":        {Component(rec, result, 1), [2][2]float64{{0, 1}, {0, 1}}},
 		"one mark":         {Covered(rec, late), [2][2]float64{{1, 0}, {1, 0}}},
 		"a source's marks": {Marked(rec, marks, 0), [2][2]float64{{0.5, 0}, {0.5, 1}}},
+		"a confined one's": {Marked(rec, confined, 0), [2][2]float64{{1, 0}, {1, 0}}},
 		"with an example":  {Together(Covered(rec, late), tone(22050, high)), [2][2]float64{{1, 1}, {1, 1}}},
 	} {
 		for channel, samples := range read(t, c.sound, 8000, 4000) {

@@ -101,7 +101,7 @@ func freeName(stem string, from int, taken func(string) bool) string {
 	}
 }
 
-// RemoveSource removes a source and its marks.
+// RemoveSource removes a source and its marks. Moves that took from it become plain marks.
 func RemoveSource(source int) Edit {
 	return onSketch("Remove source", func(s *Sheet, sk *sketch.Sketch) error {
 		if err := exists("source", len(sk.Sources), source); err != nil {
@@ -110,9 +110,16 @@ func RemoveSource(source int) Edit {
 		sk.Sources, s.Mix = slices.Delete(sk.Sources, source, source+1), slices.Delete(s.Mix, source, source+1)
 		sk.Marks = slices.DeleteFunc(sk.Marks, func(m sketch.Mark) bool { return m.Source == source && !m.Erase })
 		for i, m := range sk.Marks {
-			if m.Source >= source {
-				sk.Marks[i].Source = max(m.Source-1, 0)
+			if m.Move && m.From == source {
+				m = Plain(m)
 			}
+			if m.From > source {
+				m.From--
+			}
+			if m.Source >= source {
+				m.Source = max(m.Source-1, 0)
+			}
+			sk.Marks[i] = m
 		}
 		return nil
 	})

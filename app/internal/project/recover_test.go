@@ -152,7 +152,8 @@ func killOnce(t *testing.T, dir string, after time.Duration) (finished int) {
 		if finished == 0 {
 			time.AfterFunc(after, func() { _ = victim.Process.Kill() })
 		}
-		if finished, err = strconv.Atoi(lines.Text()); err != nil {
+		finished, err = strconv.Atoi(lines.Text())
+		if err != nil {
 			t.Errorf("the victim failed: %s", lines.Text())
 		}
 	}

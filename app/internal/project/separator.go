@@ -2,6 +2,7 @@ package project
 
 import (
 	"cmp"
+	"slices"
 	"sync"
 
 	"stemsketch/engine"
@@ -16,6 +17,21 @@ type Result struct {
 	// State is about the sheet as it is now: Working until the engine has dealt with every edit.
 	State engine.State
 	Err   error // why State is Failed
+
+	answers bool // the engine has published since the last edit
+}
+
+// HasReached reports whether the estimate follows the sheet during a span: the engine has settled, or
+// has done that part of a long recording.
+func (r Result) HasReached(span sketch.Span[sketch.Seconds]) bool {
+	if !r.Snapshot.HasEstimate() {
+		return false
+	}
+	meets := func(pending sketch.Span[sketch.Seconds]) bool {
+		return pending.From < span.To && pending.To > span.From
+	}
+	partly := r.State == engine.Working && r.answers && len(r.Snapshot.Pending) > 0
+	return r.State == engine.Settled || partly && !slices.ContainsFunc(r.Snapshot.Pending, meets)
 }
 
 // answeredBy reports whether a snapshot, which may be nil, is of the sheet as it is. No other code
@@ -69,6 +85,7 @@ func (s *Separator) Sync() Result {
 	result := Result{Snapshot: s.adapt(s.doc.result(sheet.ID), sheet), State: engine.Working}
 	if sheet.answeredBy(latest) && (latest.State != engine.Paused || s.paused) {
 		result.State, result.Err = latest.State, latest.Err
+		result.answers = true
 	}
 	return result
 }

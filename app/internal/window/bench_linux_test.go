@@ -106,7 +106,8 @@ func (u *user) frames(b *testing.B, move func(frame int)) {
 	var stop func()
 	fyne.DoAndWait(func() {
 		stop = controls.EveryFrame(func() {
-			if clock = append(clock, cpuTime(unix.CLOCK_THREAD_CPUTIME_ID)); len(clock) > b.N {
+			clock = append(clock, cpuTime(unix.CLOCK_THREAD_CPUTIME_ID))
+			if len(clock) > b.N {
 				stop()
 				close(done)
 				return

@@ -142,7 +142,8 @@ func TestABadFileLeavesTheWorkUntouched(t *testing.T) {
 		path := filepath.Join(u.folder, name)
 		check(t, os.WriteFile(path, []byte("{RIFF"), 0o600))
 		fyne.DoAndWait(func() {
-			if shown.drop(path); dialogTitle() == "Save your work?" {
+			shown.drop(path)
+			if dialogTitle() == "Save your work?" {
 				shown.ask.Top().Give(1) // don't
 			}
 		})

@@ -92,14 +92,16 @@ func runOnOwnDisplay() error {
 func startService(cmd *exec.Cmd) (line string, stop func(), err error) {
 	cmd.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: syscall.SIGTERM}
 	out, err := cmd.StdoutPipe()
-	if err = cmp.Or(err, cmd.Start()); err != nil {
+	err = cmp.Or(err, cmd.Start())
+	if err != nil {
 		return "", nil, err
 	}
 	stop = func() {
 		_ = cmd.Process.Signal(syscall.SIGTERM) // it may have gone already
 		_ = cmd.Wait()
 	}
-	if line, err = bufio.NewReader(out).ReadString('\n'); err != nil {
+	line, err = bufio.NewReader(out).ReadString('\n')
+	if err != nil {
 		stop()
 		return "", nil, fmt.Errorf("%s did not start: %w", cmd.Path, err)
 	}

@@ -212,7 +212,8 @@ func (u *user) dragOn(view int, held string, path ...sketch.Point) {
 	var steps []string
 	for i, p := range path {
 		pixel := u.pixel(view, p)
-		if steps = append(steps, fmt.Sprintf("mousemove %d %d", pixel.X, pixel.Y)); i == 0 {
+		steps = append(steps, fmt.Sprintf("mousemove %d %d", pixel.X, pixel.Y))
+		if i == 0 {
 			steps = append(steps, "mousedown 1")
 		}
 	}

@@ -9,7 +9,10 @@ import (
 
 	"fyne.io/fyne/v2"
 
+	"stemsketch/app/internal/demo"
 	"stemsketch/app/internal/window/plane"
+	"stemsketch/internal/dsp/bsseval"
+	"stemsketch/internal/dsp/buffer"
 	"stemsketch/widgets"
 )
 
@@ -30,7 +33,7 @@ func (u *user) picture(name string) {
 	if *screenshots == "" {
 		return
 	}
-	u.xdotool("mousemove 1275 715")
+	u.xdotool("mousemove 120 640")
 	time.Sleep(4 * time.Second)
 	path := filepath.Join(*screenshots, name+".png")
 	if out, err := exec.Command("import", "-window", "root", "-crop", "1260x690+0+0", "+repage", "-strip", "+dither", "-colors", "255", "PNG8:"+path).CombinedOutput(); err != nil {
@@ -56,18 +59,32 @@ func (u *user) look(time plane.Times, freq plane.Freqs) {
 func TestWalkthroughRemoveANoiseFromSpeech(t *testing.T) {
 	u := openDemo(t, "Speech with hum and beeps")
 	u.look(plane.Times{From: 0, To: 9}, plane.Freqs{From: 0, To: 8000})
-	u.press("2")
-	u.draw("", at(3.55, 1750), at(3.83, 2060))
+	u.press("d")
+	u.draw("", at(3.53, 1600), at(3.85, 6400))
+	u.until("the engine settles", u.Separation.Idle)
 	u.press("ctrl+f")
 	u.until("other beeps are offered", func() bool { return u.Proposals.Current() != nil && len(u.Proposals.Current().Chosen()) >= 3 })
 	u.picture("speech-similar")
-	u.edit(func() { u.press("2") })
-	u.press("Escape 1")
-	u.draw("", at(4.1, 100), at(5, 1500))
+	u.edit(func() { u.click("Accept 5") })
+	u.press("b 1")
+	u.edit(func() { u.dragOn(1, "", at(4, 1200), at(4.95, 7000)) })
 	u.press("Escape s")
 	u.picture("speech-done")
-	if sdr := u.score(); sdr < 15 { // an equal split gives 3 dB
-		t.Errorf("SDR is %.1f dB", sdr)
+	sources, truth := buffer.PerSource(3, 1, u.Rec.Len()), buffer.New(1, u.Rec.Len())
+	check(t, onWindow(u.Separation.Snapshot).Render(sources, 0))
+	check(t, demo.Speech().Sources[0].Read(truth, 0))
+	const beepPitch, beepLength = 1900, 0.18
+	for start := 0.6; start < 8.5; start += 1.5 {
+		beep := func(source int) float64 {
+			rate := float64(u.Rec.Rate())
+			return amplitude(sources[source][0][int(start*rate):int((start+beepLength)*rate)], rate, beepPitch)
+		}
+		if left, taken := beep(0)+beep(1), beep(2); left > taken/4 {
+			t.Errorf("of the beep at %.1f s, %.4f is removed and %.4f left", start, taken, left)
+		}
+	}
+	if sdr := bsseval.SDR(truth, sources[0]); sdr < 15 {
+		t.Errorf("the speech has an SDR of %.1f dB", sdr)
 	}
 }
 
@@ -80,8 +97,10 @@ func TestWalkthroughLiftAVoiceFromASong(t *testing.T) {
 	u.draw("", at(8.45, 985), at(8.9, 1000), at(9.25, 980))
 	u.press("Escape")
 	u.picture("song-brush")
-	u.press("b")
-	u.edit(func() { u.dragOn(0, "alt", at(6.7, 120), at(6.88, 3800)) })
+	u.press("b x")
+	u.edit(func() { u.dragOn(0, "", at(6.7, 120), at(6.88, 3800)) })
+	u.press("x")
+	u.edit(func() { u.dragOn(1, "", at(4.9, 1480), at(5.6, 1660)) })
 	u.press("Escape i")
 	u.picture("song-tint")
 	if sdr := u.score(); sdr < 10 {

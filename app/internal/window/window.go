@@ -178,8 +178,9 @@ func (w *window) applyLook() {
 
 func (w *window) showHelp() {
 	page := container.NewVBox(controls.NewParagraph(
-		"Pick a source with its number key and mark something that belongs to it. While drawing, Alt says “not this source”, "+
-			"Shift adds to the selection and Ctrl borrows the Select tool. The right button opens a menu, and the middle one pans."),
+		"Pick a source with its number key and mark something that belongs to it. Drawn on another source's view, a mark moves that sound over. "+
+			"X switches to “not this source”, G to “everything in here”, and D to removing one sound. "+
+			"While drawing, Shift adds to the selection and Ctrl borrows the Select tool. The right button opens a menu, and the middle one pans."),
 		controls.Inset(actions.HelpPage(w.table()), 0, 5))
 	w.ask.Show("Commands and keys", w.ask.Scrolling(page, 900, 900), dialogs.Answer{Label: "Close"})
 }

@@ -24,6 +24,7 @@ type Groups struct {
 	Edit       Edit
 	View       View
 	Tools      Tools
+	Removal    Removal
 	Play       Play
 	Sources    Sources
 	Examples   Examples
@@ -43,11 +44,13 @@ func New(s *session.Session, ask *dialogs.Stack, kit *tools.Kit, display *views.
 		Files:    files,
 		Examples: examples,
 		Edit: Edit{
-			editor: s.Editor, selection: s.Selection, notes: s.Notes, proposals: s.Proposals, camera: s.Camera, ask: ask, changed: changed, channels: channels,
+			editor: s.Editor, selection: s.Selection, notes: s.Notes, proposals: s.Proposals, advice: s.Advice,
+			camera: s.Camera, ask: ask, changed: changed, channels: channels,
 		},
-		View:  View{display: display, camera: s.Camera, selection: s.Selection, monitor: s.Monitor, changed: changed, channels: channels},
-		Tools: Tools{kit: kit, changed: changed, channels: channels},
-		Play:  Play{monitor: s.Monitor, selection: s.Selection, camera: s.Camera},
+		View:    View{display: display, camera: s.Camera, selection: s.Selection, monitor: s.Monitor, changed: changed, channels: channels},
+		Tools:   Tools{kit: kit, changed: changed, channels: channels},
+		Removal: Removal{editor: s.Editor, selection: s.Selection},
+		Play:    Play{monitor: s.Monitor, selection: s.Selection, camera: s.Camera},
 		Sources: Sources{
 			editor: s.Editor, selection: s.Selection, proposals: s.Proposals, monitor: s.Monitor, ask: ask, examples: examples, files: files,
 		},

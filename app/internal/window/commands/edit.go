@@ -20,6 +20,7 @@ type Edit struct {
 	selection *session.Selection
 	notes     *session.Notes
 	proposals *session.Proposals
+	advice    *session.Advice
 	camera    *widgets.Camera
 	ask       *dialogs.Stack
 	changed   func()
@@ -54,7 +55,7 @@ func (c Edit) OnMarks() []Action {
 		}}
 	}
 	return []Action{
-		c.Give(), c.Negate(), strengthen("Weaken", "Shift+[", -0.2), strengthen("Strengthen", "Shift+]", 0.2), c.Channel(),
+		c.Give(), c.Negate(), c.TakeAll(), strengthen("Weaken", "Shift+[", -0.2), strengthen("Strengthen", "Shift+]", 0.2), c.Channel(),
 		c.FindSimilar(), c.Delete(),
 	}
 }
@@ -114,21 +115,47 @@ func (c Edit) Give() Action {
 	return actions.Menu("Give to", eachSource(c.editor.Sketch(), "Shift+", func(source int) Action {
 		return Action{
 			On: c.all(func(m *sketch.Mark) bool { return m.Source == source && !m.Erase }),
-			Do: func() { c.selection.ChangeMarks("Reassign", func(m *sketch.Mark) { m.Source = source }) },
+			Do: func() { c.selection.ChangeMarks("Reassign", func(m *sketch.Mark) { *m = project.GivenTo(*m, source) }) },
 		}
 	})...).Unless(len(c.selection.Indices()) == 0)
 }
 
 // Negate turns "this source" into "not this source", and back.
 func (c Edit) Negate() Action {
-	absent := c.all(func(m *sketch.Mark) bool { return m.Absent })
-	return Action{
-		Label: "Not this source", Key: "Shift+X", Icon: look.IconNot, On: absent, Disabled: len(c.selection.Indices()) == 0,
-		Help: "the selected marks say that their source is absent",
-		Do: func() {
-			c.selection.ChangeMarks("Invert", func(m *sketch.Mark) { m.Absent = !absent && !m.Erase && m.Shape != sketch.Mask })
-		},
-	}
+	a := c.toggleOrder("Invert", func(m *sketch.Mark) *bool { return &m.Absent })
+	a.Label, a.Key, a.Icon, a.Help = "Not this source", "Shift+X", look.IconNot, "the selected marks silence their source"
+	return a
+}
+
+// TakeAll turns an example into "everything in here", and back.
+func (c Edit) TakeAll() Action {
+	a := c.toggleOrder("Change the kind of", func(m *sketch.Mark) *bool { return &m.All })
+	a.Label, a.Key, a.Icon, a.Help = takeAllLabel, "Shift+G", look.IconAll, "the selected marks give their source all the sound in them"
+	return a
+}
+
+const takeAllLabel = "Take everything in here"
+
+// toggleOrder gives the selected marks the order that a field stands for, or makes them plain if all have it.
+func (c Edit) toggleOrder(verb string, field func(*sketch.Mark) *bool) Action {
+	on := c.all(func(m *sketch.Mark) bool { return *field(m) })
+	return Action{On: on, Disabled: len(c.selection.Indices()) == 0, Do: func() {
+		c.selection.ChangeMarks(verb, func(m *sketch.Mark) {
+			*m = project.Plain(*m)
+			*field(m) = !on && !m.Erase && m.Shape != sketch.Mask
+		})
+	}}
+}
+
+// Insist makes the mark that changed next to nothing take everything in it. It is disabled if there is none.
+func (c Edit) Insist() Action {
+	index, ok := c.advice.IneffectiveMark()
+	return Action{Label: takeAllLabel, Disabled: !ok, Help: "gives the source all the sound in the mark", Do: func() {
+		c.editor.Do(project.ChangeMarks(takeAllLabel, []int{index}, func(m sketch.Mark) sketch.Mark {
+			m.All, m.Strength = true, 1
+			return m
+		}))
+	}}
 }
 
 // HasChannels reports whether the recording has channels to choose among.

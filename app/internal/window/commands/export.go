@@ -13,6 +13,7 @@ import (
 
 	"stemsketch/app/internal/export"
 	"stemsketch/app/internal/mixer"
+	"stemsketch/app/internal/project"
 	"stemsketch/app/internal/window/controls"
 	"stemsketch/app/internal/window/dialogs"
 	"stemsketch/app/internal/window/look"
@@ -50,6 +51,31 @@ func (c Files) ExportSources() Action {
 					return export.Sources(out.ctx, out.path, c.doc.Recording(), out.result, out.options)
 				})
 			})
+		},
+	}
+}
+
+// ExportCleaned writes the recording without its confined sources.
+func (c Files) ExportCleaned() Action {
+	const title = "Export the cleaned recording"
+	sk := c.editor.Sketch()
+	var names []string
+	for _, source := range project.Confined(sk) {
+		names = append(names, "“"+controls.Shortened(sk.Sources[source].Name, 40)+"”")
+	}
+	write := func() {
+		samples := c.formats.Samples
+		c.saveResult(title, c.doc.Title()+" cleaned", ".wav", func(out output) (export.Report, error) {
+			out.options.Format = samples
+			return export.Cleaned(out.ctx, out.path, c.doc.Recording(), out.result, out.options)
+		})
+	}
+	return Action{
+		Label: title + "…", Key: "Ctrl+Shift+D", Icon: look.IconExport, Disabled: len(names) == 0,
+		Help: "one file, without what was removed",
+		Do: func() {
+			note := fmt.Sprintf("One WAV file of the recording without %s. Gains and mutes do not apply.", strings.Join(names, ", "))
+			c.askFormat(title, note, sampleChoice(c.formats), write)
 		},
 	}
 }

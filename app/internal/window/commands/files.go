@@ -35,7 +35,7 @@ func (c Files) Items(capture func() image.Image) []Action {
 		},
 		{Label: "Save the sketch…", Help: "the sources and marks alone, for 'stemsketch separate --sketch'", Do: c.saveSketch},
 		separator,
-		c.ExportSources(),
+		c.ExportSources(), c.ExportCleaned(),
 		actions.Menu("Export",
 			Action{Label: "Remix…", Key: "Ctrl+Shift+E", Help: "one file, with the current gains and mutes", Do: c.exportRemix},
 			Action{Label: "Masks…", Help: "drawn and estimated, with their axes", Do: c.exportMasks},
@@ -49,17 +49,40 @@ func (c Files) Items(capture func() image.Image) []Action {
 func (c Files) Import(path string) {
 	base := c.editor.Sketch()
 	var read *sketch.Sketch
+	var areLabels bool
+	var warnings []string
 	c.ask.Run("Reading marks", "Cannot import the marks", func(context.Context, func(float64)) (err error) {
 		read, err = labels.Import(path, c.doc.Recording(), base)
+		areLabels, warnings = labels.IsTable(path), labels.Warnings(path)
 		return err
 	}, func() {
-		if warnings := labels.Warnings(path); len(warnings) > 0 {
+		if areLabels {
+			c.askIfConfined(read, base)
+		} else {
+			c.useImported(read)
+		}
+		if len(warnings) > 0 {
 			c.ask.Tell("Read, but please note", dialogs.Sentences(warnings))
 		}
-		if c.editor.Do(project.ReplaceSketch("Import marks", read)) {
-			c.status.Say("The sketch now has %s", session.Count(len(read.Marks), "mark"))
-		}
 	})
+}
+
+func (c Files) askIfConfined(read, base *sketch.Sketch) {
+	confine := func() {
+		if !c.ask.Failed("Cannot confine the sources", labels.Confine(read, base)) {
+			c.useImported(read)
+		}
+	}
+	c.ask.Ask("What do the labels mark?",
+		"Examples: each label is mostly its source, which is then found everywhere.\n\n"+
+			"Confined: each source sounds only inside its labels, among other sounds, as a cough or a bird does. Nothing outside them is touched.",
+		dialogs.Answer{Label: "Examples", Do: func() { c.useImported(read) }}, dialogs.Answer{Label: "Confined", Do: confine}, dialogs.Cancel)
+}
+
+func (c Files) useImported(read *sketch.Sketch) {
+	if c.editor.Do(project.ReplaceSketch("Import marks", read)) {
+		c.status.Say("The sketch now has %s", session.Count(len(read.Marks), "mark"))
+	}
 }
 
 // inputs is the files that nothing may be written over.

@@ -32,7 +32,8 @@ func TestTypedEdgesGiveExactlyThatBox(t *testing.T) {
 	if got := Edges(mark); got != want {
 		t.Errorf("typing %v from left to right gave %v", want, got)
 	}
-	if mark = withEdge(mark, 0, math.Inf(1), whole); mark.Time != nil || mark.Freq == nil {
+	mark = withEdge(mark, 0, math.Inf(1), whole)
+	if mark.Time != nil || mark.Freq == nil {
 		t.Errorf("an empty start left %v and %v", mark.Time, mark.Freq)
 	}
 }

@@ -75,6 +75,7 @@ var hearings = []Action{
 	session.HearSources:            {Label: "Sources", Help: "the estimates, as solo, mute and gain blend them"},
 	session.HearMixture:            {Label: "Mixture", Key: "0", Help: "the recording as it is"},
 	session.HearOthers:             {Label: "All but this source", Key: "O", Help: "everything except the current source"},
+	session.HearRemoved:            {Label: "What was removed", Key: "Y", Help: "the confined sources alone"},
 	session.HearMarks:              {Label: "This source's marks", Key: "K", Help: "only what the current source's marks cover"},
 	session.HearSelection:          {Label: "The selection", Key: "J", Help: "only what the selected marks cover"},
 	session.HearRemainder:          {Label: "The remainder", Help: "what synthesised sources leave of the recording"},

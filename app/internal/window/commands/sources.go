@@ -28,8 +28,8 @@ func (c Sources) Menu() Action {
 }
 
 func (c Sources) pickOrAnswer(source int) Action {
-	if c.proposals.Current() != nil {
-		return Action{Help: "gives the outlined region to this source", Do: func() { c.proposals.Accept(source) }}
+	if proposal := c.proposals.Current(); proposal != nil {
+		return Action{Help: "gives the outlined region to this source", Disabled: len(proposal.Chosen()) == 0, Do: func() { c.proposals.Accept(source) }}
 	}
 	return helped(actions.Choice("", c.selection.Source(), source, c.selection.PickSource), "draw for this source, or give it an outlined box")
 }
@@ -40,7 +40,7 @@ func (c Sources) On(source int) []Action {
 	return []Action{
 		c.Rename(source),
 		{Label: "Remove source", Disabled: len(c.editor.Sketch().Sources) <= sketch.MinSources, Do: func() { c.editor.Do(project.RemoveSource(source)) }},
-		separator, c.Solo(source), c.Mute(source), separator,
+		separator, c.Solo(source), c.Mute(source), c.Confine(source), separator,
 		actions.Menu("Example and sample", append(c.examples.Items(source), c.files.SaveSpectra(source))...),
 		c.ForgetPan(source),
 		{Label: "Forget its notes", Disabled: len(hints.Notes) == 0, Do: func() {
@@ -78,6 +78,21 @@ func (c Sources) Solo(source int) Action {
 // Mute silences a source.
 func (c Sources) Mute(source int) Action {
 	return Action{Label: "Mute", Key: "M", On: c.editor.Sheet().Mix[source].Mute, Do: func() { c.mix(project.ToggleMute(source)) }}
+}
+
+// Confine keeps a source inside its own marks, or releases it.
+func (c Sources) Confine(source int) Action {
+	sk := c.editor.Sketch()
+	confined := sk.Sources[source].Confined
+	a := Action{
+		Label: "Confined to its marks", Key: "Shift+C", Icon: look.IconConfined, On: confined, Disabled: project.HoldsTheRest(sk, source),
+		Help: "it sounds inside its marks, among other sounds, and nowhere else",
+		Do:   func() { c.editor.Do(project.SetConfined(source, !confined)) },
+	}
+	if a.Disabled {
+		a.Help = "one source must hold the sound outside the marks"
+	}
+	return a
 }
 
 // SlideGain lets a gain be heard while its fader moves.

@@ -26,7 +26,7 @@ func (c Tools) Menu() Action {
 		list = append(list, c.Pick(tool))
 	}
 	return actions.Menu("Tools", append(list, separator,
-		c.Absent(), c.Channel(), c.resize("Smaller brush", "[", 1/1.25), c.resize("Larger brush", "]", 1.25))...)
+		c.Absent(), c.TakeAll(), c.Channel(), c.resize("Smaller brush", "[", 1/1.25), c.resize("Larger brush", "]", 1.25))...)
 }
 
 // Pick makes a tool the current one.
@@ -38,12 +38,19 @@ func (c Tools) Pick(tool *tools.Tool) Action {
 
 // Absent makes new marks say "not this source".
 func (c Tools) Absent() Action {
-	a := toggling(c.changed, "Draw “not this source”", "X", &c.kit.Options.Absent, true, false)
-	a.Icon, a.Help = look.IconNot, "new marks say that the source is absent, as they do with Alt held"
+	a := toggling(c.changed, "Draw “not this source”", "X", &c.kit.Options.Order, tools.Absent, tools.NoOrder)
+	a.Icon, a.Help = look.IconNot, "new marks silence the source, or the one whose view they are drawn on; or hold Alt"
 	return a
 }
 
-// Channel confines new marks to one channel.
+// TakeAll makes new marks take everything in them.
+func (c Tools) TakeAll() Action {
+	a := toggling(c.changed, "Draw “everything in here”", "G", &c.kit.Options.Order, tools.TakeAll, tools.NoOrder)
+	a.Icon, a.Help = look.IconAll, "new marks give the source all the sound in them"
+	return a
+}
+
+// Channel limits new marks to one channel.
 func (c Tools) Channel() Action {
 	return eachChannel(c.channels, func(channel int) Action { return setting(c.changed, "", &c.kit.Options.Channel, channel) })
 }

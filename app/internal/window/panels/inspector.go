@@ -23,7 +23,7 @@ func Inspector(watch actions.Watch, selection *session.Selection, c commands.Edi
 		selection.ChangeMarks("Set the strength of", func(m *sketch.Mark) { m.Strength = value })
 	}
 	form, edges := controls.NewForm(), newEdges(watch, selection, c)
-	form.Line("Source", controls.Row(nil, watch.DropDown(80, c.Give), watch.IconButton(c.Negate)))
+	form.Line("Source", controls.Row(nil, watch.DropDown(80, c.Give), tight(watch.IconButton(c.Negate), watch.IconButton(c.TakeAll))))
 	form.Line("Strength", strength)
 	form.Line("Seconds", edges[0], edges[1])
 	form.Line("Hertz", edges[2], edges[3])
@@ -38,6 +38,9 @@ func Inspector(watch actions.Watch, selection *session.Selection, c commands.Edi
 		if len(selected) > 0 {
 			strength.Set(selection.First().Strength)
 			title = "Selected " + string(selection.First().Shape)
+		}
+		if len(selected) > 0 && selection.First().Move {
+			title = "Selected move"
 		}
 		if len(selected) > 1 {
 			title = "Selected " + session.Count(len(selected), "mark")

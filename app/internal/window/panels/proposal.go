@@ -68,6 +68,9 @@ func ProposalBar(watch actions.Watch, editor *session.Editor, proposals *session
 func wordsFor(proposal *session.Proposal) (question, hint string) {
 	switch proposal.Kind {
 	case session.Occurrences:
+		if len(proposal.Chosen()) == 0 {
+			return "Found " + session.Count(len(proposal.Marks), "doubtful event"), "click one to hear it and take it in"
+		}
 		return "Found " + session.Count(len(proposal.Marks), "similar event"), "click one to leave it out or take it in"
 	case session.EngineQuestion:
 		return "Whose is this?", "Return plays it again; a number key answers and brings the next"

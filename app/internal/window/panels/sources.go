@@ -51,6 +51,8 @@ func newSourceRow(watch actions.Watch, editor *session.Editor, selection *sessio
 		b.Side, b.Lit = 21, lit
 		return watch.Follow(b, func() actions.Action { return action(source) })
 	}
+	confine := watch.IconButton(func() actions.Action { return c.Confine(source) })
+	confine.Side = 21
 	more := controls.NewIconButton(look.IconMore, "Rename, remove, give an example…", nil)
 	more.Side = 21
 	more.OnTapped = func() { more.ShowMenu(actions.MenuItems(c.On(source))...) }
@@ -59,7 +61,7 @@ func newSourceRow(watch actions.Watch, editor *session.Editor, selection *sessio
 	gain.OnChanged = func(dB float64) { c.SlideGain(source, dB) }
 	gain.OnSettled = func(dB float64) { c.SetGain(source, dB) }
 
-	top := controls.Row(chip(source, pick), name, tight(switchOf("S", soloColour, c.Solo), switchOf("M", muteColour, c.Mute), more))
+	top := controls.Row(chip(source, pick), name, tight(confine, switchOf("S", soloColour, c.Solo), switchOf("M", muteColour, c.Mute), more))
 	row := container.NewStack(back, controls.Inset(container.New(layout.NewCustomPaddedVBoxLayout(-2), top, gain), 2, 4))
 	watch(func() {
 		name.Label.Set(editor.Sketch().Sources[source].Name)

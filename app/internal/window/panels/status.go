@@ -9,6 +9,7 @@ import (
 	"fyne.io/fyne/v2/container"
 	"fyne.io/fyne/v2/theme"
 
+	"stemsketch/app/internal/project"
 	"stemsketch/app/internal/window/actions"
 	"stemsketch/app/internal/window/controls"
 	"stemsketch/app/internal/window/dialogs"
@@ -26,8 +27,8 @@ type StatusBar struct {
 	readout [4]*controls.Text
 }
 
-// NewStatusBar makes the bar.
-func NewStatusBar(watch actions.Watch, status *session.Status, editor *session.Editor, rec *audio.Recording) *StatusBar {
+// NewStatusBar makes the bar. It offers insist whenever that is enabled and there is no other news.
+func NewStatusBar(watch actions.Watch, status *session.Status, editor *session.Editor, rec *audio.Recording, insist func() actions.Action) *StatusBar {
 	bar, readout := &StatusBar{}, tight()
 	for i := range bar.readout {
 		bar.readout[i] = controls.NewNote("").Fitted(62)
@@ -37,6 +38,7 @@ func NewStatusBar(watch actions.Watch, status *session.Status, editor *session.E
 	news, facts := controls.NewNote("").Fitted(1), controls.NewNote("").Fitted(330)
 	facts.Align = fyne.TextAlignTrailing
 	format := fmt.Sprintf("%g kHz · %s · %s", float64(rec.Rate())/1000, channelsName(rec.Channels()), widgets.FormatTime(sketch.Seconds(rec.Len())/sketch.Seconds(rec.Rate()), 1))
+	advice := newAdvice(watch, insist)
 	watch(func() {
 		colour := theme.ColorNameForeground
 		if status.Message().Warning {
@@ -44,10 +46,22 @@ func NewStatusBar(watch actions.Watch, status *session.Status, editor *session.E
 		}
 		news.SetColour(colour)
 		news.Set(newsOf(status, editor.Sketch()))
+		controls.SetShown(advice, news.String() == "" && !insist().Disabled)
 		facts.Set(fmt.Sprintf("%s · marks: %d · %s", controls.Shortened(editor.Sheet().Name, 20), len(editor.Sketch().Marks), format))
 	})
-	bar.CanvasObject = controls.OnPanel(container.NewBorder(rule(), nil, nil, nil, controls.Inset(controls.Row(readout, news, facts), 2, 9)))
+	bar.CanvasObject = controls.OnPanel(container.NewBorder(rule(), nil, nil, nil, controls.Inset(controls.Row(readout, container.NewStack(news, advice), facts), 2, 9)))
 	return bar
+}
+
+// newAdvice says that a mark did little, beside the button that mends it. It asks for no room.
+func newAdvice(watch actions.Watch, insist func() actions.Action) fyne.CanvasObject {
+	text, button := controls.NewNote("That mark changed next to nothing."), watch.Button(insist().Label, insist)
+	text.Colour, button.Label.SizeName = theme.ColorNameWarning, theme.SizeNameCaptionText
+	return container.New(controls.Arrangement{Arrange: func(room fyne.Size) {
+		const gap = 8
+		controls.Place(text, 0, 0, text.MinSize().Width, room.Height)
+		controls.Place(button, text.MinSize().Width+gap, -1, button.MinSize().Width, room.Height+2)
+	}}, text, button)
 }
 
 // SetReading shows what is under the pointer, which may be nil.
@@ -83,11 +97,18 @@ func newsOf(status *session.Status, sk *sketch.Sketch) string {
 	if status.Message().Text != "" {
 		return dialogs.Sentence(status.Message().Text)
 	}
+	if len(sk.Marks) == 0 {
+		return ""
+	}
 	for i, source := range sk.Sources {
 		marked := slices.ContainsFunc(sk.Marks, func(m sketch.Mark) bool { return m.Source == i || m.Absent })
-		if !marked && len(sk.Marks) > 0 && source.Example == "" && source.Sample == "" && source.Pan == nil {
+		hinted := source.Example != "" || source.Sample != "" || source.Pan != nil
+		if !marked && !hinted && !project.HoldsTheRest(sk, i) {
 			return fmt.Sprintf("Next: press %d and mark something that is %s", i+1, source.Name)
 		}
+	}
+	if last := sk.Marks[len(sk.Marks)-1]; !last.Erase && !project.IsOrder(last) && project.HoldsTheRest(sk, last.Source) {
+		return sk.Sources[last.Source].Name + " has all the sound outside the confined sources. To split it, add a source with Ctrl+T"
 	}
 	return ""
 }

@@ -26,7 +26,7 @@ func NewToolbar(watch actions.Watch, kit commands.Tools, edit commands.Edit, pla
 	clock.Style.Monospace, clock.Align = true, fyne.TextAlignCenter
 	left := tight()
 	for _, tool := range tools.All() {
-		if tool == tools.Box {
+		if tool == tools.Remove || tool == tools.Box {
 			left.Add(divider())
 		}
 		left.Add(watch.IconButton(func() actions.Action { return kit.Pick(tool) }))
@@ -50,7 +50,7 @@ func labelled(label string, control fyne.CanvasObject) *fyne.Container {
 }
 
 // ToolOptions is the line over the views: the options of the current tool, or the proposal bar while that shows.
-func ToolOptions(watch actions.Watch, kit *tools.Kit, c commands.Tools, proposalBar fyne.CanvasObject) fyne.CanvasObject {
+func ToolOptions(watch actions.Watch, kit *tools.Kit, c commands.Tools, removal, proposalBar fyne.CanvasObject) fyne.CanvasObject {
 	options := tight()
 	add := func(option tools.Option, control fyne.CanvasObject) {
 		options.Add(control)
@@ -72,6 +72,8 @@ func ToolOptions(watch actions.Watch, kit *tools.Kit, c commands.Tools, proposal
 	fader(tools.Partials, "Partials, at most", &o.Partials, controls.NewFader(1, 100, 1, rest.Partials, whole("")))
 	fader(tools.Strength, "Strength", &o.Strength, controls.NewFader(0.05, 1, 0.05, rest.Strength, percent))
 	add(tools.Meaning, labelled("", watch.Button("Not", c.Absent)))
+	add(tools.Meaning, labelled("", watch.Button("Take all", c.TakeAll)))
+	add(tools.Removal, removal)
 	if !c.Channel().Disabled {
 		add(tools.Meaning, labelled("", watch.DropDown(112, c.Channel)))
 	}

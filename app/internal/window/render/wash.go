@@ -15,7 +15,7 @@ type wash struct {
 	freqs  []sketch.Hertz   // by row, from the bottom, as are the rest
 	cover  []float32
 	amount []float32
-	owner  []int
+	owner  []*sketch.Mark
 }
 
 const (
@@ -27,7 +27,7 @@ func newWash(scene *Scene, frame plane.Frame) *wash {
 	width, height := int(frame.Width), int(frame.Height)
 	w := &wash{
 		frame: frame, marks: make([][]*sketch.Mark, width/columnsPerGroup+1), freqs: rowFreqs(frame),
-		cover: make([]float32, height), amount: make([]float32, height), owner: make([]int, height),
+		cover: make([]float32, height), amount: make([]float32, height), owner: make([]*sketch.Mark, height),
 	}
 	for i := range scene.Sketch.Marks {
 		mark := &scene.Sketch.Marks[i]
@@ -55,12 +55,20 @@ func (w *wash) tinter(tints []*spectrogram.Ramp) spectrogram.Tinter {
 		}
 		for row, amount := range w.amount {
 			if amount > 0 {
-				y, source := len(pixels)-1-row, w.owner[row]
-				coloured := tints[source].Of(levels[y]).Toward(ink.Opaque(colours[source]), 52)
+				y, mark := len(pixels)-1-row, w.owner[row]
+				coloured := tints[mark.Source].Of(levels[y]).Toward(ink.Opaque(colours[mark.Source]), opacity(mark))
 				pixels[y] = pixels[y].Toward(coloured, uint32(256*min(amount, 1)))
 			}
 		}
 	}
+}
+
+// opacity is how much of a mark's colour, out of 256, lies over the sound. A mark that takes all has more.
+func opacity(mark *sketch.Mark) uint32 {
+	if mark.All || mark.Move {
+		return 110
+	}
+	return 52
 }
 
 // lay puts a mark over those before it in a column.
@@ -77,12 +85,12 @@ func (w *wash) lay(mark *sketch.Mark, x int) {
 		case mark.Absent && (x+row)%hatchPitch > 2:
 		case mark.Shape == sketch.Mask:
 			if cover*strength > w.amount[row] {
-				w.amount[row], w.owner[row] = cover*strength, mark.Source
+				w.amount[row], w.owner[row] = cover*strength, mark
 			}
 		default:
 			w.amount[row] = kept + cover*strength
 			if cover*strength > kept {
-				w.owner[row] = mark.Source
+				w.owner[row] = mark
 			}
 		}
 	}

@@ -6,6 +6,7 @@ import (
 
 	"stemsketch/app/internal/mixer"
 	"stemsketch/app/internal/player"
+	"stemsketch/app/internal/project"
 	"stemsketch/app/internal/window/plane"
 	"stemsketch/audio"
 	"stemsketch/engine"
@@ -20,8 +21,9 @@ type Hearing int
 const (
 	HearSources Hearing = iota // as solo, mute and gain blend them
 	HearMixture
-	HearOthers // everything except the current source
-	HearMarks  // what the current source's marks cover
+	HearOthers  // everything except the current source
+	HearRemoved // the confined sources
+	HearMarks   // what the current source's marks cover
 	HearSelection
 	HearRemainder
 	HearExample
@@ -72,6 +74,8 @@ func (m *Monitor) Hear(hearing Hearing) {
 // Available reports whether there is such a thing to hear.
 func (m *Monitor) Available(hearing Hearing) bool {
 	switch hearing {
+	case HearRemoved:
+		return len(project.Confined(m.editor.Sketch())) > 0
 	case HearRemainder:
 		snapshot := m.separation.Snapshot()
 		return snapshot.HasEstimate() && !snapshot.SumsToInput()
@@ -83,7 +87,8 @@ func (m *Monitor) Available(hearing Hearing) bool {
 }
 
 func (m *Monitor) sync() {
-	if !m.Available(m.hearing) && m.separation.Idle() {
+	awaitsEngine := m.hearing != HearRemoved && !m.separation.Idle()
+	if !m.Available(m.hearing) && !awaitsEngine {
 		m.hearing = HearSources
 	}
 	inputs, gains := soundInputs{hearing: m.hearing}, m.editor.Sheet().Gains()
@@ -94,6 +99,12 @@ func (m *Monitor) sync() {
 	case HearOthers:
 		gains = slices.Repeat([]float64{1}, len(gains))
 		gains[m.selection.Source()] = 0
+		inputs.snapshot = m.separation.Snapshot()
+	case HearRemoved:
+		clear(gains)
+		for _, source := range project.Confined(m.editor.Sketch()) {
+			gains[source] = 1
+		}
 		inputs.snapshot = m.separation.Snapshot()
 	case HearExample, HearExampleOverMixture:
 		inputs.snapshot, inputs.source = m.separation.Snapshot(), m.selection.Source()
@@ -110,7 +121,7 @@ func (m *Monitor) sync() {
 func (m *Monitor) sound(gains []float64) player.Sound {
 	snapshot, example := m.separation.Snapshot(), m.separation.Example(m.selection.Source())
 	switch {
-	case m.hearing == HearSources || m.hearing == HearOthers:
+	case m.hearing == HearSources || m.hearing == HearOthers || m.hearing == HearRemoved:
 		return m.blend(gains)
 	case m.hearing == HearMarks:
 		return player.Marked(m.rec, m.editor.Sketch(), m.selection.Source())
@@ -128,17 +139,21 @@ func (m *Monitor) sound(gains []float64) player.Sound {
 }
 
 // blend is the sources, each times its gain. Until the engine has caught up with a change of
-// sources, one that was added is silent; after any other change each is an equal part of the mixture.
+// sources, one that was added is silent; after any other change, those that are not confined have
+// equal parts of the mixture.
 func (m *Monitor) blend(gains []float64) player.Sound {
 	snapshot := m.separation.Snapshot()
 	if snapshot.HasEstimate() {
 		return mixer.New(m.rec, snapshot, mixer.Gains{Sources: gains[:len(snapshot.Sketch.Sources)]})
 	}
-	var mean float64
-	for _, gain := range gains {
-		mean += gain / float64(len(gains))
+	var sum, count float64
+	for g, source := range m.editor.Sketch().Sources {
+		if !source.Confined {
+			sum += gains[g]
+			count++
+		}
 	}
-	return mixer.New(m.rec, nil, mixer.Gains{Remainder: mean})
+	return mixer.New(m.rec, nil, mixer.Gains{Remainder: sum / count})
 }
 
 // Audition plays once what some marks cover.

@@ -133,7 +133,7 @@ func (p *Proposals) Accept(source int) {
 		name = "Accept " + Count(len(marks), "similar event")
 	}
 	for i := range marks {
-		marks[i].Source = source
+		marks[i] = project.GivenTo(marks[i], source)
 	}
 	p.questionDue, p.selection.proposal = proposal.Kind == EngineQuestion, nil
 	p.selection.revision++

@@ -110,22 +110,33 @@ func extentOf(marks []sketch.Mark, camera *widgets.Camera) plane.Times {
 
 // Draw adds a mark that a tool has made, and selects it: alone, or with those already selected.
 func (s *Selection) Draw(tool string, mark sketch.Mark, extend bool) {
-	source := s.sheet.Sketch.Sources[mark.Source].Name
+	sources := s.sheet.Sketch.Sources
+	source := sources[mark.Source].Name
 	name := fmt.Sprintf("%s for %s", tool, source)
-	if mark.Absent {
-		name = fmt.Sprintf("%s: not %s", tool, source)
-	} else if mark.Erase {
+	switch {
+	case mark.Erase:
 		name = "Erase"
+	case mark.Absent:
+		name = fmt.Sprintf("%s: not %s", tool, source)
+	case mark.All:
+		name = fmt.Sprintf("%s: all for %s", tool, source)
+	case mark.Move:
+		name = fmt.Sprintf("%s: from %s to %s", tool, sources[mark.From].Name, source)
 	}
-	if !s.editor.Do(project.AddMarks(mark).Named(name)) {
+	s.Add(project.AddMarks(mark).Named(name), extend)
+}
+
+// Add is Draw for any edit that lays one mark on top.
+func (s *Selection) Add(edit project.Edit, extend bool) {
+	if !s.editor.Do(edit) {
 		return
 	}
 	var selected []int
 	if extend {
 		selected = slices.Clone(s.marks)
 	}
-	if !mark.Erase {
-		selected = append(selected, len(s.sheet.Sketch.Marks)-1)
+	if last := len(s.sheet.Sketch.Marks) - 1; !s.sheet.Sketch.Marks[last].Erase {
+		selected = append(selected, last)
 	}
 	s.Select(selected...)
 }

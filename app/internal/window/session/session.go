@@ -41,6 +41,7 @@ type Session struct {
 	Notes      *Notes
 	Monitor    *Monitor
 	Proposals  *Proposals
+	Advice     *Advice
 	Scoring    *Scoring
 
 	alert  func(title, message string)
@@ -65,6 +66,7 @@ func New(doc *project.Document, scale sketch.Scale, host Host) *Session {
 	s.Proposals = &Proposals{
 		rec: rec, jobs: s.Jobs, editor: s.Editor, selection: s.Selection, separation: s.Separation, monitor: s.Monitor, camera: s.Camera,
 	}
+	s.Advice = &Advice{rec: rec, jobs: s.Jobs, editor: s.Editor, separation: s.Separation, sheet: s.Editor.Sheet()}
 	s.Scoring = &Scoring{doc: doc, notifier: s.Notifier, jobs: s.Jobs, separation: s.Separation}
 
 	s.Camera.OnMoved = func() {
@@ -89,6 +91,7 @@ func (s *Session) update() {
 	s.Separation.sync()
 	s.Monitor.sync()
 	s.Proposals.sync()
+	s.Advice.sync()
 	s.Scoring.sync()
 	for _, notice := range s.Doc.Notices() {
 		s.alert("Please note", notice)

@@ -181,3 +181,47 @@ func TestScoringStopsWhenItsContextEnds(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestAnOrderIsInTheEstimateBeforeTheEngineHasSeenIt(t *testing.T) {
+	f := newFixture(t)
+	f.Editor.Do(project.AddMarks(box(0, 0, 2, 100, 300), box(1, 0, 2, 1800, 2200)))
+	settled, err := f.await()
+	f.check(err)
+	hum := func(s *engine.Snapshot) float32 {
+		masks := make([]float32, 2*s.Grid.Bins())
+		s.Masks(masks, s.Grid.Frames/2)
+		return masks[int(200/s.Grid.Freq(1)+0.5)]
+	}
+	not := box(0, 0.5, 1.5, 100, 300)
+	not.Absent = true
+	f.Selection.Draw("Box", not, false)
+	if was, is := hum(settled), hum(f.Monitor.heard.snapshot); was < 0.9 || is != 0 {
+		t.Errorf("the source had %g of the hum, and is played with %g", was, is)
+	}
+}
+
+func TestOnlyAMarkThatChangedNothingGetsAdvice(t *testing.T) {
+	f := newFixture(t)
+	advised := func(edit project.Edit) bool {
+		f.Editor.Do(edit)
+		f.until("the mark is measured", func() bool { return f.Separation.Idle() && !f.Advice.due })
+		f.Jobs.running.Wait()
+		f.until("the outcome has arrived", func() bool { return len(f.posted) == 0 })
+		_, ok := f.Advice.IneffectiveMark()
+		return ok
+	}
+	if advised(project.RemoveSound(box(0, 0.45, 0.65, 1500, 2500))) {
+		t.Error("a removal that took the beep is called ineffective")
+	}
+	f.Editor.GoTo(1)
+	advised(project.ChangeSettings("Ignore marks", func(s *engine.Settings) { s.Values["weight"], s.Values["obey"] = "0", "0" }))
+	if !advised(project.AddMarks(box(0, 0, 2, 0, 4000))) {
+		t.Error("a mark that was ignored gets no advice")
+	}
+	if !advised(project.ToggleSolo(0)) {
+		t.Error("the advice does not outlast listening")
+	}
+	if advised(project.DeleteMarks(0)) {
+		t.Error("the advice outlasts its mark")
+	}
+}

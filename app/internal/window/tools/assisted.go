@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"stemsketch/app/internal/assist"
+	"stemsketch/app/internal/project"
 	"stemsketch/app/internal/window/look"
 	"stemsketch/audio"
 	"stemsketch/engine/sketch"
@@ -35,8 +36,11 @@ func harmonic(k *Kit, _ Gesture) Drag {
 	stroke := shaper(func(g Gesture, _ Options) (sketch.Mark, bool) {
 		return sketch.Mark{Shape: sketch.Harmonics, Points: g.Path, Partials: 1}, !g.isClick()
 	})
-	return stroke.then(k, func(_ sketch.Mark, g Gesture) {
-		result, source := k.session.Separation.Snapshot(), k.meant(sketch.Mark{}, g).Source
+	return stroke.then(k, k.meant, func(_ sketch.Mark, g Gesture) {
+		result, source := k.session.Separation.Snapshot(), g.View // the brush follows what the user sees
+		if source == OnMixture {
+			source = k.session.Selection.Source()
+		}
 		k.find(g, func(ctx context.Context, rec *audio.Recording) (sketch.Mark, error) {
 			mark, err := assist.Harmonics(ctx, rec, g.Path, result, source)
 			mark.Partials = min(mark.Partials, most)
@@ -50,7 +54,11 @@ func (k *Kit) find(g Gesture, shape func(context.Context, *audio.Recording) (ske
 	s, name, meaning := k.session, k.Tool.Name, k.meant(sketch.Mark{}, g)
 	s.Jobs.RunWithin(s.Editor.SourceScope(), name, func(ctx context.Context) (func(), error) {
 		mark, err := shape(ctx, s.Rec)
-		mark.Source, mark.Absent, mark.Channel = meaning.Source, meaning.Absent, meaning.Channel
+		mark.Source, mark.Channel = meaning.Source, meaning.Channel
+		mark.Absent, mark.All, mark.Move, mark.From = meaning.Absent, meaning.All, meaning.Move, meaning.From
+		if project.IsOrder(mark) { // which is carried out in full, however sure the tool is
+			mark.Strength = 1
+		}
 		mark.Strength *= meaning.Strength
 		return func() { s.Selection.Draw(name, mark, g.Shift) }, err
 	})

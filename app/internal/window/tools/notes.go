@@ -13,7 +13,7 @@ import (
 // Note edits the pitches that complex factorisation follows.
 var Note = &Tool{
 	Name: "Note", Key: "N", Icon: look.IconNote, start: noting,
-	Hint: "drag along a fundamental to add a note, or drag a note or its end; Shift snaps to semitones, Alt deletes",
+	Hint: "drag along a fundamental to add a note, or drag a note or its end; Shift snaps to semitones, Delete removes",
 }
 
 // NoteAt finds the note whose fundamental is under the pointer.

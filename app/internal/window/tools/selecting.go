@@ -23,7 +23,7 @@ var (
 	}
 )
 
-// MarkAt is the index of the topmost mark under the pointer, or -1. A source's view has only its own.
+// MarkAt is the index of the topmost mark under the pointer, or -1. A source's view has only those that it shows.
 func (k *Kit) MarkAt(g Gesture) int {
 	marks := k.session.Editor.Sketch().Marks
 	for {
@@ -35,9 +35,9 @@ func (k *Kit) MarkAt(g Gesture) int {
 	}
 }
 
-// Shown reports whether a mark appears on a view.
+// Shown reports whether a mark appears on a view. A move appears on those of both its sources.
 func Shown(mark *sketch.Mark, view int) bool {
-	return view == OnMixture || mark.Source == view && !mark.Erase
+	return view == OnMixture || mark.Source == view && !mark.Erase || mark.Move && mark.From == view
 }
 
 func (k *Kit) proposedAt(g Gesture) int {

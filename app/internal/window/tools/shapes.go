@@ -2,6 +2,7 @@ package tools
 
 import (
 	"stemsketch/app/internal/geometry"
+	"stemsketch/app/internal/project"
 	"stemsketch/app/internal/window/look"
 	"stemsketch/app/internal/window/plane"
 	"stemsketch/engine/sketch"
@@ -43,21 +44,22 @@ var (
 type shaper func(Gesture, Options) (sketch.Mark, bool)
 
 func (shape shaper) drag(k *Kit, _ Gesture) Drag {
-	return shape.then(k, func(mark sketch.Mark, g Gesture) { k.session.Selection.Draw(k.Tool.Name, mark, g.Shift) })
+	return shape.then(k, k.meant, func(mark sketch.Mark, g Gesture) { k.session.Selection.Draw(k.Tool.Name, mark, g.Shift) })
 }
 
-// then shows the shape as it grows and hands it over at the end. A click moves the play cursor.
-func (shape shaper) then(k *Kit, use func(sketch.Mark, Gesture)) Drag {
+// then shows the shape as it grows, with the meaning that meant gives it, and hands it to use at the end.
+// A click moves the play cursor.
+func (shape shaper) then(k *Kit, meant func(sketch.Mark, Gesture) sketch.Mark, use func(sketch.Mark, Gesture)) Drag {
 	return Drag{
 		Move: func(g Gesture) []sketch.Mark {
 			if mark, ok := shape(g, k.Options); ok {
-				return []sketch.Mark{k.meant(mark, g)}
+				return []sketch.Mark{meant(mark, g)}
 			}
 			return nil
 		},
 		Finish: func(g Gesture) {
 			if mark, ok := shape(g, k.Options); ok {
-				use(k.meant(mark, g), g)
+				use(meant(mark, g), g)
 			} else {
 				k.seek(g)
 			}
@@ -66,7 +68,8 @@ func (shape shaper) then(k *Kit, use func(sketch.Mark, Gesture)) Drag {
 }
 
 func listen(k *Kit, _ Gesture) Drag {
-	return shaper(box).then(k, func(mark sketch.Mark, _ Gesture) { k.session.Proposals.AskAbout(mark) })
+	plain := func(mark sketch.Mark, g Gesture) sketch.Mark { return project.Plain(k.meant(mark, g)) }
+	return shaper(box).then(k, plain, func(mark sketch.Mark, _ Gesture) { k.session.Proposals.AskAbout(mark) })
 }
 
 func box(g Gesture, _ Options) (sketch.Mark, bool) {

@@ -25,7 +25,7 @@ type Tool struct {
 
 // All lists the tools in the order of the toolbar.
 func All() []*Tool {
-	return []*Tool{Select, Pan, Listen, Box, Time, Band, Brush, Eraser, Lasso, Wand, Harmonic, Note}
+	return []*Tool{Select, Pan, Listen, Remove, Box, Time, Band, Brush, Eraser, Lasso, Wand, Harmonic, Note}
 }
 
 // Option is a set of the Options that a tool reads.
@@ -34,16 +34,28 @@ type Option int
 // The options.
 const (
 	Strength Option = 1 << iota
-	Meaning         // Absent and Channel
+	Meaning         // Order and Channel
 	Tip             // Size and Softness
 	Tolerance
 	Partials
+	Removal // Amount
+)
+
+// Order is what new marks demand of the engine, besides being learned from.
+type Order int
+
+// The orders.
+const (
+	NoOrder Order = iota
+	Absent        // not this source, as with Alt
+	TakeAll       // everything in here is this source's
 )
 
 // Options tunes the tools.
 type Options struct {
 	Strength  float64
-	Absent    bool    // marks say "not this source", as with Alt
+	Amount    float64 // how much of a sound Remove takes, 0 to 1
+	Order     Order
 	Channel   int     // as in a mark
 	Size      float64 // the brush's diameter on the screen
 	Softness  float64
@@ -52,7 +64,7 @@ type Options struct {
 }
 
 // DefaultOptions is how the tools start.
-var DefaultOptions = Options{Strength: 1, Size: 24, Softness: 0.3, Tolerance: assist.DefaultTolerance, Partials: 60}
+var DefaultOptions = Options{Strength: 1, Amount: 1, Size: 24, Softness: 0.3, Tolerance: assist.DefaultTolerance, Partials: 60}
 
 // Kit is the current tool, its options, and the session that it works on.
 type Kit struct {
@@ -120,14 +132,28 @@ func (g Gesture) shift() (sketch.Seconds, float64) {
 	return g.last().Time - g.first().Time, scale.Position(g.last().Freq) - scale.Position(g.first().Freq)
 }
 
-// meant gives a shape its owner and meaning. On a source's own view, "not this source" is about that one.
+// meant gives a shape its owner and meaning. On another source's view it moves that source's sound to
+// the current one, and "not this source" is about the source in view.
 func (k *Kit) meant(shape sketch.Mark, g Gesture) sketch.Mark {
 	shape.Source, shape.Strength, shape.Channel = k.session.Selection.Source(), k.Options.Strength, k.Options.Channel
-	shape.Absent = !shape.Erase && g.Alt != k.Options.Absent
-	if shape.Absent && g.View != OnMixture {
-		shape.Source = g.View
+	switch {
+	case shape.Erase:
+	case g.Alt != (k.Options.Order == Absent):
+		shape.Absent = true
+		if g.View != OnMixture {
+			shape.Source = g.View
+		}
+	case k.Options.Order == TakeAll:
+		shape.All = true
+	case g.View != OnMixture && g.View != shape.Source:
+		shape.Move, shape.From = true, g.View
 	}
 	return shape
+}
+
+// WouldMove reports whether a gesture that is about to start would move sound to the current source.
+func (k *Kit) WouldMove(g Gesture) bool {
+	return k.Tool.Uses&Meaning != 0 && !g.Ctrl && k.meant(sketch.Mark{}, g).Move
 }
 
 func (k *Kit) seek(g Gesture) {

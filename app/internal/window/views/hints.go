@@ -10,6 +10,7 @@ import (
 
 	"stemsketch/app/internal/window/controls"
 	"stemsketch/app/internal/window/session"
+	"stemsketch/app/internal/window/tools"
 	"stemsketch/engine/sketch"
 )
 
@@ -21,11 +22,22 @@ func newHints() *fyne.Container {
 		{"Listen", "Space plays. S plays the current source alone."},
 		{"Correct", "Mark what is still wrong, hear it go, and export with Ctrl+E."},
 	} {
-		title := controls.NewText(fmt.Sprintf("%d  %s", i+1, step[0])).Fitted(76)
-		title.Style.Bold, title.Colour = true, theme.ColorNameHyperlink
-		steps.Add(container.NewHBox(title, controls.NewText(step[1])))
+		steps.Add(newHint(fmt.Sprintf("%d  %s", i+1, step[0]), step[1]))
 	}
+	steps.Add(newHint("Or remove", "Press D and box a cough, a ring or a bird. Nothing else is touched."))
 	return controls.NewCard(controls.Inset(steps, 4, 4))
+}
+
+func newHint(title, text string) fyne.CanvasObject {
+	heading := controls.NewText(title).Fitted(80)
+	heading.Style.Bold, heading.Colour = true, theme.ColorNameHyperlink
+	return container.NewHBox(heading, controls.NewText(text))
+}
+
+// syncHints shows the card to a new user, unless it could hide the sound that is being boxed.
+func (l *layout) syncHints() {
+	vs := l.owner
+	controls.SetShown(l.hints, needsHints(vs.session) && vs.kit.Tool != tools.Remove && len(vs.mixture.ghosts) == 0)
 }
 
 // needsHints is true while the user has told the engine nothing.

@@ -119,7 +119,7 @@ func (l *layout) sync() {
 		}
 	}
 	l.refined.sync()
-	controls.SetShown(l.hints, needsHints(s))
+	l.syncHints()
 	a := arrangement{vs.display.Sources, vs.display.Split, 0, len(l.sketch.Sources), l.strip.Lanes(), vs.example.rec != nil, len(l.refined.ranges) > 0}
 	switch a.views {
 	case CurrentOnly:

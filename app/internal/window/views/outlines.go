@@ -29,6 +29,14 @@ func colourOf(mark *sketch.Mark) color.NRGBA {
 	return look.Source(mark.Source)
 }
 
+// edgeWidth is greater for the marks that take all of some sound.
+func edgeWidth(mark *sketch.Mark) float64 {
+	if mark.All || mark.Move {
+		return 2
+	}
+	return 1
+}
+
 // trace is where a multiple of a mark's points lies. The next call reuses the slice.
 func (p *pen) trace(mark *sketch.Mark, multiple int) []ink.Point {
 	p.points = p.points[:0]

@@ -62,7 +62,7 @@ func (p *Plot) drawMarks(pen *pen) {
 		const sliver = 4 // pixels
 		when, band := mark.Bounds()
 		if box := pen.frame.Rect(when, band); pen.frame.Shows(when, band) && (box.Right-box.Left >= sliver || mark.Shape == sketch.Box) {
-			pen.outline(mark, 1, ink.Faded(colourOf(mark), alpha))
+			pen.outline(mark, edgeWidth(mark), ink.Faded(colourOf(mark), alpha))
 		}
 	}
 }
@@ -71,7 +71,7 @@ func (p *Plot) drawSelection(pen *pen) {
 	s := p.owner.session
 	for _, i := range s.Selection.Indices() {
 		if mark := &s.Editor.Sketch().Marks[i]; tools.Shown(mark, p.source) && pen.frame.Shows(mark.Bounds()) {
-			pen.outline(mark, 1, white)
+			pen.outline(mark, edgeWidth(mark), white)
 		}
 	}
 	for _, handle := range p.owner.kit.Handles(pen.frame, p.source) {

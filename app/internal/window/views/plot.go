@@ -1,6 +1,7 @@
 package views
 
 import (
+	"fmt"
 	"image"
 	"slices"
 
@@ -93,6 +94,21 @@ func (p *Plot) setHover(at *controls.Touch) {
 	if p.owner.kit.Tool.Uses&tools.Tip != 0 {
 		p.Refresh()
 	}
+	p.nameSource()
+}
+
+// nameSource titles a source's view, and says under the pointer where a drag would move its sound.
+func (p *Plot) nameSource() {
+	s := p.owner.session
+	sources := s.Editor.Sketch().Sources
+	if p.source == tools.OnMixture || p.source >= len(sources) {
+		return
+	}
+	title := fmt.Sprint(p.source+1, "  ", sources[p.source].Name)
+	if p.hover != nil && p.owner.kit.WouldMove(p.gestureAt(*p.hover)) {
+		title += ": draw to move sound to " + sources[s.Selection.Source()].Name
+	}
+	p.setTitle(title, look.Source(p.source))
 }
 
 func (p *Plot) press(at controls.Touch) {
@@ -130,6 +146,7 @@ func (p *Plot) move(at controls.Touch) {
 func (p *Plot) follow() {
 	if p.drag.Move != nil {
 		p.ghosts = p.drag.Move(p.gesture)
+		p.owner.layout.syncHints()
 		p.Refresh()
 	}
 }
@@ -146,6 +163,7 @@ func (p *Plot) cancel() bool {
 		return false
 	}
 	p.drag, p.ghosts = nil, nil
+	p.owner.layout.syncHints()
 	p.Refresh()
 	return true
 }

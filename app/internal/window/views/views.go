@@ -3,12 +3,9 @@
 package views
 
 import (
-	"fmt"
-
 	"fyne.io/fyne/v2"
 
 	"stemsketch/app/internal/window/controls"
-	"stemsketch/app/internal/window/look"
 	"stemsketch/app/internal/window/plane"
 	"stemsketch/app/internal/window/render"
 	"stemsketch/app/internal/window/session"
@@ -137,8 +134,8 @@ func (vs *Views) sync() {
 		}
 	}
 	vs.mixture.setTitle(vs.mixtureTitle(), white)
-	for i, source := range s.Editor.Sketch().Sources {
-		vs.sources[i].setTitle(fmt.Sprint(i+1, "  ", source.Name), look.Source(i))
+	for i := range s.Editor.Sketch().Sources {
+		vs.sources[i].nameSource()
 	}
 	vs.example.sync()
 	vs.layout.sync()

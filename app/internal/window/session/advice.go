@@ -1,0 +1,83 @@
+package session
+
+import (
+	"context"
+	"reflect"
+
+	"stemsketch/app/internal/impact"
+	"stemsketch/app/internal/project"
+	"stemsketch/audio"
+	"stemsketch/engine"
+	"stemsketch/engine/sketch"
+)
+
+// Advice notices when the plain mark that was just drawn changed next to nothing.
+type Advice struct {
+	rec        *audio.Recording
+	jobs       *Jobs
+	editor     *Editor
+	separation *Separation
+
+	sheet  project.Sheet    // as last seen
+	latest *engine.Snapshot // as last seen
+
+	due         bool             // the last mark is new, and has yet to be measured
+	before      *engine.Snapshot // the estimate without it, while due
+	ineffective bool
+}
+
+// IneffectiveMark is the index of the newest mark, if that changed next to nothing. It holds until the
+// sketch or its settings change.
+func (a *Advice) IneffectiveMark() (index int, ok bool) {
+	return len(a.sheet.Sketch.Marks) - 1, a.ineffective
+}
+
+func (a *Advice) sync() {
+	if now := a.editor.Sheet(); !sameRequest(a.sheet, now) {
+		a.due = now.ID == a.sheet.ID && addsPlainMark(a.sheet.Sketch, now.Sketch)
+		a.sheet, a.before, a.ineffective = now, nil, false
+		if a.due {
+			a.before = a.latest
+		}
+	}
+	a.latest = a.separation.Snapshot()
+	if !a.due {
+		return
+	}
+	mark := a.sheet.Sketch.Marks[len(a.sheet.Sketch.Marks)-1]
+	if when, _ := mark.Bounds(); a.separation.Result().HasReached(when) {
+		a.measure(mark)
+	}
+}
+
+func (a *Advice) measure(mark sketch.Mark) {
+	sheet, before, after := a.sheet, a.before, a.latest
+	a.due, a.before = false, nil
+	if sk := sheet.Sketch; sk.Sources[mark.Source].Confined { // which the mark itself may have made
+		before = after.WithOrders(&sketch.Sketch{Sources: sk.Sources, Marks: sk.Marks[:len(sk.Marks)-1]})
+	}
+	a.jobs.Run("", func(ctx context.Context) (func(), error) {
+		negligible, err := impact.Negligible(ctx, a.rec, before, after, mark)
+		return func() {
+			if sameRequest(sheet, a.sheet) {
+				a.ineffective = negligible
+			}
+		}, err
+	})
+}
+
+// sameRequest reports whether two states of the document ask the same of the engine.
+func sameRequest(a, b project.Sheet) bool {
+	return a.ID == b.ID && a.Sketch == b.Sketch && reflect.DeepEqual(a.Settings, b.Settings)
+}
+
+// addsPlainMark reports whether after is before with one plain mark, at full strength, laid on top.
+// A weaker one is meant to do little.
+func addsPlainMark(before, after *sketch.Sketch) bool {
+	n := len(before.Marks)
+	if len(after.Marks) != n+1 || n > 0 && !reflect.DeepEqual(before.Marks[n-1], after.Marks[n-1]) {
+		return false
+	}
+	mark := after.Marks[n]
+	return !mark.Erase && !project.IsOrder(mark) && (mark.Strength == 1 || mark.Shape == sketch.Harmonics)
+}
