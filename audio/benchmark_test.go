@@ -18,11 +18,13 @@ func BenchmarkLongFile(b *testing.B) {
 					x := buffer.New(2, size)
 					for b.Loop() {
 						rec, err := Open(path)
-						for i := 0; i < windows && err == nil; i++ {
-							err = rec.Read(x, i*rec.Len()/windows)
-						}
 						if err != nil {
 							b.Fatal(err)
+						}
+						for i := range windows {
+							if err := rec.Read(x, i*rec.Len()/windows); err != nil {
+								b.Fatal(err)
+							}
 						}
 						_ = rec.Close()
 					}

@@ -41,7 +41,7 @@ func (s *stretch) put(position int64, block [][]float32) {
 // An indexer reads as little of a file as tells its stream's length, and notes any damage it meets.
 type indexer func(ctx context.Context, src source, damage *firstFault) (*stream, error)
 
-// openCompressed takes charge of closing src.
+// openCompressed makes a recording of a compressed file, and takes charge of closing src.
 func openCompressed(ctx context.Context, src source, index indexer) (*Recording, error) {
 	store := &compressedStore{Closer: src}
 	s, err := index(ctx, src, &store.damage)
@@ -114,11 +114,14 @@ func (c *compressedStore) read(dst [][]float32, start int) error {
 	wanted := &stretch{samples: dst, start: int64(start), end: int64(end)}
 	for n := start / pieceLength; n*pieceLength < end; {
 		missing := 0
-		for missing < longestRun && (n+missing)*pieceLength < end && !c.recall(n+missing, wanted) {
+		for missing < longestRun && (n+missing)*pieceLength < end {
+			if c.readCached(n+missing, wanted) {
+				break
+			}
 			missing++
 		}
 		if missing > 0 {
-			if err := c.fetch(n, missing, wanted); err != nil {
+			if err := c.decodeAndCache(n, missing, wanted); err != nil {
 				return err
 			}
 		}
@@ -127,7 +130,8 @@ func (c *compressedStore) read(dst [][]float32, start int) error {
 	return nil
 }
 
-func (c *compressedStore) recall(number int, wanted *stretch) bool {
+// readCached copies a piece from the cache into wanted, and reports whether the cache had it.
+func (c *compressedStore) readCached(number int, wanted *stretch) bool {
 	slot := &c.cache[number%len(c.cache)]
 	slot.Lock()
 	defer slot.Unlock()
@@ -138,7 +142,8 @@ func (c *compressedStore) recall(number int, wanted *stretch) bool {
 	return found
 }
 
-func (c *compressedStore) fetch(first, count int, wanted *stretch) error {
+// decodeAndCache decodes count pieces from the first on, into wanted and into the cache.
+func (c *compressedStore) decodeAndCache(first, count int, wanted *stretch) error {
 	start := first * pieceLength
 	run := buffer.New(c.stream.channels, count*pieceLength)
 	if err := c.decodeInto(buffer.Slice(run, 0, min(count*pieceLength, int(c.stream.length)-start)), start); err != nil {
@@ -164,7 +169,7 @@ func (c *compressedStore) faults(rate int) []string {
 	return slices.Concat(c.damage.warnings("the file is damaged, first at %s; what cannot be read is silence", rate), c.unusable.faults(rate))
 }
 
-// changesFormat leaves to ffmpeg a file that was joined from unlike ones.
+// changesFormat returns the error that hands to ffmpeg a file made of streams of different formats.
 func changesFormat(kind string) error {
 	return foreignFormat(fmt.Sprintf("this %s file changes its rate or channels part of the way through", kind))
 }

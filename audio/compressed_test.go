@@ -149,7 +149,7 @@ func TestOggPacketsMaySpanPages(t *testing.T) {
 		{sequence: 2, continued: true, lacing: []byte{0, 255}, body: long},
 		{sequence: 4, continued: true, lacing: []byte{2, 1}, body: []byte{1, 2, 3}}, // the first packet's middle is lost
 	} {
-		packets, _ := joiner.take(page)
+		packets, _ := joiner.addPage(page)
 		for _, packet := range packets {
 			got = append(got, len(packet))
 		}
@@ -196,7 +196,7 @@ func TestOpeningCanBeCancelled(t *testing.T) {
 }
 
 func TestAVorbisCodebookThatClaimsGigabytesIsRefused(t *testing.T) {
-	if _, ok := mendSetup(append([]byte("\x05vorbis\x00BCV\xFF\xFF\xFF\xFF\xFF\x01"), make([]byte, 100)...)); ok {
+	if _, ok := repairSetup(append([]byte("\x05vorbis\x00BCV\xFF\xFF\xFF\xFF\xFF\x01"), make([]byte, 100)...)); ok {
 		t.Error("the header was let through")
 	}
 }

@@ -8,36 +8,36 @@ import (
 	"sync"
 )
 
-// A cursor moves through a compressed file, always able to see a frame ahead.
+// A cursor is a buffered reader of a compressed file, which always holds a whole frame from its offset on.
 type cursor struct {
-	ctx    context.Context
-	src    source
-	reach  int
-	offset int64
-	data   []byte // from offset on
-	buffer *[]byte
-	err    error // the file then seems to end
+	ctx       context.Context
+	src       source
+	lookahead int // bytes
+	offset    int64
+	data      []byte // from offset on
+	buffer    *[]byte
+	err       error // the file then seems to end
 }
 
 var cursorBuffers = sync.Pool{New: func() any { return new([]byte) }}
 
-// newCursor sees reach bytes ahead. Release it to reuse its memory.
-func newCursor(ctx context.Context, src source, offset int64, reach int) *cursor {
-	c := &cursor{ctx: ctx, src: src, reach: reach, offset: offset, buffer: cursorBuffers.Get().(*[]byte)}
-	if len(*c.buffer) < 4*reach {
-		*c.buffer = make([]byte, 4*reach)
+// newCursor returns a cursor at an offset. Release it to reuse its memory.
+func newCursor(ctx context.Context, src source, offset int64, lookahead int) *cursor {
+	c := &cursor{ctx: ctx, src: src, lookahead: lookahead, offset: offset, buffer: cursorBuffers.Get().(*[]byte)}
+	if len(*c.buffer) < 4*lookahead {
+		*c.buffer = make([]byte, 4*lookahead)
 	}
 	return c
 }
 
 func (c *cursor) release() { cursorBuffers.Put(c.buffer) }
 
-// ahead returns the next reach bytes, or all that are left.
+// ahead returns the next lookahead bytes, or all that are left.
 func (c *cursor) ahead() []byte {
-	if left := max(c.src.Size()-c.offset, 0); int64(len(c.data)) < min(int64(c.reach), left) {
-		size := 4 * c.reach
+	if left := max(c.src.Size()-c.offset, 0); int64(len(c.data)) < min(int64(c.lookahead), left) {
+		size := 4 * c.lookahead
 		if c.data == nil { // after a jump, which may be one of many
-			size = c.reach
+			size = c.lookahead
 		}
 		c.data = (*c.buffer)[:min(int64(size), left)]
 		if _, err := c.src.ReadAt(c.data, c.offset); errors.Is(err, io.EOF) {
@@ -51,7 +51,7 @@ func (c *cursor) ahead() []byte {
 	if c.err != nil {
 		return nil
 	}
-	return c.data[:min(len(c.data), c.reach)]
+	return c.data[:min(len(c.data), c.lookahead)]
 }
 
 func (c *cursor) advance(n int) { c.offset, c.data = c.offset+int64(n), c.data[min(n, len(c.data)):] }
@@ -59,7 +59,7 @@ func (c *cursor) advance(n int) { c.offset, c.data = c.offset+int64(n), c.data[m
 func (c *cursor) jump(offset int64) { c.offset, c.data = offset, nil }
 
 // seek advances by one byte or more, to the next that is sync or to the end of
-// what is in sight, and returns how far that was.
+// the lookahead, and returns how far that was.
 func (c *cursor) seek(sync byte) int {
 	data := c.ahead()
 	n := len(data)

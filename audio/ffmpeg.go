@@ -29,10 +29,10 @@ func decodeWithFFmpeg(ctx context.Context, path string, format foreignFormat) (*
 	cmd := exec.CommandContext(ctx, program, "-nostdin", "-v", "error", "-protocol_whitelist", "file", "-i", input,
 		"-map", "0:a:0", "-t", strconv.Itoa(maxHours*3600+1), "-c:a", "pcm_f32le", "-f", "wav", "pipe:1")
 	var complaints firstBytes
-	output := rememberingWriter{File: decoded}
+	output := errorKeepingWriter{File: decoded}
 	cmd.Stdout, cmd.Stderr = &output, &complaints
 	err = cmd.Run()
-	complaint := firstComplaint(string(complaints), input)
+	complaint := firstErrorLine(string(complaints), input)
 	if err != nil {
 		_ = decoded.Close()
 		if err := errors.Join(ctx.Err(), output.err); err != nil {
@@ -52,7 +52,7 @@ func decodeWithFFmpeg(ctx context.Context, path string, format foreignFormat) (*
 
 var logPrefix = regexp.MustCompile(`^\[[^\]]* @ [^\]]*\] `)
 
-func firstComplaint(log, input string) string {
+func firstErrorLine(log, input string) string {
 	line, _, _ := strings.Cut(strings.ReplaceAll(log, input+": ", ""), "\n")
 	return strings.TrimSpace(logPrefix.ReplaceAllString(line, ""))
 }
@@ -65,13 +65,13 @@ func (f *firstBytes) Write(p []byte) (int, error) {
 	return len(p), nil
 }
 
-// A rememberingWriter keeps its error, which exec drops when the child then fails.
-type rememberingWriter struct {
+// A errorKeepingWriter keeps its error, which exec drops when the child then fails.
+type errorKeepingWriter struct {
 	*scratch.File
 	err error
 }
 
-func (w *rememberingWriter) Write(p []byte) (n int, err error) {
+func (w *errorKeepingWriter) Write(p []byte) (n int, err error) {
 	n, w.err = w.File.Write(p)
 	return n, w.err
 }

@@ -28,7 +28,7 @@ func (f *flacFile) reader(ctx context.Context) *flacReader {
 	return &flacReader{cursor: newCursor(ctx, f.src, f.first, decoder.MaxFrameSize()), Decoder: decoder}
 }
 
-func (f *flacFile) done(r *flacReader) {
+func (f *flacFile) release(r *flacReader) {
 	r.release()
 	f.decoders.Put(r.Decoder)
 }
@@ -56,7 +56,7 @@ func indexFLAC(ctx context.Context, src source, _ *firstFault) (*stream, error) 
 	f := &flacFile{src: src, first: afterFLACMetadata(src)}
 	f.decoders.New = func() any { return flac.NewDecoder(info) }
 	r := f.reader(ctx)
-	defer f.done(r)
+	defer f.release(r)
 	if err := checkLimits(r.Rate, r.Channels, r.Length); err != nil {
 		return nil, err
 	}
@@ -81,7 +81,7 @@ func indexFLAC(ctx context.Context, src source, _ *firstFault) (*stream, error) 
 
 // end is the number of the sample after the last whole frame.
 func (f *flacFile) end(r *flacReader) (end int64) {
-	for back, from := int64(r.reach), f.src.Size(); end == 0 && from > f.first; back *= 4 {
+	for back, from := int64(r.lookahead), f.src.Size(); end == 0 && from > f.first; back *= 4 {
 		from = max(f.src.Size()-back, f.first)
 		r.jump(from)
 		for frame, ok := r.next(f.src.Size()); ok; frame, ok = r.next(f.src.Size()) {
@@ -93,7 +93,7 @@ func (f *flacFile) end(r *flacReader) (end int64) {
 
 func (f *flacFile) decode(s *stretch) error {
 	r := f.reader(context.Background())
-	defer f.done(r)
+	defer f.release(r)
 	r.jump(f.before(r, f.origin+s.start))
 	for reached := s.start; reached < s.end; {
 		frame, ok := r.next(f.src.Size())
@@ -117,7 +117,7 @@ func (f *flacFile) decode(s *stretch) error {
 func (f *flacFile) before(r *flacReader, sample int64) int64 {
 	low, high := f.first, f.src.Size()
 	lowSample, highSample := f.origin, f.origin+r.Length
-	margin := int64(r.reach / 16)
+	margin := int64(r.lookahead / 16)
 	for step := 0; high-low > 4*margin && lowSample < sample; step++ {
 		guess := (low + high) / 2
 		if step%3 < 2 && highSample > sample {

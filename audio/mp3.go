@@ -92,13 +92,13 @@ func (r *mp3Reader) next() mp3Frame {
 
 // An mp3File knows where some of its frames are.
 type mp3File struct {
-	src   source
-	rate  int
-	marks []mp3Mark
+	src        source
+	rate       int
+	seekPoints []mp3SeekPoint
 }
 
-// An mp3Mark has a full reservoir's worth of payload between it and the next.
-type mp3Mark struct{ offset, position int64 }
+// An mp3SeekPoint has a full reservoir's worth of payload between it and the next.
+type mp3SeekPoint struct{ offset, position int64 }
 
 func indexMP3(ctx context.Context, src source, damage *firstFault) (*stream, error) {
 	r := newMP3Reader(ctx, src, 0)
@@ -125,7 +125,7 @@ func indexMP3(ctx context.Context, src source, damage *firstFault) (*stream, err
 			damage.note(frame.position - frame.lost)
 		}
 		if payload >= mp3.MaxReservoir {
-			f.marks, payload = append(f.marks, mp3Mark{frame.offset, frame.position}), 0
+			f.seekPoints, payload = append(f.seekPoints, mp3SeekPoint{frame.offset, frame.position}), 0
 		}
 		payload, s.length = payload+frame.Payload(), r.position
 	}
@@ -140,15 +140,15 @@ func indexMP3(ctx context.Context, src source, damage *firstFault) (*stream, err
 
 func (f *mp3File) decode(s *stretch) error {
 	const filterMemory = 1152 // samples that pass before the filter banks have forgotten their start
-	after := sort.Search(len(f.marks), func(i int) bool { return f.marks[i].position > s.start-filterMemory })
-	mark := f.marks[max(after-2, 0)]
+	after := sort.Search(len(f.seekPoints), func(i int) bool { return f.seekPoints[i].position > s.start-filterMemory })
+	mark := f.seekPoints[max(after-2, 0)]
 	r := newMP3Reader(context.Background(), f.src, mark.offset)
 	defer r.release()
 	r.inStep, r.position = true, mark.position
 
 	decoder := mp3.NewDecoder(f.rate)
 	// A piece of a longer stream begins with frames whose data is not there.
-	sure := f.marks[min(1, len(f.marks)-1)].position
+	sure := f.seekPoints[min(1, len(f.seekPoints)-1)].position
 	for frame := r.next(); frame.data != nil && frame.position < s.end && frame.Channels == len(s.samples); frame = r.next() {
 		if frame.lost > 0 {
 			decoder.Resync()

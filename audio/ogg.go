@@ -88,8 +88,8 @@ type oggPackets struct {
 // maxOggPacket is far above any packet of sound. Longer ones hold cover art, and are cut.
 const maxOggPacket = 1 << 20
 
-// take returns the packets that end on a page, and whether pages are missing before it.
-func (o *oggPackets) take(page oggPage) (packets [][]byte, gap bool) {
+// addPage returns the packets that end on a page, and whether pages are missing before it.
+func (o *oggPackets) addPage(page oggPage) (packets [][]byte, gap bool) {
 	gap, o.next = page.sequence != o.next, page.sequence+1
 	if gap || !page.continued {
 		o.partial = nil

@@ -27,7 +27,7 @@ type vorbisLink struct {
 	serial       uint32
 	offset       int64 // of the page that ends the headers
 	from, to     int64
-	marks        []vorbisMark
+	seekPoints   []vorbisSeekPoint
 
 	// These serve only while the index is built.
 	packets        oggPackets
@@ -38,8 +38,8 @@ type vorbisLink struct {
 	gap, ended     bool
 }
 
-// A vorbisMark is a page on which packets of sound end, with the centre of the last.
-type vorbisMark struct{ offset, centre int64 }
+// A vorbisSeekPoint is a page on which packets of sound end, with the centre of the last.
+type vorbisSeekPoint struct{ offset, centre int64 }
 
 func indexVorbis(ctx context.Context, src source, damage *firstFault) (*stream, error) {
 	in := newCursor(ctx, src, 0, maxOggPageSize)
@@ -47,7 +47,7 @@ func indexVorbis(ctx context.Context, src source, damage *firstFault) (*stream, 
 	f := &vorbisFile{src: src}
 	var link *vorbisLink
 	for page, ok := nextOggPage(in); ok && (link != nil || page.first); page, ok = nextOggPage(in) {
-		if page.first && vorbis.IsHeader(page.body) && (link == nil || link.marks != nil) {
+		if page.first && vorbis.IsHeader(page.body) && (link == nil || link.seekPoints != nil) {
 			link = f.startLink(page.serial)
 		}
 		if link != nil && page.serial == link.serial && !link.ended {
@@ -67,7 +67,7 @@ func indexVorbis(ctx context.Context, src source, damage *firstFault) (*stream, 
 	if !link.ended {
 		s.warnings = []string{cutShort(s.length, 0, s.rate)}
 	}
-	f.links = slices.DeleteFunc(f.links, func(l *vorbisLink) bool { return l.marks == nil })
+	f.links = slices.DeleteFunc(f.links, func(l *vorbisLink) bool { return l.seekPoints == nil })
 	if slices.ContainsFunc(f.links, func(l *vorbisLink) bool { return l.rate != s.rate || l.channels != s.channels }) {
 		return nil, changesFormat("Ogg")
 	}
@@ -85,7 +85,7 @@ func (f *vorbisFile) startLink(serial uint32) *vorbisLink {
 }
 
 func (l *vorbisLink) index(page oggPage, damage *firstFault) error {
-	packets, gap := l.packets.take(page)
+	packets, gap := l.packets.addPage(page)
 	l.ended = page.last
 	if gap && l.vorbisCodec != nil {
 		l.gap, l.block = true, 0
@@ -106,7 +106,7 @@ func (l *vorbisLink) index(page oggPage, damage *firstFault) error {
 		}
 	}
 	if sounded {
-		l.mark(page)
+		l.addSeekPoint(page)
 	}
 	return nil
 }
@@ -122,9 +122,9 @@ func (l *vorbisLink) readHeader(packet []byte) (err error) {
 	return err
 }
 
-// mark trusts a page's position only to trim the encoder's lead from the first page and its
+// addSeekPoint trusts a page's position only to trim the encoder's lead from the first page and its
 // padding from the last, and to measure a gap: remuxed files have rounded ones in between.
-func (l *vorbisLink) mark(page oggPage) {
+func (l *vorbisLink) addSeekPoint(page oggPage) {
 	const longestGap = 600 // seconds
 	claimed := min(page.position, 1<<60) + l.shift
 	switch {
@@ -132,12 +132,12 @@ func (l *vorbisLink) mark(page oggPage) {
 		claimed = l.centre
 	case l.gap && claimed-l.centre < longestGap*int64(l.rate):
 		l.centre = max(l.centre, claimed)
-	case l.marks == nil && claimed < l.centre && !page.last:
+	case l.seekPoints == nil && claimed < l.centre && !page.last:
 		l.centre = claimed
-	case l.gap || l.marks == nil && claimed > l.centre: // joined part of the way through a broadcast
+	case l.gap || l.seekPoints == nil && claimed > l.centre: // joined part of the way through a broadcast
 		l.shift -= claimed - l.centre
 	}
-	l.marks, l.gap = append(l.marks, vorbisMark{page.offset, l.centre}), false
+	l.seekPoints, l.gap = append(l.seekPoints, vorbisSeekPoint{page.offset, l.centre}), false
 	if page.last {
 		l.to = max(min(claimed, l.centre), l.to)
 	} else {
@@ -160,8 +160,8 @@ func (f *vorbisFile) decode(s *stretch) error {
 
 func (l *vorbisLink) decode(src source, s *stretch) error {
 	// The packet before the first that is wanted may end a page earlier, and begin on the one before.
-	next := max(sort.Search(len(l.marks), func(i int) bool { return l.marks[i].centre > s.start })-2, 0)
-	offset := l.marks[next].offset
+	next := max(sort.Search(len(l.seekPoints), func(i int) bool { return l.seekPoints[i].centre > s.start })-2, 0)
+	offset := l.seekPoints[next].offset
 	if next == 0 {
 		offset = l.offset
 	}
@@ -170,19 +170,19 @@ func (l *vorbisLink) decode(src source, s *stretch) error {
 	decoder := l.decoder()
 	defer l.decoders.Put(decoder)
 	var joiner oggPackets
-	for page, ok := nextOggPage(in); ok && next < len(l.marks); page, ok = nextOggPage(in) {
+	for page, ok := nextOggPage(in); ok && next < len(l.seekPoints); page, ok = nextOggPage(in) {
 		if page.serial != l.serial {
 			continue
 		}
-		packets, gap := joiner.take(page)
+		packets, gap := joiner.addPage(page)
 		if gap {
 			decoder.Clear()
 		}
-		if page.offset < l.marks[next].offset {
+		if page.offset < l.seekPoints[next].offset {
 			continue
 		}
-		l.play(decoder, packets, l.marks[next].centre, s)
-		if l.marks[next].centre >= s.end {
+		l.decodePackets(decoder, packets, l.seekPoints[next].centre, s)
+		if l.seekPoints[next].centre >= s.end {
 			break
 		}
 		next++
@@ -190,8 +190,8 @@ func (l *vorbisLink) decode(src source, s *stretch) error {
 	return in.err
 }
 
-// play decodes those of a page's packets that bear on the stretch. The last is centred on centre.
-func (l *vorbisLink) play(decoder *vorbisDecoder, packets [][]byte, centre int64, s *stretch) {
+// decodePackets decodes those of a page's packets that bear on the stretch. The last is centred on centre.
+func (l *vorbisLink) decodePackets(decoder *vorbisDecoder, packets [][]byte, centre int64, s *stretch) {
 	packets = slices.DeleteFunc(packets, func(packet []byte) bool { return l.blockSize(packet) == 0 })
 	step := func(i int) int64 { return int64(l.blockSize(packets[i-1])+l.blockSize(packets[i])) / 4 }
 	for i := 1; i < len(packets); i++ {

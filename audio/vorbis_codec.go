@@ -33,7 +33,7 @@ func newVorbisCodec(identification, setup []byte) (c *vorbisCodec, err error) {
 		}
 	}()
 	var probe vorbis.Decoder
-	setup, ok := mendSetup(setup)
+	setup, ok := repairSetup(setup)
 	if !ok || probe.ReadHeader(identification) != nil {
 		return nil, errDamagedVorbis
 	}

@@ -9,11 +9,11 @@ import (
 // whatever the header claims. Real files have a few hundred thousand.
 const maxCodebookCells = 1 << 22
 
-// mendSetup returns a copy of a Vorbis setup header that the library reads right. It expects a
+// repairSetup returns a copy of a Vorbis setup header that the library reads right. It expects a
 // class even in a floor with no partitions, which is how libvorbis codes the bass of 5.1 sound, so
 // such a floor is given one that nothing uses. The field sizes are those of the Vorbis I
 // specification, sections 3.2.1, 6.2.1 and 7.2.2.
-func mendSetup(setup []byte) (mended []byte, ok bool) {
+func repairSetup(setup []byte) (mended []byte, ok bool) {
 	c := &bitCopier{from: setup}
 	c.skip(8 * len("\x05vorbis"))
 	cells := 0

@@ -72,13 +72,16 @@ func (d *Decoder) Decode(data []byte) (Frame, error) {
 	if !ok {
 		return Frame{}, ErrDamaged
 	}
-	for c := 0; ok && c < d.Channels; c++ {
+	for c := range d.Channels {
 		depth := d.depth
 		if h.assignment >= leftSide && (c == 0) == (h.assignment == sideRight) {
 			depth++
 		}
 		d.integers[c] = slices.Grow(d.integers[c][:0], h.length)[:h.length]
 		ok = readSubframe(d.integers[c], r, depth)
+		if !ok {
+			break
+		}
 	}
 	size := (r.Pos+7)/8 + 2
 	if size > len(data) {

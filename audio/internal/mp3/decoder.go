@@ -40,7 +40,10 @@ func (d *Decoder) Decode(h Header, frame []byte) (samples [][]float32, intact bo
 	for n := range h.Length() / lines {
 		var spectra [2][lines]float32
 		pair := &side.granules[n]
-		for c := 0; intact && c < h.Channels; c++ {
+		for c := range h.Channels {
+			if !intact {
+				break
+			}
 			g := &pair[c]
 			end := r.Pos + g.bits
 			if h.lowRate {

@@ -1,4 +1,4 @@
-// Package boxes finds the rectangles of a time-frequency plane that hold the most worth.
+// Package boxes finds the rectangles of a time-frequency plane with the largest sums of a score, its worth.
 package boxes
 
 import (
@@ -52,7 +52,7 @@ func NewField(worth kernel.Matrix, cellFrames int, zones []int) *Field {
 	return f
 }
 
-// Cells is the field's length.
+// Cells returns the number of cells along time.
 func (f *Field) Cells() int { return len(f.taken) }
 
 // Spans lists every run of cells within some lengths, as first and last plus one.
@@ -83,7 +83,7 @@ func (f *Field) Boxes(cells, tallest int) iter.Seq[Box] {
 	}
 }
 
-// Worth is that of a box made of whole cells.
+// Worth returns the sum over a box, which must be made of whole cells.
 func (f *Field) Worth(b Box) (worth float64) {
 	from, to := f.before[b.From/f.cellFrames], f.before[(b.To+f.cellFrames-1)/f.cellFrames]
 	for z, _ := slices.BinarySearch(f.zones, b.Low); f.zones[z] < b.High; z++ {
@@ -92,8 +92,8 @@ func (f *Field) Worth(b Box) (worth float64) {
 	return worth
 }
 
-// Best is the box of most worth that covers one of the spans and no taken cell, and is at most so
-// many zones tall. Its worth is 0 if no box has any.
+// Best returns the box with the largest sum, and that sum. The box covers one of the spans and no taken
+// cell, and is at most so many zones tall. worth is 0 if no such box has a positive sum.
 func (f *Field) Best(spans iter.Seq2[int, int], tallest int) (best Box, worth float64) {
 	strip := make([]float64, len(f.zones)-1)
 	for from, to := range spans {
@@ -109,8 +109,11 @@ func (f *Field) Best(spans iter.Seq2[int, int], tallest int) (best Box, worth fl
 		}
 		for low := range strip {
 			sum := 0.0
-			for z := low; z < min(low+tallest, len(strip)) && sum >= 0; z++ {
+			for z := low; z < min(low+tallest, len(strip)); z++ {
 				sum += strip[z]
+				if sum < 0 { // a box that starts above this zone is better
+					break
+				}
 				if sum > worth {
 					best, worth = Box{from * f.cellFrames, min(to*f.cellFrames, f.frames), f.zones[low], f.zones[z+1]}, sum
 				}

@@ -160,11 +160,13 @@ func TestScoringStopsWhenItsContextIsDone(t *testing.T) {
 func BenchmarkScoreThirtySecondsOfStereo(b *testing.B) {
 	stereo := func(seed uint64) *audio.Recording { return sound(noise(seed, 30*44100), noise(seed+10, 30*44100)) }
 	reference, err := NewReference(b.Context(), []*audio.Recording{stereo(1), stereo(2)})
-	estimates := []*audio.Recording{stereo(3), stereo(4)}
-	for err == nil && b.Loop() {
-		_, err = reference.Score(b.Context(), estimates)
-	}
 	if err != nil {
 		b.Fatal(err)
+	}
+	estimates := []*audio.Recording{stereo(3), stereo(4)}
+	for b.Loop() {
+		if _, err := reference.Score(b.Context(), estimates); err != nil {
+			b.Fatal(err)
+		}
 	}
 }

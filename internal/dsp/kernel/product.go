@@ -103,12 +103,14 @@ func (s *set) dotsAtEdges(c, a, b Matrix, wholeRows, wholeCols int) {
 	var rows, cols int
 	for r := 0; r < c.Rows; r += rows {
 		aRow, first := 4*a.Stride, wholeCols
-		if rows = s.dotRows; r >= wholeRows {
+		rows = s.dotRows
+		if r >= wholeRows {
 			rows, aRow, first = 1, 0, 0
 		}
 		for j := first; j < c.Cols; j += cols {
 			bRow := 4 * b.Stride
-			if cols = 4; j >= wholeCols {
+			cols = 4
+			if j >= wholeCols {
 				cols, bRow = 1, 0
 			}
 			clear(out[:])

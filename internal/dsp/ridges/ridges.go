@@ -49,7 +49,10 @@ func Trace(ctx context.Context, magnitudes kernel.Matrix, guide []float64, lowes
 		kernel.Affine(r.Data, r.Data, float32(float64(r.Rows*r.Cols)/sum), 0)
 	}
 	typical, best := slices.Sorted(slices.Values(guide))[len(guide)/2], 0.0
-	for traced := 1; traced <= highestTraced && ctx.Err() == nil; traced++ {
+	for traced := 1; traced <= highestTraced; traced++ {
+		if ctx.Err() != nil {
+			break
+		}
 		if traced > 1 && typical/float64(traced) < lowest {
 			break
 		}
@@ -61,7 +64,7 @@ func Trace(ctx context.Context, magnitudes kernel.Matrix, guide []float64, lowes
 	if pitch == nil {
 		return nil, 0
 	}
-	return pitch, r.standingOut(pitch)
+	return pitch, r.countPartials(pitch)
 }
 
 func interpolate(row []float32, bin float64) float64 {
@@ -152,8 +155,8 @@ func (r ridges) evidence(pitch []float64, traced int) float64 {
 	return sum / math.Sqrt(norm)
 }
 
-// standingOut counts the partials up to where most no longer rise above their surroundings.
-func (r ridges) standingOut(pitch []float64) int {
+// countPartials returns the number of partials, up to where most no longer rise above their surroundings.
+func (r ridges) countPartials(pitch []float64) int {
 	count, total, best := 1, 0.0, 0.0
 	for k := 1; k <= maxPartials; k++ {
 		level := 1e-9

@@ -67,8 +67,10 @@ func Measure(ctx context.Context, rec *audio.Recording) (*Histogram, error) {
 		s.addPoints(b, float32(b.First+patchFrames/2)*float32(hop)/float32(rec.Rate()))
 		b.Release()
 	}
-	for step, peak := 0, slices.Max(h.Energy[:]); step < Steps && peak > 0; step++ {
-		h.Energy[step] /= peak
+	if peak := slices.Max(h.Energy[:]); peak > 0 {
+		for step := range h.Energy {
+			h.Energy[step] /= peak
+		}
 	}
 	if impurity(s.total, h.channels) < dualMonoWidth {
 		h.Notice, h.points = "Every channel holds the same sound (dual mono), so there is no position to use.", nil

@@ -14,7 +14,7 @@ const (
 	candidates    = 192
 	climbs        = 8
 	modeWidth     = 0.012
-	surroundings  = 4    // times modeWidth: a mode counts for as much as it stands out from them
+	surroundings  = 4    // times modeWidth: the width of the density that is subtracted to give a mode's prominence
 	leastGap      = 0.05 // between modes
 	pureEnough    = 3e-4 // the impurity at which a point counts half
 )
@@ -38,8 +38,11 @@ func (h *Histogram) Votes(inside func(seconds, hertz float64) float32) []float64
 	votes := make([]float64, len(h.modes))
 	for _, p := range h.points {
 		weight := float64(inside(float64(p.seconds), float64(p.hertz)) * p.magnitude)
-		for m := 0; m < len(votes) && weight > 0; m++ {
-			votes[m] += weight * p.trust() / (1 + h.modes[m].Apart(p.direction)/(leastGap*leastGap))
+		if weight <= 0 {
+			continue
+		}
+		for m := range votes {
+			votes[m] += weight * p.purity() / (1 + h.modes[m].Apart(p.direction)/(leastGap*leastGap))
 		}
 	}
 	return votes
@@ -69,8 +72,8 @@ func (h *Histogram) Stray(directions []Direction) float64 {
 	return stray / max(total, 1e-300)
 }
 
-// trust is small for a point that mixes sources, whose direction is that of none of them.
-func (p point) trust() float64 { return 1 / (1 + float64(p.impurity)/pureEnough) }
+// purity is from 0 to 1. It is small for a point that mixes sources, whose direction is that of none of them.
+func (p point) purity() float64 { return 1 / (1 + float64(p.impurity)/pureEnough) }
 
 // findModes climbs the density of the points' directions by mean shift.
 func findModes(points []point, channels int) []Direction {
@@ -128,7 +131,7 @@ func sampleDirections(points []point, channels int) kernel.Matrix {
 	var total float64
 	entries := make([]entry, len(points))
 	for i, p := range points {
-		entries[i] = entry{p.direction, p.direction.Pan(), math.Sqrt(float64(p.magnitude)) * p.trust()}
+		entries[i] = entry{p.direction, p.direction.Pan(), math.Sqrt(float64(p.magnitude)) * p.purity()}
 		total += entries[i].weight
 	}
 	if !(total > 0) {
@@ -137,7 +140,8 @@ func sampleDirections(points []point, channels int) kernel.Matrix {
 	slices.SortFunc(entries, func(a, b entry) int { return cmp.Compare(a.pan, b.pan) })
 	sample, passed, next := kernel.NewMatrix(channels, sampledPoints), 0.0, 0
 	for _, e := range entries {
-		for passed += e.weight; next < sampledPoints && (float64(next)+0.5)/sampledPoints*total < passed; next++ {
+		passed += e.weight
+		for ; next < sampledPoints && (float64(next)+0.5)/sampledPoints*total < passed; next++ {
 			for c, x := range e.direction {
 				sample.Row(c)[next] = x
 			}

@@ -49,7 +49,10 @@ func (d Direction) Normalise() {
 	for _, x := range d {
 		power += float64(x) * float64(x)
 	}
-	for c := 0; c < len(d) && power > 0; c++ {
+	if power == 0 {
+		return
+	}
+	for c := range d {
 		d[c] = float32(float64(d[c]) / math.Sqrt(power))
 	}
 }

@@ -20,9 +20,9 @@ func newTrack(channels int, seconds float64) track {
 // add places a sound at a time in seconds; pan runs from -1 (left) to 1.
 func (t track) add(sound []float32, at, gain, pan float64) {
 	right, left := math.Sincos((pan + 1) * math.Pi / 4)
-	start := samplesIn(at)
+	start, panGains := samplesIn(at), [2]float64{left, right}
 	for c, channel := range t {
-		g := float32(gain * []float64{left, right}[c])
+		g := float32(gain * panGains[c])
 		for i, v := range sound[:min(len(sound), len(channel)-start)] {
 			channel[start+i] += g * v
 		}

@@ -43,14 +43,14 @@ type singer struct {
 // controlStep is the samples between updates of pitch, vowel and level.
 const controlStep = 64
 
-// A throat is the singer's state, which lags behind what the score asks.
-type throat struct {
+// A voiceState is the singer's state, which lags behind what the score asks.
+type voiceState struct {
 	note, aim, level float64
 	vowel            vowel
 }
 
-// follow moves the throat one control step on, and returns its pitch in Hz.
-func (s singer) follow(th *throat, line []syllable, t float64) float64 {
+// follow moves the voice one control step on, and returns its pitch in Hz.
+func (s singer) follow(th *voiceState, line []syllable, t float64) float64 {
 	toward := func(x *float64, target, seconds float64) { *x += (target - *x) * controlStep / rate / seconds }
 	now := line[0]
 	for _, next := range line {
@@ -79,7 +79,7 @@ func (s singer) follow(th *throat, line []syllable, t float64) float64 {
 func (s singer) perform(random *rand.Rand, line []syllable, seconds float64) []float32 {
 	const harmonics, top = 96, 10000
 	sound := hiss(random, seconds, 3200, 3000)
-	th := throat{vowel: line[0].vowel}
+	th := voiceState{vowel: line[0].vowel}
 	var gains, slopes [harmonics]float64
 	phase := 0.0
 	for start := 0; start < len(sound); start += controlStep {

@@ -91,7 +91,7 @@ func parseTrack(c *cursor) (t track, ok bool) {
 		switch {
 		case status == 0xFF:
 			kind := c.byte()
-			t.takeMeta(kind, c.bytes(c.number()))
+			t.applyMeta(kind, c.bytes(c.number()))
 			if kind == endOfTrack {
 				return t, true
 			}
@@ -110,7 +110,7 @@ func parseTrack(c *cursor) (t track, ok bool) {
 	return t, !c.overrun
 }
 
-func (t *track) takeMeta(kind byte, body []byte) {
+func (t *track) applyMeta(kind byte, body []byte) {
 	switch {
 	case kind == trackName && t.name == "":
 		t.name = strings.TrimSpace(string(textfile.Decode(bytes.ReplaceAll(body, []byte{0}, nil))))

@@ -105,9 +105,9 @@ func (s *Score) Named(name string) int {
 
 // parts plays a track's events, channel by channel.
 func (t track) parts(index int, seconds func(tick int) float64) (parts []Part) {
-	var channels [16]keyboard
+	var channels [16]channelState
 	for _, e := range t.events {
-		channels[e.status&0xF].take(e, seconds(e.tick))
+		channels[e.status&0xF].apply(e, seconds(e.tick))
 	}
 	var numbers []int
 	for c := range channels {
@@ -127,15 +127,15 @@ func (t track) parts(index int, seconds func(tick int) float64) (parts []Part) {
 	return parts
 }
 
-// keyboard is the state of one channel.
-type keyboard struct {
+// channelState is the notes, held keys and pedal of one MIDI channel.
+type channelState struct {
 	Part
 	sounding map[byte]int  // by key: an index of Notes
 	lifted   map[byte]bool // keys that only the pedal holds
 	pedal    bool
 }
 
-func (k *keyboard) take(e event, at float64) {
+func (k *channelState) apply(e event, at float64) {
 	const sustainPedal, allNotesOff, bendRange = 64, 123, 2
 	if k.sounding == nil {
 		k.sounding, k.lifted = map[byte]int{}, map[byte]bool{}
@@ -169,12 +169,12 @@ func (k *keyboard) take(e event, at float64) {
 }
 
 // follows reports whether a note starts just as a recent one on the same key ends.
-func (k *keyboard) follows(i int) bool {
+func (k *channelState) follows(i int) bool {
 	const recent = 128
 	return slices.ContainsFunc(k.Notes[max(i-recent, 0):i], func(n Note) bool { return n.Key == k.Notes[i].Key && n.To == k.Notes[i].From })
 }
 
-func (k *keyboard) release(key byte, at float64) {
+func (k *channelState) release(key byte, at float64) {
 	if i, ok := k.sounding[key]; ok {
 		k.Notes[i].To = at
 	}
@@ -182,7 +182,7 @@ func (k *keyboard) release(key byte, at float64) {
 	delete(k.lifted, key)
 }
 
-func (k *keyboard) releaseAll(at float64) {
+func (k *channelState) releaseAll(at float64) {
 	for key := range k.sounding {
 		k.release(key, at)
 	}

@@ -54,7 +54,7 @@ func Decode(data []byte) []byte {
 			data = decoded
 		}
 	} else if !utf8.Valid(data) {
-		data = mendStrays(data)
+		data = decodeStrayBytes(data)
 	}
 	data = bytes.TrimPrefix(data, []byte("\uFEFF"))
 	if bytes.IndexByte(data, '\r') < 0 {
@@ -96,8 +96,8 @@ func mostlyUTF8(data []byte) bool {
 	return balance > 0
 }
 
-// mendStrays reads the bytes that are not UTF-8 as Windows-1252, as after an edit in an old program.
-func mendStrays(data []byte) (text []byte) {
+// decodeStrayBytes reads the bytes that are not UTF-8 as Windows-1252, as after an edit in an old program.
+func decodeStrayBytes(data []byte) (text []byte) {
 	for len(data) > 0 {
 		r, size := utf8.DecodeRune(data)
 		if size == 1 {

@@ -29,7 +29,16 @@ func Formats() []Format { return []Format{Float32, PCM24, PCM16} }
 
 // width returns the bytes of a sample, or 0 for an unknown format.
 func (f Format) width() int {
-	return map[Format]int{"": 4, Float32: 4, PCM24: 3, PCM16: 2}[f]
+	switch f {
+	case "", Float32:
+		return 4
+	case PCM24:
+		return 3
+	case PCM16:
+		return 2
+	default:
+		return 0
+	}
 }
 
 // Validate says whether f is one of the formats.

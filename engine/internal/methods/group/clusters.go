@@ -9,21 +9,21 @@ import (
 	"stemsketch/internal/dsp/kernel"
 )
 
-// outline is a spectrogram blurred until it shows timbre and not notes.
-type outline struct {
+// envelope is the spectral envelope of a spectrogram, smoothed in time too, so that it shows timbre and not notes.
+type envelope struct {
 	bands    kernel.Matrix // bands × bins: the weights that average a band
 	power    kernel.Matrix // frames × bands, above zero
 	clusters []cluster     // of several sizes, since a solo may be long or short
 }
 
-// newOutline averages over half octaves, and over blur to either side in time.
-func newOutline(rng *rand.Rand, v kernel.Matrix, grid sketch.Grid, blur sketch.Seconds, sources int) outline {
+// newEnvelope averages over half octaves, and over blur to either side in time.
+func newEnvelope(rng *rand.Rand, v kernel.Matrix, grid sketch.Grid, blur sketch.Seconds, sources int) envelope {
 	const floor = 0.01 // of the mean power: the shape of what is quieter says little
 	edges := []int{0}
 	for hz := 60.0; edges[len(edges)-1] < v.Cols; hz *= math.Sqrt2 {
 		edges = append(edges, min(max(int(hz/float64(grid.Freq(1))), edges[len(edges)-1]+1), v.Cols))
 	}
-	o := outline{bands: kernel.NewMatrix(len(edges)-1, v.Cols), power: kernel.NewMatrix(v.Rows, len(edges)-1)}
+	o := envelope{bands: kernel.NewMatrix(len(edges)-1, v.Cols), power: kernel.NewMatrix(v.Rows, len(edges)-1)}
 	for b := range o.bands.Rows {
 		kernel.Fill(o.bands.Row(b)[edges[b]:edges[b+1]], 1/float32(edges[b+1]-edges[b]))
 	}
@@ -49,7 +49,7 @@ type cluster struct {
 	mean   []float32 // by band
 }
 
-func (o outline) clusterOf(frames []int) cluster {
+func (o envelope) clusterOf(frames []int) cluster {
 	c := cluster{frames, make([]float32, o.power.Cols)}
 	for _, n := range frames {
 		kernel.AddScaled(c.mean, o.power.Row(n), 1/float32(len(frames)))
@@ -58,7 +58,7 @@ func (o outline) clusterOf(frames []int) cluster {
 }
 
 // kMeans sorts the frames into at most k clusters by their log power, leaving out near silence.
-func (o outline) kMeans(rng *rand.Rand, k int) []cluster {
+func (o envelope) kMeans(rng *rand.Rand, k int) []cluster {
 	logs := kernel.NewMatrix(o.power.Rows, o.power.Cols)
 	var sounding []int
 	mean := kernel.Sum(o.power.Data) / float64(o.power.Rows)

@@ -16,7 +16,7 @@ import (
 // to give everything to one source.
 var candidates = []float64{0.001, 0.003, 0.009}
 
-// blurs are the parts of a solo's length over which each restart's outline is averaged.
+// blurs are the parts of a solo's length over which each restart's envelope is averaged.
 var blurs = []float64{0.5, 0.3, 0.7}
 
 // trialIterations is how long every candidate is fitted before one is kept.
@@ -42,11 +42,11 @@ type trial struct {
 }
 
 type model struct {
-	in       *method.Input
-	problem  nmf.Problem
-	outlines []outline // by restart
-	solver   nmf.Solver
-	slopes   kernel.Matrix
+	in        *method.Input
+	problem   nmf.Problem
+	envelopes []envelope // by restart
+	solver    nmf.Solver
+	slopes    kernel.Matrix
 
 	labels      *sketch.Raster
 	trials      []trial // the first is shown until one is chosen
@@ -68,7 +68,7 @@ func newModel(ctx context.Context, in *method.Input) (method.Model, error) {
 			return nil, err
 		}
 		blur := sketch.Seconds(in.Values.Number("solo") * blurs[i%len(blurs)])
-		m.outlines = append(m.outlines, newOutline(in.Random(1+i), v, in.Grid, blur, in.Sources))
+		m.envelopes = append(m.envelopes, newEnvelope(in.Random(1+i), v, in.Grid, blur, in.Sources))
 	}
 	return m, nil
 }
@@ -81,7 +81,7 @@ func (m *model) SetSketch(ctx context.Context, _ *sketch.Sketch, labels *sketch.
 	if err != nil {
 		return err
 	}
-	starts, err := startAll(ctx, rng, m.problem.V, m.outlines, labels, in.Sources, in.Components)
+	starts, err := startAll(ctx, rng, m.problem.V, m.envelopes, labels, in.Sources, in.Components)
 	if err != nil {
 		return err
 	}

@@ -13,8 +13,8 @@ import (
 // From a random start, Alg. 2 seldom finds the sources. So each group starts from a solo: frames in
 // which one source seems to play alone.
 
-// explain fits each row of power as a mixture of the solos' means. If ctx ends, the fit is unfinished.
-func explain(ctx context.Context, solver *nmf.Solver, power kernel.Matrix, solos []cluster) (*nmf.Problem, nmf.Factors) {
+// fitSolos fits each row of power as a mixture of the solos' means. If ctx ends, the fit is unfinished.
+func fitSolos(ctx context.Context, solver *nmf.Solver, power kernel.Matrix, solos []cluster) (*nmf.Problem, nmf.Factors) {
 	f := nmf.Factors{W: kernel.NewMatrix(len(solos), power.Cols), H: kernel.NewMatrix(power.Rows, len(solos)), Sources: len(solos)}
 	for g, solo := range solos {
 		copy(f.W.Row(g), solo.mean)
@@ -31,7 +31,7 @@ func explain(ctx context.Context, solver *nmf.Solver, power kernel.Matrix, solos
 
 // findSolos fills the empty places of solos with those clusters whose mixtures best explain the
 // recording. A cluster in which two sources play cannot explain either alone, and so loses.
-func (o outline) findSolos(ctx context.Context, solos []cluster) {
+func (o envelope) findSolos(ctx context.Context, solos []cluster) {
 	var sounding []int
 	for _, c := range o.clusters {
 		sounding = append(sounding, c.frames...)
@@ -52,7 +52,7 @@ func (o outline) findSolos(ctx context.Context, solos []cluster) {
 			for _, c := range o.clusters {
 				trial := slices.Clone(solos)
 				trial[g] = c
-				if cost := solver.Cost(explain(ctx, &solver, sample, trial)); cost < least {
+				if cost := solver.Cost(fitSolos(ctx, &solver, sample, trial)); cost < least {
 					least, solos[g] = cost, c
 				}
 			}
@@ -61,7 +61,7 @@ func (o outline) findSolos(ctx context.Context, solos []cluster) {
 }
 
 // claims gives each marked frame's labels by source and band, and is empty for the other frames.
-func (o outline) claims(labels *sketch.Raster, sources int) []kernel.Matrix {
+func (o envelope) claims(labels *sketch.Raster, sources int) []kernel.Matrix {
 	claims := make([]kernel.Matrix, o.power.Rows)
 	var last *float32
 	for n := range claims {
@@ -80,7 +80,7 @@ func (o outline) claims(labels *sketch.Raster, sources int) []kernel.Matrix {
 }
 
 // markedSolos gives each source the frames that are marked as almost wholly its own, if there are enough.
-func (o outline) markedSolos(claims []kernel.Matrix, sources int) []cluster {
+func (o envelope) markedSolos(claims []kernel.Matrix, sources int) []cluster {
 	const share, enough = 0.8, 4
 	solos := make([]cluster, sources)
 	for g := range solos {

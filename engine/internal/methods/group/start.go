@@ -9,20 +9,20 @@ import (
 	"stemsketch/internal/dsp/kernel"
 )
 
-// startAll starts a fit from each outline's solos. The first fit's groups go to the sources whose
+// startAll starts a fit from each envelope's solos. The first fit's groups go to the sources whose
 // marks they agree with, and the others follow the first, so that their masks can be averaged.
-func startAll(ctx context.Context, rng *rand.Rand, v kernel.Matrix, outlines []outline, labels *sketch.Raster, sources, perSource int) (fits nmf.Fits, err error) {
-	solver, claims := &nmf.Solver{Threads: 1}, outlines[0].claims(labels, sources)
+func startAll(ctx context.Context, rng *rand.Rand, v kernel.Matrix, envelopes []envelope, labels *sketch.Raster, sources, perSource int) (fits nmf.Fits, err error) {
+	solver, claims := &nmf.Solver{Threads: 1}, envelopes[0].claims(labels, sources)
 	wanted := func(frame int) kernel.Matrix { return claims[frame] }
-	for i, o := range outlines {
+	for i, o := range envelopes {
 		found := o.markedSolos(claims, sources)
 		o.findSolos(ctx, found)
-		_, coarse := explain(ctx, solver, o.power, found)
+		_, coarse := fitSolos(ctx, solver, o.power, found)
 		var solos []cluster
 		for _, group := range match(wanted, coarse) {
 			solos = append(solos, found[group])
 		}
-		_, coarse = explain(ctx, solver, o.power, solos)
+		_, coarse = fitSolos(ctx, solver, o.power, solos)
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
@@ -66,7 +66,7 @@ func match(wanted func(frame int) kernel.Matrix, coarse nmf.Factors) []int {
 
 // start makes factors for v. A spectrum is half its solo's mean and half a frame drawn from it.
 func start(rng *rand.Rand, v kernel.Matrix, solos []cluster, activity kernel.Matrix, perSource int) nmf.Factors {
-	const revival = 1e-3 // lets a source into frames where the outline missed it
+	const revival = 1e-3 // lets a source into frames where the envelope missed it
 	k := len(solos) * perSource
 	f := nmf.Factors{W: kernel.NewMatrix(k, v.Cols), H: kernel.NewMatrix(v.Rows, k), Sources: len(solos)}
 	mean := make([]float32, v.Cols)

@@ -34,7 +34,7 @@ func adapt(ctx context.Context, examples []kernel.Matrix, v kernel.Matrix, beta 
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		loosen(example, float64(in.Grid.Time(1)))
+		blur(example, float64(in.Grid.Time(1)))
 		kernel.Affine(example.Data, example.Data, 1/float32(len(examples)), 0)
 	}
 	if err := matchTimbre(ctx, examples, mixture); err != nil {
@@ -57,9 +57,9 @@ func adapt(ctx context.Context, examples []kernel.Matrix, v kernel.Matrix, beta 
 	return nil
 }
 
-// loosen spreads magnitudes over nearby frequencies and later frames. Higher bins take more and wider
+// blur spreads magnitudes over nearby frequencies and later frames. Higher bins take more and wider
 // passes of [¼ ½ ¼], so that bin f ends with a deviation near pitchTolerance·f.
-func loosen(v kernel.Matrix, hopSeconds float64) {
+func blur(v kernel.Matrix, hopSeconds float64) {
 	spare, kept := make([]float32, v.Cols), float32(math.Exp(-hopSeconds/ringSeconds))
 	for n := range v.Rows {
 		row := v.Row(n)

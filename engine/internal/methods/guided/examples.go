@@ -25,18 +25,18 @@ const (
 	scoreRate      = 16_000
 )
 
-// stamp tells one version of a file from another, such as a take that was recorded again.
-type stamp struct {
+// fileVersion tells one version of a file from another, such as a take that was recorded again.
+type fileVersion struct {
 	path     string
 	size     int64
 	modified time.Time
 }
 
-func stampOf(path string) stamp {
+func versionOf(path string) fileVersion {
 	if info, err := os.Stat(path); err == nil {
-		return stamp{path, info.Size(), info.ModTime()}
+		return fileVersion{path, info.Size(), info.ModTime()}
 	}
-	return stamp{path: path}
+	return fileVersion{path: path}
 }
 
 // aligned is an example file and where it lies in the mixture. It holds a score or else sound.
@@ -51,7 +51,7 @@ type aligner struct {
 	in      *method.Input
 	mode    string // the setting align
 	mixture *align.Features
-	files   map[stamp]*aligned
+	files   map[fileVersion]*aligned
 }
 
 // example gives a source's example as the mixture would have it, and what was done to it.
@@ -87,14 +87,14 @@ func (a *aligner) example(ctx context.Context, s *sketch.Sketch, g int) (sound [
 // forgetUnused drops the files that a sketch no longer names.
 func (a *aligner) forgetUnused(s *sketch.Sketch) {
 	for key := range a.files {
-		if !slices.ContainsFunc(s.Sources, func(source sketch.Source) bool { return stampOf(source.Example) == key }) {
+		if !slices.ContainsFunc(s.Sources, func(source sketch.Source) bool { return versionOf(source.Example) == key }) {
 			delete(a.files, key)
 		}
 	}
 }
 
 func (a *aligner) file(ctx context.Context, path string) (*aligned, error) {
-	key := stampOf(path)
+	key := versionOf(path)
 	if file := a.files[key]; file != nil {
 		return file, nil
 	}

@@ -73,7 +73,7 @@ func newModel(ctx context.Context, in *method.Input) (m *model, err error) {
 	}
 	m = &model{
 		in: in, beta: divergences[in.Values["divergence"]], solver: nmf.Solver{Threads: in.Threads},
-		aligner:     aligner{in: in, mode: in.Values["align"], files: map[stamp]*aligned{}},
+		aligner:     aligner{in: in, mode: in.Values["align"], files: map[fileVersion]*aligned{}},
 		convergence: method.Convergence{Exactly: cmp.Or(in.Iterations, defaultIterations)},
 	}
 	m.v, err = in.Spectrogram(ctx, m.beta)

@@ -10,9 +10,9 @@ import (
 // numerator and denominator. ratio holds a/ã, and may be overwritten. a and ã count in units of 1/scale.
 type prior func(numerator, denominator, ratio, example []float32, weight, scale float32)
 
-// timingTrust weakens the prior on activations: an example's dynamics are less like the source's than
+// activationPriorWeight weakens the prior on activations: an example's dynamics are less like the source's than
 // its partials are.
-const timingTrust = 0.3
+const activationPriorWeight = 0.3
 
 var priorNames = []string{"kl", "is", "euclidean", "gamma", "dirichlet"}
 
@@ -84,7 +84,7 @@ func (st *start) constrain(p *nmf.Problem, from nmf.Factors, supervised bool, ψ
 			if supervised {
 				hold(g)
 			} else if ψ != nil { // eq. 16
-				ψ.pull(g, h.ColRange(r.from, r.to), from.Frames(first, first+h.Rows).H.ColRange(r.from, r.to), λ*timingTrust*float32(from.W.Cols)/components, components)
+				ψ.pull(g, h.ColRange(r.from, r.to), from.Frames(first, first+h.Rows).H.ColRange(r.from, r.to), λ*activationPriorWeight*float32(from.W.Cols)/components, components)
 			}
 		}
 	}

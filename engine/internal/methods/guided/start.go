@@ -15,7 +15,7 @@ import (
 // hint is all of a source that its starting model depends on.
 type hint struct {
 	name            string // picks a part of a score or an entry of a dictionary
-	example, sample stamp
+	example, sample fileVersion
 	track           int
 	shift           sketch.Seconds
 }
@@ -29,7 +29,7 @@ func hintsOf(s *sketch.Sketch) []hint {
 	hints := make([]hint, len(s.Sources))
 	for g, source := range s.Sources {
 		if source.Example != "" || source.Sample != "" {
-			hints[g] = hint{source.Name, stampOf(source.Example), stampOf(source.Sample), source.ExampleTrack, source.ExampleShift}
+			hints[g] = hint{source.Name, versionOf(source.Example), versionOf(source.Sample), source.ExampleTrack, source.ExampleShift}
 		}
 	}
 	return hints
@@ -38,7 +38,7 @@ func hintsOf(s *sketch.Sketch) []hint {
 // run is the components from, ..., to-1.
 type run struct{ from, to int }
 
-// start is what a sketch's examples and samples teach, before the mixture is fitted.
+// start is the models learned from a sketch's examples and samples, before the mixture is fitted.
 type start struct {
 	hints    []hint
 	fits     nmf.Fits           // by restart; the example models W̃ and H̃ among them
@@ -80,7 +80,7 @@ func (m *model) newStart(ctx context.Context, s *sketch.Sketch) (*start, error) 
 		if spectra[g].Rows > 0 {
 			st.useSpectra(spectra[g], rest)
 		} else if HasHints(s) {
-			st.holdBack(rest)
+			st.attenuate(rest)
 		}
 	}
 	for _, f := range st.fits {
@@ -139,8 +139,8 @@ func (st *start) useSpectra(spectra kernel.Matrix, into run) {
 	st.sampled = append(st.sampled, into)
 }
 
-// holdBack starts free components quietly, so that the taught ones first take all that they can explain.
-func (st *start) holdBack(free run) {
+// attenuate starts free components quietly, so that the learned ones first take all that they can explain.
+func (st *start) attenuate(free run) {
 	const level = 0.03
 	for _, f := range st.fits {
 		for n := range f.H.Rows {

@@ -47,7 +47,7 @@ func tune(ctx context.Context, examples []kernel.Matrix, mixture kernel.Matrix, 
 			return err
 		}
 		before := make([]float32, v.Cols)
-		for n, i := range smoothest(fits, float32(tuningCost*kernel.Sum(v.Data)/float64(v.Rows))) {
+		for n, i := range viterbi(fits, float32(tuningCost*kernel.Sum(v.Data)/float64(v.Rows))) {
 			copy(before, v.Row(n))
 			bend(v.Row(n), before, i-tuningSteps)
 		}
@@ -65,9 +65,9 @@ func bend(dst, spectrum []float32, steps int) {
 	}
 }
 
-// smoothest picks a column in every row for the greatest sum of fits, less cost for each column moved
+// viterbi picks a column in every row for the greatest sum of fits, less cost for each column moved
 // and a tenth of it for each column away from the middle. It overwrites fits.
-func smoothest(fits kernel.Matrix, cost float32) []int {
+func viterbi(fits kernel.Matrix, cost float32) []int {
 	reached := func(n, i int) (best float32, from int) {
 		best = float32(math.Inf(-1))
 		for j, x := range fits.Row(n) {

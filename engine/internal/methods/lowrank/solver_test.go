@@ -121,7 +121,10 @@ func TestProjectionMatchesCoordinateDescent(t *testing.T) {
 		for g, point := range tile.points {
 			labels[g*bins+f], point.Row(0)[f], x[g] = kind[g], v*(rng.Float32()-0.4), max(kind[g], 0)*v
 		}
-		for i := 0; kind[0] == 0 && i < 3000; i++ {
+		if kind[0] != 0 {
+			continue
+		}
+		for i := range 3000 {
 			if g := i % sources; kind[g] == 0 {
 				x[g] = max((tile.points[g].Row(0)[f]+pull*(v-x[(g+1)%sources]-x[(g+2)%sources]))/(1+pull), 0)
 			}

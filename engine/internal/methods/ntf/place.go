@@ -117,7 +117,8 @@ func marksOf(labels *sketch.Raster, source int, grid sketch.Grid) func(seconds, 
 	}
 }
 
-// underMarks is nil for a source with no mark on anything that has a position.
+// underMarks returns the mode that most of a source's marked sound comes from, or nil if no sound under
+// its marks has a position.
 func underMarks(h *stereo.Histogram, labels *sketch.Raster, source int, grid sketch.Grid) stereo.Direction {
 	votes := h.Votes(marksOf(labels, source, grid))
 	if len(votes) == 0 || slices.Max(votes) == 0 {

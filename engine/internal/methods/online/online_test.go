@@ -34,7 +34,10 @@ var duet = sync.OnceValue(func() *audio.Recording {
 		at := float64(i) / testRate
 		x := 1e-5 * rng.NormFloat64()
 		for g, pitch := range pitches {
-			for k := 1.0; k <= 5 && int(at) != 71-g; k++ {
+			if int(at) == 71-g {
+				continue
+			}
+			for k := 1.0; k <= 5; k++ {
 				x += (1.2 + math.Sin(at*float64(2+g))) * math.Sin(2*math.Pi*k*pitch*at) / k
 			}
 		}
@@ -155,10 +158,10 @@ func TestHeldFramesMeetEveryMarkAndStayWithinTheBudget(t *testing.T) {
 }
 
 func TestASavedDictionaryStandsInForMarks(t *testing.T) {
-	teacher, path := testModel(t), filepath.Join(t.TempDir(), "duet.dictionary.json")
-	methodtest.SetSketch(t, teacher, teacher.in, solos())
-	methodtest.Settle(t, teacher)
-	d := teacher.Estimate().(method.DictionaryProvider).Dictionary()
+	learned, path := testModel(t), filepath.Join(t.TempDir(), "duet.dictionary.json")
+	methodtest.SetSketch(t, learned, learned.in, solos())
+	methodtest.Settle(t, learned)
+	d := learned.Estimate().(method.DictionaryProvider).Dictionary()
 	d.Sources[0].Name, d.Sources[1].Name = "second", "first"
 	if err := atomicfile.Write(path, d.Write); err != nil {
 		t.Fatal(err)

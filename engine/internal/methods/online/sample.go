@@ -44,7 +44,7 @@ type reader struct {
 
 func (r reader) whole() span { return span{0, (r.in.Grid.Frames + runFrames - 1) / runFrames} }
 
-// during gives the runs that meet a time, which may be unbounded.
+// during returns the runs that overlap a span of time, which may be unbounded.
 func (r reader) during(t sketch.Span[sketch.Seconds]) span {
 	clip := func(x float64) int { return int(min(max(x, 0), float64(r.whole().to))) }
 	step := r.in.Grid.Time(runFrames)

@@ -134,13 +134,14 @@ func (p pair) deviation() float64 {
 	return math.Sqrt(squares/float64(rows*likeness.Cols)) + 1e-3
 }
 
-// inAll is the score of so many deviations in every frame.
+// inAll returns the score of a path whose every frame has a likeness of so many deviations.
 func (s *search) inAll(deviations float64) float64 {
 	return deviations * float64(s.fine.rows.frames())
 }
 
-// raised is p with the example higher by some pitches. A crowded register has more likeness by chance,
-// and the true one has more by right; both widen the deviation, so half of the widening is undone.
+// raised returns p with the example transposed up by some pitches. The deviation of the likeness grows
+// both at the true transposition and, by chance, in a crowded register. So the new unit is the geometric
+// mean of the deviations before and after.
 func (s *search) raised(p pair, by int) pair {
 	unshifted := p.unit
 	p.up, p.unit = by, 1
