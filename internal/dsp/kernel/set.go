@@ -50,8 +50,5 @@ func choose(name string) *set {
 	return sets[0]
 }
 
-// Name tells which kernels are in use.
-func Name() string { return active.name }
-
 // Vectorised reports whether the kernels in use are vector ones.
 func Vectorised() bool { return active.name != "portable" }

@@ -22,16 +22,6 @@ const (
 // Modes lists the directions that sounds come from, the clearest first. The caller must not change it.
 func (h *Histogram) Modes() []Direction { return h.modes }
 
-// Peaks gives the pans of at most n of the clearest modes, from left to right.
-func (h *Histogram) Peaks(n int) []float64 {
-	var pans []float64
-	for _, d := range h.modes[:min(n, len(h.modes))] {
-		pans = append(pans, d.Pan())
-	}
-	slices.Sort(pans)
-	return pans
-}
-
 // Votes tells, for each of the Modes, how much of a region's sound comes from it. inside gives how far
 // a place lies in the region, from 0 to 1.
 func (h *Histogram) Votes(inside func(seconds, hertz float64) float32) []float64 {

@@ -3,6 +3,7 @@ package stereo
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -60,7 +61,11 @@ func TestPansFollowTheConstantPowerLaw(t *testing.T) {
 
 func TestPeaksAreWhereTheSourcesWerePanned(t *testing.T) {
 	h := measured(t, tunes(Panned(0.2, 2), Panned(-1, 2), Panned(0.45, 2)))
-	peaks := h.Peaks(3)
+	var peaks []float64
+	for _, d := range h.Modes()[:min(3, len(h.Modes()))] {
+		peaks = append(peaks, d.Pan())
+	}
+	slices.Sort(peaks)
 	for i, want := range []float64{-1, 0.2, 0.45} {
 		if len(peaks) != 3 || math.Abs(peaks[i]-want) > 0.01 {
 			t.Fatalf("peaks at %v", peaks)
@@ -88,8 +93,8 @@ func TestMonoHasNoPosition(t *testing.T) {
 		"same":      tunes(Panned(-1, 2), Panned(-1, 2)),
 		"no pos":    tunes(Direction{0, 0}),
 	} {
-		if h := measured(t, rec); !strings.Contains(h.Notice, name) || len(h.Peaks(2)) > 0 {
-			t.Errorf("%s: notice %q, peaks %v", name, h.Notice, h.Peaks(2))
+		if h := measured(t, rec); !strings.Contains(h.Notice, name) || len(h.Modes()) > 0 {
+			t.Errorf("%s: notice %q, modes %v", name, h.Notice, h.Modes())
 		}
 	}
 }
