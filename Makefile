@@ -5,7 +5,7 @@ PREFIX ?= /usr/local
 LINTER := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 FUZZTIME ?= 30s
 
-.PHONY: build nogui run test race test-arm64 fuzz bench lint check-generated model screenshots install deb dist notices clean help
+.PHONY: build nogui run test race race-window test-arm64 fuzz bench lint check-api check-generated model screenshots install deb dist notices clean help
 
 build: ## the program, as ./stemsketch
 	go build -o stemsketch .
@@ -19,8 +19,13 @@ run: build ## open the demo; with no display, separate it to files
 test: ## every test, the real window under Xvfb among them
 	go test -timeout 45m ./...
 
-race: ## the concurrent packages under the race detector
-	go test -race -timeout 60m ./engine ./app/internal/export ./app/internal/player ./app/internal/window
+# The race detector slows the maths tenfold, so these leave out the tests that are only about quality.
+race: ## the engine, sound and files under the race detector
+	go test -race -timeout 20m ./internal/parallel ./audio ./app/internal/export ./app/internal/player ./app/internal/project
+	go test -race -timeout 20m -run 'Threads|Cancel|Paus|Renam|Fail|Panic|Correct|Range' ./engine
+
+race-window: ## the real window under the race detector; its first build takes some minutes
+	go test -race -short -timeout 30m -skip Walkthrough ./internal/graphics/... ./widgets ./app/internal/window/...
 
 test-arm64: ## the NEON kernels, under qemu-user
 	GOARCH=arm64 CGO_ENABLED=0 go test -exec qemu-aarch64 ./internal/dsp/kernel ./internal/dsp/stft
@@ -38,6 +43,9 @@ lint: ## go vet, for other systems too, and golangci-lint
 	CGO_ENABLED=0 GOOS=windows go vet -tags nogui .
 	CGO_ENABLED=0 GOARCH=arm64 go vet ./internal/dsp/kernel
 	go run $(LINTER) run --allow-serial-runners
+
+check-api: ## fail if audio, engine or engine/sketch would break a program written for the last release
+	scripts/api check
 
 check-generated: ## fail if the kernels differ from what their generators write
 	@before=$$(cat internal/dsp/kernel/kernels_* | cksum) && go generate ./internal/dsp/kernel && \
