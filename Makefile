@@ -21,8 +21,8 @@ test: ## every test, the real window under Xvfb among them
 
 # The race detector slows the maths tenfold, so these leave out the tests that are only about quality.
 race: ## the engine, sound and files under the race detector
-	go test -race -timeout 20m ./internal/parallel ./audio ./app/internal/export ./app/internal/player ./app/internal/project
-	go test -race -timeout 20m -run 'Threads|Cancel|Paus|Renam|Fail|Panic|Correct|Range' ./engine
+	go test -race -timeout 20m ./internal/parallel ./app/internal/export ./app/internal/player ./app/internal/project
+	go test -race -timeout 20m -run 'Goroutines|Threads|Cancel|Paus|Renam|Fail|Panic|Correct|Range' ./audio ./engine
 
 race-window: ## the real window under the race detector; its first build takes some minutes
 	go test -race -short -timeout 30m -skip Walkthrough ./internal/graphics/... ./widgets ./app/internal/window/...

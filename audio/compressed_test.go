@@ -8,6 +8,7 @@ import (
 	"os"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 
 	"stemsketch/audio/internal/mp3"
@@ -72,6 +73,29 @@ func TestCompressedFilesMatchFFmpegAndLineUpWithTheOriginal(t *testing.T) {
 			expectSound(t, buffer.Slice(got, 0, common), buffer.Slice(want, 0, common), 100)
 			expectWarning(t, rec, "")
 			expectAnyStretch(t, data, got)
+		})
+	}
+}
+
+func TestManyGoroutinesMayReadOneFileOnDisk(t *testing.T) {
+	for _, options := range []string{"-f wav", asFLAC, asMP3, asVorbis} {
+		t.Run(options, func(t *testing.T) {
+			data := ffmpeg(t, floatWave(22050, music(2, 30_000)), options)
+			whole := samplesOf(t, mustOpen(t, data))
+			fromDisk(t)
+			rec := mustOpen(t, data)
+			var readers sync.WaitGroup
+			for reader := range 4 {
+				readers.Go(func() {
+					got := buffer.New(2, 3000)
+					for start := 700 * reader; start+3000 <= rec.Len(); start += 5000 {
+						if err := rec.Read(got, start); err != nil || !slices.EqualFunc(got, buffer.Slice(whole, start, start+3000), slices.Equal) {
+							t.Errorf("the samples from %d differ (error: %v)", start, err)
+						}
+					}
+				})
+			}
+			readers.Wait()
 		})
 	}
 }

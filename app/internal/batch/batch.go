@@ -85,7 +85,8 @@ func List(folder, out, recipe string) ([]Item, error) {
 		if namesakes[strings.ToLower(name)] > 1 {
 			name = path
 		}
-		if name, err = filepath.Rel(folder, name); err != nil {
+		name, err = filepath.Rel(folder, name)
+		if err != nil {
 			return nil, err
 		}
 		items[i] = Item{path, filepath.Join(out, name), recipe}
@@ -99,7 +100,8 @@ func within(path, folder string) bool {
 	if err != nil {
 		return false
 	}
-	if path, err = filepath.Abs(path); err != nil {
+	path, err = filepath.Abs(path)
+	if err != nil {
 		return false
 	}
 	if resolved, err := filepath.EvalSymlinks(path); err == nil {

@@ -177,7 +177,8 @@ func TestACancelledExportLeavesTheEarlierFiles(t *testing.T) {
 				cancel()
 			}
 		}})
-		if cancel(); !errors.Is(err, context.Canceled) || !maps.Equal(contents(dir), before) {
+		cancel()
+		if !errors.Is(err, context.Canceled) || !maps.Equal(contents(dir), before) {
 			t.Errorf("cancelled at %g: %v; the folder holds %v", at, err, slices.Collect(maps.Keys(contents(dir))))
 		}
 	}

@@ -141,7 +141,8 @@ func TestATakeHoldsWhatTheMicrophoneGave(t *testing.T) {
 	for part := range slices.Chunk(samples[deviceRate/2:], 1050) {
 		levels = append(levels, amplitude(part, deviceRate, 220))
 	}
-	if slices.Sort(levels); levels[len(levels)/2] < 0.24 || levels[len(levels)/2] > 0.26 {
+	slices.Sort(levels)
+	if levels[len(levels)/2] < 0.24 || levels[len(levels)/2] > 0.26 {
 		t.Errorf("the hum has the levels %.2f", levels)
 	}
 }

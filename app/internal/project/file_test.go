@@ -141,7 +141,8 @@ func TestMarksAreFittedToAReplacedRecording(t *testing.T) {
 	again, err := home.Open(t.Context(), path, Answer{AcceptChanged: true})
 	check(t, err)
 	defer again.Close()
-	if do(t, again, AddMarks(band(0, 1, 2))); len(again.Notices()) != 1 || len(again.Sheet().Sketch.Marks) != 3 {
+	do(t, again, AddMarks(band(0, 1, 2)))
+	if len(again.Notices()) != 1 || len(again.Sheet().Sketch.Marks) != 3 {
 		t.Errorf("got %+v", again.Sheet().Sketch)
 	}
 }
@@ -258,7 +259,8 @@ func TestADemoIsSavedWithoutAFile(t *testing.T) {
 	d, err := home.OpenDemo("notes")
 	check(t, err)
 	defer d.Close()
-	if d.Flip(); d.Sheet().Settings.Method != "eucnmf" || d.Modified() {
+	d.Flip()
+	if d.Sheet().Settings.Method != "eucnmf" || d.Modified() {
 		t.Errorf("the demo flips to %+v", d.Sheet())
 	}
 	path := filepath.Join(t.TempDir(), "a"+Extension)

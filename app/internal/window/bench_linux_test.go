@@ -133,7 +133,8 @@ func (u *user) frames(b *testing.B, move func(frame int)) {
 func dropouts(sound []float32) (count int) {
 	zeros := math.MinInt
 	for _, x := range sound {
-		if zeros++; x != 0 {
+		zeros++
+		if x != 0 {
 			zeros = 0
 		} else if zeros == 64 {
 			count++
