@@ -60,7 +60,7 @@ func newEditor(s *session.Session, ask *dialogs.Stack, prefs *preferences) *edit
 		panels.DisplayPage(display, s.Notifier.Changed, c.View))
 	toolbar := panels.NewToolbar(watch, c.Tools, c.Edit, c.Play, c.View)
 	removal := panels.RemovalOptions(watch, &kit.Options.Amount, c.Removal, c.Edit, c.Play, c.Files)
-	options := panels.ToolOptions(watch, kit, c.Tools, removal, panels.ProposalBar(watch, s.Editor, s.Proposals, c.Play))
+	options := panels.ToolOptions(watch, kit, c.Tools, removal, panels.ProposalBar(watch, s.Editor, s.Proposals, c.Edit, c.Play))
 	status := panels.NewStatusBar(watch, s.Status, s.Editor, s.Rec, c.Edit.Insist)
 
 	e.views.OnPoint, e.views.OnCursor, e.views.OnMenu = status.SetReading, toolbar.SetCursor, e.showMenu

@@ -212,6 +212,14 @@ func TestRemoveTakesOutOneSoundAndTouchesNothingElse(t *testing.T) {
 	u.hears("a softer chirp", append(kept, near(chirpPitch, left))...)
 	u.edit(func() { u.press("ctrl+z") })
 
+	u.press("b x")
+	u.edit(func() { u.dragOn(1, "", at(1.45, 2950), at(2.15, 3990)) })
+	u.hears("the chirp put back", append(kept, near(chirpPitch, 0.1))...)
+	u.edit(func() { u.press("ctrl+z x 2") })
+	u.edit(func() { u.dragOn(0, "", at(1.3, 1300), at(2.45, 1700)) })
+	u.hears("the whistle taken too", silent(whistlePitch), near(humPitch, 0.2))
+	u.edit(func() { u.press("ctrl+z 1 d") })
+
 	u.draw("", at(0.33, 2500), at(0.62, 3100))
 	u.click("Find similar")
 	u.edit(func() { u.click("Accept 2") })

@@ -5,6 +5,7 @@ import (
 	"math"
 	"testing"
 
+	"stemsketch/app/internal/window/plane"
 	"stemsketch/app/internal/window/tools"
 	"stemsketch/engine/sketch"
 )
@@ -135,6 +136,17 @@ func TestSimilarEventsAreAcceptedOneByOne(t *testing.T) {
 	u.draw("", at(firstBeep-0.03, 2500), at(firstBeep+beepSeconds+0.03, 3100))
 	u.press("ctrl+f")
 	u.until("two more beeps are offered", func() bool { return u.Proposals.Current() != nil && len(u.Proposals.Current().Chosen()) == 2 })
+	u.look(plane.Times{From: 0, To: 1}, plane.Freqs{From: 120, To: 3600})
+	for _, step := range []struct {
+		key  string
+		beep sketch.Seconds
+	}{{"shift+comma", 2}, {"shift+period", 1}} {
+		u.press(step.key)
+		u.until(fmt.Sprint("beep ", step.beep, " is in view"), func() bool {
+			shown, at := u.Camera.View().Time, beep(step.beep).Time
+			return shown.From < at && at < shown.To
+		})
+	}
 	u.dragOn(tools.OnMixture, "", beep(1))
 	u.edit(func() { u.press("1") })
 	u.expect(0, 1, beep(0), beep(2))

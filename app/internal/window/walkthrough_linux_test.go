@@ -56,12 +56,36 @@ func (u *user) look(time plane.Times, freq plane.Freqs) {
 	u.awaitPicture()
 }
 
+// settledSources is source × channel × samples.
+func (u *user) settledSources() [][][]float32 {
+	u.until("the engine settles", u.Separation.Idle)
+	result := onWindow(u.Separation.Snapshot)
+	sources := buffer.PerSource(len(result.Sketch.Sources), u.Rec.Channels(), u.Rec.Len())
+	check(u, result.Render(sources, 0))
+	return sources
+}
+
+// expectBeepsRemoved checks that the third source has the speech demo's beeps that start at these seconds.
+func (u *user) expectBeepsRemoved(starts ...float64) {
+	u.Helper()
+	const pitch, length = 1900, 0.18
+	sources, rate := u.settledSources(), float64(u.Rec.Rate())
+	for _, start := range starts {
+		beep := func(source int) float64 {
+			return amplitude(sources[source][0][int(start*rate):int((start+length)*rate)], rate, pitch)
+		}
+		if left, taken := beep(0)+beep(1), beep(2); left > taken/4 {
+			u.Errorf("of the beep at %.1f s, %.4f is removed and %.4f left", start, taken, left)
+		}
+	}
+}
+
 func TestWalkthroughRemoveANoiseFromSpeech(t *testing.T) {
 	u := openDemo(t, "Speech with hum and beeps")
 	u.look(plane.Times{From: 0, To: 9}, plane.Freqs{From: 0, To: 8000})
 	u.press("d")
 	u.draw("", at(3.53, 1600), at(3.85, 6400))
-	u.until("the engine settles", u.Separation.Idle)
+	u.expectBeepsRemoved(3.6)
 	u.press("ctrl+f")
 	u.until("other beeps are offered", func() bool { return u.Proposals.Current() != nil && len(u.Proposals.Current().Chosen()) >= 3 })
 	u.picture("speech-similar")
@@ -70,20 +94,10 @@ func TestWalkthroughRemoveANoiseFromSpeech(t *testing.T) {
 	u.edit(func() { u.dragOn(1, "", at(4, 1200), at(4.95, 7000)) })
 	u.press("Escape s")
 	u.picture("speech-done")
-	sources, truth := buffer.PerSource(3, 1, u.Rec.Len()), buffer.New(1, u.Rec.Len())
-	check(t, onWindow(u.Separation.Snapshot).Render(sources, 0))
+	u.expectBeepsRemoved(0.6, 2.1, 3.6, 5.1, 6.6, 8.1)
+	truth := buffer.New(1, u.Rec.Len())
 	check(t, demo.Speech().Sources[0].Read(truth, 0))
-	const beepPitch, beepLength = 1900, 0.18
-	for start := 0.6; start < 8.5; start += 1.5 {
-		beep := func(source int) float64 {
-			rate := float64(u.Rec.Rate())
-			return amplitude(sources[source][0][int(start*rate):int((start+beepLength)*rate)], rate, beepPitch)
-		}
-		if left, taken := beep(0)+beep(1), beep(2); left > taken/4 {
-			t.Errorf("of the beep at %.1f s, %.4f is removed and %.4f left", start, taken, left)
-		}
-	}
-	if sdr := bsseval.SDR(truth, sources[0]); sdr < 15 {
+	if sdr := bsseval.SDR(truth, u.settledSources()[0]); sdr < 15 {
 		t.Errorf("the speech has an SDR of %.1f dB", sdr)
 	}
 }

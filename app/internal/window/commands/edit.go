@@ -43,7 +43,7 @@ func (c Edit) Menu() Action {
 		{Label: "Select nothing", Key: "Escape", Help: "also ends a drag or a question", Do: c.selectNothing},
 		{Label: "New box from numbers", Key: "Ctrl+B", Help: "adds a box, for you to type its times and frequencies", Do: c.newBox},
 		separator,
-	}, c.OnMarks())...)
+	}, c.OnMarks(), []Action{separator, c.PreviousSimilar(), c.NextSimilar()})...)
 }
 
 // OnMarks is what can be done to the selected marks.
@@ -187,6 +187,22 @@ func (c Edit) FindSimilar() Action {
 		Help: "offers the other occurrences of the marked event",
 		Do:   func() { c.proposals.FindSimilar(c.selection.Marks()[0]) },
 	}
+}
+
+// NextSimilar shows and plays the next event that FindSimilar has offered.
+func (c Edit) NextSimilar() Action {
+	return c.stepSimilar(Action{Label: "Next similar event", Key: "Shift+.", Icon: look.IconRight}, true)
+}
+
+// PreviousSimilar is NextSimilar backwards.
+func (c Edit) PreviousSimilar() Action {
+	return c.stepSimilar(Action{Label: "Previous similar event", Key: "Shift+,", Icon: look.IconLeft}, false)
+}
+
+func (c Edit) stepSimilar(a Action, forward bool) Action {
+	proposal := c.proposals.Current()
+	a.Help, a.Do = "shows and plays it", func() { c.proposals.Step(forward) }
+	return a.Unless(proposal == nil || !proposal.Several())
 }
 
 // Delete removes what is selected.

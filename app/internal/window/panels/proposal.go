@@ -15,7 +15,7 @@ import (
 )
 
 // ProposalBar asks whose the outlined marks are. It takes the place of the tool's options while there is a proposal.
-func ProposalBar(watch actions.Watch, editor *session.Editor, proposals *session.Proposals, play commands.Play) fyne.CanvasObject {
+func ProposalBar(watch actions.Watch, editor *session.Editor, proposals *session.Proposals, edit commands.Edit, play commands.Play) fyne.CanvasObject {
 	question, hint := controls.NewText(""), controls.NewNote("").Fitted(1)
 	question.Style.Bold = true
 	answers := tight()
@@ -36,6 +36,7 @@ func ProposalBar(watch actions.Watch, editor *session.Editor, proposals *session
 	accept := controls.NewButton("", "", func() { proposals.Accept(proposals.Current().Marks[0].Source) })
 	accept.SetOn(true)
 	several := tight(
+		watch.IconButton(edit.PreviousSimilar), watch.IconButton(edit.NextSimilar),
 		controls.NewButton("", "All", func() { proposals.ChooseAll(true) }),
 		controls.NewButton("", "None", func() { proposals.ChooseAll(false) }), accept)
 	bar := controls.Row(question, controls.Inset(hint, 0, 4), tight(

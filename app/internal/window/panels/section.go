@@ -16,7 +16,7 @@ import (
 	"stemsketch/app/internal/window/look"
 )
 
-const panelWidth = 252
+const panelWidth = 268
 
 // Sidebar stacks sections at the left, and scrolls if they do not fit.
 func Sidebar(watch actions.Watch, sections ...fyne.CanvasObject) fyne.CanvasObject {

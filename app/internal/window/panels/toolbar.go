@@ -86,9 +86,9 @@ func ToolOptions(watch actions.Watch, kit *tools.Kit, c commands.Tools, removal,
 		if kit.Tool != tool {
 			tool = kit.Tool
 			name.Set(tool.Name)
-			hint.Set(tool.Hint)
 			line.Refresh()
 		}
+		hint.Set(kit.Hint())
 		controls.SetShown(line, !proposalBar.Visible())
 	})
 	return controls.Yielding(34, container.NewStack(line, proposalBar))

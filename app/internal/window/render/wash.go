@@ -83,6 +83,9 @@ func (w *wash) lay(mark *sketch.Mark, x int) {
 		case mark.Erase:
 			w.amount[row] *= 1 - cover*strength
 		case mark.Absent && (x+row)%hatchPitch > 2:
+			if w.amount[row] > 0 && w.owner[row].Source == mark.Source { // it overrules its own source's marks
+				w.amount[row] = kept
+			}
 		case mark.Shape == sketch.Mask:
 			if cover*strength > w.amount[row] {
 				w.amount[row], w.owner[row] = cover*strength, mark

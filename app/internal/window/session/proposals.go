@@ -26,6 +26,8 @@ type Proposal struct {
 	Kind    ProposalKind
 	Marks   []sketch.Mark
 	Refused []bool // by mark
+
+	visited *int // the mark that Step last went to
 }
 
 // Several reports whether the user picks among the marks.
@@ -81,7 +83,7 @@ func (p *Proposals) propose(proposal *Proposal) {
 func (p *Proposals) AskAbout(box sketch.Mark) { p.ask(OwnQuestion, box) }
 
 func (p *Proposals) ask(kind ProposalKind, box sketch.Mark) {
-	p.propose(&Proposal{kind, []sketch.Mark{box}, []bool{false}})
+	p.propose(&Proposal{Kind: kind, Marks: []sketch.Mark{box}, Refused: []bool{false}})
 	p.camera.Reveal(box.Bounds())
 	p.monitor.Audition(box)
 }
@@ -115,6 +117,23 @@ func (p *Proposals) Toggle(index int) {
 		p.monitor.Audition(proposal.Marks[index])
 	}
 	p.selection.changed()
+}
+
+// Step shows and plays the next of several marks, or the previous one, and goes round at the ends.
+func (p *Proposals) Step(forward bool) {
+	proposal := p.Current()
+	n, index := len(proposal.Marks), 0
+	switch {
+	case proposal.visited != nil && forward:
+		index = (*proposal.visited + 1) % n
+	case proposal.visited != nil:
+		index = (*proposal.visited + n - 1) % n
+	case !forward:
+		index = n - 1
+	}
+	proposal.visited = &index
+	p.camera.Reveal(proposal.Marks[index].Bounds())
+	p.monitor.Audition(proposal.Marks[index])
 }
 
 // ChooseAll takes back every refusal, or refuses all.

@@ -76,6 +76,18 @@ type Kit struct {
 // NewKit starts with the box.
 func NewKit(s *session.Session) *Kit { return &Kit{Tool: Box, Options: DefaultOptions, session: s} }
 
+// Hint says what a drag would do now.
+func (k *Kit) Hint() string {
+	switch {
+	case k.Tool.Uses&Meaning == 0 || k.Options.Order == NoOrder:
+		return k.Tool.Hint
+	case k.Options.Order == Absent:
+		return "silences the source in hand, or the one whose view you draw on"
+	default:
+		return "gives the source in hand all the sound that you draw over"
+	}
+}
+
 // Gesture is a press of the pointer and where it has gone since.
 type Gesture struct {
 	Frame            plane.Frame

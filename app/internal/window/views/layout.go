@@ -108,6 +108,10 @@ func (l *layout) sync() {
 		l.sketch, l.overview.marks = s.Editor.Sketch(), s.Editor.Sketch().Marks
 		l.overview.Refresh()
 	}
+	if proposal := s.Proposals.Current(); proposal != l.overview.proposal {
+		l.overview.proposal = proposal
+		l.overview.Refresh()
+	}
 	if snapshot := vs.snapshot; snapshot != l.snapshot && snapshot.HasEstimate() {
 		l.snapshot = snapshot
 		if !slices.Equal(l.overview.pending, snapshot.Pending) {

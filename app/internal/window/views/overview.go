@@ -7,16 +7,18 @@ import (
 
 	"stemsketch/app/internal/window/look"
 	"stemsketch/app/internal/window/plane"
+	"stemsketch/app/internal/window/session"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/graphics/ink"
 	"stemsketch/widgets"
 )
 
-// overview is the whole waveform, with where the marks are and what is not separated yet.
+// overview is the whole waveform, with where the marks and the proposed ones are, and what is not separated yet.
 type overview struct {
 	*widgets.Overview
-	marks   []sketch.Mark
-	pending []plane.Times
+	marks    []sketch.Mark
+	proposal *session.Proposal // may be nil
+	pending  []plane.Times
 }
 
 func newOverview(camera *widgets.Camera) *overview {
@@ -26,7 +28,8 @@ func newOverview(camera *widgets.Camera) *overview {
 }
 
 func (o *overview) draw(dst *image.RGBA, frame widgets.Frame) {
-	const lane = 3 // the height of the marks' lane, at the foot
+	const lane = 3      // the height of the marks' lane, at the foot
+	const narrowest = 2 // so that a short mark shows on hours of sound
 	sheet, whole := ink.On(dst, frame.Width, frame.Height), plane.Frame{Frame: frame}
 	for _, span := range o.pending {
 		box := whole.Rect(span, whole.Freq)
@@ -38,7 +41,17 @@ func (o *overview) draw(dst *image.RGBA, frame widgets.Frame) {
 		if mark := &o.marks[i]; !mark.Erase && (mark.Time != nil || mark.Points != nil) {
 			box := whole.Rect(mark.Bounds())
 			box.Top, box.Bottom = sheet.Height-lane, sheet.Height
+			box.Right = max(box.Right, box.Left+narrowest)
 			sheet.Fill(box, look.Source(mark.Source))
 		}
+	}
+	if o.proposal == nil {
+		return
+	}
+	for i := range o.proposal.Marks {
+		box := whole.Rect(o.proposal.Marks[i].Bounds())
+		box.Top, box.Bottom = sheet.Height-2*lane, sheet.Height
+		box.Right = max(box.Right, box.Left+narrowest)
+		sheet.Fill(box, theme.Color(theme.ColorNameForeground))
 	}
 }
