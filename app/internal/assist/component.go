@@ -15,7 +15,7 @@ import (
 const maxComponentCells = 1 << 22
 
 // Component is a mark that gives a source the bins where one of a result's components stands out.
-// As a mark, the gift outlives the model, and can be weakened or undone like any other.
+// Being a mark, it outlives the model, and can be weakened or undone like any other.
 func Component(ctx context.Context, result *engine.Snapshot, component, source int) (sketch.Mark, error) {
 	if !result.HasEstimate() || component < 0 || component >= len(result.Components()) {
 		return sketch.Mark{}, errors.New("the result has no such component; choose one from the current result")

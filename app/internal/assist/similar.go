@@ -57,7 +57,7 @@ func Similar(ctx context.Context, rec *audio.Recording, m sketch.Mark) ([]Match,
 	kernel.Log(levels.Data, levels.Data)
 
 	weighBands(levels, from, first, min(first+length, to), to)
-	scores := likeness(levels, from, to)
+	scores := correlations(levels, from, to)
 	var matches []Match
 	for _, at := range peaks(scores, from, max(length*3/4, margin)) {
 		moved := geometry.Move(m, g.Time(at)-g.Time(from), 0, sketch.Linear)
@@ -106,9 +106,9 @@ func weighBands(levels kernel.Matrix, from, first, end, to int) {
 	}
 }
 
-// likeness scores the stretch that starts at each frame against the frames from, ..., to-1: their
+// correlations scores the stretch that starts at each frame against the frames from, ..., to-1: their
 // correlation, lessened where the stretch has much less contrast.
-func likeness(levels kernel.Matrix, from, to int) []float64 {
+func correlations(levels kernel.Matrix, from, to int) []float64 {
 	n := to - from
 	event := kernel.Packed(slices.Clone(levels.Data[from*levels.Cols:to*levels.Cols]), n, levels.Cols)
 	mean := make([]float32, levels.Cols)

@@ -31,7 +31,10 @@ func binAt(g sketch.Grid, f sketch.Hertz) int     { return nearest(f, g.Freq(1),
 func scan(ctx context.Context, rec *audio.Recording, g sketch.Grid, from, to int, visit func(frame int, power []float32)) error {
 	const framesAtOnce = 32
 	power := make([]float32, g.Bins())
-	for first := from; first < to && ctx.Err() == nil; first += framesAtOnce {
+	for first := from; first < to; first += framesAtOnce {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
 		b, err := stft.Read(rec, g.Window, g.Hop, first, min(framesAtOnce, to-first))
 		if err != nil {
 			return err

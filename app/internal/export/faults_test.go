@@ -38,8 +38,11 @@ func TestMain(m *testing.M) {
 		}
 	case "kill":
 		fmt.Println("ready")
-		for n := 0; n < 10_000 && err == nil; n++ {
+		for n := range 10_000 {
 			err = export(".", wavfile.Formats()[n%2])
+			if err != nil {
+				break
+			}
 		}
 	}
 	if err == nil {

@@ -50,7 +50,10 @@ func share(ctx context.Context, rec *audio.Recording, s *engine.Snapshot, m sket
 	frameAt := func(t sketch.Seconds) int { return int(min(max(t/grid.Time(1)+0.5, 0), sketch.Seconds(grid.Frames-1))) }
 	first, last := frameAt(when.From), frameAt(when.To)
 	var own, all float64
-	for frame := first; frame <= last && ctx.Err() == nil; frame += 1 + (last-first)/mostFrames {
+	for frame := first; frame <= last; frame += 1 + (last-first)/mostFrames {
+		if err := ctx.Err(); err != nil {
+			return 0, false, err
+		}
 		low, high := m.Cover(cover, grid.Time(frame), grid.Time(1), freqs)
 		if err := magnitudes(weights, rec, grid, frame); err != nil {
 			return 0, false, err
@@ -58,10 +61,11 @@ func share(ctx context.Context, rec *audio.Recording, s *engine.Snapshot, m sket
 		s.Masks(masks, frame)
 		under := weights[low:high]
 		kernel.Multiply(under, under, cover[low:])
-		own, all = own+kernel.Dot(under, masks[m.Source*bins+low:]), all+kernel.Sum(under)
+		own += kernel.Dot(under, masks[m.Source*bins+low:])
+		all += kernel.Sum(under)
 	}
-	if all == 0 || ctx.Err() != nil {
-		return 0, false, ctx.Err()
+	if all == 0 {
+		return 0, false, nil
 	}
 	return own / all, true, nil
 }

@@ -83,7 +83,7 @@ func TestSoloingChangesWhatTheDevicePlays(t *testing.T) {
 // patientSpeaker is the real one, but does not take a starved test for a lost device.
 type patientSpeaker struct{ *sharedSpeaker }
 
-func (patientSpeaker) patience() time.Duration { return time.Hour }
+func (patientSpeaker) timeout() time.Duration { return time.Hour }
 
 // nextFromDevice reads some float32 stereo, and returns the left channel.
 func nextFromDevice(t *testing.T, device io.Reader) (left []float32) {

@@ -22,8 +22,8 @@ const (
 type output interface {
 	start(fill func([][2]float64)) (stop func(), err error)
 	latency() int
-	// patience is how long it may go without asking for samples before it is taken for lost.
-	patience() time.Duration
+	// timeout is how long it may go without asking for samples before it is taken for lost.
+	timeout() time.Duration
 }
 
 // manageDevice runs the device while there is something to hear, and lets it sleep otherwise.
@@ -57,7 +57,7 @@ func (p *Player) runDevice(out output) error {
 			stop()
 		}
 	}()
-	watchdog := time.NewTimer(out.patience())
+	watchdog := time.NewTimer(out.timeout())
 	defer watchdog.Stop()
 	p.mu.Lock()
 	sent := p.clock.sent
@@ -78,7 +78,7 @@ func (p *Player) runDevice(out output) error {
 		p.mu.Lock()
 		if p.clock.sent > sent {
 			sent = p.clock.sent
-			watchdog.Reset(out.patience())
+			watchdog.Reset(out.timeout())
 		}
 		if p.transport.mode != stopped {
 			busyAt = sent
@@ -131,8 +131,8 @@ type sharedSpeaker struct {
 
 var theSpeaker = &sharedSpeaker{open: sync.OnceValue(func() error { return speaker.Init(deviceRate, deviceBuffer) })}
 
-func (*sharedSpeaker) latency() int            { return deviceBuffer }
-func (*sharedSpeaker) patience() time.Duration { return 5 * time.Second }
+func (*sharedSpeaker) latency() int           { return deviceBuffer }
+func (*sharedSpeaker) timeout() time.Duration { return 5 * time.Second }
 
 func (s *sharedSpeaker) start(fill func([][2]float64)) (stop func(), err error) {
 	s.mu.Lock()

@@ -13,8 +13,8 @@ import (
 // input is a microphone that gives mono samples at deviceRate. start and stop may block for ever.
 type input interface {
 	start(heard func([]float32)) (stop func(), err error)
-	// patience is how long to wait for it to start.
-	patience() time.Duration
+	// timeout is how long to wait for it to start.
+	timeout() time.Duration
 }
 
 // microphone is the default capture device of the first of its backends that works.
@@ -23,7 +23,7 @@ type microphone []malgo.Backend
 // theMicrophone leaves out miniaudio's null backend, which would record silence without complaint.
 var theMicrophone = microphone{malgo.BackendWasapi, malgo.BackendCoreaudio, malgo.BackendPulseaudio, malgo.BackendAlsa}
 
-func (microphone) patience() time.Duration { return 20 * time.Second } // the system may ask the user first
+func (microphone) timeout() time.Duration { return 20 * time.Second } // the system may ask the user first
 
 func (m microphone) start(heard func([]float32)) (stop func(), err error) {
 	system, err := malgo.InitContext(m, malgo.ContextConfig{}, nil)

@@ -57,7 +57,7 @@ type fakeOutput struct {
 
 func (f fakeOutput) start(fill func([][2]float64)) (func(), error) { return func() {}, f.open(fill) }
 func (fakeOutput) latency() int                                    { return 0 }
-func (f fakeOutput) patience() time.Duration                       { return f.wait }
+func (f fakeOutput) timeout() time.Duration                        { return f.wait }
 
 // rig is a player whose device is the test, which pulls only when the renderer is ready.
 type rig struct {
@@ -246,7 +246,7 @@ func (f fakeInput) start(heard func([]float32)) (func(), error) {
 	f.opened <- heard
 	return func() {}, nil
 }
-func (f fakeInput) patience() time.Duration { return f.wait }
+func (f fakeInput) timeout() time.Duration { return f.wait }
 
 func TestATakeLinesUpWithWhatWasHeard(t *testing.T) {
 	r, in := newRig(t, tone(deviceRate, 440), nil), fakeInput{make(chan func([]float32), 1), time.Hour}

@@ -52,7 +52,7 @@ func (p *Player) record(ctx context.Context, in input) (*Take, error) {
 	err := errMicrophoneLost
 	select {
 	case err = <-started:
-	case <-time.After(in.patience()):
+	case <-time.After(in.timeout()):
 	case <-ctx.Done():
 		err = ctx.Err()
 	}

@@ -40,7 +40,10 @@ func identify(ctx context.Context, rec *audio.Recording) (identity, error) {
 	id := identity{Rate: rec.Rate(), Channels: rec.Channels(), Samples: rec.Len()}
 	block := buffer.New(rec.Channels(), checkedBlock)
 	var raw []byte
-	for start := 0; start < rec.Len() && ctx.Err() == nil; start += max(checkedBlock, rec.Len()/checkedBlocks) {
+	for start := 0; start < rec.Len(); start += max(checkedBlock, rec.Len()/checkedBlocks) {
+		if err := ctx.Err(); err != nil {
+			return id, err
+		}
 		if err := rec.Read(block, start); err != nil {
 			return id, err
 		}

@@ -28,7 +28,7 @@ type editor struct {
 	*session.Session
 	content  fyne.CanvasObject
 	prefs    *preferences
-	kit      *tools.Kit
+	toolbox  *tools.Toolbox
 	commands commands.Groups
 	views    *views.Views
 	drawer   *panels.Drawer
@@ -38,14 +38,14 @@ type editor struct {
 const styleChoice = "style"
 
 func newEditor(s *session.Session, ask *dialogs.Stack, prefs *preferences) *editor {
-	display, kit := &prefs.Display, tools.NewKit(s)
+	display, toolbox := &prefs.Display, tools.NewToolbox(s)
 	display.Tint, display.Channel, display.HideMarks = render.ByMarks, spectrogram.AllChannels, false
 	if style := display.Style; json.Unmarshal([]byte(s.Doc.View().Choices[styleChoice]), &style) == nil {
 		display.Style = style
 		*display = display.Clamped()
 	}
-	c, watch := commands.New(s, ask, kit, display, &prefs.Formats), actions.Watch(s.Notifier.Watch)
-	e := &editor{Session: s, prefs: prefs, kit: kit, commands: c, views: views.New(s, kit, display)}
+	c, watch := commands.New(s, ask, toolbox, display, &prefs.Formats), actions.Watch(s.Notifier.Watch)
+	e := &editor{Session: s, prefs: prefs, toolbox: toolbox, commands: c, views: views.New(s, toolbox, display)}
 	sidebar := panels.Sidebar(watch,
 		panels.Sources(watch, s.Editor, s.Selection, c.Sources),
 		panels.Method(watch, s.Separation, c.Engine, panels.Settings(s.Notifier, s.Editor, s.Separation, c.Settings, s.Rec.Rate())),
@@ -59,9 +59,9 @@ func newEditor(s *session.Session, ask *dialogs.Stack, prefs *preferences) *edit
 		panels.ScoresPage(s.Scoring, c.Scores),
 		panels.DisplayPage(display, s.Notifier.Changed, c.View))
 	toolbar := panels.NewToolbar(watch, c.Tools, c.Edit, c.Play, c.View)
-	removal := panels.RemovalOptions(watch, &kit.Options.Amount, c.Removal, c.Edit, c.Play, c.Files)
-	options := panels.ToolOptions(watch, kit, c.Tools, removal, panels.ProposalBar(watch, s.Editor, s.Proposals, c.Edit, c.Play))
-	status := panels.NewStatusBar(watch, s.Status, s.Editor, s.Rec, c.Edit.Insist)
+	removal := panels.RemovalOptions(watch, &toolbox.Options.Amount, c.Removal, c.Edit, c.Play, c.Files)
+	options := panels.ToolOptions(watch, toolbox, c.Tools, removal, panels.ProposalBar(watch, s.Editor, s.Proposals, c.Edit, c.Play))
+	status := panels.NewStatusBar(watch, s.Status, s.Editor, s.Rec, c.Edit.TakeAllOffer)
 
 	e.views.OnPoint, e.views.OnCursor, e.views.OnMenu = status.SetReading, toolbar.SetCursor, e.showMenu
 	middle := controls.Docked(options, e.views.Object(), nil)
@@ -86,7 +86,7 @@ func (e *editor) exportButton() fyne.CanvasObject {
 }
 
 func (e *editor) fileItems() []actions.Action {
-	return e.commands.Files.Items(func() image.Image { return controls.Photograph(e.views.Object()) })
+	return e.commands.Files.Items(func() image.Image { return controls.Capture(e.views.Object()) })
 }
 
 func (e *editor) viewItems() []actions.Action {

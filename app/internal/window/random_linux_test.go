@@ -77,26 +77,26 @@ func atRest(fine func(heap uint64, goroutines int) bool) (heap uint64, goroutine
 
 // act does one thing, and says what kind of thing it was.
 func (m *monkey) act() string {
-	e, dice := shown.editor, m.IntN(100)
+	e, roll := shown.editor, m.IntN(100)
 	switch {
 	case shown.ask.Top() != nil:
 		return m.answer()
-	case e == nil || dice < 1:
+	case e == nil || roll < 1:
 		shown.drop(m.recordings[m.IntN(2)])
 		return "open"
-	case dice < 30:
+	case roll < 30:
 		m.gesture(e)
 		return "draw"
-	case dice < 38:
+	case roll < 38:
 		shown.press([]actions.Key{"Ctrl+Z", "Ctrl+Z", "Ctrl+Shift+Z"}[m.IntN(3)])
 		return "undo"
-	case dice < 42:
+	case roll < 42:
 		e.Monitor.Seek(e.Camera.View().On(1, 1).TimeAt(m.Float64()))
 		return "seek"
-	case dice < 46:
+	case roll < 46:
 		e.views.Plot(tools.OnMixture).Widget.Scrolled(&fyne.ScrollEvent{Scrolled: fyne.NewDelta(0, float32(75*m.NormFloat64()))})
 		return "zoom"
-	case dice < 47:
+	case roll < 47:
 		shown.press("Ctrl+E")
 		return "export"
 	}

@@ -197,7 +197,7 @@ func TestTheWheelZoomsAboutThePointerAndTheHandPans(t *testing.T) {
 	u.press("h")
 	u.dragOn(tools.OnMixture, "", at(1.5, 700), target)
 	u.press("v")
-	u.until("the drag has ended", func() bool { return u.kit.Tool == tools.Select })
+	u.until("the drag has ended", func() bool { return u.toolbox.Tool == tools.Select })
 	if !near(at(1.5, 700)) {
 		t.Errorf("the point that was dragged to %v is at %v", before, u.pixel(tools.OnMixture, at(1.5, 700)))
 	}

@@ -86,7 +86,7 @@ func (w *window) show(doc *project.Document) {
 		w.editor = newEditor(s, w.ask, w.prefs)
 		w.documents.current = w.editor
 		content, corner = w.editor.content, w.editor.exportButton()
-		s.Notifier.Watch(func() { w.entitle(doc) })
+		s.Notifier.Watch(func() { w.updateTitle(doc) })
 	}
 	w.menus = actions.NewMenuBar(w.native.Canvas(), w.table)
 	top := controls.OnPanel(controls.Inset(controls.Row(w.menus.Container, nil, corner), 2, 4))
@@ -94,7 +94,7 @@ func (w *window) show(doc *project.Document) {
 	w.remember()
 }
 
-func (w *window) entitle(doc *project.Document) {
+func (w *window) updateTitle(doc *project.Document) {
 	title := doc.Title() + " – " + name
 	if doc.Modified() {
 		title = "• " + title

@@ -35,8 +35,8 @@ type Groups struct {
 	Scores     Scores
 }
 
-// New makes the groups. They change the kit, the display and the formats in place.
-func New(s *session.Session, ask *dialogs.Stack, kit *tools.Kit, display *views.Display, formats *Formats) Groups {
+// New makes the groups. They change the toolbox, the display and the formats in place.
+func New(s *session.Session, ask *dialogs.Stack, toolbox *tools.Toolbox, display *views.Display, formats *Formats) Groups {
 	channels, changed := s.Rec.Channels(), s.Notifier.Changed
 	files := Files{doc: s.Doc, editor: s.Editor, separation: s.Separation, status: s.Status, ask: ask, formats: formats}
 	examples := Examples{doc: s.Doc, editor: s.Editor, selection: s.Selection, monitor: s.Monitor, ask: ask}
@@ -48,7 +48,7 @@ func New(s *session.Session, ask *dialogs.Stack, kit *tools.Kit, display *views.
 			camera: s.Camera, ask: ask, changed: changed, channels: channels,
 		},
 		View:    View{display: display, camera: s.Camera, selection: s.Selection, monitor: s.Monitor, changed: changed, channels: channels},
-		Tools:   Tools{kit: kit, changed: changed, channels: channels},
+		Tools:   Tools{toolbox: toolbox, changed: changed, channels: channels},
 		Removal: Removal{editor: s.Editor, selection: s.Selection},
 		Play:    Play{monitor: s.Monitor, selection: s.Selection, camera: s.Camera},
 		Sources: Sources{

@@ -147,8 +147,8 @@ func (c Edit) toggleOrder(verb string, field func(*sketch.Mark) *bool) Action {
 	}}
 }
 
-// Insist makes the mark that changed next to nothing take everything in it. It is disabled if there is none.
-func (c Edit) Insist() Action {
+// TakeAllOffer makes the mark that changed next to nothing take everything in it. It is disabled if there is none.
+func (c Edit) TakeAllOffer() Action {
 	index, ok := c.advice.IneffectiveMark()
 	return Action{Label: takeAllLabel, Disabled: !ok, Help: "gives the source all the sound in the mark", Do: func() {
 		c.editor.Do(project.ChangeMarks(takeAllLabel, []int{index}, func(m sketch.Mark) sketch.Mark {

@@ -56,10 +56,13 @@ func (c Examples) Use(source int, path string) {
 			return rec.Close()
 		}
 		s, err := midi.Load(path)
-		for i := 0; err == nil && i < len(s.Parts); i++ {
-			parts = append(parts, fmt.Sprintf("%d  %s", i+1, s.Parts[i].Name))
+		if err != nil {
+			return err
 		}
-		return err
+		for i, part := range s.Parts {
+			parts = append(parts, fmt.Sprintf("%d  %s", i+1, part.Name))
+		}
+		return nil
 	}, func() {
 		if len(parts) < 2 {
 			c.set(source, path, 0)

@@ -14,7 +14,7 @@ const (
 
 // Tools picks and tunes the current tool.
 type Tools struct {
-	kit      *tools.Kit
+	toolbox  *tools.Toolbox
 	changed  func()
 	channels int
 }
@@ -31,33 +31,33 @@ func (c Tools) Menu() Action {
 
 // Pick makes a tool the current one.
 func (c Tools) Pick(tool *tools.Tool) Action {
-	a := setting(c.changed, tool.Name, &c.kit.Tool, tool)
+	a := setting(c.changed, tool.Name, &c.toolbox.Tool, tool)
 	a.Key, a.Icon, a.Help = actions.Key(tool.Key), tool.Icon, tool.Hint
 	return a
 }
 
 // Absent makes new marks say "not this source".
 func (c Tools) Absent() Action {
-	a := toggling(c.changed, "Draw “not this source”", "X", &c.kit.Options.Order, tools.Absent, tools.NoOrder)
+	a := toggling(c.changed, "Draw “not this source”", "X", &c.toolbox.Options.Order, tools.Absent, tools.NoOrder)
 	a.Icon, a.Help = look.IconNot, "new marks silence the source, or the one whose view they are drawn on; or hold Alt"
 	return a
 }
 
 // TakeAll makes new marks take everything in them.
 func (c Tools) TakeAll() Action {
-	a := toggling(c.changed, "Draw “everything in here”", "G", &c.kit.Options.Order, tools.TakeAll, tools.NoOrder)
+	a := toggling(c.changed, "Draw “everything in here”", "G", &c.toolbox.Options.Order, tools.TakeAll, tools.NoOrder)
 	a.Icon, a.Help = look.IconAll, "new marks give the source all the sound in them"
 	return a
 }
 
 // Channel limits new marks to one channel.
 func (c Tools) Channel() Action {
-	return eachChannel(c.channels, func(channel int) Action { return setting(c.changed, "", &c.kit.Options.Channel, channel) })
+	return eachChannel(c.channels, func(channel int) Action { return setting(c.changed, "", &c.toolbox.Options.Channel, channel) })
 }
 
 func (c Tools) resize(label string, key actions.Key, factor float64) Action {
 	return Action{Label: label, Key: key, Do: func() {
-		c.kit.Options.Size = min(max(c.kit.Options.Size*factor, SmallestBrush), LargestBrush)
+		c.toolbox.Options.Size = min(max(c.toolbox.Options.Size*factor, SmallestBrush), LargestBrush)
 		c.changed()
 	}}
 }

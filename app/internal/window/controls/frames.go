@@ -25,8 +25,8 @@ func EveryFrame(f func()) (stop func()) {
 	}
 }
 
-// Photograph draws an object afresh, as it is on the screen. Reading the screen back is black on some drivers.
-func Photograph(object fyne.CanvasObject) image.Image {
+// Capture draws an object afresh, as it is on the screen. Reading the screen back is black on some drivers.
+func Capture(object fyne.CanvasObject) image.Image {
 	place := object.Position()
 	defer object.Move(place)
 	object.Move(fyne.Position{})

@@ -27,8 +27,8 @@ type StatusBar struct {
 	readout [4]*controls.Text
 }
 
-// NewStatusBar makes the bar. It offers insist whenever that is enabled and there is no other news.
-func NewStatusBar(watch actions.Watch, status *session.Status, editor *session.Editor, rec *audio.Recording, insist func() actions.Action) *StatusBar {
+// NewStatusBar makes the bar. It shows offer whenever that is enabled and there is no other news.
+func NewStatusBar(watch actions.Watch, status *session.Status, editor *session.Editor, rec *audio.Recording, offer func() actions.Action) *StatusBar {
 	bar, readout := &StatusBar{}, tight()
 	for i := range bar.readout {
 		bar.readout[i] = controls.NewNote("").Fitted(62)
@@ -38,7 +38,7 @@ func NewStatusBar(watch actions.Watch, status *session.Status, editor *session.E
 	news, facts := controls.NewNote("").Fitted(1), controls.NewNote("").Fitted(330)
 	facts.Align = fyne.TextAlignTrailing
 	format := fmt.Sprintf("%g kHz · %s · %s", float64(rec.Rate())/1000, channelsName(rec.Channels()), widgets.FormatTime(sketch.Seconds(rec.Len())/sketch.Seconds(rec.Rate()), 1))
-	advice := newAdvice(watch, insist)
+	advice := newAdvice(watch, offer)
 	watch(func() {
 		colour := theme.ColorNameForeground
 		if status.Message().Warning {
@@ -46,7 +46,7 @@ func NewStatusBar(watch actions.Watch, status *session.Status, editor *session.E
 		}
 		news.SetColour(colour)
 		news.Set(newsOf(status, editor.Sketch()))
-		controls.SetShown(advice, news.String() == "" && !insist().Disabled)
+		controls.SetShown(advice, news.String() == "" && !offer().Disabled)
 		facts.Set(fmt.Sprintf("%s · marks: %d · %s", controls.Shortened(editor.Sheet().Name, 20), len(editor.Sketch().Marks), format))
 	})
 	bar.CanvasObject = controls.OnPanel(container.NewBorder(rule(), nil, nil, nil, controls.Inset(controls.Row(readout, container.NewStack(news, advice), facts), 2, 9)))
@@ -54,8 +54,8 @@ func NewStatusBar(watch actions.Watch, status *session.Status, editor *session.E
 }
 
 // newAdvice says that a mark did little, beside the button that mends it. It asks for no room.
-func newAdvice(watch actions.Watch, insist func() actions.Action) fyne.CanvasObject {
-	text, button := controls.NewNote("That mark changed next to nothing."), watch.Button(insist().Label, insist)
+func newAdvice(watch actions.Watch, offer func() actions.Action) fyne.CanvasObject {
+	text, button := controls.NewNote("That mark changed next to nothing."), watch.Button(offer().Label, offer)
 	text.Colour, button.Label.SizeName = theme.ColorNameWarning, theme.SizeNameCaptionText
 	return container.New(controls.Arrangement{Arrange: func(room fyne.Size) {
 		const gap = 8

@@ -21,7 +21,7 @@ type Toolbar struct {
 }
 
 // NewToolbar makes the bar.
-func NewToolbar(watch actions.Watch, kit commands.Tools, edit commands.Edit, play commands.Play, view commands.View) *Toolbar {
+func NewToolbar(watch actions.Watch, toolbox commands.Tools, edit commands.Edit, play commands.Play, view commands.View) *Toolbar {
 	clock := controls.NewText("").Fitted(84)
 	clock.Style.Monospace, clock.Align = true, fyne.TextAlignCenter
 	left := tight()
@@ -29,7 +29,7 @@ func NewToolbar(watch actions.Watch, kit commands.Tools, edit commands.Edit, pla
 		if tool == tools.Remove || tool == tools.Box {
 			left.Add(divider())
 		}
-		left.Add(watch.IconButton(func() actions.Action { return kit.Pick(tool) }))
+		left.Add(watch.IconButton(func() actions.Action { return toolbox.Pick(tool) }))
 	}
 	left.Objects = append(left.Objects,
 		divider(), watch.IconButton(edit.Undo), watch.IconButton(edit.Redo), divider(),
@@ -50,11 +50,11 @@ func labelled(label string, control fyne.CanvasObject) *fyne.Container {
 }
 
 // ToolOptions is the line over the views: the options of the current tool, or the proposal bar while that shows.
-func ToolOptions(watch actions.Watch, kit *tools.Kit, c commands.Tools, removal, proposalBar fyne.CanvasObject) fyne.CanvasObject {
+func ToolOptions(watch actions.Watch, toolbox *tools.Toolbox, c commands.Tools, removal, proposalBar fyne.CanvasObject) fyne.CanvasObject {
 	options := tight()
 	add := func(option tools.Option, control fyne.CanvasObject) {
 		options.Add(control)
-		watch(func() { controls.SetShown(control, kit.Tool.Uses&option != 0) })
+		watch(func() { controls.SetShown(control, toolbox.Tool.Uses&option != 0) })
 	}
 	fader := func(option tools.Option, label string, value *float64, f *controls.Fader) {
 		f.Least.Width = 96
@@ -65,7 +65,7 @@ func ToolOptions(watch actions.Watch, kit *tools.Kit, c commands.Tools, removal,
 	whole := func(unit string) func(float64) string {
 		return func(v float64) string { return fmt.Sprintf("%.0f%s", v, unit) }
 	}
-	o, rest := &kit.Options, tools.DefaultOptions
+	o, rest := &toolbox.Options, tools.DefaultOptions
 	fader(tools.Tip, "Size", &o.Size, controls.NewFader(commands.SmallestBrush, commands.LargestBrush, 1, rest.Size, whole(" px")))
 	fader(tools.Tip, "Softness", &o.Softness, controls.NewFader(0, 1, 0.05, rest.Softness, percent))
 	fader(tools.Tolerance, "Tolerance", &o.Tolerance, controls.NewFader(2, 40, 1, rest.Tolerance, whole(" dB")))
@@ -83,12 +83,12 @@ func ToolOptions(watch actions.Watch, kit *tools.Kit, c commands.Tools, removal,
 	line := controls.Inset(controls.Row(name, controls.Inset(hint, 0, 4), options), 3, 8)
 	var tool *tools.Tool
 	watch(func() {
-		if kit.Tool != tool {
-			tool = kit.Tool
+		if toolbox.Tool != tool {
+			tool = toolbox.Tool
 			name.Set(tool.Name)
 			line.Refresh()
 		}
-		hint.Set(kit.Hint())
+		hint.Set(toolbox.Hint())
 		controls.SetShown(line, !proposalBar.Visible())
 	})
 	return controls.Yielding(34, container.NewStack(line, proposalBar))

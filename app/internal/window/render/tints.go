@@ -24,7 +24,7 @@ func (r *renderer) tinter(scene *Scene, s *analysis) spectrogram.Tinter {
 	case scene.Tint == ByDoubt && scene.Estimate != nil:
 		return r.byDoubt(scene, s)
 	case scene.Sketch != nil && len(scene.Sketch.Marks) > 0:
-		return newWash(scene, s.frame).tinter(r.sourceRamps(len(scene.Sketch.Sources)))
+		return newMarkFill(scene, s.frame).tinter(r.sourceRamps(len(scene.Sketch.Sources)))
 	default:
 		return nil
 	}

@@ -22,7 +22,7 @@ var (
 	}
 )
 
-func wand(k *Kit, _ Gesture) Drag {
+func wand(k *Toolbox, _ Gesture) Drag {
 	tolerance := k.Options.Tolerance
 	return Drag{Finish: func(g Gesture) {
 		k.find(g, func(ctx context.Context, rec *audio.Recording) (sketch.Mark, error) {
@@ -31,12 +31,12 @@ func wand(k *Kit, _ Gesture) Drag {
 	}}
 }
 
-func harmonic(k *Kit, _ Gesture) Drag {
+func harmonic(k *Toolbox, _ Gesture) Drag {
 	most := int(k.Options.Partials)
 	stroke := shaper(func(g Gesture, _ Options) (sketch.Mark, bool) {
 		return sketch.Mark{Shape: sketch.Harmonics, Points: g.Path, Partials: 1}, !g.isClick()
 	})
-	return stroke.then(k, k.meant, func(_ sketch.Mark, g Gesture) {
+	return stroke.then(k, k.withMeaning, func(_ sketch.Mark, g Gesture) {
 		result, source := k.session.Separation.Snapshot(), g.View // the brush follows what the user sees
 		if source == OnMixture {
 			source = k.session.Selection.Source()
@@ -50,8 +50,8 @@ func harmonic(k *Kit, _ Gesture) Drag {
 }
 
 // find works out a shape in the background, and draws it with the meaning that the gesture had.
-func (k *Kit) find(g Gesture, shape func(context.Context, *audio.Recording) (sketch.Mark, error)) {
-	s, name, meaning := k.session, k.Tool.Name, k.meant(sketch.Mark{}, g)
+func (k *Toolbox) find(g Gesture, shape func(context.Context, *audio.Recording) (sketch.Mark, error)) {
+	s, name, meaning := k.session, k.Tool.Name, k.withMeaning(sketch.Mark{}, g)
 	s.Jobs.RunWithin(s.Editor.SourceScope(), name, func(ctx context.Context) (func(), error) {
 		mark, err := shape(ctx, s.Rec)
 		mark.Source, mark.Channel = meaning.Source, meaning.Channel

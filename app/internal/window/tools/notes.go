@@ -17,7 +17,7 @@ var Note = &Tool{
 }
 
 // NoteAt finds the note whose fundamental is under the pointer.
-func (k *Kit) NoteAt(g Gesture) (session.NoteRef, bool) {
+func (k *Toolbox) NoteAt(g Gesture) (session.NoteRef, bool) {
 	x, y := g.Frame.X(g.last().Time), g.Frame.Y(g.last().Freq)
 	for source := range k.session.Editor.Sketch().Sources {
 		notes, _ := k.session.Notes.Of(source)
@@ -31,7 +31,7 @@ func (k *Kit) NoteAt(g Gesture) (session.NoteRef, bool) {
 	return session.NoteRef{}, false
 }
 
-func noting(k *Kit, g Gesture) Drag {
+func noting(k *Toolbox, g Gesture) Drag {
 	ref, found := k.NoteAt(g)
 	switch {
 	case found && g.Alt:
@@ -66,7 +66,7 @@ func dragged(note sketch.Note, press Gesture) func(Gesture) sketch.Note {
 	}
 }
 
-func (k *Kit) placeNote(name string, ref session.NoteRef, place func(Gesture) sketch.Note) Drag {
+func (k *Toolbox) placeNote(name string, ref session.NoteRef, place func(Gesture) sketch.Note) Drag {
 	noteOf := func(g Gesture) sketch.Note {
 		note := place(g)
 		if g.Shift {

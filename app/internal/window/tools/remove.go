@@ -13,13 +13,13 @@ var Remove = &Tool{
 	Hint: "box a cough, a ring or a bird, and it is gone", start: removing,
 }
 
-func removing(k *Kit, _ Gesture) Drag {
+func removing(k *Toolbox, _ Gesture) Drag {
 	s := k.session
-	meant := func(mark sketch.Mark, _ Gesture) sketch.Mark {
+	withMeaning := func(mark sketch.Mark, _ Gesture) sketch.Mark {
 		mark.Source, mark.Strength = s.Editor.Sheet().RemovalSource(s.Selection.Source()), k.Options.Amount
 		return mark
 	}
-	return shaper(box).then(k, meant, func(mark sketch.Mark, g Gesture) {
+	return shaper(box).then(k, withMeaning, func(mark sketch.Mark, g Gesture) {
 		s.Selection.Add(project.RemoveSound(mark), g.Shift)
 		if s.Monitor.Hearing() != session.HearRemoved {
 			s.Monitor.Hear(session.HearSources)

@@ -19,12 +19,12 @@ var (
 	}
 	Pan = &Tool{
 		Name: "Pan", Key: "H", Icon: look.IconHand,
-		Hint: "drag the view; the middle button does so with any tool", start: (*Kit).Pan,
+		Hint: "drag the view; the middle button does so with any tool", start: (*Toolbox).Pan,
 	}
 )
 
 // MarkAt is the index of the topmost mark under the pointer, or -1. A source's view has only those that it shows.
-func (k *Kit) MarkAt(g Gesture) int {
+func (k *Toolbox) MarkAt(g Gesture) int {
 	marks := k.session.Editor.Sketch().Marks
 	for {
 		i := geometry.Hit(marks, g.last(), g.Frame.Radius(reach), g.Frame.Scale)
@@ -40,14 +40,14 @@ func Shown(mark *sketch.Mark, view int) bool {
 	return view == OnMixture || mark.Source == view && !mark.Erase || mark.Move && mark.From == view
 }
 
-func (k *Kit) proposedAt(g Gesture) int {
+func (k *Toolbox) proposedAt(g Gesture) int {
 	if proposal := k.session.Proposals.Current(); proposal != nil && proposal.Several() {
 		return geometry.Hit(proposal.Marks, g.last(), g.Frame.Radius(reach), g.Frame.Scale)
 	}
 	return -1
 }
 
-func selecting(k *Kit, g Gesture) Drag {
+func selecting(k *Toolbox, g Gesture) Drag {
 	s, hit := k.session, k.MarkAt(g)
 	at := slices.Index(s.Selection.Indices(), hit)
 	switch {
@@ -74,7 +74,7 @@ func marquee(g Gesture) []sketch.Mark {
 }
 
 // selectWithin selects the marks whose bounds the box touches.
-func (k *Kit) selectWithin(g Gesture) {
+func (k *Toolbox) selectWithin(g Gesture) {
 	area, ok := box(g, k.Options)
 	if !ok {
 		k.seek(g)
@@ -94,7 +94,7 @@ func (k *Kit) selectWithin(g Gesture) {
 }
 
 // reshape shows the selected marks as a change would leave them, and makes it one edit at the end.
-func (k *Kit) reshape(verb string, change func(sketch.Mark, Gesture) sketch.Mark) Drag {
+func (k *Toolbox) reshape(verb string, change func(sketch.Mark, Gesture) sketch.Mark) Drag {
 	return Drag{
 		Move: func(g Gesture) []sketch.Mark {
 			if g.isClick() {
@@ -121,7 +121,7 @@ type Handle struct {
 }
 
 // Handles lists where the selected mark can be resized on a view, if it is the only one.
-func (k *Kit) Handles(frame plane.Frame, view int) []Handle {
+func (k *Toolbox) Handles(frame plane.Frame, view int) []Handle {
 	if !k.Tool.Handles || len(k.session.Selection.Indices()) != 1 {
 		return nil
 	}
@@ -144,7 +144,7 @@ func (k *Kit) Handles(frame plane.Frame, view int) []Handle {
 }
 
 // HandleAt finds a handle under the pointer.
-func (k *Kit) HandleAt(g Gesture) (Handle, bool) {
+func (k *Toolbox) HandleAt(g Gesture) (Handle, bool) {
 	x, y := g.Frame.X(g.last().Time), g.Frame.Y(g.last().Freq)
 	for _, h := range k.Handles(g.Frame, g.View) {
 		if math.Abs(h.X-x) <= reach+1 && math.Abs(h.Y-y) <= reach+1 {
@@ -154,7 +154,7 @@ func (k *Kit) HandleAt(g Gesture) (Handle, bool) {
 	return Handle{}, false
 }
 
-func (k *Kit) resize(h Handle) Drag {
+func (k *Toolbox) resize(h Handle) Drag {
 	return k.reshape("Resize", func(mark sketch.Mark, g Gesture) sketch.Mark {
 		when, freqs := mark.Bounds()
 		return geometry.Resize(mark, withEnd(when, h.Time, g.last().Time), withEnd(freqs, h.Freq, g.last().Freq))
@@ -173,7 +173,7 @@ func withEnd[T ~float64](span sketch.Span[T], end int, value T) sketch.Span[T] {
 }
 
 // Pan keeps the point that was pressed under the pointer.
-func (k *Kit) Pan(Gesture) Drag {
+func (k *Toolbox) Pan(Gesture) Drag {
 	return Drag{Move: func(g Gesture) []sketch.Mark {
 		f, camera := g.Frame, k.session.Camera
 		camera.Pan(widgets.TimeAxis, (f.X(g.first().Time)-f.X(g.last().Time))/f.Width)

@@ -43,23 +43,23 @@ var (
 // shaper gives the geometry of a gesture, or false if it is too small to be anything but a click.
 type shaper func(Gesture, Options) (sketch.Mark, bool)
 
-func (shape shaper) drag(k *Kit, _ Gesture) Drag {
-	return shape.then(k, k.meant, func(mark sketch.Mark, g Gesture) { k.session.Selection.Draw(k.Tool.Name, mark, g.Shift) })
+func (shape shaper) drag(k *Toolbox, _ Gesture) Drag {
+	return shape.then(k, k.withMeaning, func(mark sketch.Mark, g Gesture) { k.session.Selection.Draw(k.Tool.Name, mark, g.Shift) })
 }
 
-// then shows the shape as it grows, with the meaning that meant gives it, and hands it to use at the end.
+// then shows the shape as it grows, with the meaning that withMeaning gives it, and hands it to use at the end.
 // A click moves the play cursor.
-func (shape shaper) then(k *Kit, meant func(sketch.Mark, Gesture) sketch.Mark, use func(sketch.Mark, Gesture)) Drag {
+func (shape shaper) then(k *Toolbox, withMeaning func(sketch.Mark, Gesture) sketch.Mark, use func(sketch.Mark, Gesture)) Drag {
 	return Drag{
 		Move: func(g Gesture) []sketch.Mark {
 			if mark, ok := shape(g, k.Options); ok {
-				return []sketch.Mark{meant(mark, g)}
+				return []sketch.Mark{withMeaning(mark, g)}
 			}
 			return nil
 		},
 		Finish: func(g Gesture) {
 			if mark, ok := shape(g, k.Options); ok {
-				use(meant(mark, g), g)
+				use(withMeaning(mark, g), g)
 			} else {
 				k.seek(g)
 			}
@@ -67,8 +67,8 @@ func (shape shaper) then(k *Kit, meant func(sketch.Mark, Gesture) sketch.Mark, u
 	}
 }
 
-func listen(k *Kit, _ Gesture) Drag {
-	plain := func(mark sketch.Mark, g Gesture) sketch.Mark { return project.Plain(k.meant(mark, g)) }
+func listen(k *Toolbox, _ Gesture) Drag {
+	plain := func(mark sketch.Mark, g Gesture) sketch.Mark { return project.Plain(k.withMeaning(mark, g)) }
 	return shaper(box).then(k, plain, func(mark sketch.Mark, _ Gesture) { k.session.Proposals.AskAbout(mark) })
 }
 

@@ -20,7 +20,7 @@ type Tool struct {
 	// Handles says that the selected mark can be resized without leaving the tool.
 	Handles bool
 
-	start func(*Kit, Gesture) Drag
+	start func(*Toolbox, Gesture) Drag
 }
 
 // All lists the tools in the order of the toolbar.
@@ -66,25 +66,27 @@ type Options struct {
 // DefaultOptions is how the tools start.
 var DefaultOptions = Options{Strength: 1, Amount: 1, Size: 24, Softness: 0.3, Tolerance: assist.DefaultTolerance, Partials: 60}
 
-// Kit is the current tool, its options, and the session that it works on.
-type Kit struct {
+// Toolbox is the current tool, its options, and the session that it works on.
+type Toolbox struct {
 	Tool    *Tool
 	Options Options
 	session *session.Session
 }
 
-// NewKit starts with the box.
-func NewKit(s *session.Session) *Kit { return &Kit{Tool: Box, Options: DefaultOptions, session: s} }
+// NewToolbox starts with the box.
+func NewToolbox(s *session.Session) *Toolbox {
+	return &Toolbox{Tool: Box, Options: DefaultOptions, session: s}
+}
 
 // Hint says what a drag would do now.
-func (k *Kit) Hint() string {
+func (k *Toolbox) Hint() string {
 	switch {
 	case k.Tool.Uses&Meaning == 0 || k.Options.Order == NoOrder:
 		return k.Tool.Hint
 	case k.Options.Order == Absent:
-		return "silences the source in hand, or the one whose view you draw on"
+		return "silences the current source, or the one whose view you draw on"
 	default:
-		return "gives the source in hand all the sound that you draw over"
+		return "gives the current source all the sound that you draw over"
 	}
 }
 
@@ -108,7 +110,7 @@ type Drag struct {
 }
 
 // Start begins a gesture: on a handle, on a proposed mark, or else with the tool. Ctrl borrows Select.
-func (k *Kit) Start(g Gesture) Drag {
+func (k *Toolbox) Start(g Gesture) Drag {
 	if handle, ok := k.HandleAt(g); ok {
 		return k.resize(handle)
 	}
@@ -144,9 +146,9 @@ func (g Gesture) shift() (sketch.Seconds, float64) {
 	return g.last().Time - g.first().Time, scale.Position(g.last().Freq) - scale.Position(g.first().Freq)
 }
 
-// meant gives a shape its owner and meaning. On another source's view it moves that source's sound to
+// withMeaning gives a shape its owner and meaning. On another source's view it moves that source's sound to
 // the current one, and "not this source" is about the source in view.
-func (k *Kit) meant(shape sketch.Mark, g Gesture) sketch.Mark {
+func (k *Toolbox) withMeaning(shape sketch.Mark, g Gesture) sketch.Mark {
 	shape.Source, shape.Strength, shape.Channel = k.session.Selection.Source(), k.Options.Strength, k.Options.Channel
 	switch {
 	case shape.Erase:
@@ -164,11 +166,11 @@ func (k *Kit) meant(shape sketch.Mark, g Gesture) sketch.Mark {
 }
 
 // WouldMove reports whether a gesture that is about to start would move sound to the current source.
-func (k *Kit) WouldMove(g Gesture) bool {
-	return k.Tool.Uses&Meaning != 0 && !g.Ctrl && k.meant(sketch.Mark{}, g).Move
+func (k *Toolbox) WouldMove(g Gesture) bool {
+	return k.Tool.Uses&Meaning != 0 && !g.Ctrl && k.withMeaning(sketch.Mark{}, g).Move
 }
 
-func (k *Kit) seek(g Gesture) {
+func (k *Toolbox) seek(g Gesture) {
 	if !g.Shift {
 		k.session.Selection.Select()
 		k.session.Monitor.Seek(g.first().Time)

@@ -37,7 +37,7 @@ func newHint(title, text string) fyne.CanvasObject {
 // syncHints shows the card to a new user, unless it could hide the sound that is being boxed.
 func (l *layout) syncHints() {
 	vs := l.owner
-	controls.SetShown(l.hints, needsHints(vs.session) && vs.kit.Tool != tools.Remove && len(vs.mixture.ghosts) == 0)
+	controls.SetShown(l.hints, needsHints(vs.session) && vs.toolbox.Tool != tools.Remove && len(vs.mixture.previews) == 0)
 }
 
 // needsHints is true while the user has told the engine nothing.

@@ -70,8 +70,8 @@ func (p *pen) partials(mark *sketch.Mark, c color.NRGBA) {
 	}
 }
 
-// ghost draws a mark that is not in the picture yet, with a fill of its own.
-func (p *pen) ghost(mark *sketch.Mark, c color.NRGBA) {
+// preview draws a mark that is not in the picture yet, with a fill of its own.
+func (p *pen) preview(mark *sketch.Mark, c color.NRGBA) {
 	switch mark.Shape {
 	case sketch.Brush:
 		radius := p.frame.X(p.frame.Time.From + mark.Radius.Time)

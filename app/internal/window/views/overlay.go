@@ -15,7 +15,7 @@ import (
 // overlay draws what follows the pointer and the camera at once: outlines, notes, the selection and the loop.
 func (p *Plot) overlay(dst *image.RGBA, frame widgets.Frame) {
 	sheet := ink.On(dst, frame.Width, frame.Height)
-	pen, kit := &pen{Sheet: sheet, frame: plane.Frame{Frame: frame}}, p.owner.kit
+	pen, toolbox := &pen{Sheet: sheet, frame: plane.Frame{Frame: frame}}, p.owner.toolbox
 	p.shadeLoop(pen)
 	if !p.owner.display.HideMarks {
 		p.drawMarks(pen)
@@ -25,11 +25,11 @@ func (p *Plot) overlay(dst *image.RGBA, frame widgets.Frame) {
 	}
 	p.drawSelection(pen)
 	p.drawProposal(pen)
-	for i := range p.ghosts {
-		pen.ghost(&p.ghosts[i], colourOf(&p.ghosts[i]))
+	for i := range p.previews {
+		pen.preview(&p.previews[i], colourOf(&p.previews[i]))
 	}
-	if p.hover != nil && kit.Tool.Uses&tools.Tip != 0 {
-		sheet.Ring(p.hover.Point, kit.Options.Size/2, ink.Faded(white, 0xc0))
+	if p.hover != nil && toolbox.Tool.Uses&tools.Tip != 0 {
+		sheet.Ring(p.hover.Point, toolbox.Options.Size/2, ink.Faded(white, 0xc0))
 	}
 	if p.source == p.owner.session.Selection.Source() {
 		sheet.Outline(sheet.All(), 1, look.Source(p.source))
@@ -46,7 +46,7 @@ func (p *Plot) shadeLoop(pen *pen) {
 
 func (p *Plot) drawMarks(pen *pen) {
 	vs := p.owner
-	washed := p.source == tools.OnMixture && vs.display.Tint == render.ByMarks
+	filled := p.source == tools.OnMixture && vs.display.Tint == render.ByMarks
 	alpha := uint8(0x70)
 	if p.source == tools.OnMixture {
 		alpha = 0xd0
@@ -55,7 +55,7 @@ func (p *Plot) drawMarks(pen *pen) {
 	for i := range marks {
 		mark := &marks[i]
 		edged := mark.Shape == sketch.Box || mark.Shape == sketch.Polygon
-		if !edged && (washed || mark.Cells != nil) || mark.Erase || !tools.Shown(mark, p.source) {
+		if !edged && (filled || mark.Cells != nil) || mark.Erase || !tools.Shown(mark, p.source) {
 			continue
 		}
 		// A sliver's edge would only hide the sound, and in a long recording there may be thousands.
@@ -74,7 +74,7 @@ func (p *Plot) drawSelection(pen *pen) {
 			pen.outline(mark, edgeWidth(mark), white)
 		}
 	}
-	for _, handle := range p.owner.kit.Handles(pen.frame, p.source) {
+	for _, handle := range p.owner.toolbox.Handles(pen.frame, p.source) {
 		pen.handle(handle.X, handle.Y)
 	}
 }

@@ -29,10 +29,10 @@ type Plot struct {
 	owner  *Views
 	source int // or tools.OnMixture
 
-	hover   *controls.Touch
-	gesture tools.Gesture
-	drag    *tools.Drag
-	ghosts  []sketch.Mark
+	hover    *controls.Touch
+	gesture  tools.Gesture
+	drag     *tools.Drag
+	previews []sketch.Mark
 }
 
 func newPlot(vs *Views, source int) *Plot {
@@ -91,7 +91,7 @@ func (p *Plot) setHover(at *controls.Touch) {
 		reading.Level, reading.HasLevel = p.Picture.LevelAt(reading.Point)
 		p.owner.OnPoint(&reading)
 	}
-	if p.owner.kit.Tool.Uses&tools.Tip != 0 {
+	if p.owner.toolbox.Tool.Uses&tools.Tip != 0 {
 		p.Refresh()
 	}
 	p.nameSource()
@@ -105,32 +105,32 @@ func (p *Plot) nameSource() {
 		return
 	}
 	title := fmt.Sprint(p.source+1, "  ", sources[p.source].Name)
-	if p.hover != nil && p.owner.kit.WouldMove(p.gestureAt(*p.hover)) {
+	if p.hover != nil && p.owner.toolbox.WouldMove(p.gestureAt(*p.hover)) {
 		title += ": draw to move sound to " + sources[s.Selection.Source()].Name
 	}
 	p.setTitle(title, look.Source(p.source))
 }
 
 func (p *Plot) press(at controls.Touch) {
-	kit := p.owner.kit
+	toolbox := p.owner.toolbox
 	p.gesture = p.gestureAt(at)
 	switch at.Button {
 	case desktop.MouseButtonSecondary:
 		p.selectForMenu()
 		p.owner.OnMenu(p.Surface.Object(), fyne.NewPos(float32(at.X), float32(at.Y)))
 	case desktop.MouseButtonTertiary:
-		p.drag = new(kit.Pan(p.gesture))
+		p.drag = new(toolbox.Pan(p.gesture))
 	default:
-		p.drag = new(kit.Start(p.gesture))
+		p.drag = new(toolbox.Start(p.gesture))
 		p.follow()
 	}
 }
 
 func (p *Plot) selectForMenu() {
-	s, kit := p.owner.session, p.owner.kit
-	if ref, ok := kit.NoteAt(p.gesture); ok && p.owner.showsNotes() {
+	s, toolbox := p.owner.session, p.owner.toolbox
+	if ref, ok := toolbox.NoteAt(p.gesture); ok && p.owner.showsNotes() {
 		s.Notes.Select(ref)
-	} else if hit := kit.MarkAt(p.gesture); hit >= 0 && !slices.Contains(s.Selection.Indices(), hit) {
+	} else if hit := toolbox.MarkAt(p.gesture); hit >= 0 && !slices.Contains(s.Selection.Indices(), hit) {
 		s.Selection.Select(hit)
 	}
 }
@@ -145,7 +145,7 @@ func (p *Plot) move(at controls.Touch) {
 
 func (p *Plot) follow() {
 	if p.drag.Move != nil {
-		p.ghosts = p.drag.Move(p.gesture)
+		p.previews = p.drag.Move(p.gesture)
 		p.owner.layout.syncHints()
 		p.Refresh()
 	}
@@ -162,16 +162,16 @@ func (p *Plot) cancel() bool {
 	if p.drag == nil {
 		return false
 	}
-	p.drag, p.ghosts = nil, nil
+	p.drag, p.previews = nil, nil
 	p.owner.layout.syncHints()
 	p.Refresh()
 	return true
 }
 
 func (p *Plot) pointer() desktop.Cursor {
-	kit := p.owner.kit
+	toolbox := p.owner.toolbox
 	if p.hover != nil && p.drag == nil {
-		switch handle, ok := kit.HandleAt(p.gestureAt(*p.hover)); {
+		switch handle, ok := toolbox.HandleAt(p.gestureAt(*p.hover)); {
 		case ok && handle.Freq == 0:
 			return desktop.HResizeCursor
 		case ok && handle.Time == 0:
@@ -180,8 +180,8 @@ func (p *Plot) pointer() desktop.Cursor {
 			return look.Pointer(look.IconFit)
 		}
 	}
-	if kit.Tool == tools.Select || p.hover != nil && p.hover.Ctrl {
+	if toolbox.Tool == tools.Select || p.hover != nil && p.hover.Ctrl {
 		return desktop.DefaultCursor
 	}
-	return look.Pointer(kit.Tool.Icon)
+	return look.Pointer(toolbox.Tool.Icon)
 }

@@ -54,7 +54,7 @@ type Views struct {
 	OnCursor func(sketch.Seconds)
 
 	session *session.Session
-	kit     *tools.Kit
+	toolbox *tools.Toolbox
 	display *Display
 
 	mixture *Plot
@@ -80,10 +80,10 @@ type overlayState struct {
 	snapshot *engine.Snapshot
 }
 
-// New makes the views, which follow the session, the kit and the display until Close.
-func New(s *session.Session, kit *tools.Kit, display *Display) *Views {
+// New makes the views, which follow the session, the toolbox and the display until Close.
+func New(s *session.Session, toolbox *tools.Toolbox, display *Display) *Views {
 	vs := &Views{
-		session: s, kit: kit, display: display,
+		session: s, toolbox: toolbox, display: display,
 		OnPoint: func(*Reading) {}, OnMenu: func(fyne.CanvasObject, fyne.Position) {}, OnCursor: func(sketch.Seconds) {},
 	}
 	vs.painter = render.NewPainter(s.Rec, func(p render.Pictures, err error) { s.Notifier.Post(func() { vs.show(p, err) }) })
@@ -122,7 +122,7 @@ func (vs *Views) plots() []*Plot { return append([]*Plot{vs.mixture}, vs.sources
 
 func (vs *Views) showsNotes() bool {
 	sheet := vs.session.Editor.Sheet()
-	return vs.kit.Tool == tools.Note || sheet.Method().UsesNotes || len(sheet.Settings.Refine) > 0
+	return vs.toolbox.Tool == tools.Note || sheet.Method().UsesNotes || len(sheet.Settings.Refine) > 0
 }
 
 func (vs *Views) sync() {
@@ -139,7 +139,7 @@ func (vs *Views) sync() {
 	}
 	vs.example.sync()
 	vs.layout.sync()
-	state := overlayState{s.Selection.Revision(), vs.kit.Tool, *vs.display, s.Monitor.Loop(), nil}
+	state := overlayState{s.Selection.Revision(), vs.toolbox.Tool, *vs.display, s.Monitor.Loop(), nil}
 	if vs.showsNotes() {
 		state.snapshot = vs.snapshot
 	}

@@ -8,8 +8,8 @@ import (
 	"stemsketch/internal/graphics/spectrogram"
 )
 
-// wash is the translucent colour that marks lay over the mixture.
-type wash struct {
+// markFill is the translucent colour that marks lay over the mixture.
+type markFill struct {
 	frame  plane.Frame
 	marks  [][]*sketch.Mark // those that may touch each group of columns, in order
 	freqs  []sketch.Hertz   // by row, from the bottom, as are the rest
@@ -23,9 +23,9 @@ const (
 	hatchPitch      = 9 // pixels between the stripes of a mark that says "not this source"
 )
 
-func newWash(scene *Scene, frame plane.Frame) *wash {
+func newMarkFill(scene *Scene, frame plane.Frame) *markFill {
 	width, height := int(frame.Width), int(frame.Height)
-	w := &wash{
+	f := &markFill{
 		frame: frame, marks: make([][]*sketch.Mark, width/columnsPerGroup+1), freqs: rowFreqs(frame),
 		cover: make([]float32, height), amount: make([]float32, height), owner: make([]*sketch.Mark, height),
 	}
@@ -35,27 +35,27 @@ func newWash(scene *Scene, frame plane.Frame) *wash {
 		if when, band := mark.Bounds(); frame.Shows(when, band) && !otherChannel {
 			box := frame.Rect(when, band)
 			for group := max(int(box.Left)-1, 0) / columnsPerGroup; group <= min(int(box.Right)+1, width)/columnsPerGroup; group++ {
-				w.marks[group] = append(w.marks[group], mark)
+				f.marks[group] = append(f.marks[group], mark)
 			}
 		}
 	}
-	return w
+	return f
 }
 
-func (w *wash) tinter(tints []*spectrogram.Ramp) spectrogram.Tinter {
+func (f *markFill) tinter(tints []*spectrogram.Ramp) spectrogram.Tinter {
 	colours := look.Sources(len(tints))
 	return func(pixels []ink.Pixel, levels []spectrogram.Level, x int) {
-		marks := w.marks[x/columnsPerGroup]
+		marks := f.marks[x/columnsPerGroup]
 		if len(marks) == 0 {
 			return
 		}
-		clear(w.amount)
+		clear(f.amount)
 		for _, mark := range marks {
-			w.lay(mark, x)
+			f.lay(mark, x)
 		}
-		for row, amount := range w.amount {
+		for row, amount := range f.amount {
 			if amount > 0 {
-				y, mark := len(pixels)-1-row, w.owner[row]
+				y, mark := len(pixels)-1-row, f.owner[row]
 				coloured := tints[mark.Source].Of(levels[y]).Toward(ink.Opaque(colours[mark.Source]), opacity(mark))
 				pixels[y] = pixels[y].Toward(coloured, uint32(256*min(amount, 1)))
 			}
@@ -72,28 +72,28 @@ func opacity(mark *sketch.Mark) uint32 {
 }
 
 // lay puts a mark over those before it in a column.
-func (w *wash) lay(mark *sketch.Mark, x int) {
-	step := w.frame.TimeAt(1) - w.frame.Time.From
-	from, to := mark.Cover(w.cover, w.frame.TimeAt(float64(x)+0.5), step, w.freqs)
+func (f *markFill) lay(mark *sketch.Mark, x int) {
+	step := f.frame.TimeAt(1) - f.frame.Time.From
+	from, to := mark.Cover(f.cover, f.frame.TimeAt(float64(x)+0.5), step, f.freqs)
 	strength := float32(mark.Strength)
 	for row := from; row < to; row++ {
-		cover := w.cover[row]
-		kept := w.amount[row] * (1 - cover)
+		cover := f.cover[row]
+		kept := f.amount[row] * (1 - cover)
 		switch {
 		case mark.Erase:
-			w.amount[row] *= 1 - cover*strength
+			f.amount[row] *= 1 - cover*strength
 		case mark.Absent && (x+row)%hatchPitch > 2:
-			if w.amount[row] > 0 && w.owner[row].Source == mark.Source { // it overrules its own source's marks
-				w.amount[row] = kept
+			if f.amount[row] > 0 && f.owner[row].Source == mark.Source { // it overrules its own source's marks
+				f.amount[row] = kept
 			}
 		case mark.Shape == sketch.Mask:
-			if cover*strength > w.amount[row] {
-				w.amount[row], w.owner[row] = cover*strength, mark
+			if cover*strength > f.amount[row] {
+				f.amount[row], f.owner[row] = cover*strength, mark
 			}
 		default:
-			w.amount[row] = kept + cover*strength
+			f.amount[row] = kept + cover*strength
 			if cover*strength > kept {
-				w.owner[row] = mark
+				f.owner[row] = mark
 			}
 		}
 	}
