@@ -74,7 +74,7 @@ func (s *Separator) Sync() Result {
 	switch {
 	case s.engine != nil && s.sheet == sheet.ID:
 	case sheet.answeredBy(stored) && stored.State == engine.Settled:
-		return Result{Snapshot: stored, State: engine.Settled}
+		return Result{Snapshot: stored, State: engine.Settled, answers: true}
 	case s.engine != nil && stored != nil && stored == s.engine.Snapshot():
 		s.sheet = sheet.ID // a duplicate goes on from the fit that it shares
 	default:
