@@ -33,7 +33,10 @@ type Declaration struct {
 type WindowChooser func(ctx context.Context, s *sketch.Sketch) (samples int, err error)
 
 // The windows that a method may choose, in samples.
-const MinWindow, MaxWindow = 16, 1 << 20
+const (
+	MinWindow = 16
+	MaxWindow = 1 << 20
+)
 
 // Model is a separation in progress. One goroutine calls it. A call that ends because ctx is
 // cancelled must leave the model fit for another SetSketch.

@@ -4,6 +4,7 @@
 package resample
 
 import (
+	"context"
 	"math"
 
 	"stemsketch/audio"
@@ -69,14 +70,31 @@ func (f *Filter) Apply(dst, src []float32, position float64) {
 	}
 }
 
+// ApplyContext is Apply for sound of any length. It gives up soon after ctx ends.
+func (f *Filter) ApplyContext(ctx context.Context, dst, src []float32, position float64) error {
+	const block = 1 << 16
+	for at := 0; at < len(dst); at += block {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		f.Apply(dst[at:min(at+block, len(dst))], src, position+float64(at)*f.step)
+	}
+	return nil
+}
+
 // Samples returns x, sampled at the rate from, at the rate to. Equal rates return x itself.
 func Samples(x []float32, from, to int) []float32 {
+	dst, _ := SamplesContext(context.Background(), x, from, to) // only an ended context fails it
+	return dst
+}
+
+// SamplesContext is Samples, but gives up soon after ctx ends.
+func SamplesContext(ctx context.Context, x []float32, from, to int) ([]float32, error) {
 	if from == to {
-		return x
+		return x, nil
 	}
 	dst := make([]float32, (len(x)*to+from-1)/from)
-	New(float64(from)/float64(to)).Apply(dst, x, 0)
-	return dst
+	return dst, New(float64(from)/float64(to)).ApplyContext(ctx, dst, x, 0)
 }
 
 // Recording returns rec at another rate, in memory. An equal rate returns rec itself.

@@ -1,6 +1,8 @@
 package resample
 
 import (
+	"context"
+	"errors"
 	"math"
 	"testing"
 
@@ -60,6 +62,19 @@ func TestAStretchMadeFromItsSpanMatchesTheWhole(t *testing.T) {
 		if math.Abs(float64(got-whole[first+i])) > 1e-6 {
 			t.Fatalf("sample %d is %g, want %g", i, got, whole[first+i])
 		}
+	}
+}
+
+func TestLongSoundHasNoSeamsAndCanBeCancelled(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	x := sine(440, 8000, 90_000)
+	got, err := SamplesContext(ctx, x, 8000, 11025)
+	if err != nil || worstDecibels(got, sine(440, 11025, len(got))) > -80 {
+		t.Errorf("the tone is not kept (error: %v)", err)
+	}
+	cancel()
+	if _, err := SamplesContext(ctx, x, 8000, 11025); !errors.Is(err, context.Canceled) {
+		t.Errorf("after cancelling, the error is %v", err)
 	}
 }
 

@@ -1,7 +1,10 @@
 package synth
 
 // The pitches in Notes, in hertz.
-const LowNote, HighNote = 220, 331.5
+const (
+	LowNote  = 220
+	HighNote = 331.5
+)
 
 // Notes is a second of each of two notes, and then both, in mono. They are a
 // slightly wide fifth apart, so every third partial of the lower one beats against

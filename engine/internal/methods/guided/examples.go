@@ -120,6 +120,9 @@ func (a *aligner) readScore(ctx context.Context, path string) (*aligned, error) 
 	}
 	tutti := make([]float32, int((s.Length()+0.2)*scoreRate))
 	for _, part := range s.Parts {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
 		part.Play(tutti, scoreRate)
 	}
 	alignment, err := a.find(ctx, tutti, scoreRate)
@@ -136,8 +139,7 @@ func (a *aligner) readSound(ctx context.Context, path string) (*aligned, error) 
 	if err != nil {
 		return nil, err
 	}
-	file.Apply(file.sound, a.in.Recording.Rate(), sound, rate)
-	return file, nil
+	return file, file.Apply(ctx, file.sound, a.in.Recording.Rate(), sound, rate)
 }
 
 func (a *aligner) find(ctx context.Context, sound []float32, rate int) (none align.Alignment, err error) {

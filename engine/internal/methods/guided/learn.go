@@ -87,7 +87,11 @@ func spectraOf(ctx context.Context, in *method.Input, path, sourceName string, b
 	if err != nil {
 		return none, err
 	}
-	v, err := spectrogramOf(ctx, *in, resample.Samples(sound, rate, in.Grid.Rate), beta)
+	sound, err = resample.SamplesContext(ctx, sound, rate, in.Grid.Rate)
+	if err != nil {
+		return none, err
+	}
+	v, err := spectrogramOf(ctx, *in, sound, beta)
 	if err != nil {
 		return none, err
 	}

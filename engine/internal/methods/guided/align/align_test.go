@@ -93,7 +93,9 @@ func TestApplyGivesTheSoundOfTheMovedNotes(t *testing.T) {
 	tune := melody(3, 57, 3)
 	a := Alignment{Semitones: 7, Warped: true, example: []float64{0, 1, 3}, mixture: []float64{0.3, 1.8, 3.3}}
 	got := make([]float32, 3.5*rate)
-	a.Apply(got, rate, played(11025, 3.5, tune), 11025)
+	if err := a.Apply(t.Context(), got, rate, played(11025, 3.5, tune), 11025); err != nil {
+		t.Fatal(err)
+	}
 	want := played(rate, 3.5, tune.Moved(a.InMixture, 7))
 	x, y := features(t, got, rate).partials, features(t, want, rate).partials
 	if likeness := kernel.Dot(x.Data, y.Data) / float64(x.Rows); likeness < 0.9 {
@@ -106,7 +108,10 @@ func TestApplyGivesTheSoundOfTheMovedNotes(t *testing.T) {
 
 func TestADelayAloneKeepsTheSamples(t *testing.T) {
 	got := make([]float32, 5)
-	Alignment{example: []float64{0}, mixture: []float64{0.2}}.Apply(got, 10, []float32{1, 2}, 10)
+	delayed := Alignment{example: []float64{0}, mixture: []float64{0.2}}
+	if err := delayed.Apply(t.Context(), got, 10, []float32{1, 2}, 10); err != nil {
+		t.Fatal(err)
+	}
 	if !slices.Equal(got, []float32{0, 0, 1, 2, 0}) {
 		t.Errorf("got %v", got)
 	}

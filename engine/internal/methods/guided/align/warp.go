@@ -1,6 +1,7 @@
 package align
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -15,26 +16,30 @@ const (
 
 // Apply fills dst, which is at rate, with the aligned example. Resampling changes the pitch, and
 // waveform-similarity overlap-add (Verhelst and Roelands) the timing.
-func (a Alignment) Apply(dst []float32, rate int, example []float32, exampleRate int) {
+func (a Alignment) Apply(ctx context.Context, dst []float32, rate int, example []float32, exampleRate int) error {
 	speed := math.Exp2(a.Semitones / 12)
 	step := speed * float64(exampleRate) / float64(rate)
 	// position counts samples of the example as it is once resampled.
 	position := func(sample int) int {
 		return int(math.Round(a.InExample(float64(sample)/float64(rate)) * float64(rate) / speed))
 	}
-	read := func(x []float32, from int) { resample.New(step).Apply(x, example, float64(from)*step) }
-	if step == 1 {
-		read = func(x []float32, from int) { CopyFrom(x, example, from) }
+	read := func(x []float32, from int) error {
+		if step == 1 {
+			CopyFrom(x, example, from)
+			return nil
+		}
+		return resample.New(step).ApplyContext(ctx, x, example, float64(from)*step)
 	}
 	if !a.Warped && speed == 1 {
-		read(dst, position(0))
-		return
+		return read(dst, position(0))
 	}
 	hop, slack := max(int(grainSeconds/2*float64(rate)), 1), int(slackSeconds*float64(rate))
 	origin := position(0) - hop - slack
 	source := make([]float32, position(len(dst)+hop)-origin+2*hop+2*slack+1)
-	read(source, origin)
-	overlapAdd(dst, source, hop, slack, func(sample int) int { return position(sample) - origin })
+	if err := read(source, origin); err != nil {
+		return err
+	}
+	return overlapAdd(ctx, dst, source, hop, slack, func(sample int) int { return position(sample) - origin })
 }
 
 // CopyFrom fills dst from sample from of src on, with silence where src has none.
@@ -47,7 +52,7 @@ func CopyFrom(dst, src []float32, from int) {
 
 // overlapAdd centres a grain on every hop of dst. Each comes from within slack of its position in source,
 // from where it best continues the grain before.
-func overlapAdd(dst, source []float32, hop, slack int, position func(sample int) int) {
+func overlapAdd(ctx context.Context, dst, source []float32, hop, slack int, position func(sample int) int) error {
 	window, grain, likeness := make([]float32, 2*hop), make([]float32, 2*hop), kernel.NewMatrix(1, 2*slack+1)
 	for i := range window {
 		window[i] = float32(0.5 - 0.5*math.Cos(math.Pi*float64(i)/float64(hop)))
@@ -55,6 +60,9 @@ func overlapAdd(dst, source []float32, hop, slack int, position func(sample int)
 	clear(dst)
 	next := position(0) - hop
 	for centre := 0; centre < len(dst)+hop; centre += hop {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
 		start := next
 		if earliest := position(centre) - hop - slack; next < earliest || next > earliest+2*slack {
 			likeness.Clear()
@@ -66,4 +74,5 @@ func overlapAdd(dst, source []float32, hop, slack int, position func(sample int)
 		kernel.Add(dst[from:to], dst[from:to], grain[from-centre+hop:])
 		next = start + hop
 	}
+	return nil
 }
