@@ -79,6 +79,7 @@ type archive struct {
 	*zip.ReadCloser
 	manifest
 	dir, stamp string
+	version1   bool // its manifest has been migrated
 }
 
 func openArchive(path string) (*archive, error) {
@@ -104,7 +105,7 @@ func (a *archive) readManifest() error {
 	a.stamp = stampOf(data)
 	err = json.Unmarshal(data, &a.manifest)
 	if a.Format == formatName1 {
-		a.Format = formatName
+		a.Format, a.version1 = formatName, true
 		for i, s := range a.Sheets {
 			a.Sheets[i].Settings = fromVersion1(s.Settings)
 		}

@@ -1,6 +1,7 @@
 package project
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 
@@ -10,6 +11,16 @@ import (
 
 // RangeSetting is the method setting through which version 1 refined a range. [Refine] replaces it.
 const RangeSetting = "range"
+
+// absencesNotice tells of the one way in which a version 1 project sounds different.
+const absencesNotice = "This project's “not this source” marks were only hints when it was saved. They now silence their source, " +
+	"so it may sound different inside them. Weaken a mark to let some sound back."
+
+func hasAbsences(c content) bool {
+	return slices.ContainsFunc(c.sheets, func(s Sheet) bool {
+		return slices.ContainsFunc(s.Sketch.Marks, func(m sketch.Mark) bool { return m.Absent })
+	})
+}
 
 // fromVersion1 returns the settings of a version 1 project or journal in today's form.
 //

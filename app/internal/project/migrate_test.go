@@ -1,10 +1,14 @@
 package project
 
 import (
+	"archive/zip"
+	"bytes"
+	"io/fs"
 	"math"
 	"os"
 	"path/filepath"
 	"reflect"
+	"slices"
 	"testing"
 
 	"stemsketch/audio"
@@ -58,6 +62,38 @@ func TestJournalsOfEveryVersionHoldTheirRefinedRange(t *testing.T) {
 		if !u.read() || u.Marks != 2 || !reflect.DeepEqual(u.content.sheet().Settings, refinedInVersion1) {
 			t.Errorf("%s gives %+v", name, u.content)
 		}
+	}
+}
+
+func TestOnlyVersion1IsToldThatAbsencesAreOrders(t *testing.T) {
+	dir := withTestdata(t)
+	path := filepath.Join(dir, "version-1.stemsketch")
+	if notices := open(t, "", path).Notices(); len(notices) > 0 {
+		t.Errorf("with no absences: %q", notices)
+	}
+	old, err := zip.OpenReader(path)
+	check(t, err)
+	defer old.Close()
+	var changed bytes.Buffer
+	w := zip.NewWriter(&changed)
+	for _, file := range old.File {
+		data, err := fs.ReadFile(old, file.Name)
+		check(t, err)
+		entry, err := w.Create(file.Name)
+		check(t, err)
+		_, err = entry.Write(bytes.Replace(data, []byte(`"freq":[0,1000]`), []byte(`"freq":[0,1000],"absent":true`), 1))
+		check(t, err)
+	}
+	check(t, w.Close())
+	path = filepath.Join(dir, "absent.stemsketch")
+	check(t, os.WriteFile(path, changed.Bytes(), 0o600))
+	d := open(t, "", path)
+	if notices := d.Notices(); !slices.Equal(notices, []string{absencesNotice}) {
+		t.Errorf("with an absence: %q", notices)
+	}
+	check(t, d.Save(t.Context(), path))
+	if notices := open(t, "", path).Notices(); len(notices) > 0 {
+		t.Errorf("saved again: %q", notices)
 	}
 }
 

@@ -75,6 +75,9 @@ func (h Home) openProject(ctx context.Context, path string, answer Answer) (*Doc
 	}
 	d := h.newDocument(rec, found, c)
 	d.view, d.file = a.View, savedFile{path: absolute(path), stamp: a.stamp}
+	if a.version1 && hasAbsences(c) {
+		d.notices = append(d.notices, absencesNotice)
+	}
 	if answer != (Answer{}) {
 		d.file.revision = neverSaved // so that the answer is saved, and not asked for again
 	}
