@@ -8,7 +8,7 @@ import (
 )
 
 // unchecked lists the folders whose headers have yet to be brought into line.
-var unchecked = []string{"engine/internal/model", "engine/internal/methods/auto", "engine/internal/methods/cmf"}
+var unchecked = []string{"engine/internal/model", "engine/internal/methods/auto"}
 
 // Each line takes one step. A header may declare names for its own statement, or set err.
 func TestNoStepHidesInAHeaderOrAMap(t *testing.T) {

@@ -8,7 +8,6 @@ import (
 	"slices"
 	"strings"
 	"testing"
-	"time"
 
 	"stemsketch/audio"
 	"stemsketch/engine/sketch"
@@ -63,6 +62,63 @@ func TestARefinedRangeImprovesAndLeavesTheRest(t *testing.T) {
 	}
 	checkStretchesJoin(t, rec, s)
 	checkMasksSumToOne(t, "refined", s)
+}
+
+func refining(method string, ranges ...sketch.Span[sketch.Seconds]) Settings {
+	return Settings{Method: method, Refine: ranges}
+}
+
+func TestListedRangesAreAddedAndRemovedAlone(t *testing.T) {
+	rec, _, sk := duet(1)
+	e := startLive(t, rec)
+	sound := func(ranges ...sketch.Span[sketch.Seconds]) []float32 {
+		settings := refining("klnmf", ranges...)
+		e.Update(sk, settings)
+		return rendered(t, rec, e.await(t, func(s *Snapshot) bool { return s.State == Settled && s.Answers(sk, settings) }))[0][0]
+	}
+	early, late := *during(0, 0.6, 0.9).Time, *during(0, 1.1, 1.4).Time
+	base, both, second := sound(), sound(early, late), sound(late)
+	if slices.Equal(both[:testRate], base[:testRate]) || slices.Equal(both[testRate:], base[testRate:]) {
+		t.Error("a range changed nothing")
+	}
+	if !slices.Equal(second[:testRate], base[:testRate]) || !slices.Equal(second[testRate:], both[testRate:]) || !slices.Equal(sound(), base) {
+		t.Error("removing a range did not undo just that range")
+	}
+}
+
+func TestRefiningKeepsTheSumAndTheOrdersOnAnyInput(t *testing.T) {
+	stereo, _, marked := duet(1)
+	withBirds, _, confined := birds(20)
+	three := &sketch.Sketch{Sources: []sketch.Source{{Name: "a"}, {Name: "b"}, {Name: "c"}}, Marks: marked.Marks}
+	samples := mixtureOf(t, stereo)
+	for name, c := range map[string]struct {
+		rec    *audio.Recording
+		sketch *sketch.Sketch
+	}{
+		"stereo":        {stereo, marked},
+		"three sources": {stereo, three},
+		"confined":      {withBirds, confined},
+		"silence":       {audio.FromSamples(testRate, buffer.New(1, 4000)), marked},
+		"four samples":  {audio.FromSamples(44100, [][]float32{{0.1, -0.5, 0.3, 0.2}}), marked},
+		"a low rate":    {audio.FromSamples(100, buffer.Slice(samples, 0, 1000)), marked},
+		"a high rate":   {audio.FromSamples(384000, samples), marked},
+	} {
+		t.Run(name, func(t *testing.T) {
+			sk, settings := withMarks(c.sketch, absence(during(0, 0.8, 1.2), 1)), refining("klnmf", *during(0, 0, 30).Time)
+			settings.Threads = 1
+			s := settled(t, c.rec, sk, settings)
+			out := rendered(t, c.rec, s)
+			checkSum(t, c.rec, out)
+			checkMasksSumToOne(t, name, s)
+			if at := c.rec.Rate(); at < c.rec.Len() && math.Abs(float64(out[0][0][at])) > 1e-4 {
+				t.Errorf("under an absence, a sample is %g", out[0][0][at])
+			}
+			settings.Threads = 3
+			if !slices.Equal(separated(t, c.rec, sk, settings)[1][0], out[1][0]) {
+				t.Error("three threads gave other samples than one")
+			}
+		})
+	}
 }
 
 func TestRangesPileUpUnlessHidden(t *testing.T) {
@@ -160,27 +216,23 @@ func song(seconds int) (*audio.Recording, *sketch.Sketch) {
 	return audio.FromSamples(rate, samples), sk
 }
 
-// BenchmarkRefineRange refines 10 s of a four-minute song. It reports the time to the first
-// snapshot and to the first with phases, and all the memory that the process took from the system.
+// BenchmarkRefineRange refines 10 s of a four-minute song. It also reports all the memory that the
+// process took from the system.
 func BenchmarkRefineRange(b *testing.B) {
 	rec, sk := song(240)
-	e := startLive(b, rec)
-	var redraw, phased time.Duration
+	e, base := startLive(b, rec), Settings{Method: "klnmf", Iterations: 2}
+	refined := base
+	refined.Refine = []sketch.Span[sketch.Seconds]{{From: 100, To: 110}}
+	settle := func(settings Settings) {
+		e.Update(sk, settings)
+		e.await(b, func(s *Snapshot) bool { return s.State == Settled && s.Answers(sk, settings) })
+	}
+	settle(base)
 	for b.Loop() {
-		b.StopTimer()
-		e.settle(b, sk, Settings{Method: "klnmf", Iterations: 2})
-		b.StartTimer()
-		began := time.Now()
-		e.Update(sk, over("100-110"))
-		e.await(b, func(s *Snapshot) bool { return s.Settings.Method == "cmf" })
-		redraw += time.Since(began)
-		e.await(b, func(s *Snapshot) bool { return s.Iteration > 0 })
-		phased += time.Since(began)
-		e.await(b, func(s *Snapshot) bool { return s.State == Settled })
+		settle(refined)
+		settle(base)
 	}
 	var memory runtime.MemStats
 	runtime.ReadMemStats(&memory)
-	b.ReportMetric(redraw.Seconds()*1000/float64(b.N), "ms/first-redraw")
-	b.ReportMetric(phased.Seconds()*1000/float64(b.N), "ms/first-phases")
 	b.ReportMetric(float64(memory.Sys)/1e6, "MB")
 }

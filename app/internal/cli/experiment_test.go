@@ -28,7 +28,7 @@ func TestExperimentNamesWhatIsWrong(t *testing.T) {
 		"experiment notes truth --seconds 0":               "2 the seconds to use must be",
 		"experiment notes truth --only low,low":            "2 name at least 2 sources",
 		"experiment notes truth --only low,mid":            `1 warning: truth is left out: it has no source "mid"`,
-		"experiment notes truth --boxes 2":                 "2 the experiment notes does not take --boxes (for boxes, corrections, brush)",
+		"experiment notes truth --boxes 2":                 "2 the experiment notes does not take --boxes (for boxes, corrections, brush, refine)",
 		"experiment boxes truth --boxes 0":                 "2 --boxes must be at least 1",
 		"experiment corrections truth --rounds -1":         "2 the numbers of boxes and of rounds must be",
 		"experiment boxes truth --method best":             `2 there is no method "best"`,

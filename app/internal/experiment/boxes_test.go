@@ -104,3 +104,23 @@ func TestAutoMakesMoreOfThreeBoxesOnARealSongThanNMF(t *testing.T) {
 		t.Errorf("auto gives %.1f dB, and klnmf %.1f", learned, plain)
 	}
 }
+
+func TestRefiningNeverHarmsARealEnsembleAndHelpsItsDuets(t *testing.T) {
+	gain := func(name string) float64 {
+		clip, err := Load(t.Context(), corpus.Path(t, "field", "chamber-"+name), 10)
+		if err != nil {
+			t.Fatal(err)
+		}
+		gain := figures(t, refinement, clip, Options{Seconds: 10, Leads: []string{"soprano", "flute", "saxophone", "violin"}})["gain"]
+		if !(gain > -0.1) {
+			t.Errorf("%s loses %.2f dB", name, -gain)
+		}
+		return gain
+	}
+	for _, name := range []string{"cantoria", "urmp-12", "urmp-35"} {
+		gain(name)
+	}
+	if mean := (gain("flute-clarinet") + gain("saxophone-tuba")) / 2; !(mean > 0.5) {
+		t.Errorf("the duets of winds gain %.2f dB", mean)
+	}
+}

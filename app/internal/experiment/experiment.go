@@ -30,6 +30,7 @@ var All = []Experiment{
 	fewBoxes,
 	corrections,
 	harmonicBrush,
+	refinement,
 	howMuchMarked,
 	howMuchWrong,
 	overlap,

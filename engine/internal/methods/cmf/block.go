@@ -1,73 +1,35 @@
 package cmf
 
 import (
-	"math"
-
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/internal/nmf"
 	"stemsketch/engine/sketch"
+	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/dsp/stft"
 	"stemsketch/internal/parallel"
 )
 
-const (
-	longestBlock sketch.Seconds = 12
-	// runUp is what a block sees beyond its ends, since the filter draws on the frames around.
-	runUp sketch.Seconds = 0.25
-)
-
-const (
-	// The partials are measured anew before the iterations tuneEvery, 2·tuneEvery, ..., lastTuning.
-	tuneEvery, lastTuning = 3, 6
-	blockFloats           = 75e6 // 300 MB
-)
+// The partials are measured anew before the iterations tuneEvery, 2·tuneEvery, ..., lastTuning.
+const tuneEvery, lastTuning = 3, 6
 
 // firmer is how much more the marks weigh here than in the NMF. Free phases let the sources cancel,
 // so the mixture alone holds the factors less tightly.
 const firmer = 5
 
-func modelledBins(in *method.Input) int {
-	return min(int(sketch.Hertz(in.Values.Number("top"))/in.Grid.Freq(1))+2, in.Bins)
-}
-
-// blocksOf cuts a span into equal parts that fit in memory.
-func blocksOf(in *method.Input, span sketch.Span[sketch.Seconds]) []sketch.Span[sketch.Seconds] {
-	grid, inside := in.Grid, within(span, in)
-	frames := blockFloats / (in.Sources * in.Recording.Channels() * (14*modelledBins(in) + 5*grid.Bins())) // by the planes of a source
-	longest := max(min(grid.Time(frames), longestBlock), grid.Time(8*grid.Window/grid.Hop), 4*runUp)
-	blocks := make([]sketch.Span[sketch.Seconds], max(int(math.Ceil(float64((inside.To-inside.From)/longest))), 1))
-	edge := func(i int) sketch.Seconds {
-		return inside.From + (inside.To-inside.From)*sketch.Seconds(i)/sketch.Seconds(len(blocks))
-	}
-	for i := range blocks {
-		blocks[i] = sketch.Span[sketch.Seconds]{From: edge(i), To: edge(i + 1)}
-	}
-	blocks[0].From, blocks[len(blocks)-1].To = span.From, span.To
-	return blocks
-}
-
-// within cuts a span to the recording.
-func within(span sketch.Span[sketch.Seconds], in *method.Input) sketch.Span[sketch.Seconds] {
-	return sketch.Span[sketch.Seconds]{From: max(span.From, 0), To: min(span.To, sketch.Seconds(in.Recording.Len())/sketch.Seconds(in.Grid.Rate))}
-}
-
-// block is the refinement of one span of time.
+// block is the factorisation of one span of time.
 type block struct {
 	in        *method.Input
 	span      sketch.Span[sketch.Seconds]
 	first     int // frame
-	start     *base
+	start     *nmf.Estimate
 	fits      []*fit // by channel
 	mixer     *mixer
 	iteration int
 }
 
-func newBlock(in *method.Input, span sketch.Span[sketch.Seconds], s *start, e *base, notes [][]sketch.Note) (*block, error) {
+func newBlock(in *method.Input, span sketch.Span[sketch.Seconds], s *start, e *nmf.Estimate, notes [][]sketch.Note) (*block, error) {
 	grid, bins := in.Grid, modelledBins(in)
-	margin := runUp + sketch.Seconds(grid.Window)/sketch.Seconds(2*grid.Rate)
-	seen := within(sketch.Span[sketch.Seconds]{From: span.From - margin, To: span.To + margin}, in)
-	rate := sketch.Seconds(grid.Rate)
-	first, frames := stft.Covering(int(seen.From*rate), int((seen.To-seen.From)*rate)+1, grid.Window, grid.Hop)
+	first, frames := framesAround(in, span)
 	b := &block{in: in, span: span, first: first, start: e}
 	mix, err := b.analyse(frames)
 	if err != nil {
@@ -104,9 +66,10 @@ func (b *block) labels(n int) []float32 { return b.start.Labels.Row(b.onGrid(n))
 // analyse gives each channel's spectra under the thesis's window.
 func (b *block) analyse(frames int) ([]stft.Spectra, error) {
 	grid := b.in.Grid
-	samples, mix := make([][]float32, b.in.Recording.Channels()), make([]stft.Spectra, b.in.Recording.Channels())
-	for c := range samples {
-		samples[c], mix[c] = make([]float32, (frames-1)*grid.Hop+grid.Window), stft.NewSpectra(frames, grid.Bins())
+	samples := buffer.New(b.in.Recording.Channels(), (frames-1)*grid.Hop+grid.Window)
+	mix := make([]stft.Spectra, len(samples))
+	for c := range mix {
+		mix[c] = stft.NewSpectra(frames, grid.Bins())
 	}
 	if err := b.in.Recording.Read(samples, b.first*grid.Hop-grid.Window/2); err != nil {
 		return nil, err

@@ -7,6 +7,10 @@
 //
 // An annotated NMF (start.go) gives the first factors. The recording is then refined a block at a
 // time (block.go), each channel by its own fit (fit.go), and only the resulting sound is kept.
+//
+// Given a previous result, it corrects that result's sound instead (refiner.go): it follows each
+// source's pitch (voice.go), moves bins by their phase advance and by an NMF of the sources
+// (regroup.go), and separates shared partials with the filter of filter.go (unbeat.go).
 package cmf
 
 import (

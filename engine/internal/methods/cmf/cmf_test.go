@@ -126,7 +126,7 @@ func opened(t testing.TB, m *model) *model {
 // sound renders the sources from one time to another.
 func sound(t testing.TB, m *model, from, to float64) [][]float32 {
 	t.Helper()
-	e, grid, start := m.Estimate().(*estimate), m.in.Grid, int(from*rate)
+	e, grid, start := m.Estimate().(method.Splitter), m.in.Grid, int(from*rate)
 	out := [][]float32{make([]float32, int(to*rate)-start), make([]float32, int(to*rate)-start)}
 	err := stft.Cover(m.in.Recording, grid.Window, grid.Hop, start, len(out[0]), 0, func(b *stft.Block, from, to int) {
 		spectra := b.Spare(2)
@@ -243,8 +243,8 @@ func TestOnlySynthesisLeavesARemainder(t *testing.T) {
 			peak = max(peak, math.Abs(float64(out[0][i]+out[1][i]-p.truth[0][i]-p.truth[1][i])))
 		}
 		sums := output != synthesis
-		if peak < 1e-5 != sums || m.Estimate().(*estimate).SumsToInput() != sums || (len(m.notices()) == 0) != sums {
-			t.Errorf("%s leaves a peak of %g, with the notices %q", output, peak, m.notices())
+		if peak < 1e-5 != sums || m.Estimate().(method.Splitter).SumsToInput() != sums {
+			t.Errorf("%s leaves a peak of %g", output, peak)
 		}
 	}
 }

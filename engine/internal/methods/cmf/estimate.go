@@ -24,34 +24,34 @@ func (p *piece) weight(grid sketch.Grid, frame int) float32 {
 	return method.Coverage(p.span, grid.Time(frame))
 }
 
-// estimate is the base with pieces laid over it. Outside span, a previous result stands as it was.
+// estimate is masks with pieces laid over them. Outside span, a previous result stands as it was.
 type estimate struct {
-	*base
+	in      *method.Input
+	under   method.Estimate
 	span    sketch.Span[sketch.Seconds]
 	pieces  []*piece
 	pending []sketch.Span[sketch.Seconds]
 	notes   [][]sketch.Note
-	sums    bool
 }
 
 // Masks implements method.Estimate.
 func (e *estimate) Masks(dst []float32, frame int) {
 	e.Gains(dst, frame)
-	method.ToShares(kernel.Packed(dst, e.Fits[0].Sources, e.Grid.Bins()))
+	method.ToShares(kernel.Packed(dst, e.in.Sources, e.in.Grid.Bins()))
 }
 
 // Gains implements method.Unbounded.
 func (e *estimate) Gains(dst []float32, frame int) {
-	gains := kernel.Packed(dst, e.Fits[0].Sources, e.Grid.Bins())
+	gains := kernel.Packed(dst, e.in.Sources, e.in.Grid.Bins())
 	inside := float32(1)
-	if e.previous != nil {
-		inside = method.Coverage(e.span, e.Grid.Time(frame))
+	if e.in.Previous != nil {
+		inside = method.Coverage(e.span, e.in.Grid.Time(frame))
 	}
 	if inside == 0 {
-		method.Gains(dst, e.previous, frame)
+		method.Gains(dst, e.in.Previous, frame)
 		return
 	}
-	e.base.Masks(dst, frame)
+	e.under.Masks(dst, frame)
 	e.eachPiece(frame, func(p *piece, part float32) {
 		for g, own := range p.gains {
 			blend(gains.Row(g)[:own.Cols], own.Row(frame-p.first), part)
@@ -60,7 +60,7 @@ func (e *estimate) Gains(dst []float32, frame int) {
 	if inside < 1 {
 		outside := method.Borrow(len(gains.Data))
 		defer method.Return(outside)
-		method.Gains(*outside, e.previous, frame)
+		method.Gains(*outside, e.in.Previous, frame)
 		blend(gains.Data, *outside, 1-inside)
 	}
 }
@@ -69,11 +69,11 @@ func (e *estimate) Gains(dst []float32, frame int) {
 func (e *estimate) eachPiece(frame int, visit func(p *piece, part float32)) {
 	laid := float32(1)
 	for _, p := range e.pieces {
-		laid -= p.weight(e.Grid, frame)
+		laid -= p.weight(e.in.Grid, frame)
 	}
 	laid = max(laid, 0)
 	for _, p := range e.pieces {
-		if weight := p.weight(e.Grid, frame); weight > 0 {
+		if weight := p.weight(e.in.Grid, frame); weight > 0 {
 			laid += weight
 			visit(p, weight/laid)
 		}
@@ -88,8 +88,8 @@ func blend(dst, x []float32, part float32) {
 
 // Split implements method.Splitter. The engine lays it over the previous result.
 func (e *estimate) Split(dst [][]stft.Spectra, mix *stft.Block) {
-	method.SplitByMasks(dst, mix, e.base, e.Grid)
-	t, bins := stft.New(e.Grid.Window), e.Grid.Bins()
+	method.SplitByMasks(dst, mix, e.under, e.in.Grid)
+	t, bins := stft.New(e.in.Grid.Window), e.in.Grid.Bins()
 	defer t.Release()
 	spare := method.Borrow(2 * bins)
 	defer method.Return(spare)
@@ -98,7 +98,7 @@ func (e *estimate) Split(dst [][]stft.Spectra, mix *stft.Block) {
 		e.eachPiece(mix.First+i, func(p *piece, part float32) {
 			for g, channels := range p.sound {
 				for c, sound := range channels {
-					t.Forward(re, im, sound[(mix.First+i-p.first)*e.Grid.Hop:])
+					t.Forward(re, im, sound[(mix.First+i-p.first)*e.in.Grid.Hop:])
 					blend(dst[g][c].Re.Row(i), re, part)
 					blend(dst[g][c].Im.Row(i), im, part)
 				}
@@ -108,10 +108,17 @@ func (e *estimate) Split(dst [][]stft.Spectra, mix *stft.Block) {
 }
 
 // SumsToInput implements method.Splitter.
-func (e *estimate) SumsToInput() bool { return e.sums }
+func (e *estimate) SumsToInput() bool { return e.in.Values["output"] != synthesis }
 
 // Notes implements method.Pitched.
 func (e *estimate) Notes() [][]sketch.Note { return e.notes }
 
 // Pending implements method.Partial.
 func (e *estimate) Pending() []sketch.Span[sketch.Seconds] { return e.pending }
+
+// factored is an estimate that also has the components of the NMF under it.
+type factored struct {
+	*estimate
+	method.Factored
+	method.DictionaryProvider
+}

@@ -1,6 +1,8 @@
 package cmf
 
 import (
+	"math"
+
 	"stemsketch/internal/dsp/kernel"
 	"stemsketch/internal/dsp/stft"
 )
@@ -11,49 +13,77 @@ import (
 // ρ·z of the frame before plus noise. The angle of ρ is the partial's phase advance, and its size is
 // how steady the partial is. Where every ρ is zero, this is the mask B.
 type chain struct {
-	z stft.Spectra
+	variance kernel.Matrix // A
+	z        stft.Spectra
 	// The precision of z has these two diagonals. carry is laid out like source.evolution.
 	carry     stft.Spectra  // ρ/(1-|ρ|²)
 	precision kernel.Matrix // 1 + Σ |ρ|²/(1-|ρ|²) over the links on both sides
+	hasLinks  bool
 }
 
-func newChain(frames, bins int) chain {
-	c := chain{z: stft.NewSpectra(frames, bins), carry: stft.NewSpectra(frames+1, bins), precision: kernel.NewMatrix(frames, bins)}
-	kernel.Fill(c.precision.Data, 1)
+// newChain makes a chain with no links. It keeps variance, and follows changes to it.
+func newChain(variance kernel.Matrix) *chain {
+	frames, bins := variance.Rows, variance.Cols
+	c := &chain{variance: variance, z: stft.NewSpectra(frames, bins), carry: stft.NewSpectra(frames+1, bins), precision: kernel.NewMatrix(frames, bins)}
+	c.unlink()
 	return c
+}
+
+func (c *chain) unlink() {
+	planeOf(c.carry).clear()
+	kernel.Fill(c.precision.Data, 1)
+	c.hasLinks = false
+}
+
+// link ties a bin, given by its index in the matrices' Data, to the same bin of the frame before.
+func (c *chain) link(at int, advance complex64, steadiness float32) {
+	before := at - c.variance.Stride
+	now, then := c.variance.Data[at], c.variance.Data[before]
+	// A jump in magnitude is an onset, where the phase starts anew.
+	rho := steadiness * float32(math.Sqrt(math.Sqrt(float64(min(now, then)/max(now, then)))))
+	carry := rho / (1 - rho*rho)
+	c.carry.Re.Data[at], c.carry.Im.Data[at] = carry*real(advance), carry*imag(advance)
+	c.precision.Data[at] += carry * rho
+	c.precision.Data[before] += carry * rho
+	c.hasLinks = true
 }
 
 // overshoot speeds the sweeps: where two steady partials share a bin, plain ones take hundreds.
 const overshoot = 1.6
 
-// refilter moves one frame toward the likeliest sources, given the frames beside it and that they sum to X.
-func (t *strip) refilter(n int) {
-	miss, total, spare := t.temps(0), t.temp(2), t.temp(3)
+// filterRows is how many spare rows filterFrame needs, besides one for each chain.
+const filterRows = 8
+
+// filterFrame moves one frame toward the likeliest sources, given the frames beside it and that they sum to x.
+func (b band) filterFrame(x stft.Spectra, chains []*chain, n int) {
+	miss, total, spare := b.temps(0), b.temp(2), b.temp(3)
 	miss.clear()
 	clear(total)
-	for g, s := range t.sources {
-		mean, give, z := t.temps(4), t.temp(8+g), t.rows(s.z, n)
+	for g, c := range chains {
+		mean, give, z := b.temps(4), b.temp(filterRows+g), b.rows(c.z, n)
 		kernel.Fill(give, 1)
-		kernel.Divide(give, give, t.row(s.precision, n))
+		kernel.Divide(give, give, b.row(c.precision, n))
 		z.scale(1 - overshoot)
-		if len(s.notes) > 0 {
+		if c.hasLinks {
 			mean.clear()
-			t.addNeighbours(mean, s.carry, s.z, n, spare)
+			b.addNeighbours(mean, c.carry, c.z, n, spare)
 			mean.scale(overshoot)
 			z.addTimes(mean, give)
 		}
-		kernel.Sqrt(spare, t.row(s.a, n))
+		kernel.Sqrt(spare, b.row(c.variance, n))
 		miss.addTimes(z, spare)
 		kernel.Multiply(give, give, spare)
 		kernel.AddProduct(total, give, spare)
 	}
-	miss.subtractFrom(t.rows(t.x, n))
-	for g, s := range t.sources {
-		give := t.temp(8 + g)
+	miss.subtractFrom(b.rows(x, n))
+	for g, c := range chains {
+		give := b.temp(filterRows + g)
 		kernel.Divide(give, give, total)
-		t.rows(s.z, n).addTimes(miss, give)
+		b.rows(c.z, n).addTimes(miss, give)
 	}
 }
+
+func (t *strip) refilter(n int) { t.filterFrame(t.x, t.chains, n) }
 
 // startPhases takes the phases of the filtered sources.
 func (t *strip) startPhases(n int) {

@@ -27,6 +27,7 @@ type fit struct {
 	level   float32      // undoes that scaling
 	targets nmf.Targets  // by row
 	sources []*source
+	chains  []*chain // of the sources
 
 	scratch []kernel.Matrix // by worker
 }
@@ -49,14 +50,14 @@ type source struct {
 	// With the phases fixed, the auxiliary cost is Σ weight·A² - 2·(gain - loss)·A.
 	weight, gain, loss kernel.Matrix
 
-	chain
+	*chain
 }
 
 func newFit(x stft.Spectra, factors nmf.Factors, w weights, grid sketch.Grid, first, threads int) *fit {
 	frames, bins := x.Re.Rows, x.Re.Cols
 	f := &fit{weights: w, grid: grid, first: first, threads: threads, x: stft.Spectra{Re: x.Re.Clone(), Im: x.Im.Clone()}, targets: make(nmf.Targets, frames)}
 	for range parallel.Workers(threads) {
-		f.scratch = append(f.scratch, kernel.NewMatrix(max(3*runFrames, 2*factors.PerSource(), 8+factors.Sources), max(bins, factors.PerSource())))
+		f.scratch = append(f.scratch, kernel.NewMatrix(max(3*runFrames, 2*factors.PerSource(), filterRows+factors.Sources), max(bins, factors.PerSource())))
 	}
 	f.normalise()
 	f.sources = make([]*source, factors.Sources)
@@ -64,8 +65,9 @@ func newFit(x stft.Spectra, factors nmf.Factors, w weights, grid sketch.Grid, fi
 		plane := func() kernel.Matrix { return kernel.NewMatrix(frames, bins) }
 		s := &source{
 			Factors: factors.Source(g).Clone(), a: plane(), weight: plane(), gain: plane(), loss: plane(),
-			phase: stft.NewSpectra(frames, bins), evolution: stft.NewSpectra(frames+1, bins), chain: newChain(frames, bins),
+			phase: stft.NewSpectra(frames, bins), evolution: stft.NewSpectra(frames+1, bins),
 		}
+		s.chain = newChain(s.a)
 		if w.consistency > 0 {
 			s.consistent, s.sound = stft.NewSpectra(frames, grid.Bins()), make([]float32, (frames-1)*grid.Hop+grid.Window)
 		}
@@ -74,6 +76,7 @@ func newFit(x stft.Spectra, factors nmf.Factors, w weights, grid sketch.Grid, fi
 	})
 	var modelled float64
 	for _, s := range f.sources {
+		f.chains = append(f.chains, s.chain)
 		modelled += kernel.Sum(s.a.Data)
 	}
 	for _, s := range f.sources {
@@ -85,7 +88,8 @@ func newFit(x stft.Spectra, factors nmf.Factors, w weights, grid sketch.Grid, fi
 
 func (f *fit) normalise() {
 	var sum float64
-	for n, row := 0, f.scratch[0].Row(0)[:f.bins()]; n < f.frames(); n++ {
+	row := f.scratch[0].Row(0)[:f.bins()]
+	for n := range f.frames() {
 		clear(row)
 		f.x.AddPower(row, n)
 		kernel.Sqrt(row, row)
@@ -120,13 +124,8 @@ func (f *fit) split(planes, n, size int, do func(plane, from, to int, scratch ke
 // sweep visits every frame in order, in strips of bins, which do not depend on each other.
 func (f *fit) sweep(pass int, visit func(t *strip, n int)) {
 	f.split(1, f.bins(), stripBins, func(_, from, to int, scratch kernel.Matrix) {
-		t := &strip{f, from, to, scratch}
-		for n := range f.frames() {
-			if pass%2 == 1 {
-				n = f.frames() - 1 - n
-			}
-			visit(t, n)
-		}
+		t := &strip{f, band{from, to, scratch}}
+		eachFrame(f.frames(), pass, func(n int) { visit(t, n) })
 	})
 }
 

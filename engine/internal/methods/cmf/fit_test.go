@@ -69,7 +69,8 @@ func TestCostMatchesItsDefinition(t *testing.T) {
 			want += power(rest)
 		}
 	}
-	if want /= float64(f.frames() * f.bins()); math.Abs(f.cost()-want) > 1e-3*want {
+	want /= float64(f.frames() * f.bins())
+	if math.Abs(f.cost()-want) > 1e-3*want {
 		t.Errorf("the cost is %g, want %g", f.cost(), want)
 	}
 }
@@ -132,7 +133,8 @@ func TestTruePhasesBeatEveryOtherVariant(t *testing.T) {
 	}
 	for name, variant := range variants {
 		sdr := p.sdr(t, variant, 2, 3)
-		if t.Logf("%s: %.1f dB, against %.1f with the true phases", name, sdr, best); !(best > sdr) {
+		t.Logf("%s: %.1f dB, against %.1f with the true phases", name, sdr, best)
+		if !(best > sdr) {
 			t.Error("the true phases should win")
 		}
 	}
@@ -145,7 +147,7 @@ func TestTheFilterIsWienersForTheChains(t *testing.T) {
 	for pass := range 200 {
 		f.sweep(pass, func(t *strip, n int) {
 			if t.from <= bin && bin < t.to {
-				(&strip{t.fit, bin, bin + 1, t.spare}).refilter(n)
+				(&strip{t.fit, band{bin, bin + 1, t.spare}}).refilter(n)
 			}
 		})
 	}

@@ -3,10 +3,8 @@ package cmf
 import (
 	"slices"
 
-	"stemsketch/engine/internal/method"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/dsp/kernel"
-	"stemsketch/internal/parallel"
 )
 
 // A given note marks the lowest partials that it has to itself.
@@ -16,18 +14,8 @@ const (
 	markedReach    = 1.2 // bins on either side
 )
 
-// previousRows gives the previous result's masks on the frames from, ..., to-1.
-func previousRows(in *method.Input, from, to int) [][]float32 {
-	rows := make([][]float32, to-from)
-	parallel.For(in.Threads, len(rows), func(_, n int) {
-		rows[n] = make([]float32, in.Sources*in.Grid.Bins())
-		in.Previous.Masks(rows[n], from+n)
-	})
-	return rows
-}
-
-// hintedRows gives the labels of the start's frames. Marks lie over the partials of given notes,
-// which lie over the previous result. Frames with the same labels share a row.
+// hintedRows gives the labels of the start's frames. Marks lie over the partials of given notes.
+// Frames with the same labels share a row.
 func hintedRows(sk *sketch.Sketch, labels *sketch.Raster, s *start) [][]float32 {
 	type layers struct{ under, over *float32 }
 	known := map[layers][]float32{}
@@ -46,9 +34,6 @@ func hintedRows(sk *sketch.Sketch, labels *sketch.Raster, s *start) [][]float32 
 	}
 	rows := noteRows(sk, s.in.Grid, s.from, s.to)
 	for n := range rows {
-		if s.previous != nil {
-			rows[n] = stack(s.previous[n], rows[n])
-		}
 		rows[n] = stack(rows[n], labels.Row(s.from+n))
 	}
 	return rows

@@ -2,6 +2,8 @@ package cmf
 
 import (
 	"stemsketch/engine/internal/method"
+	"stemsketch/engine/internal/nmf"
+	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/dsp/kernel"
 	"stemsketch/internal/dsp/stft"
 	"stemsketch/internal/parallel"
@@ -28,12 +30,14 @@ func newMixer(b *block, mix []stft.Spectra) *mixer {
 			m.spectra[g] = append(m.spectra[g], stft.NewSpectra(frames, in.Grid.Bins()))
 		}
 	}
+	loose := *b.start
+	loose.Firmness = 0
 	parallel.For(in.Threads, frames, func(_, n int) {
 		spare := method.Borrow(in.Sources * in.Grid.Bins())
 		defer method.Return(spare)
 		masks, kept := kernel.Packed(*spare, in.Sources, in.Grid.Bins()), m.kept.Row(n)
-		b.start.unmarked(masks.Data, b.onGrid(n))
-		b.keep(kept, masks, n)
+		loose.Masks(masks.Data, b.onGrid(n))
+		b.keep(kept, n)
 		for g, fixed := range m.fixed {
 			kernel.Multiply(fixed.Row(n), masks.Row(g), kept)
 			kernel.Affine(fixed.Row(n), fixed.Row(n), -1, 0)
@@ -50,31 +54,62 @@ func newMixer(b *block, mix []stft.Spectra) *mixer {
 }
 
 // keep sets dst to how far each bin of a frame follows the fit.
-func (b *block) keep(dst []float32, unmarked kernel.Matrix, n int) {
+func (b *block) keep(dst []float32, n int) {
+	unmarkedPart(dst, b.labels(n), b.in.Sources, b.start.Firmness)
+	if b.in.Values["output"] == filter {
+		variance := method.Borrow(len(dst))
+		defer method.Return(variance)
+		disagreement(*variance, b.start.Fits, b.onGrid(n))
+		kernel.Affine(*variance, *variance, doubt, 1)
+		kernel.Divide(dst, dst, *variance)
+	}
+}
+
+// unmarkedPart sets dst to how far a raster's row of labels, which may be nil, leaves each of the
+// lowest bins free to change: from 1 - firmness to 1.
+func unmarkedPart(dst, row []float32, sources int, firmness float32) {
 	clear(dst)
-	if row := b.labels(n); row != nil {
-		for g, labels := 0, kernel.Packed(row, b.in.Sources, b.in.Grid.Bins()); g < labels.Rows; g++ {
+	if row != nil {
+		labels := kernel.Packed(row, sources, len(row)/sources)
+		for g := range sources {
 			kernel.AddProduct(dst, labels.Row(g), labels.Row(g))
 		}
 		kernel.Sqrt(dst, dst)
 		kernel.Clamp(dst, dst, 0, 1)
 	}
-	kernel.Affine(dst, dst, -b.start.Firmness, 1)
-	if b.in.Values["output"] == filter {
-		variance := method.Borrow(len(dst))
-		defer method.Return(variance)
-		b.start.variance(*variance, unmarked, b.onGrid(n))
-		kernel.Affine(*variance, *variance, doubt, 1)
-		kernel.Divide(dst, dst, *variance)
+	kernel.Affine(dst, dst, -firmness, 1)
+}
+
+// disagreement sets dst to the variance of the lowest bins' masks over the fits, summed over the sources.
+func disagreement(dst []float32, fits nmf.Fits, frame int) {
+	sources, n := fits[0].Sources, float32(len(fits))
+	spare := method.Borrow(2 * sources * len(dst))
+	defer method.Return(spare)
+	masks, mean := kernel.Packed(*spare, sources, len(dst)), kernel.Packed((*spare)[sources*len(dst):], sources, len(dst))
+	mean.Clear()
+	clear(dst)
+	for _, f := range fits {
+		f.Bins(0, len(dst)).Parts(masks, frame)
+		method.ToShares(masks)
+		kernel.AddScaled(mean.Data, masks.Data, 1/n)
+		for g := range sources {
+			kernel.AddProduct(dst, masks.Row(g), masks.Row(g))
+		}
+	}
+	kernel.Affine(dst, dst, 1/n, 0)
+	kernel.Multiply(mean.Data, mean.Data, mean.Data)
+	for g := range sources {
+		kernel.AddScaled(dst, mean.Row(g), -1)
 	}
 }
 
 // piece renders the block as it stands.
 func (b *block) piece() *piece {
 	grid, f := b.in.Grid, b.fits[0]
-	p := &piece{span: b.span, first: b.first, gains: make([]kernel.Matrix, len(b.mixer.spectra)), sound: make([][][]float32, len(b.mixer.spectra))}
+	p := &piece{span: b.span, first: b.first, gains: make([]kernel.Matrix, len(b.mixer.spectra))}
+	p.sound = buffer.PerSource(len(p.gains), len(b.fits), (f.frames()-1)*grid.Hop+grid.Window)
 	for g := range b.mixer.spectra {
-		p.gains[g], p.sound[g] = kernel.NewMatrix(f.frames(), f.bins()), make([][]float32, len(b.fits))
+		p.gains[g] = kernel.NewMatrix(f.frames(), f.bins())
 	}
 	f.split(1, f.frames(), runFrames, func(_, from, to int, scratch kernel.Matrix) {
 		for n := from; n < to; n++ {
@@ -84,7 +119,6 @@ func (b *block) piece() *piece {
 	parallel.For(b.in.Threads, len(b.mixer.spectra)*len(b.fits), func(_, job int) {
 		t, g, c := stft.NewHann(grid.Window), job/len(b.fits), job%len(b.fits)
 		defer t.Release()
-		p.sound[g][c] = make([]float32, (f.frames()-1)*grid.Hop+grid.Window)
 		t.Synthesise(p.sound[g][c], b.mixer.spectra[g][c], grid.Hop)
 	})
 	return p
@@ -93,9 +127,9 @@ func (b *block) piece() *piece {
 // emit writes one frame of the mixer's spectra, and of the piece's gains.
 func (b *block) emit(p *piece, n int, scratch kernel.Matrix) {
 	mixPower := scratch.Row(7)[:p.gains[0].Cols]
-	kernel.Fill(mixPower, 1e-36)
+	clear(mixPower)
 	for c, f := range b.fits {
-		t := &strip{f, 0, f.bins(), scratch}
+		t := &strip{f, band{0, f.bins(), scratch}}
 		for g, s := range f.sources {
 			out := t.rows(b.mixer.spectra[g][c], n)
 			t.emit(out, b.in.Values["output"], s, n)
@@ -107,9 +141,16 @@ func (b *block) emit(p *piece, n int, scratch kernel.Matrix) {
 		t.rows(f.x, n).inner(t.temp(0), t.rows(f.x, n))
 		kernel.AddScaled(mixPower, t.temp(0), f.level*f.level)
 	}
-	for _, gains := range p.gains {
-		kernel.Divide(gains.Row(n), gains.Row(n), mixPower)
-		kernel.Sqrt(gains.Row(n), gains.Row(n))
-		kernel.Clamp(gains.Row(n), gains.Row(n), 0, 1e6)
+	powersToGains(p.gains, n, mixPower)
+}
+
+// powersToGains turns one row of each source's powers into its magnitudes over the mixture's. It overwrites mixPower.
+func powersToGains(sources []kernel.Matrix, n int, mixPower []float32) {
+	kernel.Affine(mixPower, mixPower, 1, 1e-36)
+	for _, m := range sources {
+		row := m.Row(n)
+		kernel.Divide(row, row, mixPower)
+		kernel.Sqrt(row, row)
+		kernel.Clamp(row, row, 0, 1e6)
 	}
 }

@@ -5,7 +5,6 @@ import (
 	"math/cmplx"
 
 	"stemsketch/engine/sketch"
-	"stemsketch/internal/dsp/kernel"
 	"stemsketch/internal/parallel"
 )
 
@@ -124,10 +123,8 @@ func (f *fit) share(s *source, n *note, p partial) float64 {
 // link sets the phase evolution penalty and the filter's chain from the partials. Where two notes
 // of a source share a bin, the first keeps it.
 func (f *fit) link(s *source) {
-	for _, m := range []kernel.Matrix{s.evolution.Re, s.evolution.Im, s.carry.Re, s.carry.Im} {
-		clear(m.Data)
-	}
-	kernel.Fill(s.precision.Data, 1)
+	planeOf(s.evolution).clear()
+	s.unlink()
 	s.linked = 0
 	for _, n := range s.notes {
 		for _, p := range n.partials {
@@ -157,13 +154,7 @@ func (f *fit) linkBin(s *source, at int, advance complex64, steadiness float32) 
 	weight := f.evolution * steadiness * min(now*totalNow, then*totalBefore)
 	s.evolution.Re.Data[at], s.evolution.Im.Data[at] = weight*real(advance), weight*imag(advance)
 	s.linked += float64(weight)
-
-	// A jump in magnitude is an onset, where the phase starts anew.
-	rho := steadiness * float32(math.Sqrt(math.Sqrt(float64(min(now, then)/max(now, then)))))
-	carry := rho / (1 - rho*rho)
-	s.carry.Re.Data[at], s.carry.Im.Data[at] = carry*real(advance), carry*imag(advance)
-	s.precision.Data[at] += carry * rho
-	s.precision.Data[before] += carry * rho
+	s.link(at, advance, steadiness)
 }
 
 func square(x float64) float64 { return x * x }

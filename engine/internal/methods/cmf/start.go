@@ -2,44 +2,31 @@ package cmf
 
 import (
 	"context"
-	"fmt"
-	"slices"
 
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/internal/nmf"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/dsp/kernel"
-	"stemsketch/internal/parallel"
 )
-
-// surroundings is how much the NMF sees on either side of a range, when a previous result stands
-// for the rest. The sources may well sound alone there.
-const surroundings sketch.Seconds = 4
 
 // start is the annotated NMF from which the blocks begin: klnmf's, on the frames from, ..., to-1.
 type start struct {
 	*nmf.Ensemble
 	in          *method.Input
 	from, to    int
-	bins        int
-	previous    [][]float32 // by row: the previous result's masks, or nil
 	convergence method.Convergence
-	// defers is whether a previous result is likelier to be right than the NMF where the two differ.
-	// It is, unless given notes tell more than it knew, or the sound is simple enough for few components.
-	defers bool
 }
 
 func newStart(ctx context.Context, in *method.Input, span sketch.Span[sketch.Seconds]) (*start, error) {
-	s := &start{in: in, to: in.Grid.Frames, bins: in.Bins, convergence: method.Convergence{Least: 20, Most: 50, Tolerance: 2e-3}}
+	s := &start{in: in, to: in.Grid.Frames, convergence: method.Convergence{Least: 20, Most: 50, Tolerance: 2e-3}}
 	if in.Previous != nil {
 		s.from, s.to = framesIn(sketch.Span[sketch.Seconds]{From: span.From - surroundings, To: span.To + surroundings}, in.Grid)
-		s.from, s.bins = min(s.from, s.to-1), modelledBins(in) // above them, the previous masks stand
-		s.convergence.Most = 30
+		s.from = min(s.from, s.to-1)
 	}
-	if err := s.checkMemory(span); err != nil {
+	if err := checkMemory(in, span, float64(s.to-s.from)*float64(in.Bins)); err != nil {
 		return nil, err
 	}
-	v := kernel.NewMatrix(s.to-s.from, s.bins)
+	v := kernel.NewMatrix(s.to-s.from, in.Bins)
 	if err := in.Power(ctx, v, s.from); err != nil {
 		return nil, err
 	}
@@ -50,9 +37,6 @@ func newStart(ctx context.Context, in *method.Input, span sketch.Span[sketch.Sec
 		sized.Components = fewestComponents(in, v.ColRange(0, modelledBins(in)))
 	}
 	s.Ensemble = nmf.NewEnsemble(&sized, v, kernel.KullbackLeibler, in.Random(0))
-	if in.Previous != nil {
-		s.previous = previousRows(in, s.from, s.to)
-	}
 	return s, nil
 }
 
@@ -80,35 +64,9 @@ func fewestComponents(in *method.Input, v kernel.Matrix) int {
 	return in.Components
 }
 
-// mostFloats bounds what grows with the length of the range: 3 GB.
-const mostFloats = 750e6
-
-func (s *start) checkMemory(span sketch.Span[sketch.Seconds]) error {
-	in := s.in
-	from, to := framesIn(span, in.Grid)
-	planes := 1
-	if in.Previous != nil {
-		planes += 3 * in.Sources
-	}
-	refined := float64(to-from) * float64(in.Sources*(in.Grid.Hop*in.Recording.Channels()+modelledBins(in)))
-	if refined+float64(planes*in.Bins)*float64(s.to-s.from) > mostFloats {
-		return fmt.Errorf("%.0f minutes are more than cmf can hold in memory: separate them with the method auto in the window, then refine a shorter range",
-			float64(in.Grid.Time(s.to-s.from))/60)
-	}
-	return nil
-}
-
-func (s *start) take(sk *sketch.Sketch, labels *sketch.Raster) {
-	noted := slices.ContainsFunc(sk.Sources, func(source sketch.Source) bool { return len(source.Notes) > 0 })
+func (s *start) setSketch(sk *sketch.Sketch, labels *sketch.Raster) {
 	rows := hintedRows(sk, labels, s)
-	targets, weight := make(nmf.Targets, len(rows)), float32(s.in.Values.Number("weight"))
-	const run = 64 // frames; under a previous result, each has labels of its own
-	parallel.For(s.in.Threads, (len(rows)+run-1)/run, func(_, job int) {
-		own := rows[job*run : min(job*run+run, len(rows))]
-		copy(targets[job*run:], nmf.NewTargets(func(n int) []float32 { return own[n] }, len(own), s.in.Sources, s.bins, weight))
-	})
-	s.Take(targets)
-	s.defers = s.in.Previous != nil && !noted && s.Fits[0].PerSource() > fewComponents
+	s.Take(nmf.NewTargets(func(n int) []float32 { return rows[n] }, len(rows), s.in.Sources, s.in.Bins, float32(s.in.Values.Number("weight"))))
 	s.convergence.Reset()
 }
 
@@ -118,7 +76,7 @@ func (s *start) step() method.Status {
 }
 
 // estimate is the NMF on the whole grid, silent on the frames that it has not seen.
-func (s *start) estimate(labels *sketch.Raster) *base {
+func (s *start) estimate(labels *sketch.Raster) *nmf.Estimate {
 	e := &nmf.Estimate{Beta: kernel.KullbackLeibler, Grid: s.in.Grid, Labels: labels, Firmness: float32(s.in.Values.Number("obey"))}
 	for _, f := range s.Fits {
 		h := kernel.NewMatrix(s.in.Grid.Frames, f.H.Cols)
@@ -126,14 +84,15 @@ func (s *start) estimate(labels *sketch.Raster) *base {
 		h.RowRange(s.from, s.to).CopyFrom(f.H)
 		e.Fits = append(e.Fits, nmf.Factors{W: f.W.Clone(), H: h, Sources: f.Sources})
 	}
-	return &base{e, s.in.Previous, s.defers}
+	return e
 }
 
 // notes gives each source's notes: the sketch's if it has any, or else those of its components.
 func (s *start) notes(sk *sketch.Sketch) [][]sketch.Note {
 	notes := make([][]sketch.Note, len(sk.Sources))
 	for g, source := range sk.Sources {
-		if notes[g] = source.Notes; len(source.Notes) == 0 {
+		notes[g] = source.Notes
+		if len(source.Notes) == 0 {
 			notes[g] = findNotes(s.Fits[0].Bins(0, modelledBins(s.in)), g, s.in.Grid, s.from)
 		}
 	}

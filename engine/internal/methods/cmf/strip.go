@@ -2,38 +2,12 @@ package cmf
 
 import (
 	"stemsketch/internal/dsp/kernel"
-	"stemsketch/internal/dsp/stft"
 )
 
-// strip is one worker's view of the bins from, ..., to-1 of a fit.
+// strip is a band of a fit.
 type strip struct {
 	*fit
-	from, to int
-	spare    kernel.Matrix
-}
-
-func (t *strip) row(m kernel.Matrix, n int) []float32 {
-	return m.Data[n*m.Stride+t.from : n*m.Stride+t.to]
-}
-
-func (t *strip) rows(s stft.Spectra, n int) vector { return vector{t.row(s.Re, n), t.row(s.Im, n)} }
-
-func (t *strip) temp(i int) []float32 { return t.spare.Data[i*t.spare.Stride:][:t.to-t.from] }
-
-func (t *strip) temps(i int) vector { return vector{t.temp(i), t.temp(i + 1)} }
-
-// addNeighbours adds what the frames on either side of n predict for it through their links.
-func (t *strip) addNeighbours(dst vector, links, values stft.Spectra, n int, spare []float32) {
-	back, before := t.rows(links, n), t.rows(values, max(n-1, 0))
-	forth, after := t.rows(links, n+1), t.rows(values, min(n+1, t.frames()-1))
-	dst.addTimes(before, back.re)
-	dst.addTimes(after, forth.re)
-	kernel.AddProduct(dst.re, forth.im, after.im)
-	kernel.AddProduct(dst.im, back.im, before.re)
-	kernel.Multiply(spare, back.im, before.im)
-	kernel.AddScaled(dst.re, spare, -1)
-	kernel.Multiply(spare, forth.im, after.re)
-	kernel.AddScaled(dst.im, spare, -1)
+	band
 }
 
 // residual sets dst to X - ΣC and total to ΣA.
@@ -94,7 +68,8 @@ func (t *strip) aim(s *source, y vector, n int) {
 func (f *fit) cost() (sum float64) {
 	byFrame := make([]float64, f.frames())
 	f.split(1, f.frames(), runFrames, func(_, from, to int, scratch kernel.Matrix) {
-		for n, t := from, (&strip{f, 0, f.bins(), scratch}); n < to; n++ {
+		t := &strip{f, band{0, f.bins(), scratch}}
+		for n := from; n < to; n++ {
 			byFrame[n] = t.costOf(n)
 		}
 	})

@@ -1,6 +1,9 @@
 package cmf
 
-import "stemsketch/internal/dsp/kernel"
+import (
+	"stemsketch/internal/dsp/kernel"
+	"stemsketch/internal/dsp/stft"
+)
 
 const huge = 1e30
 
@@ -61,3 +64,9 @@ func (v vector) setDirection(a vector, spare []float32) {
 	kernel.Divide(v.re, a.re, spare)
 	kernel.Divide(v.im, a.im, spare)
 }
+
+// rowOf views one frame.
+func rowOf(s stft.Spectra, n int) vector { return vector{s.Re.Row(n), s.Im.Row(n)} }
+
+// planeOf views all frames of spectra that own their memory, with the padding between them.
+func planeOf(s stft.Spectra) vector { return vector{s.Re.Data, s.Im.Data} }

@@ -1,0 +1,46 @@
+package cmf
+
+import (
+	"stemsketch/internal/dsp/kernel"
+	"stemsketch/internal/dsp/stft"
+)
+
+// band is one worker's view of the bins from, ..., to-1 of matrices, with rows to work in.
+type band struct {
+	from, to int
+	spare    kernel.Matrix
+}
+
+func (b band) row(m kernel.Matrix, n int) []float32 {
+	return m.Data[n*m.Stride+b.from : n*m.Stride+b.to]
+}
+
+func (b band) rows(s stft.Spectra, n int) vector { return vector{b.row(s.Re, n), b.row(s.Im, n)} }
+
+func (b band) temp(i int) []float32 { return b.spare.Data[i*b.spare.Stride:][:b.to-b.from] }
+
+func (b band) temps(i int) vector { return vector{b.temp(i), b.temp(i + 1)} }
+
+// addNeighbours adds what the frames on either side of n predict for it through their links.
+func (b band) addNeighbours(dst vector, links, values stft.Spectra, n int, spare []float32) {
+	back, before := b.rows(links, n), b.rows(values, max(n-1, 0))
+	forth, after := b.rows(links, n+1), b.rows(values, min(n+1, values.Re.Rows-1))
+	dst.addTimes(before, back.re)
+	dst.addTimes(after, forth.re)
+	kernel.AddProduct(dst.re, forth.im, after.im)
+	kernel.AddProduct(dst.im, back.im, before.re)
+	kernel.Multiply(spare, back.im, before.im)
+	kernel.AddScaled(dst.re, spare, -1)
+	kernel.Multiply(spare, forth.im, after.re)
+	kernel.AddScaled(dst.im, spare, -1)
+}
+
+// eachFrame visits frames in order on even passes, and in reverse on odd ones.
+func eachFrame(frames, pass int, visit func(n int)) {
+	for n := range frames {
+		if pass%2 == 1 {
+			n = frames - 1 - n
+		}
+		visit(n)
+	}
+}

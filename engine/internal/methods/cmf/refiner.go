@@ -1,0 +1,172 @@
+package cmf
+
+import (
+	"context"
+	"math"
+	"reflect"
+	"slices"
+
+	"stemsketch/engine/internal/method"
+	"stemsketch/engine/internal/methods/cmf/harmonic"
+	"stemsketch/engine/sketch"
+	"stemsketch/internal/dsp/kernel"
+	"stemsketch/internal/dsp/stft"
+	"stemsketch/internal/parallel"
+)
+
+// Below leastTrust a block is left as it was, and below littleTrust the user is told why.
+const leastTrust, littleTrust = 0.02, 0.15
+
+// refiner improves the sound of a previous result, a block at each step. A factorisation from
+// scratch would lose what that result knows, so it only adds changes to that sound, and the less
+// pitched the sources are, the smaller those changes.
+type refiner struct {
+	schedule
+	previous method.Renderer
+	tracker  *harmonic.Tracker
+
+	marks    *sketch.Raster  // on the excerpts' grid
+	newMarks *sketch.Raster  // those that the previous result did not know
+	given    [][]sketch.Note // the sketch's, by source
+	found    [][]sketch.Note
+	trust    float32 // the highest so far; see trustIn
+}
+
+func newRefiner(s schedule, previous method.Renderer) (*refiner, error) {
+	if err := checkMemory(s.in, s.span, 0); err != nil {
+		return nil, err
+	}
+	grid, bins := excerptGrid(s.in)
+	return &refiner{schedule: s, previous: previous, tracker: harmonic.NewTracker(bins, float64(grid.Freq(1)))}, nil
+}
+
+// SetSketch implements method.Model.
+func (r *refiner) SetSketch(_ context.Context, sk *sketch.Sketch, _ *sketch.Raster) error {
+	if err := r.restart(sk); err != nil {
+		return err
+	}
+	added := sk.Clone()
+	added.Marks = slices.DeleteFunc(added.Marks, func(m sketch.Mark) bool {
+		old := r.in.PreviousSketch
+		return old == nil || slices.ContainsFunc(old.Marks, func(known sketch.Mark) bool { return reflect.DeepEqual(known, m) })
+	})
+	grid, _ := excerptGrid(r.in)
+	r.marks, r.newMarks = sketch.Rasterize(sk, grid, 0), sketch.Rasterize(added, grid, 0)
+	r.given, r.found, r.trust = nil, make([][]sketch.Note, len(sk.Sources)), 0
+	for _, source := range sk.Sources {
+		r.given = append(r.given, source.Notes)
+	}
+	return nil
+}
+
+// Step implements method.Model. An iteration is one block.
+func (r *refiner) Step(ctx context.Context) (method.Status, error) {
+	if r.done < len(r.spans) {
+		next := r.next()
+		p, err := r.refine(ctx, r.spans[next])
+		if err != nil {
+			return method.Status{}, err
+		}
+		r.finish(next, p)
+	}
+	status := method.Status{Iteration: r.done, Cost: math.NaN(), Progress: float64(r.done) / float64(len(r.spans)), Settled: r.done == len(r.spans), Show: true}
+	if status.Settled && r.trust < littleTrust {
+		status.Notices = []string{"Refining changed little: it needs sources that each play one steady note at a time. Give each instrument a source of its own."}
+	}
+	return status, nil
+}
+
+func (r *refiner) refine(ctx context.Context, span sketch.Span[sketch.Seconds]) (*piece, error) {
+	in := r.in
+	first, frames := framesAround(in, span)
+	from, to := first*in.Grid.Hop-in.Grid.Window/2, (first+frames-1)*in.Grid.Hop+in.Grid.Window/2 // samples
+	around := int(min(surroundings, longestBlockOf(in)) * sketch.Seconds(in.Grid.Rate))
+	start, end := min(max(from-around, 0), from), max(min(to+around, in.Recording.Len()), to)
+	e, err := newExcerpt(in, r.previous, start, end-start)
+	if err != nil {
+		return nil, err
+	}
+	e.obey(r.newMarks, float32(in.Values.Number("obey")))
+	voices := e.voices(r.tracker, r.given)
+	trust := trustIn(voices)
+	if err := r.improve(ctx, e, voices, trust); err != nil {
+		return nil, err
+	}
+	r.trust = max(r.trust, trust)
+	for g, v := range voices {
+		r.found[g] = append(r.found[g], e.notes(g, v, span)...)
+	}
+	e.commit()
+
+	// The engine fades the ends of the whole range, so only the joins between blocks fade here.
+	p := &piece{span: span, first: first, sound: make([][][]float32, in.Sources)}
+	if span.From == r.span.From {
+		p.span.From = sketch.Seconds(math.Inf(-1))
+	}
+	if span.To == r.span.To {
+		p.span.To = sketch.Seconds(math.Inf(1))
+	}
+	for g, channels := range e.sound {
+		for _, samples := range channels {
+			p.sound[g] = append(p.sound[g], slices.Clone(samples[from-e.start():to-e.start()]))
+		}
+	}
+	p.gains = gainsOf(in, p.sound, frames)
+	return p, nil
+}
+
+// improve changes an excerpt in proportion to the trust, and not at all if there is next to none.
+func (r *refiner) improve(ctx context.Context, e *excerpt, voices []voice, trust float32) error {
+	if trust < leastTrust {
+		return nil
+	}
+	fits, err := e.refit(ctx)
+	if err != nil {
+		return err
+	}
+	e.regroup(voices, fits, trust, r.marks)
+	if r.in.Values["output"] == filter && r.in.Values.Number("evolution") > 0 {
+		e.unbeat(voices, trust)
+	}
+	return nil
+}
+
+// gainsOf analyses sounds (source × channel × samples) on the input's grid, and returns each one's
+// magnitudes over those of their sum: frames × modelled bins.
+func gainsOf(in *method.Input, sounds [][][]float32, frames int) []kernel.Matrix {
+	grid, gains := in.Grid, make([]kernel.Matrix, len(sounds))
+	for g := range gains {
+		gains[g] = kernel.NewMatrix(frames, modelledBins(in))
+	}
+	parallel.For(in.Threads, (frames+runFrames-1)/runFrames, func(_, run int) {
+		t := stft.New(grid.Window)
+		defer t.Release()
+		own, sum, mixPower := stft.NewSpectra(1, grid.Bins()), stft.NewSpectra(1, grid.Bins()), make([]float32, gains[0].Cols)
+		for n := run * runFrames; n < min((run+1)*runFrames, frames); n++ {
+			clear(mixPower)
+			for c := range sounds[0] {
+				planeOf(sum).clear()
+				for g, channels := range sounds {
+					t.Analyse(own, channels[c][n*grid.Hop:], grid.Hop)
+					own.AddPower(gains[g].Row(n), 0)
+					planeOf(sum).addScaled(planeOf(own), 1)
+				}
+				sum.AddPower(mixPower, 0)
+			}
+			powersToGains(gains, n, mixPower)
+		}
+	})
+	return gains
+}
+
+// Estimate implements method.Model.
+func (r *refiner) Estimate() method.Estimate {
+	e := r.estimate(r.in.Previous, r.pieces)
+	for g, notes := range r.found {
+		e.notes[g] = r.given[g]
+		if len(r.given[g]) == 0 {
+			e.notes[g] = merge(slices.Clone(notes))
+		}
+	}
+	return e
+}

@@ -1,0 +1,123 @@
+package cmf
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"stemsketch/engine/internal/method"
+	"stemsketch/engine/sketch"
+	"stemsketch/internal/dsp/stft"
+)
+
+const (
+	longestBlock sketch.Seconds = 12
+	// runUp is what a block's sound has beyond its ends, since the filter draws on the frames around.
+	runUp sketch.Seconds = 0.25
+	// surroundings is how much an NMF sees on either side of a range, when a previous result stands
+	// for the rest. The sources may well sound alone there.
+	surroundings sketch.Seconds = 4
+
+	blockFloats = 75e6  // 300 MB, for the block at work
+	mostFloats  = 750e6 // 3 GB, for all that grows with the length of the range
+)
+
+// schedule cuts a range into blocks, orders them, and keeps the finished ones.
+type schedule struct {
+	in     *method.Input
+	span   sketch.Span[sketch.Seconds]
+	spans  []sketch.Span[sketch.Seconds] // of the blocks
+	view   sketch.Span[sketch.Seconds]
+	pieces []*piece // by block; nil until it is done
+	done   int
+}
+
+// newSchedule cuts the input's range into equal blocks that fit in memory.
+func newSchedule(in *method.Input) (schedule, error) {
+	span, err := in.Range()
+	if err != nil {
+		return schedule{}, err
+	}
+	inside := within(span, in)
+	blocks := make([]sketch.Span[sketch.Seconds], max(int(math.Ceil(float64((inside.To-inside.From)/longestBlockOf(in)))), 1))
+	edge := func(i int) sketch.Seconds {
+		return inside.From + (inside.To-inside.From)*sketch.Seconds(i)/sketch.Seconds(len(blocks))
+	}
+	for i := range blocks {
+		blocks[i] = sketch.Span[sketch.Seconds]{From: edge(i), To: edge(i + 1)}
+	}
+	blocks[0].From, blocks[len(blocks)-1].To = span.From, span.To
+	return schedule{in: in, span: span, spans: blocks}, nil
+}
+
+func longestBlockOf(in *method.Input) sketch.Seconds {
+	grid := in.Grid
+	frames := blockFloats / (in.Sources * in.Recording.Channels() * (14*modelledBins(in) + 5*grid.Bins())) // by the planes of a source
+	return max(min(grid.Time(frames), longestBlock), grid.Time(8*grid.Window/grid.Hop), 4*runUp)
+}
+
+func modelledBins(in *method.Input) int {
+	return min(int(sketch.Hertz(in.Values.Number("top"))/in.Grid.Freq(1))+2, in.Bins)
+}
+
+// within cuts a span to the recording.
+func within(span sketch.Span[sketch.Seconds], in *method.Input) sketch.Span[sketch.Seconds] {
+	return sketch.Span[sketch.Seconds]{From: max(span.From, 0), To: min(span.To, sketch.Seconds(in.Recording.Len())/sketch.Seconds(in.Grid.Rate))}
+}
+
+// framesAround gives the frames of the grid that a block's piece holds.
+func framesAround(in *method.Input, block sketch.Span[sketch.Seconds]) (first, frames int) {
+	rate := sketch.Seconds(in.Grid.Rate)
+	margin := runUp + sketch.Seconds(in.Grid.Window)/(2*rate)
+	seen := within(sketch.Span[sketch.Seconds]{From: block.From - margin, To: block.To + margin}, in)
+	return stft.Covering(int(seen.From*rate), int((seen.To-seen.From)*rate)+1, in.Grid.Window, in.Grid.Hop)
+}
+
+// checkMemory refuses a range whose pieces, with so many other floats, would not fit.
+func checkMemory(in *method.Input, span sketch.Span[sketch.Seconds], others float64) error {
+	from, to := framesIn(span, in.Grid)
+	pieces := float64(to-from) * float64(in.Sources*(in.Grid.Hop*in.Recording.Channels()+modelledBins(in)))
+	if pieces+others > mostFloats {
+		return fmt.Errorf("%.0f minutes are more than cmf can hold in memory: separate them with the method auto, and refine shorter ranges",
+			float64(in.Grid.Time(max(to-from, int(others)/in.Bins)))/60)
+	}
+	return nil
+}
+
+// Focus implements method.Focuser.
+func (s *schedule) Focus(view sketch.Span[sketch.Seconds]) { s.view = view }
+
+// restart checks a new sketch's notes against the recording, and drops the finished blocks.
+func (s *schedule) restart(sk *sketch.Sketch) error {
+	rec := s.in.Recording
+	s.pieces, s.done = make([]*piece, len(s.spans)), 0
+	return sk.ValidateFor(sketch.Seconds(rec.Len())/sketch.Seconds(rec.Rate()), rec.Rate(), rec.Channels())
+}
+
+// next is the first block still to do from the view on. There must be one.
+func (s *schedule) next() int {
+	block := max(slices.IndexFunc(s.spans, func(span sketch.Span[sketch.Seconds]) bool { return span.To > s.view.From }), 0)
+	for s.pieces[block] != nil {
+		block = (block + 1) % len(s.spans)
+	}
+	return block
+}
+
+func (s *schedule) finish(block int, p *piece) {
+	s.pieces[block] = p
+	s.done++
+}
+
+// estimate lays pieces, some of which may be nil, over masks. It has no notes yet.
+func (s *schedule) estimate(under method.Estimate, pieces []*piece) *estimate {
+	e := &estimate{in: s.in, under: under, span: s.span, notes: make([][]sketch.Note, s.in.Sources)}
+	for block, p := range pieces {
+		if s.pieces[block] == nil && len(s.spans) > 1 {
+			e.pending = append(e.pending, within(s.spans[block], s.in))
+		}
+		if p != nil {
+			e.pieces = append(e.pieces, p)
+		}
+	}
+	return e
+}
