@@ -19,7 +19,7 @@ type Engine struct {
 
 	mu                      sync.Mutex
 	wanted                  request
-	cancelModel, cancelStep context.CancelFunc // of the work in hand
+	cancelModel, cancelStep context.CancelFunc // of the running step
 }
 
 // request is the latest of all that was asked for; earlier requests are dropped unseen.
@@ -41,7 +41,7 @@ func Start(rec *audio.Recording, notify func()) *Engine {
 	go func() {
 		defer close(e.done)
 		for ctx.Err() == nil {
-			if e.turn(ctx, w) {
+			if e.runOnce(ctx, w) {
 				continue
 			}
 			select {
@@ -53,8 +53,8 @@ func Start(rec *audio.Recording, notify func()) *Engine {
 	return e
 }
 
-// turn lets the worker do one thing, and reports whether it may have more to do.
-func (e *Engine) turn(ctx context.Context, w *worker) bool {
+// runOnce lets the worker do one thing, and reports whether it may have more to do.
+func (e *Engine) runOnce(ctx context.Context, w *worker) bool {
 	modelCtx, cancelModel := context.WithCancel(ctx)
 	defer cancelModel()
 	stepCtx, cancelStep := context.WithCancel(modelCtx)
@@ -66,7 +66,8 @@ func (e *Engine) turn(ctx context.Context, w *worker) bool {
 	return wanted.sketch != nil && w.advance(modelCtx, stepCtx, wanted)
 }
 
-func (e *Engine) ask(change func(r *request)) {
+// submit changes the request, cancels the work that this makes useless, and wakes the goroutine.
+func (e *Engine) submit(change func(r *request)) {
 	e.mu.Lock()
 	before := e.wanted
 	change(&e.wanted)
@@ -87,7 +88,7 @@ func (e *Engine) ask(change func(r *request)) {
 // a new one.
 func (e *Engine) Update(sk *sketch.Sketch, s Settings) {
 	s = s.clone()
-	e.ask(func(r *request) {
+	e.submit(func(r *request) {
 		if r.sketch == nil || len(r.sketch.Sources) != len(sk.Sources) || !r.settings.sameBase(s) {
 			r.model++
 		}
@@ -96,13 +97,15 @@ func (e *Engine) Update(sk *sketch.Sketch, s Settings) {
 }
 
 // SetPaused stops or resumes iterating. A paused engine still takes one step for each new sketch.
-func (e *Engine) SetPaused(paused bool) { e.ask(func(r *request) { r.paused = paused }) }
+func (e *Engine) SetPaused(paused bool) { e.submit(func(r *request) { r.paused = paused }) }
 
 // Restart forgets the fit and starts afresh on the same sketch.
-func (e *Engine) Restart() { e.ask(func(r *request) { r.model++ }) }
+func (e *Engine) Restart() { e.submit(func(r *request) { r.model++ }) }
 
 // Focus tells which part of a long recording to separate first.
-func (e *Engine) Focus(view sketch.Span[sketch.Seconds]) { e.ask(func(r *request) { r.view = view }) }
+func (e *Engine) Focus(view sketch.Span[sketch.Seconds]) {
+	e.submit(func(r *request) { r.view = view })
+}
 
 // Snapshot is the latest result, or nil before the first.
 func (e *Engine) Snapshot() *Snapshot { return e.latest.Load() }

@@ -20,7 +20,7 @@ func sameItems[T any](a, b []T) bool {
 	return len(a) == len(b) && (len(a) == 0 || &a[0] == &b[0] || reflect.DeepEqual(a, b))
 }
 
-// sameEvidence reports whether two sketches, which may be nil, tell a model the same.
+// sameEvidence reports whether two sketches, which may be nil, differ in nothing that a model uses.
 func sameEvidence(a, b *sketch.Sketch) bool {
 	if a == b || a == nil || b == nil {
 		return a == b

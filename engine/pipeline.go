@@ -82,8 +82,8 @@ func (p *pipeline) updateBase(sk *sketch.Sketch) (changed bool) {
 	return changed || len(p.base) != len(known)
 }
 
-// next returns the task to step, or nil if the result has settled. A task is seen through unless the
-// sketch has just changed. Otherwise those from the view on go first.
+// next returns the task to step, or nil if the result has settled. The running task goes on unless the
+// sketch has just changed. Otherwise the first unsettled one from the view on is taken.
 func (p *pipeline) next(view sketch.Span[sketch.Seconds]) *task {
 	if p.current != nil && !p.current.status.Settled && !p.published.IsZero() {
 		return p.current

@@ -75,7 +75,7 @@ func (p *pipeline) beginRange(t *task) {
 // SetBase names the result in which a method with the setting "range" will refine that range, such as
 // a restored one. It must be of the engine's recording. With nil, the default, that is the engine's
 // latest. [Settings.Refine] needs no base, and follows new marks everywhere.
-func (e *Engine) SetBase(s *Snapshot) { e.ask(func(r *request) { r.base = s }) }
+func (e *Engine) SetBase(s *Snapshot) { e.submit(func(r *request) { r.base = s }) }
 
 // takeOver hands the last result, which may be nil, to a method whose own settings name a range.
 func (p *pipeline) takeOver(last *Snapshot, sources int) error {

@@ -95,7 +95,8 @@ func (t *task) build(ctx context.Context) error {
 	return nil
 }
 
-// giveSketch hands the sketch to the model. A previous result has had the hints for confined sources.
+// giveSketch rasterises the sketch and hands it to the model. A refinement gets no hints for confined
+// sources, since the result that it starts from has used them.
 func (t *task) giveSketch(ctx context.Context) (err error) {
 	sk := t.sketch
 	if t.previous == nil {

@@ -15,9 +15,9 @@ type worker struct {
 	latest *atomic.Pointer[Snapshot]
 	notify func()
 
-	pipeline *pipeline // nil until one has been built for taken.model
-	taken    request   // the latest that was begun
-	failed   bool      // taken has failed, and is not tried again
+	pipeline *pipeline // nil until one has been built for current.model
+	current  request   // the latest that was begun
+	failed   bool      // current has failed, and is not tried again
 }
 
 // advance does the next thing that wanted calls for, and reports whether there was one.
@@ -26,7 +26,7 @@ func (w *worker) advance(modelCtx, stepCtx context.Context, wanted request) bool
 	var err error
 	ctx := stepCtx
 	switch {
-	case wanted.model != w.taken.model || wanted.sketch != w.taken.sketch || !slices.Equal(wanted.settings.Refine, w.taken.settings.Refine):
+	case wanted.model != w.current.model || wanted.sketch != w.current.sketch || !slices.Equal(wanted.settings.Refine, w.current.settings.Refine):
 		// The first step is not cancelled by the next stroke, or a long drag, which sends sketches
 		// faster than they are answered, would show nothing until it ends.
 		ctx = modelCtx
@@ -47,11 +47,11 @@ func (w *worker) advance(modelCtx, stepCtx context.Context, wanted request) bool
 
 // begin takes up a new request, and publishes a first answer.
 func (w *worker) begin(ctx context.Context, wanted request) error {
-	sameModel := wanted.model == w.taken.model
+	sameModel := wanted.model == w.current.model
 	if !sameModel {
 		w.pipeline = nil
 	}
-	w.taken, w.failed = wanted, false
+	w.current, w.failed = wanted, false
 	if w.pipeline == nil {
 		p, err := newPipeline(w.rec, len(wanted.sketch.Sources), wanted.settings, cmp.Or(wanted.base, w.latest.Load()))
 		if err != nil {

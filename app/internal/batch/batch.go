@@ -57,7 +57,8 @@ type Item struct {
 	recipe    string
 }
 
-// List finds the recordings below folder, but for results. Their folders mirror them below out.
+// List finds the recordings below folder, leaving out earlier results. Each gets the folder at
+// the same relative path below out.
 func List(folder, out, recipe string) ([]Item, error) {
 	paths, err := soundfiles.Below(folder)
 	if err != nil {

@@ -22,7 +22,7 @@ func applyCommand() *cobra.Command {
 			"A bad file is reported and the rest go on. Running again skips what is done.",
 		Example: "  stemsketch separate day1.wav --sketch marks.json --method online --out day1 --save-dictionary birds.dictionary.json\n" +
 			"  stemsketch apply birds.dictionary.json recordings --out separated",
-		Args: takes("the DICTIONARY", "the FOLDER of recordings"),
+		Args: exactArgs("the DICTIONARY", "the FOLDER of recordings"),
 	}
 	cmd.Flags().StringVar(&job.out, "out", "", "the folder `DIR` to write to; it is made if need be")
 	settings := addSettingsFlags(cmd)

@@ -132,8 +132,8 @@ func onStart(cmd *cobra.Command, notice func(*cobra.Command)) {
 
 var interrupts = []os.Signal{os.Interrupt, syscall.SIGTERM}
 
-// takes checks that a command has exactly the arguments that its usage line names.
-func takes(names ...string) cobra.PositionalArgs {
+// exactArgs checks that a command has exactly the arguments that its usage line names.
+func exactArgs(names ...string) cobra.PositionalArgs {
 	return func(_ *cobra.Command, args []string) error {
 		switch {
 		case len(args) < len(names):
@@ -145,8 +145,8 @@ func takes(names ...string) cobra.PositionalArgs {
 	}
 }
 
-// offer lets the shell complete a flag's value.
-func offer[T ~string](cmd *cobra.Command, flag string, choices []T) {
+// completeWith lets the shell complete a flag's value.
+func completeWith[T ~string](cmd *cobra.Command, flag string, choices []T) {
 	words := make([]string, len(choices))
 	for i, choice := range choices {
 		words[i] = string(choice)

@@ -22,7 +22,7 @@ func demoCommand(window Window) *cobra.Command {
 		Short: "Open the built-in example, or separate it to files",
 		Long: "Opens a short synthesised song and a starter sketch in the window.\n" +
 			"With --out, or with no display, separates it to files instead (by default in " + demoFolder + ").",
-		Args: takes(),
+		Args: exactArgs(),
 	}
 	var names []string
 	for _, entry := range demo.List() {
@@ -30,7 +30,7 @@ func demoCommand(window Window) *cobra.Command {
 	}
 	out := cmd.Flags().String("out", "", "separate to the folder `DIR`")
 	name := cmd.Flags().String("example", names[0], "the example `NAME` to separate to files: "+strings.Join(names, ", "))
-	offer(cmd, "example", names)
+	completeWith(cmd, "example", names)
 
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		if *out == "" && *name == names[0] && window.unavailable() == nil {

@@ -26,7 +26,7 @@ func evaluateCommand() *cobra.Command {
 		Short: "Score estimated sources against true ones, with BSS Eval",
 		Long: "Prints BSS Eval's image scores in decibels: SDR (all error), ISR (filtering and panning),\n" +
 			"SIR (other sources) and SAR (artefacts). Files are matched by name, whatever their suffix.",
-		Args: takes(),
+		Args: exactArgs(),
 	}
 	truthDir := cmd.Flags().String("truth", "", "the folder `DIR` of true sources")
 	estimateDir := cmd.Flags().String("estimate", "", "the folder `DIR` of estimates")

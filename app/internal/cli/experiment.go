@@ -26,7 +26,7 @@ func experimentCommand() *cobra.Command {
 		Long: "FOLDER holds one sound file for each source, or folders that do. The sources are mixed, separated\n" +
 			"and scored in decibels, and the clips are averaged. The experiments are:\n" + list.String(),
 		Example:   "  stemsketch demo --out demo && stemsketch experiment boxes demo/truth",
-		Args:      takes("the experiment's NAME", "the FOLDER of true sources"),
+		Args:      exactArgs("the experiment's NAME", "the FOLDER of true sources"),
 		ValidArgs: names,
 	}
 	var o experiment.Options

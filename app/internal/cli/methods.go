@@ -13,7 +13,7 @@ func methodsCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "methods",
 		Short: "List every method, what it is good for, and its settings",
-		Args:  takes(),
+		Args:  exactArgs(),
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			var paragraphs []string
 			for _, m := range engine.Methods() {

@@ -10,7 +10,7 @@ import (
 )
 
 // showProgress draws a bar on standard error, if that is a terminal, until finish wipes it. update
-// takes a fraction from 0 to 1.
+// exactArgs a fraction from 0 to 1.
 func showProgress(cmd *cobra.Command, label string) (update func(done float64), finish func()) {
 	stderr, ok := cmd.ErrOrStderr().(*os.File)
 	if !ok || !term.IsTerminal(int(stderr.Fd())) {

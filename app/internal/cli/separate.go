@@ -36,7 +36,7 @@ func separateCommand() *cobra.Command {
 		Example: "  stemsketch separate song.wav --sketch song.sketch.json --out stems\n" +
 			"  stemsketch separate talk.flac --sources 2 --method group --out speakers\n" +
 			"  stemsketch separate talk.wav --sketch coughs.txt --confine --cleaned clean.wav",
-		Args: takes("the recording MIX"),
+		Args: exactArgs("the recording MIX"),
 	}
 	flags := cmd.Flags()
 	flags.StringVar(&job.out, "out", "", "the folder `DIR` to write to; it is made if need be")
@@ -100,7 +100,7 @@ func separateCommand() *cobra.Command {
 	return cmd
 }
 
-// openRecording leaves the file's warnings to done, because a long file is checked as it is read.
+// openRecording opens a file. done closes it and prints its warnings, since a long file is checked as it is read.
 func openRecording(cmd *cobra.Command, path string) (rec *audio.Recording, done func(), err error) {
 	rec, err = audio.OpenContext(cmd.Context(), path)
 	if err != nil {

@@ -22,7 +22,7 @@ func addSettingsFlags(cmd *cobra.Command) func() (engine.Settings, error) {
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	flags.StringVar(&s.Method, "method", methods[0], "the method `M`: "+strings.Join(methods, ", "))
-	offer(cmd, "method", methods)
+	completeWith(cmd, "method", methods)
 	counts := []struct {
 		value      *int
 		name, help string
@@ -85,6 +85,6 @@ func addExportFlags(cmd *cobra.Command, o *export.Options) {
 	flags.StringVar((*string)(&o.Format), "format", string(wavfile.Float32), "the sample `FORMAT`: float32, or pcm24 or pcm16 with dither")
 	flags.StringVar((*string)(&o.Masks), "masks", "", "also write the estimated and the drawn masks as `KIND`: npy, mat or png")
 	flags.BoolVar(&o.Remainder, "remainder", false, "also write remainder.wav when the sources do not sum to the input")
-	offer(cmd, "format", wavfile.Formats())
-	offer(cmd, "masks", export.MaskFormats())
+	completeWith(cmd, "format", wavfile.Formats())
+	completeWith(cmd, "masks", export.MaskFormats())
 }

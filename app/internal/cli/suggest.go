@@ -18,7 +18,7 @@ func suggestCommand() *cobra.Command {
 			"Each mark's strength is the confidence in it.",
 		Example: "  stemsketch suggest song.wav --out song.sketch.json\n" +
 			"  stemsketch separate song.wav --sketch song.sketch.json --out stems",
-		Args: takes("the recording MIX"),
+		Args: exactArgs("the recording MIX"),
 	}
 	out := cmd.Flags().String("out", "", "the sketch `FILE` to write")
 	givenPath := cmd.Flags().String("sketch", "", "a `FILE` of marks to keep and build on, such as time ranges where nobody sings")

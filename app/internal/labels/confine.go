@@ -7,7 +7,7 @@ import (
 	"stemsketch/engine/sketch"
 )
 
-// Confine confines, in a sketch from Import, each source that the file says is somewhere. It spares
+// Confine confines, in a sketch from Import, each source that has a mark other than an absence. It spares
 // the source "rest" and those that base, which may be nil, had marked already. If that leaves no
 // source for the sound outside the marks, it adds "rest".
 func Confine(imported, base *sketch.Sketch) error {

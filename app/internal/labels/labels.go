@@ -195,7 +195,7 @@ func source(sk *sketch.Sketch, name string) (int, error) {
 	return len(sk.Sources) - 1, nil
 }
 
-// complete gives a lone source something to be separated from.
+// complete adds a second source to a sketch that has only one.
 func complete(sk *sketch.Sketch) {
 	for _, name := range []string{otherSource, unnamedSource} {
 		if len(sk.Sources) < sketch.MinSources {

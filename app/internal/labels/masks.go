@@ -129,7 +129,7 @@ func (f *maskFile) over(base *sketch.Sketch, rec *audio.Recording) (*sketch.Sket
 		f.planes = append(f.planes, mapped(f.planes[0], func(share float32) float32 { return 1 - share }))
 	}
 	if len(sk.Marks) > 0 {
-		add(sketch.Mark{Shape: sketch.Region, Erase: true}, f.spokenFor())
+		add(sketch.Mark{Shape: sketch.Region, Erase: true}, f.covered())
 	}
 	if len(f.Sources) == len(f.planes) && len(sk.Sources) == 0 {
 		for _, name := range f.Sources { // exactly, even if two differ only in case
@@ -155,8 +155,8 @@ func (f *maskFile) over(base *sketch.Sketch, rec *audio.Recording) (*sketch.Sket
 	return sk, nil
 }
 
-// spokenFor is 1 in the cells about which any of the masks says something.
-func (f *maskFile) spokenFor() []float32 {
+// covered returns 1 for each cell in which any mask is not zero, and else 0.
+func (f *maskFile) covered() []float32 {
 	cells := make([]float32, f.bins*f.frames)
 	for _, plane := range f.planes {
 		for i, v := range plane {

@@ -37,12 +37,12 @@ type column struct {
 	admitted  []float32  // plane: the part of its sound that a confined source keeps
 	// silent is, by source, whether it is confined and can have no sound here.
 	silent []bool
-	// preferences is a plane that the caller fills with the model's masks before carryOut.
+	// preferences is a plane that the caller fills with the model's masks before applyTransfers.
 	preferences []float32
 
 	// Planes of what later marks have left of a source's earlier moves, absences and admissions.
 	movesLeft, absencesLeft, admissionsLeft []float32
-	welcome, shares                         []float32 // planes
+	eligibility, shares                     []float32 // planes
 	cover, spare                            []float32 // bins
 	amounts                                 []float32 // behind the transfers
 	active                                  []mark
@@ -56,7 +56,7 @@ func borrowColumn(sources []sketch.Source, freqs []sketch.Hertz) *column {
 		c = &column{}
 	}
 	resized := func(s []float32, n int) []float32 { return slices.Grow(s[:0], n)[:n] }
-	for _, plane := range []*[]float32{&c.admitted, &c.preferences, &c.movesLeft, &c.absencesLeft, &c.admissionsLeft, &c.welcome, &c.shares} {
+	for _, plane := range []*[]float32{&c.admitted, &c.preferences, &c.movesLeft, &c.absencesLeft, &c.admissionsLeft, &c.eligibility, &c.shares} {
 		*plane = resized(*plane, len(sources)*len(freqs))
 	}
 	c.sources, c.freqs = sources, freqs

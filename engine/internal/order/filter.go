@@ -104,7 +104,7 @@ func (f *frame) change(dst, src [][]float32, c *column, fade []float32, offset i
 			copy(f.before.Im.Row(g), c.row(f.im, g))
 		}
 	}
-	c.carryOut(f.re, f.im)
+	c.applyTransfers(f.re, f.im)
 	// The changes sum to zero, which gives the last source's without a transform.
 	last := touched[len(touched)-1]
 	for _, g := range touched[:len(touched)-1] {

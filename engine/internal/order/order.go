@@ -95,5 +95,5 @@ func (o *Orders) Apply(masks []float32, frame int) {
 	}
 	masks = masks[:len(o.sources)*len(o.freqs)]
 	copy(c.preferences, masks)
-	c.carryOut(masks)
+	c.applyTransfers(masks)
 }

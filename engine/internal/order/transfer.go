@@ -2,22 +2,22 @@ package order
 
 import "stemsketch/internal/dsp/kernel"
 
-// Sound that names no receiver goes to each source in proportion to its mask times its welcome, which
+// Sound that names no receiver goes to each source in proportion to its mask times its eligibility, which
 // falls where earlier orders have sent it away. These floors decide where either is zero for all.
 const (
 	leastMask = 1e-4
 	// Where every other source was sent away too, the later order wins, and a confined source is
 	// the last to take the sound.
-	leastWelcome, leastConfinedWelcome = 1e-9, 1e-18
+	leastEligibility, leastConfinedEligibility = 1e-9, 1e-18
 )
 
-// carryOut makes the transfers in planes of masks, or of the real and imaginary parts of spectra.
-func (c *column) carryOut(planes ...[]float32) {
+// applyTransfers makes the transfers in planes of masks, or of the real and imaginary parts of spectra.
+func (c *column) applyTransfers(planes ...[]float32) {
 	for g, source := range c.sources {
 		if source.Confined {
-			copy(c.row(c.welcome, g), c.row(c.admitted, g))
+			copy(c.row(c.eligibility, g), c.row(c.admitted, g))
 		} else {
-			kernel.Fill(c.row(c.welcome, g), 1)
+			kernel.Fill(c.row(c.eligibility, g), 1)
 		}
 	}
 	for _, t := range c.transfers {
@@ -37,10 +37,10 @@ func (c *column) carryOut(planes ...[]float32) {
 			continue
 		}
 		kernel.Affine(moved, t.amount, -1, 1)
-		kernel.Multiply(under(c.welcome, t.from), under(c.welcome, t.from), moved)
+		kernel.Multiply(under(c.eligibility, t.from), under(c.eligibility, t.from), moved)
 		if t.to >= 0 {
-			kernel.Multiply(under(c.welcome, t.to), under(c.welcome, t.to), moved)
-			kernel.Add(under(c.welcome, t.to), under(c.welcome, t.to), t.amount)
+			kernel.Multiply(under(c.eligibility, t.to), under(c.eligibility, t.to), moved)
+			kernel.Add(under(c.eligibility, t.to), under(c.eligibility, t.to), t.amount)
 		}
 	}
 }
@@ -69,7 +69,7 @@ func (c *column) receivers(t transfer) (n int) {
 // transfer's bins. The preferences are read only if there are several receivers.
 func (c *column) share(t transfer, under func(plane []float32, source int) []float32) {
 	several := c.receivers(t) > 1
-	total, welcome := c.cover[:len(t.amount)], c.spare[:len(t.amount)]
+	total, eligibility := c.cover[:len(t.amount)], c.spare[:len(t.amount)]
 	clear(total)
 	for g, source := range c.sources {
 		share := under(c.shares, g)
@@ -77,13 +77,13 @@ func (c *column) share(t transfer, under func(plane []float32, source int) []flo
 			kernel.Fill(share, 1)
 			continue
 		}
-		least := float32(leastWelcome)
+		least := float32(leastEligibility)
 		if source.Confined {
-			least = leastConfinedWelcome
+			least = leastConfinedEligibility
 		}
-		kernel.Affine(welcome, under(c.welcome, g), 1, least)
+		kernel.Affine(eligibility, under(c.eligibility, g), 1, least)
 		kernel.Affine(share, under(c.preferences, g), 1, leastMask)
-		kernel.Multiply(share, share, welcome)
+		kernel.Multiply(share, share, eligibility)
 		kernel.Add(total, total, share)
 	}
 	for g := range c.sources {

@@ -12,9 +12,9 @@ import (
 // The partials are measured anew before the iterations tuneEvery, 2·tuneEvery, ..., lastTuning.
 const tuneEvery, lastTuning = 3, 6
 
-// firmer is how much more the marks weigh here than in the NMF. Free phases let the sources cancel,
+// markWeightFactor is how much more the marks weigh here than in the NMF. Free phases let the sources cancel,
 // so the mixture alone holds the factors less tightly.
-const firmer = 5
+const markWeightFactor = 5
 
 // block is the factorisation of one span of time.
 type block struct {
@@ -37,7 +37,7 @@ func newBlock(in *method.Input, span sketch.Span[sketch.Seconds], s *start, e *n
 	}
 	b.mixer = newMixer(b, mix)
 	factors := s.pooled(first, frames, bins)
-	targets := nmf.NewTargets(b.labels, frames, in.Sources, bins, firmer*float32(in.Values.Number("weight")))
+	targets := nmf.NewTargets(b.labels, frames, in.Sources, bins, markWeightFactor*float32(in.Values.Number("weight")))
 	for _, x := range mix {
 		f := newFit(stft.Spectra{Re: x.Re.ColRange(0, bins), Im: x.Im.ColRange(0, bins)}, factors, weightsOf(in.Values), grid, first, in.Threads)
 		f.targets = targets

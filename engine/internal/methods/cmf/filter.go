@@ -48,8 +48,8 @@ func (c *chain) link(at int, advance complex64, steadiness float32) {
 	c.hasLinks = true
 }
 
-// overshoot speeds the sweeps: where two steady partials share a bin, plain ones take hundreds.
-const overshoot = 1.6
+// overRelaxation speeds the sweeps: where two steady partials share a bin, plain ones take hundreds.
+const overRelaxation = 1.6
 
 // filterRows is how many spare rows filterFrame needs, besides one for each chain.
 const filterRows = 8
@@ -63,11 +63,11 @@ func (b band) filterFrame(x stft.Spectra, chains []*chain, n int) {
 		mean, give, z := b.temps(4), b.temp(filterRows+g), b.rows(c.z, n)
 		kernel.Fill(give, 1)
 		kernel.Divide(give, give, b.row(c.precision, n))
-		z.scale(1 - overshoot)
+		z.scale(1 - overRelaxation)
 		if c.hasLinks {
 			mean.clear()
 			b.addNeighbours(mean, c.carry, c.z, n, spare)
-			mean.scale(overshoot)
+			mean.scale(overRelaxation)
 			z.addTimes(mean, give)
 		}
 		kernel.Sqrt(spare, b.row(c.variance, n))

@@ -119,7 +119,7 @@ func TestTruePhasesBeatEveryOtherVariant(t *testing.T) {
 			t.residual(t.temps(0), t.temp(4), n)
 			for g, s := range t.sources {
 				t.pull(t.temps(2), g, n, t.temps(0), t.temp(4), t.temp(5))
-				t.aim(s, t.temps(2), n)
+				t.splitGradient(s, t.temps(2), n)
 			}
 		})
 		f.updateFactors()

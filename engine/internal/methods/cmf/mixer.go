@@ -9,9 +9,9 @@ import (
 	"stemsketch/internal/parallel"
 )
 
-// doubt turns the variance of a bin's masks over the NMF's restarts into distrust of the filter
+// distrustPerVariance turns the variance of a bin's masks over the NMF's restarts into distrust of the filter
 // there. Phases tell sources apart only if the magnitudes are about right.
-const doubt = 30
+const distrustPerVariance = 30
 
 // mixer makes a block's sound. Source g is kept·(its output) + fixed[g]·X, which moves toward the
 // starting masks under marks, and where the start is in doubt.
@@ -60,7 +60,7 @@ func (b *block) keep(dst []float32, n int) {
 		variance := method.Borrow(len(dst))
 		defer method.Return(variance)
 		disagreement(*variance, b.start.Fits, b.onGrid(n))
-		kernel.Affine(*variance, *variance, doubt, 1)
+		kernel.Affine(*variance, *variance, distrustPerVariance, 1)
 		kernel.Divide(dst, dst, *variance)
 	}
 }

@@ -51,12 +51,12 @@ func (t *strip) updatePhases(n int) {
 			t.addNeighbours(best, s.evolution, s.phase, n, spare)
 		}
 		t.rows(s.phase, n).setDirection(best, spare)
-		t.aim(s, y, n)
+		t.splitGradient(s, y, n)
 	}
 }
 
-// aim splits the part of y that is in phase with the source by its sign.
-func (t *strip) aim(s *source, y vector, n int) {
+// splitGradient splits the part of y that is in phase with the source by its sign.
+func (t *strip) splitGradient(s *source, y vector, n int) {
 	gain, loss := t.row(s.gain, n), t.row(s.loss, n)
 	t.rows(s.phase, n).inner(gain, y)
 	kernel.Clamp(loss, gain, -huge, 0)
