@@ -98,7 +98,7 @@ func (u *user) clickOn(what string, across float64, is func(fyne.CanvasObject) b
 			front = shown.native.Content()
 		}
 		found = shownWithin(front, is)
-		return found != nil && !found.Size().IsZero()
+		return found != nil && fyne.CurrentApp().Driver().CanvasForObject(found) != nil // until it is painted, it has no position
 	})
 	area := u.areaOf(found)
 	u.xdotool(fmt.Sprintf("mousemove %d %d click 1", area.Min.X+int(across*float64(area.Dx())), (area.Min.Y+area.Max.Y)/2))
