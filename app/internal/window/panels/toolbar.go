@@ -81,15 +81,16 @@ func ToolOptions(watch actions.Watch, toolbox *tools.Toolbox, c commands.Tools, 
 	name, hint := controls.NewText(""), controls.NewNote("").Fitted(1)
 	name.Style.Bold = true
 	line := controls.Inset(controls.Row(name, controls.Inset(hint, 0, 4), options), 3, 8)
+	scroll := container.NewHScroll(line) // beside an open panel, the brush's options may not fit
 	var tool *tools.Tool
 	watch(func() {
 		if toolbox.Tool != tool {
 			tool = toolbox.Tool
 			name.Set(tool.Name)
-			line.Refresh()
+			scroll.Refresh()
 		}
 		hint.Set(toolbox.Hint())
-		controls.SetShown(line, !proposalBar.Visible())
+		controls.SetShown(scroll, !proposalBar.Visible())
 	})
-	return controls.Yielding(34, container.NewStack(line, proposalBar))
+	return controls.Yielding(34, container.NewStack(scroll, proposalBar))
 }
