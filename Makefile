@@ -59,9 +59,13 @@ MODEL_PACKAGES := ffmpeg fluidsynth fluid-soundfont-gm musescore-general-soundfo
 	hyperrogue-music xmoto-data extremetuxracer-data lincity-ng-data drascula-music asterisk-moh-opsound-g722 \
 	singularity-music sonic-pi-samples tuxpaint-stamps-default
 
-model: ## install the training sound (Debian 12), and train the weights of auto again
+POOL ?= ../stemsketch-pool
+TRAINING ?= ../stemsketch-training
+
+model: ## train the weights of auto on the sound in POOL and in Debian 12's packages, working in TRAINING
 	$(if $(filter 0,$(shell id -u)),,sudo) apt-get install -y --no-install-recommends $(MODEL_PACKAGES)
-	go run ./engine/internal/model/train -detectors
+	go run ./engine/internal/model/train -pool "$(POOL)" -folder "$(TRAINING)" $(TRAINFLAGS)
+	cp "$(TRAINING)/weights.bin" engine/internal/model/completion/weights.bin
 
 screenshots: ## take the manual's pictures again, from the demos
 	go test ./app/internal/window -run Walkthrough -count 1 -screenshots "$(CURDIR)/docs/images"

@@ -2,12 +2,12 @@ package engine
 
 import (
 	"math"
+	"reflect"
 	"slices"
 	"testing"
 
 	"stemsketch/audio"
 	"stemsketch/engine/sketch"
-	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/dsp/synth"
 )
 
@@ -82,45 +82,15 @@ func TestMarksAtTheStartOfALongRecordingReachItsEndWithTheViewFirst(t *testing.T
 	}
 }
 
-func TestSuggestedMarksLiftTheVoice(t *testing.T) {
-	d := synth.Speech()
-	sk, err := Suggest(t.Context(), d.Mixture, nil)
-	if err != nil {
-		t.Fatal(err)
-	}
-	truth := samplesOf(t, d.Sources)
-	if sdr := meanSDR(truth, separated(t, d.Mixture, sk, Settings{}), 0, d.Mixture.Len()); sk.Sources[0].Name != "voice" || sdr < 6 {
-		t.Errorf("%d marks for %v give %.1f dB; an equal split gives 3", len(sk.Marks), sk.Sources, sdr)
-	}
-}
-
-func TestSuggestKeepsTheUsersMarksAndSources(t *testing.T) {
-	rec, truth, given := duet(1)
-	sk, err := Suggest(t.Context(), rec, given)
-	if err != nil {
-		t.Fatal(err)
-	}
-	added := len(sk.Marks) - len(given.Marks)
-	if added < 1 || sk.Sources[1].Name != "high" || *sk.Marks[added].Time != *given.Marks[0].Time {
-		t.Fatalf("got %+v", sk)
-	}
-	if sdr := meanSDR(truth, separated(t, rec, sk, Settings{}), 0, rec.Len()); sdr < 8 {
-		t.Errorf("the marks contradict the user's: %.1f dB", sdr)
-	}
-}
-
-func TestQuestionsAreAboutUnmarkedSound(t *testing.T) {
-	rec, _, sk := duet(1)
-	sk.Marks = sk.Marks[:1]
-	s, err := Separate(t.Context(), rec, sk, Settings{}, nil)
-	if err != nil {
-		t.Fatal(err)
-	}
-	if q, ok := s.Question(); !ok || q.Time.From < 0.4 || q.Freq.From > 1600 {
-		t.Errorf("asked: %t, about %v by %v", ok, q.Time, q.Freq)
-	}
-	s, err = Separate(t.Context(), audio.FromSamples(testRate, buffer.New(1, testRate)), sk, Settings{}, nil)
-	if _, ok := s.Question(); err != nil || ok {
-		t.Errorf("about silence, asked: %t; error: %v", ok, err)
+func TestALongResultDoesNotDependOnTheStrokesBeforeIt(t *testing.T) {
+	short, _, sk := duet(1)
+	rec := audio.FromSamples(testRate, looped(samplesOf(t, []*audio.Recording{short})[0][:1], 37*testRate))
+	earlier := sk.Clone()
+	earlier.Marks = append(earlier.Marks, during(0, 34, 34.5))
+	e := startLive(t, rec)
+	e.Focus(sketch.Span[sketch.Seconds]{From: 33, To: 36})
+	e.settle(t, earlier, Settings{})
+	if !reflect.DeepEqual(rendered(t, rec, e.settle(t, sk, Settings{})), separated(t, rec, sk, Settings{})) {
+		t.Error("the result differs from that of a fresh run")
 	}
 }

@@ -14,6 +14,9 @@ type fit struct {
 	input    *method.Input
 	estimate method.Estimate
 	labels   []*sketch.Raster // the marks for all channels, then those for each channel alone or nil
+
+	offsets      []float32 // by channel, that input.Recording lacks; nil for none
+	offsetSource int       // that gets them
 }
 
 func (f *fit) grid() sketch.Grid { return f.input.Grid }
@@ -35,7 +38,7 @@ func (f *fit) sumsToInput() bool {
 // isMasked reports whether the masks alone make the sound.
 func (f *fit) isMasked() bool {
 	_, splits := f.estimate.(method.Splitter)
-	return !splits && !f.isConsistent() && !slices.ContainsFunc(f.labels[1:], func(r *sketch.Raster) bool { return r != nil })
+	return !splits && f.offsets == nil && !f.isConsistent() && !slices.ContainsFunc(f.labels[1:], func(r *sketch.Raster) bool { return r != nil })
 }
 
 func (f *fit) Render(dst [][][]float32, start int) error {
@@ -44,6 +47,7 @@ func (f *fit) Render(dst [][][]float32, start int) error {
 	if f.sumsToInput() {
 		synthesised--
 	}
+	defer f.restoreOffsets(dst, start)
 	return stft.Cover(f.input.Recording, f.grid().Window, f.grid().Hop, start, len(dst[0][0]), f.margin(), func(b *stft.Block, from, to int) {
 		sources := f.split(b)
 		for c, mix := range b.Samples {

@@ -10,7 +10,7 @@ import (
 
 // Question is the box where it would help most to know whose the sound is. To answer it, set its
 // Source and add it to the sketch. There is none if all that can be heard is marked or sure.
-// It analyses up to a minute of the recording, which takes some tens of milliseconds.
+// It analyses some two minutes of the recording, and more only while it finds nothing to ask.
 func (s *Snapshot) Question() (question sketch.Mark, ok bool) {
 	if !s.HasEstimate() {
 		return question, false
@@ -19,7 +19,8 @@ func (s *Snapshot) Question() (question sketch.Mark, ok bool) {
 	if err != nil {
 		return question, false
 	}
-	return auto.Question(in, s.Sketch, func(dst []float32, frame int) {
+	question, ok, err = auto.Question(context.Background(), in, s.Sketch, func(dst []float32, frame int) {
 		method.Regrid(dst, frame, in.Sources, in.Grid, s.Grid, s.Masks)
 	})
+	return question, ok && err == nil
 }

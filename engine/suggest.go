@@ -3,12 +3,14 @@ package engine
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 
 	"stemsketch/audio"
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/internal/methods/auto"
+	"stemsketch/engine/internal/model/completion"
 	"stemsketch/engine/sketch"
 )
 
@@ -40,16 +42,117 @@ func SuggestFor(ctx context.Context, rec *audio.Recording, given *sketch.Sketch)
 	if err != nil {
 		return nil, err
 	}
-	in, err := autoInput(ctx, rec, suggested)
+	return withProposals(ctx, rec, suggested, auto.Cast{Classes: []completion.Class{completion.Voice}, Sources: []int{voice, accompaniment}})
+}
+
+// sound is a kind of sound for which marks can be proposed.
+type sound struct {
+	names []string // that a source of it may have; the first is the sound's own
+	class completion.Class
+	rest  string // the name for all else, if it is the only sound asked for
+}
+
+var (
+	voiceNames = []string{"voice", "vocals", "vocal", "singer", "speech"}
+	restNames  = []string{"accompaniment", "backing", "rest", "music", "noise", "other"}
+	sounds     = []sound{
+		{voiceNames, completion.Voice, "accompaniment"},
+		{[]string{"speech", "dialogue", "voice"}, completion.Voice, "noise"},
+		{[]string{"drums", "drum", "percussion"}, completion.Drums, "other"},
+		{[]string{"bass"}, completion.Bass, "other"},
+	}
+)
+
+// Sounds lists the kinds of sound that [SuggestSounds] knows.
+func Sounds() (names []string) {
+	for _, s := range sounds {
+		names = append(names, s.names[0])
+	}
+	return names
+}
+
+// CheckSounds tells whether [SuggestSounds] can take a list of sounds.
+func CheckSounds(names []string) error {
+	_, err := soundsNamed(names)
+	return err
+}
+
+func soundsNamed(names []string) (named []sound, err error) {
+	known := Sounds()
+	if len(names) == 0 {
+		return nil, fmt.Errorf("no sound is named: choose from %s", strings.Join(known, ", "))
+	}
+	for _, name := range names {
+		at := slices.Index(known, strings.ToLower(strings.TrimSpace(name)))
+		if at < 0 {
+			return nil, fmt.Errorf("marks cannot be proposed for %q: choose from %s, or draw them", name, strings.Join(known, ", "))
+		}
+		if twin := slices.IndexFunc(named, func(s sound) bool { return s.class == sounds[at].class }); twin >= 0 {
+			return nil, fmt.Errorf("%s and %s are found by the same detector: name only one", named[twin].names[0], known[at])
+		}
+		named = append(named, sounds[at])
+	}
+	return named, nil
+}
+
+// SuggestSounds is like [SuggestFor], but proposes marks for each of some [Sounds], and for all else.
+// Each goes to the source of given, which may be nil, that has its name or a like one, or else to a new
+// source after those. All else goes to a source with a name such as other, accompaniment or noise.
+func SuggestSounds(ctx context.Context, rec *audio.Recording, given *sketch.Sketch, names ...string) (suggested *sketch.Sketch, err error) {
+	defer guard(&err)
+	named, err := soundsNamed(names)
 	if err != nil {
 		return nil, err
 	}
-	marks, err := auto.Suggest(ctx, in, suggested, voice, accompaniment)
+	suggested = &sketch.Sketch{}
+	if given != nil {
+		suggested = given.Clone()
+	}
+	var cast auto.Cast
+	for _, s := range named {
+		cast.Classes = append(cast.Classes, s.class)
+		cast.Sources = append(cast.Sources, findOrAddSource(suggested, s.names[0], s.names))
+	}
+	rest := "other"
+	if len(named) == 1 {
+		rest = named[0].rest
+	}
+	cast.Sources = append(cast.Sources, findOrAddSource(suggested, rest, restNames))
+	if err := suggested.Validate(); err != nil {
+		return nil, err
+	}
+	for _, g := range cast.Sources {
+		if source := suggested.Sources[g]; source.Confined {
+			return nil, fmt.Errorf("the source %q is confined to its marks, so none can be proposed for it: rename it, or stop confining it", source.Name)
+		}
+	}
+	return withProposals(ctx, rec, suggested, cast)
+}
+
+// findOrAddSource gives the place of the source with a name, or else with one that is alike. If there
+// is none, it adds one.
+func findOrAddSource(sk *sketch.Sketch, name string, alike []string) int {
+	for _, candidate := range append([]string{name}, alike...) {
+		if g := slices.IndexFunc(sk.Sources, func(s sketch.Source) bool { return strings.EqualFold(s.Name, candidate) }); g >= 0 {
+			return g
+		}
+	}
+	sk.Sources = append(sk.Sources, sketch.Source{Name: name})
+	return len(sk.Sources) - 1
+}
+
+// withProposals puts marks for a cast before those of sk, and returns sk.
+func withProposals(ctx context.Context, rec *audio.Recording, sk *sketch.Sketch, cast auto.Cast) (*sketch.Sketch, error) {
+	in, err := autoInput(ctx, rec, sk)
 	if err != nil {
 		return nil, err
 	}
-	suggested.Marks = append(marks, suggested.Marks...)
-	return suggested, nil
+	marks, err := auto.Suggest(ctx, in, sk, cast)
+	if err != nil {
+		return nil, err
+	}
+	sk.Marks = append(marks, sk.Marks...)
+	return sk, nil
 }
 
 // voiceAndAccompaniment picks two sources that are not confined: by their names, or else the first.
@@ -63,7 +166,7 @@ func voiceAndAccompaniment(sources []sketch.Source) (voice, accompaniment int, e
 	if len(free) < 2 {
 		return 0, 0, errors.New("a voice and its accompaniment need two sources that are not confined: add a source")
 	}
-	named := func(names ...string) int {
+	named := func(names []string) int {
 		return slices.IndexFunc(free, func(g int) bool { return slices.Contains(names, strings.ToLower(sources[g].Name)) })
 	}
 	firstBut := func(taken int) int {
@@ -72,7 +175,7 @@ func voiceAndAccompaniment(sources []sketch.Source) (voice, accompaniment int, e
 		}
 		return 0
 	}
-	voice, accompaniment = named("voice", "vocals", "vocal", "singer", "speech"), named("accompaniment", "backing", "rest", "music", "noise")
+	voice, accompaniment = named(voiceNames), named(restNames)
 	if voice < 0 {
 		voice = firstBut(accompaniment)
 	}
@@ -84,5 +187,9 @@ func voiceAndAccompaniment(sources []sketch.Source) (voice, accompaniment int, e
 
 // autoInput is what the method auto is given for a sketch at its default settings.
 func autoInput(ctx context.Context, rec *audio.Recording, sk *sketch.Sketch) (*method.Input, error) {
-	return (&analysis{rec: rec, method: &auto.Method}).input(ctx, sk)
+	in, err := (&analysis{rec: rec, method: &auto.Method}).input(ctx, sk)
+	if err == nil {
+		_, err = removeOffsets(in)
+	}
+	return in, err
 }

@@ -21,6 +21,7 @@ type task struct {
 	hasSketch bool         // whether the model has been given sketch
 	in        *method.Input
 	labels    []*sketch.Raster // as in fit
+	offsets   []float32        // as in fit
 	status    method.Status
 	costs     []float64
 
@@ -85,6 +86,11 @@ func (t *task) build(ctx context.Context) error {
 	}
 	if t.previous != nil {
 		in.Previous, in.PreviousSketch = regridded{t.previous.layer, in.Grid, in.Sources}, t.previous.sketch
+	} else { // a previous result holds the offsets, and so must the recording that it is refined in
+		t.offsets, err = removeOffsets(in)
+	}
+	if err != nil {
+		return err
 	}
 	t.model = nil // so that two are never held at once
 	model, err := t.method.New(ctx, in)
@@ -124,7 +130,7 @@ func (t *task) rasterize(sk *sketch.Sketch) {
 // result returns the estimate so far, or nil before the first step.
 func (t *task) result() *fit {
 	if t.fitIsOld {
-		t.fit, t.fitIsOld = &fit{input: t.in, estimate: t.model.Estimate(), labels: t.labels}, false
+		t.fit, t.fitIsOld = &fit{input: t.in, estimate: t.model.Estimate(), labels: t.labels, offsets: t.offsets, offsetSource: offsetSource(t.sketch)}, false
 	}
 	return t.fit
 }

@@ -1,7 +1,9 @@
 package cli
 
 import (
+	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -12,20 +14,27 @@ import (
 
 func suggestCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "suggest MIX --out FILE [--sketch FILE]",
-		Short: "Propose marks for a voice against its accompaniment",
+		Use:   "suggest MIX --out FILE [--sketch FILE] [--sounds LIST]",
+		Short: "Propose marks for a voice, speech, drums or bass",
 		Long: "Writes a sketch with the sources voice and accompaniment, or with those of --sketch.\n" +
+			"With --sounds it has a source for each of those, and one for all else.\n" +
 			"Each mark's strength is the confidence in it.",
 		Example: "  stemsketch suggest song.wav --out song.sketch.json\n" +
-			"  stemsketch separate song.wav --sketch song.sketch.json --out stems",
+			"  stemsketch separate song.wav --sketch song.sketch.json --out stems\n" +
+			"  stemsketch suggest song.wav --sounds voice,drums,bass --out four.sketch.json",
 		Args: exactArgs("the recording MIX"),
 	}
 	out := cmd.Flags().String("out", "", "the sketch `FILE` to write")
 	givenPath := cmd.Flags().String("sketch", "", "a `FILE` of marks to keep and build on, such as time ranges where nobody sings")
+	sounds := cmd.Flags().StringSlice("sounds", nil, "a `LIST` of the sounds to mark, with commas between: "+strings.Join(engine.Sounds(), ", "))
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if *out == "" {
 			return usagef("say where the sketch goes, with --out FILE")
+		}
+		bySounds := cmd.Flags().Changed("sounds")
+		if err := engine.CheckSounds(*sounds); bySounds && err != nil {
+			return usagef("--sounds: %v", err)
 		}
 		if err := export.CheckNotInput(*out, args[0], *givenPath); err != nil {
 			return err
@@ -42,14 +51,28 @@ func suggestCommand() *cobra.Command {
 				return err
 			}
 		}
-		suggested, err := engine.SuggestFor(cmd.Context(), rec, given)
+		var suggested *sketch.Sketch
+		if bySounds {
+			suggested, err = engine.SuggestSounds(cmd.Context(), rec, given, *sounds...)
+		} else {
+			suggested, err = engine.SuggestFor(cmd.Context(), rec, given)
+		}
 		if err != nil {
 			return err
 		}
-		if given == nil && !slices.ContainsFunc(suggested.Marks, func(m sketch.Mark) bool { return m.Source == 0 }) {
-			warn(cmd, "no voice was heard clearly enough to mark; if there is one, draw a mark on it")
+		if given == nil {
+			warnOfUnmarked(cmd, suggested)
 		}
 		return suggested.Save(*out)
 	}
 	return cmd
+}
+
+// warnOfUnmarked names the sounds that got no marks. The last source is all else.
+func warnOfUnmarked(cmd *cobra.Command, suggested *sketch.Sketch) {
+	for g, source := range suggested.Sources[:len(suggested.Sources)-1] {
+		if !slices.ContainsFunc(suggested.Marks, func(m sketch.Mark) bool { return m.Source == g }) {
+			warn(cmd, fmt.Sprintf("no %s was heard clearly enough to mark; if there is one, draw a mark on it", source.Name))
+		}
+	}
 }

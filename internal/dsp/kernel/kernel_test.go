@@ -81,7 +81,7 @@ func TestConvolveSumsShiftedProducts(t *testing.T) {
 	forEachSet(t, func(t *testing.T, rng *rand.Rand) {
 		taps := []int{7, 0, 30}
 		a, b, c := guarded(rng, 7, 15), guarded(rng, 5, 180), guarded(rng, 7, 150)
-		want := dense(c)
+		want := mat.NewDense(c.Rows, c.Cols, nil)
 		for i, tap := range taps {
 			var term mat.Dense
 			term.Mul(dense(a.ColRange(5*i, 5*i+5)), dense(b.ColRange(tap, tap+150)))

@@ -76,12 +76,25 @@ func (m Matrix) Clear() {
 // Transposed copies mᵀ into new memory.
 func (m Matrix) Transposed() Matrix {
 	t := NewMatrix(m.Cols, m.Rows)
-	for r := range m.Rows {
-		for c, x := range m.Row(r) {
-			t.Data[c*t.Stride+r] = x
+	t.CopyTransposed(m)
+	return t
+}
+
+// CopyTransposed copies the transpose of a matrix that has m's shape the other way round.
+func (m Matrix) CopyTransposed(from Matrix) {
+	r := 0
+	for ; r+4 <= from.Rows; r += 4 { // four at a time, to write each cache line less often
+		a, b, c, d := from.Row(r), from.Row(r+1), from.Row(r+2), from.Row(r+3)
+		for i := range a {
+			out := m.Data[i*m.Stride+r:][:4]
+			out[0], out[1], out[2], out[3] = a[i], b[i], c[i], d[i]
 		}
 	}
-	return t
+	for ; r < from.Rows; r++ {
+		for i, x := range from.Row(r) {
+			m.Data[i*m.Stride+r] = x
+		}
+	}
 }
 
 // check panics unless the data reaches extra elements past the last one: the assembly trusts it.

@@ -18,12 +18,15 @@ func Mul(c, a, b Matrix) { product(c, a, false, b, noShift, false) }
 // MulAdd sets c += a·b.
 func MulAdd(c, a, b Matrix) { product(c, a, false, b, noShift, true) }
 
+// MulTA sets c = aᵀ·b.
+func MulTA(c, a, b Matrix) { product(c, a, true, b, noShift, false) }
+
 // MulAddTA sets c += aᵀ·b.
 func MulAddTA(c, a, b Matrix) { product(c, a, true, b, noShift, true) }
 
-// Convolve sets c += Σ_t a_t·b_t, where a_t is the t-th group of b.Rows columns of a, and b_t is b
+// Convolve sets c = Σ_t a_t·b_t, where a_t is the t-th group of b.Rows columns of a, and b_t is b
 // with its rows starting taps[t] ≥ 0 elements later. b.Data must reach that far.
-func Convolve(c, a, b Matrix, taps []int) { product(c, a, false, b, taps, true) }
+func Convolve(c, a, b Matrix, taps []int) { product(c, a, false, b, taps, false) }
 
 func product(c, a Matrix, transposed bool, b Matrix, taps []int, add bool) {
 	rows, depth, aRow, aCol := a.Rows, a.Cols, a.Stride, 1
@@ -69,8 +72,11 @@ func evenPart(n, limit int) int {
 	return (n + parts - 1) / parts
 }
 
-// dotLength bounds the rows of a that one call of a dotsKernel reads, to keep them in cache.
-const dotLength = 1536
+const (
+	dotLength      = 1536   // of the pieces of a Dot, which are summed in float64
+	dotSlice       = 768    // the most columns that MulAddTB takes at once
+	dotPanelFloats = 9 << 9 // the rows of b that stay in the first-level cache while those of a stream by
+)
 
 // spare holds results that fall outside c. Pointers passed to a kernel escape, hence the pool.
 var spare = sync.Pool{New: func() any { return new([16]float32) }}
@@ -85,10 +91,17 @@ func MulAddTB(c, a, b Matrix) {
 	b.check(0)
 	s := active
 	wholeRows, wholeCols := c.Rows/s.dotRows*s.dotRows, c.Cols/4*4
-	for at := 0; at < a.Cols; at += dotLength {
-		length := min(dotLength, a.Cols-at)
-		for r := 0; r < wholeRows && wholeCols > 0; r += s.dotRows {
-			s.dots(&c.Data[r*c.Stride], &a.Data[r*a.Stride+at], &b.Data[at], length, wholeCols/4, 4*c.Stride, 4*a.Stride, 4*b.Stride)
+	if a.Cols == 0 {
+		return
+	}
+	slice := (evenPart(a.Cols, dotSlice) + lineFloats - 1) / lineFloats * lineFloats
+	panel := max(dotPanelFloats/slice/4, 1) * 4
+	for at := 0; at < a.Cols; at += slice {
+		length := min(slice, a.Cols-at)
+		for j := 0; j < wholeCols; j += panel {
+			for r := 0; r < wholeRows; r += s.dotRows {
+				s.dots(&c.Data[r*c.Stride+j], &a.Data[r*a.Stride+at], &b.Data[j*b.Stride+at], length, min(panel, wholeCols-j)/4, 4*c.Stride, 4*a.Stride, 4*b.Stride)
+			}
 		}
 		if wholeRows < c.Rows || wholeCols < c.Cols {
 			s.dotsAtEdges(c, a.ColRange(at, at+length), b.ColRange(at, at+length), wholeRows, wholeCols)

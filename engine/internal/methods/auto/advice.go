@@ -22,7 +22,6 @@ const (
 // stroke as fast as ever, and their last advice stands until the next is ready.
 type advised struct {
 	*model
-	outer              *method.Input // on the grid that is shown
 	labels             *sketch.Raster
 	examples, position adviser
 	histogram          *stereo.Histogram // nil until it is needed
@@ -42,12 +41,15 @@ type adviser struct {
 
 func newAdvised(in *method.Input) (*advised, error) {
 	m, err := newModel(in)
-	return &advised{model: m, outer: in, examples: adviser{Declaration: guided.Method}, position: adviser{Declaration: ntf.Method}}, err
+	return &advised{model: m, examples: adviser{Declaration: guided.Method}, position: adviser{Declaration: ntf.Method}}, err
 }
 
 // SetSketch implements method.Model.
 func (a *advised) SetSketch(ctx context.Context, s *sketch.Sketch, labels *sketch.Raster) error {
-	a.labels, a.turns, a.done, a.steps, a.notices = labels, nil, 0, 0, nil
+	if err := a.model.SetSketch(ctx, s, labels); err != nil {
+		return err
+	}
+	a.labels, a.turns, a.done, a.steps, a.notices = labels, nil, 0, 0, a.model.notices()
 	hinted, panned := guided.HasHints(s), slices.ContainsFunc(s.Sources, func(source sketch.Source) bool { return source.Pan != nil })
 	a.turns = append(a.turns, a.model.Step)
 	if hinted {
@@ -56,17 +58,18 @@ func (a *advised) SetSketch(ctx context.Context, s *sketch.Sketch, labels *sketc
 		a.examples.model, a.examples.advice = nil, nil
 	}
 	// Position is looked for unasked only in a short recording, where that costs little.
-	if panned || a.outer.Recording.Channels() > 1 && a.plan.blocks() == 1 && len(s.Marks) >= len(s.Sources) {
+	if panned || a.shown.Recording.Channels() > 1 && a.plan.blocks() == 1 && len(s.Marks) >= len(s.Sources) {
 		a.turns = append(a.turns, a.consult(&a.position, func(ctx context.Context) (bool, error) { return a.positionHelps(ctx, panned) }))
 	} else {
 		a.position.model, a.position.advice = nil, nil
 	}
-	return a.model.SetSketch(ctx, s, labels)
+	return nil
 }
 
 func (a *advised) positionHelps(ctx context.Context, panned bool) (helps bool, err error) {
 	if a.histogram == nil {
-		if a.histogram, err = stereo.Measure(ctx, a.outer.Recording); err != nil {
+		a.histogram, err = stereo.Measure(ctx, a.shown.Recording)
+		if err != nil {
 			return false, err
 		}
 	}
@@ -74,7 +77,7 @@ func (a *advised) positionHelps(ctx context.Context, panned bool) (helps bool, e
 		a.notices = append(a.notices, a.histogram.Notice)
 		return false, nil
 	}
-	return panned || ntf.Distinct(a.histogram, a.sketch, a.labels, a.outer), nil
+	return panned || ntf.Distinct(a.histogram, a.sketch, a.labels, a.shown), nil
 }
 
 // consult gives an adviser's turn. helps, which may be nil, is asked first.
@@ -83,7 +86,8 @@ func (a *advised) consult(adv *adviser, helps func(context.Context) (bool, error
 	return func(ctx context.Context) (method.Status, error) {
 		if !begun {
 			var err error
-			if begun, err = a.brief(ctx, adv, helps); err != nil || !begun {
+			begun, err = a.prepare(ctx, adv, helps)
+			if err != nil || !begun {
 				return method.Status{Cost: math.NaN(), Settled: true}, err
 			}
 		}
@@ -96,18 +100,20 @@ func (a *advised) consult(adv *adviser, helps func(context.Context) (bool, error
 	}
 }
 
-// brief hands the sketch to an adviser, and reports whether it has anything to say.
-func (a *advised) brief(ctx context.Context, adv *adviser, helps func(context.Context) (bool, error)) (bool, error) {
+// prepare hands the sketch to an adviser, and reports whether it has anything to say.
+func (a *advised) prepare(ctx context.Context, adv *adviser, helps func(context.Context) (bool, error)) (bool, error) {
 	if helps != nil {
-		if ok, err := helps(ctx); err != nil {
+		ok, err := helps(ctx)
+		if err != nil {
 			return false, err
-		} else if !ok {
+		}
+		if !ok {
 			adv.model, adv.advice = nil, nil
 			return false, nil
 		}
 	}
 	if adv.model == nil {
-		in := *a.outer
+		in := *a.shown
 		in.Components, in.Restarts, in.Iterations, in.Values = adv.Components, adv.Restarts, 0, method.Defaults(adv.Settings)
 		affordable := int(adviceFloats / float64(in.Grid.Frames*(2+2*in.Sources)))
 		if affordable < in.Bins && in.Grid.Freq(affordable) < leastAdvised {

@@ -4,15 +4,20 @@ package auto
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
+	"stemsketch/audio"
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/internal/model/completion"
 	"stemsketch/engine/internal/model/nn"
 	"stemsketch/engine/internal/nmf"
 	"stemsketch/engine/sketch"
 )
+
+// The choices of the setting "analysis".
+const bySound, byWindow = "sound", "window"
 
 // Method declares it.
 var Method = method.Declaration{
@@ -22,17 +27,25 @@ var Method = method.Declaration{
 	Settings: []method.Setting{
 		method.WeightSetting("0.5"),
 		{Name: "obey", Title: "Firmness of marks", Help: "the least part of the sound under a mark that goes to its source", Default: "0.75", Max: 1},
+		{
+			Name: "analysis", Title: "Analysis", Default: bySound, Choices: []string{bySound, byWindow},
+			Help: "what sets the length of the model's window: the sound and the marks, or the window setting",
+		},
 	},
-	New: func(_ context.Context, in *method.Input) (method.Model, error) { return newAdvised(in) },
+	Window: func(rec *audio.Recording) method.WindowChooser { return newScaler(rec).window },
+	New:    func(_ context.Context, in *method.Input) (method.Model, error) { return newAdvised(in) },
 }
 
 type model struct {
-	in      *method.Input // on the network's grid
-	shown   sketch.Grid   // the grid that the settings ask for
+	shown   *method.Input // on the grid that the settings ask for
+	scaler  *scaler
 	network *completion.Network
 	graph   nn.Graph
-	plan    plan
 	view    sketch.Span[sketch.Seconds]
+
+	in       *method.Input // on the network's grid; nil before the first sketch
+	plan     plan
+	analyses *analyses
 
 	sketch   *sketch.Sketch
 	labels   *sketch.Raster
@@ -42,7 +55,7 @@ type model struct {
 	finished int // blocks
 	steps    int
 
-	stretch  *stretch // the last one heard
+	stretch  *stretch // the last one in hand
 	task     *task    // the block in hand, or nil
 	firstFit *fitted  // of the first block that this sketch finished
 }
@@ -60,12 +73,37 @@ func newModel(in *method.Input) (*model, error) {
 	if err != nil {
 		return nil, err
 	}
-	own := *in
-	own.Grid = completion.GridFor(in.Recording.Rate(), in.Recording.Len())
-	own.Bins = max((in.Bins-1)*own.Grid.Window/in.Grid.Window+1, 3)
-	m := &model{in: &own, shown: in.Grid, network: network, graph: nn.Graph{Threads: in.Threads}, plan: planFor(own.Grid.Frames)}
-	m.results = make([]*result, m.plan.blocks())
-	return m, nil
+	return &model{shown: in, scaler: newScaler(in.Recording), network: network, graph: nn.Graph{Threads: in.Threads}}, nil
+}
+
+// chooseGrid sets the network's grid for a sketch. A new grid drops all results.
+func (m *model) chooseGrid(ctx context.Context, s *sketch.Sketch) (err error) {
+	window := m.shown.Grid.Window
+	if m.shown.Values["analysis"] != byWindow {
+		window, err = m.scaler.window(ctx, s)
+	}
+	if err != nil || m.in != nil && m.in.Grid.Window == window {
+		return err
+	}
+	own := *m.shown
+	own.Grid = completion.GridWith(window, own.Recording.Rate(), own.Recording.Len())
+	own.Bins = max((m.shown.Bins-1)*window/m.shown.Grid.Window+1, 3)
+	m.in, m.plan = &own, planFor(own.Grid.Frames)
+	m.analyses = newAnalyses(m.in, m.plan)
+	m.results, m.labels, m.stretch, m.firstFit = make([]*result, m.plan.blocks()), nil, nil, nil
+	return nil
+}
+
+// notices says what became of a window or a hop that the network does not work with.
+func (m *model) notices() []string {
+	own := m.in.Grid
+	switch {
+	case m.shown.Grid.Window != own.Window:
+		return []string{fmt.Sprintf("auto works with a window of %d samples, which suits this sound, and only resamples its masks to yours: set analysis=window to have it work with yours.", own.Window)}
+	case m.shown.Grid.Hop != own.Hop:
+		return []string{fmt.Sprintf("auto works with a hop of %d samples, a third of the window, and only resamples its masks to yours.", own.Hop)}
+	}
+	return nil
 }
 
 // Focus implements method.Focuser.
@@ -73,9 +111,12 @@ func (m *model) Focus(view sketch.Span[sketch.Seconds]) { m.view = view }
 
 // SetSketch implements method.Model. Nothing of the fit is kept, so the result does not depend on the
 // order of the strokes; the last result stays on show until the next is ready.
-func (m *model) SetSketch(_ context.Context, s *sketch.Sketch, labels *sketch.Raster) error {
+func (m *model) SetSketch(ctx context.Context, s *sketch.Sketch, labels *sketch.Raster) error {
+	if err := m.chooseGrid(ctx, s); err != nil {
+		return err
+	}
 	switch {
-	case m.shown == m.in.Grid:
+	case labels != nil && m.shown.Grid == m.in.Grid:
 		m.labels = labels
 	case m.labels == nil:
 		m.labels = sketch.Rasterize(s, m.in.Grid, 0)
@@ -136,10 +177,11 @@ func (m *model) nextBlock() int {
 }
 
 func (m *model) begin(ctx context.Context, block int) error {
-	if runs := m.plan.runs(block, m.marked); m.stretch == nil || !slices.Equal(runs, m.stretch.runs) {
+	cells := m.plan.contextOf(block, m.marked)
+	if m.stretch == nil || m.stretch.block != block || !slices.Equal(cells, m.stretch.cells) {
 		m.stretch = nil
 		m.graph.Reset()
-		s, err := hear(ctx, m.in, runs)
+		s, err := m.analyses.stretch(ctx, block, cells)
 		if err != nil {
 			return err
 		}
@@ -155,11 +197,11 @@ func (m *model) finish(ctx context.Context) error {
 	t, s := m.task, m.stretch
 	shares := nmfShares(t.nmf.Fits)
 	if slices.ContainsFunc(t.labels, func(row []float32) bool { return row != nil }) {
-		if err := s.listen(ctx, m.network, &m.graph); err != nil {
+		if err := s.encode(ctx, m.analyses, m.network, &m.graph); err != nil {
 			return err
 		}
-		defer m.graph.Reset(s.Kept()...)
-		_, second := m.network.Complete(&m.graph, s.Sound, t.labels, t.nmf.Fits)
+		defer s.release(ctx, &m.graph)
+		_, second := m.network.Complete(&m.graph, s.Sound, s.features, t.labels, t.nmf.Fits)
 		if err := ctx.Err(); err != nil {
 			return err
 		}
@@ -189,12 +231,13 @@ func (m *model) fitted() *fitted {
 func (m *model) Estimate() method.Estimate {
 	e := &estimate{plan: m.plan, grid: m.in.Grid, sources: m.in.Sources, bins: m.in.Bins, results: slices.Clone(m.results), labels: m.labels, fitted: m.firstFit}
 	if t := m.task; t != nil && m.finished == 0 {
-		if e.fitted = m.fitted(); e.results[t.block] == nil {
+		e.fitted = m.fitted()
+		if e.results[t.block] == nil {
 			e.results[t.block] = &result{shares: inMemory(m.plan.own(t.block, nmfShares(t.nmf.Fits))), stale: true}
 		}
 	}
-	if m.shown != m.in.Grid {
-		return regridded{e, m.shown}
+	if m.shown.Grid != m.in.Grid {
+		return regridded{e, m.shown.Grid}
 	}
 	return e
 }

@@ -8,8 +8,8 @@ import (
 	"stemsketch/internal/dsp/kernel"
 )
 
-// taught is what both advisers' estimates are.
-type taught interface {
+// factorisation is an estimate that has components and a dictionary, as both advisers' have.
+type factorisation interface {
 	method.Factored
 	method.DictionaryProvider
 }
@@ -17,7 +17,7 @@ type taught interface {
 // blend is a weighted mean of the masks of the model and of its advisers, whose errors have little in
 // common. It shows the components of an adviser, which cover the whole recording.
 type blend struct {
-	taught
+	factorisation
 	own, examples, position method.Estimate // the last two may be nil
 	ownWeight               float32         // beside 1 for each adviser
 }
@@ -25,10 +25,10 @@ type blend struct {
 func newBlend(own, examples, position method.Estimate, s *sketch.Sketch) method.Estimate {
 	b := &blend{own: own, examples: examples, position: position, ownWeight: weightOfMarks(s)}
 	if position == nil {
-		b.taught = examples.(taught)
+		b.factorisation = examples.(factorisation)
 		return b
 	}
-	b.taught = position.(taught)
+	b.factorisation = position.(factorisation)
 	return struct {
 		*blend
 		method.Splitter

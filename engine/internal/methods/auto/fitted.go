@@ -53,7 +53,8 @@ func (f *fitted) Components() (components []method.Component) {
 
 // ComponentMask implements method.Factored.
 func (f *fitted) ComponentMask(dst []float32, component, frame int) {
-	if clear(dst); f != nil && frame >= f.first && frame < f.first+f.bands.H.Rows {
+	clear(dst)
+	if f != nil && frame >= f.first && frame < f.first+f.bands.H.Rows {
 		f.onBins().ComponentShare(dst, component, frame-f.first)
 	}
 }

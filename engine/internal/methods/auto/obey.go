@@ -32,10 +32,11 @@ func obey(shares kernel.Matrix, s *stretch, sk *sketch.Sketch, labels completion
 		}
 		when, _ := m.Bounds()
 		sign, wanted, total := float32(1), float32(0), float32(0)
-		if spots = spots[:0]; m.Absent {
+		spots = spots[:0]
+		if m.Absent {
 			sign = -1
 		}
-		for n, frame := range s.frames[:s.runs[0].to-s.runs[0].from] {
+		for n, frame := range s.frames[:s.own()] {
 			if t := grid.Time(frame); labels[n] != nil && t > when.From-step && t < when.To+step {
 				low, high := m.Cover(cover, t, step, freqs)
 				for b := low; b < high; b++ {

@@ -9,14 +9,14 @@ import (
 	"stemsketch/internal/dsp/kernel"
 )
 
-// All in frames, of 32 ms.
+// All in frames, which for ordinary sound are 32 ms apart.
 const (
-	wholeFrames = 1100 // a recording up to this long is one block
-	blockFrames = 512
-	margin      = 32 // heard on either side of a block
-	fade        = 8  // over which two blocks are blended where they meet
-	cellFrames  = 32 // marks elsewhere are heard in cells of this length
-	guestCells  = 10 // with each block
+	wholeFrames  = 1100 // a recording up to this long is one block
+	blockFrames  = 512
+	margin       = 32 // analysed on either side of a block
+	fade         = 8  // over which two blocks are blended where they meet
+	cellFrames   = 32 // marks elsewhere are taken in cells of this length
+	contextCells = 10 // with each block
 )
 
 // plan cuts a recording into blocks.
@@ -37,10 +37,10 @@ func (p plan) span(block int) (from, to int) {
 	return block * p.length, min((block+1)*p.length+fade, p.frames)
 }
 
-// lead is how many frames are heard before a block's own.
+// lead is how many frames are analysed before a block's own.
 func (p plan) lead(block int) int { return min(block*p.length, margin) }
 
-// own cuts shares (sources × positions) of what was heard down to a block's span.
+// own cuts shares (sources × positions) of a stretch down to a block's span.
 func (p plan) own(block int, shares kernel.Matrix) kernel.Matrix {
 	from, to := p.span(block)
 	return shares.ColRange(p.lead(block)*completion.Bands, (p.lead(block)+to-from)*completion.Bands)
@@ -49,28 +49,44 @@ func (p plan) own(block int, shares kernel.Matrix) kernel.Matrix {
 // run is the frames from, ..., to-1.
 type run struct{ from, to int }
 
-// runs is what the model hears for a block: the block, and then marked cells from elsewhere, so
-// that a mark counts in the whole recording. Each source gets its turn, and nearer cells go first.
-func (p plan) runs(block int, marked [][]int) []run {
-	const multiple = completion.FrameMultiple
-	own := run{block*p.length - p.lead(block), (min((block+1)*p.length+margin, p.frames) + multiple - 1) / multiple * multiple}
-	var guests []int
-	share := max(guestCells/max(len(marked), 1), 2)
+func (r run) frames() (frames []int) {
+	for n := r.from; n < r.to; n++ {
+		frames = append(frames, n)
+	}
+	return frames
+}
+
+// withMargins is the frames that are analysed for a block. They may reach past the recording's end.
+func (p plan) withMargins(block int) run {
+	multiple := completion.FrameMultiple
+	if p.blocks() > 1 {
+		multiple = cellFrames // so that the last cell is whole
+	}
+	return run{block*p.length - p.lead(block), (min((block+1)*p.length+margin, p.frames) + multiple - 1) / multiple * multiple}
+}
+
+// placeOf gives a cell's block, and its first frame among those analysed for that block.
+func (p plan) placeOf(cell int) (block, from int) {
+	block = p.blockOf(cell * cellFrames)
+	return block, cell*cellFrames - p.withMargins(block).from
+}
+
+// contextOf picks the marked cells from elsewhere that the network is given with a block, so that a
+// mark counts in the whole recording. Each source gets its turn, and nearer cells go first.
+func (p plan) contextOf(block int, marked [][]int) (context []int) {
+	own := p.withMargins(block)
+	share := max(contextCells/max(len(marked), 1), 2)
 	for _, cells := range marked {
 		distance := func(cell int) int { return max(own.from-cell*cellFrames, (cell+1)*cellFrames-own.to) }
 		cells = slices.DeleteFunc(slices.Clone(cells), func(cell int) bool { return distance(cell) <= 0 })
 		slices.SortStableFunc(cells, func(a, b int) int { return cmp.Compare(distance(a), distance(b)) })
 		cells = cells[:min(len(cells), 8*share)]
 		for i := range min(share, len(cells)) {
-			guests = append(guests, cells[i*len(cells)/min(share, len(cells))])
+			context = append(context, cells[i*len(cells)/min(share, len(cells))])
 		}
 	}
-	slices.Sort(guests)
-	runs := []run{own}
-	for _, cell := range slices.Compact(guests) {
-		runs = append(runs, run{cell * cellFrames, (cell + 1) * cellFrames})
-	}
-	return runs
+	slices.Sort(context)
+	return slices.Compact(context)
 }
 
 // markedCells lists, for each source, the cells that its marks cover well, or if there are none, at all.
@@ -85,17 +101,19 @@ func (p plan) markedCells(labels *sketch.Raster, sources int) [][]int {
 		clear(counts)
 		for n := from; n < min(from+cellFrames, p.frames); n++ {
 			row := labels.Row(n)
-			for g := 0; row != nil && g < sources; g++ {
-				if own := row[g*len(row)/sources : (g+1)*len(row)/sources]; &row[0] != last {
+			if row == nil {
+				continue
+			}
+			for g := range sources {
+				if &row[0] != last {
+					own := row[g*len(row)/sources : (g+1)*len(row)/sources]
 					present[g] = kernel.Dot(own, own) > 0
 				}
 				if present[g] {
 					counts[g]++
 				}
 			}
-			if row != nil {
-				last = &row[0]
-			}
+			last = &row[0]
 		}
 		for g, count := range counts {
 			if count > cellFrames/5 {

@@ -2,6 +2,7 @@ package auto
 
 import (
 	"context"
+	"math"
 
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/internal/model/completion"
@@ -10,32 +11,57 @@ import (
 	"stemsketch/internal/dsp/kernel"
 )
 
-// questionFrames is how much of a recording is searched for a question: about half a minute.
-const questionFrames = 1024
+// A long recording is searched a part at a time, until so many parts have each given a question.
+const questionFrames, questionParts = 1024, 3
 
-// Question picks a box to ask about, given any method's masks on in.Grid.
-func Question(in *method.Input, s *sketch.Sketch, masks func(dst []float32, frame int)) (sketch.Mark, bool) {
-	own := *in
-	own.Grid = completion.GridFor(in.Recording.Rate(), in.Recording.Len())
-	own.Bins = own.Grid.Bins()
-	// In a long recording, successive questions jump by the golden ratio, and so cover it evenly.
-	frames := min(own.Grid.Frames, questionFrames)
-	first := (own.Grid.Frames - frames) * (len(s.Marks) * 618 % 1000) / 1000
-	heard, err := hear(context.Background(), &own, []run{{first, first + frames}})
-	if err != nil {
-		return sketch.Mark{}, false
+// Question picks a box to ask about, given any method's masks on in.Grid, which is the network's.
+func Question(ctx context.Context, in *method.Input, s *sketch.Sketch, masks func(dst []float32, frame int)) (question sketch.Mark, ok bool, err error) {
+	levels, raster := newLevels(in.Recording, in.Grid), sketch.Rasterize(s, in.Grid, 0)
+	parts := (in.Grid.Frames + questionFrames - 1) / questionFrames
+	// Successive questions start their search a golden ratio apart, and so cover the recording evenly.
+	first := parts * (len(s.Marks) * 618 % 1000) / 1000
+	found, most := 0, 0.0
+	for i := 0; i < parts && found < questionParts; i++ {
+		part := (first + i) % parts
+		r := run{part * in.Grid.Frames / parts, (part + 1) * in.Grid.Frames / parts}
+		envelope, err := levels.envelope(r)
+		if err != nil {
+			return question, false, err
+		}
+		power := kernel.Sum(envelope)
+		if power == 0 {
+			continue
+		}
+		cues, err := extractCues(ctx, in, levels, r)
+		if err != nil {
+			return question, false, err
+		}
+		sound := completion.NewSound(completion.ProfileOf(cues, envelope))
+		b, worth := ask(sharesOnBands(in, masks, r), sound.Magnitude, completion.LabelsOf(raster, in.Sources, r.frames()))
+		if worth == 0 {
+			continue
+		}
+		found++
+		// Each stretch is scaled to one level, at which a hiss between two takes would seem worth asking about.
+		if worth*math.Sqrt(power) > most {
+			b.From, b.To = b.From+r.from, b.To+r.from
+			question, most = boxMark(b, in.Grid), worth*math.Sqrt(power)
+		}
 	}
-	shares, frame := kernel.NewMatrix(in.Sources, frames*completion.Bands), kernel.Packed(make([]float32, in.Sources*own.Bins), in.Sources, own.Bins)
-	for n := range frames {
-		method.Regrid(frame.Data, first+n, in.Sources, own.Grid, in.Grid, masks)
+	return question, found > 0, nil
+}
+
+// sharesOnBands gives the masks of a run as sources × positions.
+func sharesOnBands(in *method.Input, masks func(dst []float32, frame int), r run) kernel.Matrix {
+	shares := kernel.NewMatrix(in.Sources, (r.to-r.from)*completion.Bands)
+	frame := kernel.Packed(make([]float32, in.Sources*in.Grid.Bins()), in.Sources, in.Grid.Bins())
+	for n := range r.to - r.from {
+		masks(frame.Data, r.from+n)
 		for g := range in.Sources {
 			completion.MeanBands(shares.Row(g)[n*completion.Bands:], frame.Row(g))
 		}
 	}
-	b, ok := ask(shares, heard.Magnitude, completion.LabelsOf(sketch.Rasterize(s, own.Grid, 0), in.Sources, heard.frames))
-	b.From, b.To = b.From+first, b.To+first
-	mark := BoxMark(b, own.Grid)
-	return mark, ok
+	return shares
 }
 
 // A question is half a second long and up to about an octave tall.
@@ -48,7 +74,8 @@ const (
 // ask picks a box whose sound is loud and in doubt, but seems to be all of a piece, so that one answer
 // holds for the whole of it. It favours the sources with the least marked sound, since the model can
 // only find what it has been shown. shares is sources × positions, magnitude frames × bands.
-func ask(shares, magnitude kernel.Matrix, labels completion.Labels) (best boxes.Box, ok bool) {
+// The worth is 0 if there is no such box.
+func ask(shares, magnitude kernel.Matrix, labels completion.Labels) (best boxes.Box, most float64) {
 	newPlane := func() kernel.Matrix {
 		return kernel.Packed(make([]float32, shares.Cols), magnitude.Rows, magnitude.Cols)
 	}
@@ -61,7 +88,10 @@ func ask(shares, magnitude kernel.Matrix, labels completion.Labels) (best boxes.
 		kernel.AddProduct(agreed.Data, plane.Data, shares.Row(g))
 		owned[g] = fieldOf(plane)
 		for n, row := range labels {
-			for b := 0; row != nil && b < completion.Bands; b++ {
+			if row == nil {
+				continue
+			}
+			for b := range completion.Bands {
 				if label := row[g*completion.Bands+b]; label != 0 {
 					marked.Row(n)[b] = power.Row(n)[b]
 					shown[g] += float64(max(label, 0) * power.Row(n)[b])
@@ -70,7 +100,7 @@ func ask(shares, magnitude kernel.Matrix, labels completion.Labels) (best boxes.
 		}
 		allShown += shown[g]
 	}
-	all, sure, known, most := fieldOf(power), fieldOf(agreed), fieldOf(marked), 1.0
+	all, sure, known := fieldOf(power), fieldOf(agreed), fieldOf(marked)
 	for b := range all.Boxes(questionCells, questionZones) {
 		total := all.Worth(b)
 		if !(known.Worth(b) < 0.03*total) {
@@ -82,9 +112,9 @@ func ask(shares, magnitude kernel.Matrix, labels completion.Labels) (best boxes.
 			even, need = even+total*share*share, need+share*(1-shown[g]/allShown)
 		}
 		doubt, uneven := total-sure.Worth(b), sure.Worth(b)-even
-		if worth := (doubt - unevenCost*uneven) * need * need; worth > most {
-			best, most, ok = b, worth, true
+		if worth := (doubt - unevenCost*uneven) * need * need; worth > max(most, 1) {
+			best, most = b, worth
 		}
 	}
-	return best, ok
+	return best, most
 }

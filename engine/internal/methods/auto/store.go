@@ -60,7 +60,8 @@ func (s *store) keep(shares kernel.Matrix) (kept io.ReaderAt, err error) {
 		return inMemory(shares), nil
 	}
 	if s.file == nil {
-		if s.file, err = scratch.New(); err != nil {
+		s.file, err = scratch.New()
+		if err != nil {
 			return nil, err
 		}
 		runtime.AddCleanup(s, func(f *scratch.File) { _ = f.Close() }, s.file)

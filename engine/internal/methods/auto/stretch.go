@@ -2,68 +2,75 @@ package auto
 
 import (
 	"context"
-	"errors"
 
-	"stemsketch/engine/internal/method"
 	"stemsketch/engine/internal/model/completion"
 	"stemsketch/engine/internal/model/nn"
 	"stemsketch/engine/internal/nmf"
 	"stemsketch/internal/dsp/kernel"
-	"stemsketch/internal/dsp/stft"
-	"stemsketch/internal/parallel"
 )
 
-// stretch is runs of frames, heard as if they followed one another.
+// stretch is a block with its margins and then cells from elsewhere, joined as if they followed one another.
 type stretch struct {
 	*completion.Sound
-	runs     []run
-	frames   []int // the recording's frame at each of the stretch's
-	listened bool
+	block    int
+	cells    []int
+	frames   []int                // the recording's frame at each of the stretch's
+	features *completion.Features // nil until encode has run
 }
 
-// hear analyses the runs. in is on the network's grid.
-func hear(ctx context.Context, in *method.Input, runs []run) (*stretch, error) {
-	s := &stretch{runs: runs}
-	type piece struct{ at, from, count int }
-	var pieces []piece
-	for _, r := range runs {
-		for n := r.from; n < r.to; n++ {
-			if (n-r.from)%cellFrames == 0 {
-				pieces = append(pieces, piece{len(s.frames), n, min(cellFrames, r.to-n)})
-			}
-			s.frames = append(s.frames, n)
+func (a *analyses) stretch(ctx context.Context, block int, cells []int) (*stretch, error) {
+	s := &stretch{block: block, cells: cells, frames: a.plan.withMargins(block).frames()}
+	profiles := make([]completion.Profile, 1)
+	for _, cell := range cells {
+		c, err := a.cell(ctx, cell)
+		if err != nil {
+			return nil, err
 		}
+		profiles = append(profiles, c.profile)
+		s.frames = append(s.frames, run{cell * cellFrames, (cell + 1) * cellFrames}.frames()...)
 	}
-	cues, failures := completion.NewCues(len(s.frames)), make([]error, parallel.Workers(in.Threads))
-	parallel.For(in.Threads, len(pieces), func(worker, job int) {
-		if p := pieces[job]; failures[worker] == nil && ctx.Err() == nil {
-			var b *stft.Block
-			if b, failures[worker] = stft.Read(in.Recording, in.Grid.Window, in.Grid.Hop, p.from-1, p.count+2); b != nil {
-				cues.Hear(p.at, b.Spectra, in.Bins)
-				b.Release()
-			}
-		}
-	})
-	if err := errors.Join(append(failures, ctx.Err())...); err != nil {
+	own, err := a.block(ctx, block) // last, so that its cues are still there to be encoded
+	if err != nil {
 		return nil, err
 	}
-	s.Sound = completion.NewSound(cues)
+	profiles[0] = own.profile
+	s.Sound = completion.NewSound(profiles...)
 	return s, nil
 }
 
-// listen runs the part of the network that does not depend on the sketch, unless it has run, and
-// readies the graph to stop with ctx.
-func (s *stretch) listen(ctx context.Context, network *completion.Network, g *nn.Graph) error {
-	if g.Cancelled = ctx.Done(); s.listened {
+// own is how many of the frames are not from elsewhere.
+func (s *stretch) own() int { return len(s.frames) - len(s.cells)*cellFrames }
+
+// encode gives the stretch its features in g, unless it has them, and readies g to stop with ctx.
+func (s *stretch) encode(ctx context.Context, a *analyses, network *completion.Network, g *nn.Graph) error {
+	g.Cancelled = ctx.Done()
+	if s.features != nil {
 		return nil
 	}
-	network.Listen(g, s.Sound)
-	if s.listened = ctx.Err() == nil; s.listened {
-		g.Reset(s.Kept()...)
-		return nil
+	own, err := a.encodeBlock(ctx, network, g, s.block)
+	if err != nil {
+		return err
 	}
-	g.Reset()
-	return ctx.Err()
+	encodings := []*completion.Encoding{own}
+	for _, cell := range s.cells {
+		encoding, err := a.encodeCell(ctx, network, g, cell)
+		if err != nil {
+			return err
+		}
+		encodings = append(encodings, encoding)
+	}
+	s.features = completion.Expand(g, encodings...)
+	return nil
+}
+
+// release frees all in g but the features. After a cancellation those are nonsense, and go too.
+func (s *stretch) release(ctx context.Context, g *nn.Graph) {
+	if ctx.Err() != nil {
+		s.features = nil
+		g.Reset()
+		return
+	}
+	g.Reset(s.features.Tensors()...)
 }
 
 // nmfShares is the fits' masks as sources × positions.

@@ -11,17 +11,22 @@ import (
 	"stemsketch/internal/dsp/stft"
 )
 
-// The model's analysis, at any rate: bins are about 10.4 Hz apart, and frames 32 ms.
+// The model's analysis of ordinary sound, at any rate: bins are about 10.4 Hz apart, and frames 32 ms.
 const (
 	WindowSeconds = 0.096
 	Overlap       = 3 // windows over a sample
 	Bands         = 256
-	FrameMultiple = 8 // the frames of a stretch are a multiple of it
+	FrameMultiple = 8    // the frames of a stretch are a multiple of it
+	TopBin        = 2304 // up to which the bands tell frequencies apart
 )
 
-// GridFor is the model's grid on a recording.
+// GridFor is the model's grid on a recording of ordinary sound.
 func GridFor(rate, samples int) sketch.Grid {
-	window := stft.WindowFor(rate, WindowSeconds)
+	return GridWith(stft.WindowFor(rate, WindowSeconds), rate, samples)
+}
+
+// GridWith is the model's grid with a window of so many samples.
+func GridWith(window, rate, samples int) sketch.Grid {
 	return sketch.Grid{Rate: rate, Window: window, Hop: window / Overlap, Frames: stft.FrameCount(samples, window/Overlap)}
 }
 
@@ -29,7 +34,7 @@ func GridFor(rate, samples int) sketch.Grid {
 const singleBands = 96
 
 // edges is the first bin of each band: single bins to 1 kHz, pairs to 2.5, fours to 4.5, and then
-// even steps in pitch to 16 kHz. The last band has no end.
+// even steps in pitch to 9.6 kHz, and wider ones to 24. The last band has no end.
 var edges = func() (e [Bands + 1]int) {
 	for b := 1; b < Bands; b++ {
 		switch {
@@ -39,8 +44,10 @@ var edges = func() (e [Bands + 1]int) {
 			e[b] = e[b-1] + 2
 		case b <= 216:
 			e[b] = e[b-1] + 4
+		case b <= 240:
+			e[b] = int(math.Round(432 * math.Pow(925.0/432, float64(b-216)/24)))
 		default:
-			e[b] = int(math.Round(432 * math.Pow(1536.0/432, float64(b-216)/40)))
+			e[b] = int(math.Round(925 * math.Pow(TopBin/925.0, float64(b-240)/16)))
 		}
 	}
 	e[Bands] = math.MaxInt32
@@ -110,7 +117,7 @@ func LabelsOf(r *sketch.Raster, sources int, frames []int) Labels {
 func Zones(count int, knee float64) []int {
 	var zones []int
 	for b, last := 0, -1; b < Bands; b++ {
-		if z := int(float64(count) * math.Log1p(float64(edges[b])/knee) / math.Log1p(1536/knee)); z > last {
+		if z := int(float64(count) * math.Log1p(float64(edges[b])/knee) / math.Log1p(TopBin/knee)); z > last {
 			zones, last = append(zones, b), z
 		}
 	}

@@ -31,7 +31,7 @@ func cuesOf(t *testing.T, channels int, sound func(channel int, seconds float64)
 		t.Fatal(err)
 	}
 	cues := NewCues(testFrames)
-	cues.Hear(0, block.Spectra, grid.Bins())
+	cues.Extract(0, block.Spectra, grid.Bins())
 	return cues
 }
 
@@ -57,7 +57,8 @@ func TestBandsCoverEveryBinOnce(t *testing.T) {
 	for _, count := range []int{3, 96, 97, 769, 2049, 40_000} {
 		bins, bands := make([]float32, count), make([]float32, Bands)
 		kernel.Fill(bins, 1)
-		if SumBands(bands, bins); kernel.Sum(bands) != float64(count) {
+		SumBands(bands, bins)
+		if kernel.Sum(bands) != float64(count) {
 			t.Errorf("%d bins sum to %g", count, kernel.Sum(bands))
 		}
 		for b := range bands {
@@ -72,9 +73,10 @@ func TestBandsCoverEveryBinOnce(t *testing.T) {
 }
 
 // noisyCase is a sound, labels for three sources, and their NMF.
-func noisyCase(t *testing.T) (*Sound, Labels, nmf.Fits) {
+func noisyCase(t *testing.T) (Cues, *Sound, Labels, nmf.Fits) {
 	rng := rand.New(rand.NewPCG(1, 1))
-	s := NewSound(cuesOf(t, 2, func(_ int, s float64) float64 { return 0.1*rng.NormFloat64() + math.Sin(2000*s+5*math.Sin(9*s)) }))
+	cues := cuesOf(t, 2, func(_ int, s float64) float64 { return 0.1*rng.NormFloat64() + math.Sin(2000*s+5*math.Sin(9*s)) })
+	s := NewSound(ProfileOf(cues, steady(1, testFrames)))
 	labels := make(Labels, testFrames)
 	for n := range 18 {
 		labels[n] = make([]float32, 3*Bands)
@@ -82,12 +84,11 @@ func noisyCase(t *testing.T) (*Sound, Labels, nmf.Fits) {
 	}
 	ensemble := s.Factorise(&method.Input{Sources: 3, Components: 4, Restarts: 1}, rng, labels, Weight)
 	ensemble.Iterate()
-	return s, labels, ensemble.Fits
+	return cues, s, labels, ensemble.Fits
 }
 
 func TestScatterIsTheTransposeOfSum(t *testing.T) {
-	s, _, fits := noisyCase(t)
-	s.features(&nn.Graph{})
+	_, s, _, fits := noisyCase(t)
 	rng, x, y, sum, scatter := rand.New(rand.NewPCG(2, 2)), newPlane(testFrames), newPlane(testFrames), newPlane(testFrames), newPlane(testFrames)
 	for i := range x.Data {
 		x.Data[i], y.Data[i] = rng.Float32()*float32(i/Bands), rng.Float32()
@@ -106,10 +107,10 @@ func TestSwappingTwoSourcesSwapsTheirShares(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	s, labels, fits := noisyCase(t)
+	cues, s, labels, fits := noisyCase(t)
 	g := &nn.Graph{}
-	network.Listen(g, s)
-	_, want := network.Complete(g, s, labels, fits)
+	features := network.Encode(g, s, cues)
+	_, want := network.Complete(g, s, features, labels, fits)
 
 	for _, row := range labels[:18] {
 		copy(row, slices.Concat(row[Bands:2*Bands], row[:Bands]))
@@ -119,7 +120,7 @@ func TestSwappingTwoSourcesSwapsTheirShares(t *testing.T) {
 		swapped[0].Source(source).W.CopyFrom(fits[0].Source(1 - source).W)
 		swapped[0].Source(source).H.CopyFrom(fits[0].Source(1 - source).H)
 	}
-	_, got := network.Complete(g, s, labels, swapped)
+	_, got := network.Complete(g, s, features, labels, swapped)
 	for i := range want.Cols {
 		if math.Abs(float64(got.Row(0)[i]-want.Row(1)[i])) > 1e-3 || math.Abs(float64(got.Row(2)[i]-want.Row(2)[i])) > 1e-3 {
 			t.Fatalf("position %d differs", i)
@@ -127,5 +128,23 @@ func TestSwappingTwoSourcesSwapsTheirShares(t *testing.T) {
 	}
 	if kernel.Sum(want.Row(0)) == kernel.Sum(want.Row(1)) {
 		t.Error("the two sources are alike, so the swap shows nothing")
+	}
+}
+
+func TestKeptFeaturesGiveNearlyTheSameShares(t *testing.T) {
+	network, err := Trained()
+	if err != nil {
+		t.Fatal(err)
+	}
+	cues, s, labels, fits := noisyCase(t)
+	g := &nn.Graph{}
+	features := network.Encode(g, s, cues)
+	_, want := network.Complete(g, s, features, labels, fits)
+	kept := features.Quantise(g)
+	_, got := network.Complete(g, s, Expand(g, kept.Frames(0, 8), kept.Frames(8, testFrames)), labels, fits)
+	difference := slices.Clone(got.Row(0))
+	kernel.AddScaled(difference, want.Row(0), -1)
+	if rms := math.Sqrt(kernel.Dot(difference, difference) / float64(len(difference))); !(rms < 0.005) {
+		t.Errorf("the shares differ by %g", rms)
 	}
 }

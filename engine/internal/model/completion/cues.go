@@ -24,7 +24,7 @@ const (
 	cueCount
 )
 
-// Cues is what the model hears: frames × (cues · Bands). Each frame is independent of the rest.
+// Cues is the model's input: frames × (cues · Bands). Each frame is independent of the rest.
 type Cues struct{ kernel.Matrix }
 
 // NewCues allocates silence.
@@ -38,16 +38,16 @@ type phasors struct{ re, im []float32 }
 
 func (p phasors) from(bin int) phasors { return phasors{p.re[bin:], p.im[bin:]} }
 
-// ear is the scratch memory of Hear.
-type ear struct {
+// extractor is the scratch memory of Extract.
+type extractor struct {
 	bins         int
 	power, spare []float32
 }
 
-func (e *ear) phasors() phasors { return phasors{kernel.Aligned(e.bins), kernel.Aligned(e.bins)} }
+func (e *extractor) phasors() phasors { return phasors{kernel.Aligned(e.bins), kernel.Aligned(e.bins)} }
 
 // addProduct adds a·conj(b) to dst, over the shorter of a and b.
-func (e *ear) addProduct(dst, a, b phasors) {
+func (e *extractor) addProduct(dst, a, b phasors) {
 	n := min(len(a.re), len(b.re))
 	kernel.AddProduct(dst.re[:n], a.re, b.re)
 	kernel.AddProduct(dst.re[:n], a.im, b.im)
@@ -57,7 +57,7 @@ func (e *ear) addProduct(dst, a, b phasors) {
 }
 
 // toUnit keeps only the phases.
-func (e *ear) toUnit(p phasors) {
+func (e *extractor) toUnit(p phasors) {
 	size := e.spare[:len(p.re)]
 	kernel.Fill(size, 1e-30)
 	kernel.AddProduct(size, p.re, p.re)
@@ -67,10 +67,10 @@ func (e *ear) toUnit(p phasors) {
 	kernel.Divide(p.im, p.im, size)
 }
 
-// Hear fills the cues of the frames from first on. spectra is by channel, has one more frame at
+// Extract fills the cues of the frames from first on. spectra is by channel, has one more frame at
 // either end, and is rescaled, which keeps products of four values within range at any level.
-func (c Cues) Hear(first int, spectra []stft.Spectra, bins int) {
-	e := ear{bins, kernel.Aligned(bins), kernel.Aligned(bins)}
+func (c Cues) Extract(first int, spectra []stft.Spectra, bins int) {
+	e := extractor{bins, kernel.Aligned(bins), kernel.Aligned(bins)}
 	scale := toUnitLevel(spectra)
 	at := func(channel, frame int) phasors {
 		return phasors{spectra[channel].Re.Row(frame)[:bins], spectra[channel].Im.Row(frame)[:bins]}
@@ -82,7 +82,8 @@ func (c Cues) Hear(first int, spectra []stft.Spectra, bins int) {
 		for channel := range spectra {
 			e.addProduct(next, at(channel, i+1), at(channel, i))
 		}
-		if e.toUnit(next); i == 0 {
+		e.toUnit(next)
+		if i == 0 {
 			continue
 		}
 		frame := first + i - 1
@@ -106,7 +107,7 @@ func (c Cues) Hear(first int, spectra []stft.Spectra, bins int) {
 		put(glideRe, z)
 		clear(c.Row(frame)[pan*Bands:])
 		if len(spectra) > 1 {
-			e.hearStereo(c, frame, fresh(z), at(0, i), at(1, i))
+			e.extractStereo(c, frame, fresh(z), at(0, i), at(1, i))
 		}
 		power := c.Of(Power, frame)
 		SumBands(power, e.power)
@@ -119,7 +120,7 @@ func (c Cues) Hear(first int, spectra []stft.Spectra, bins int) {
 	}
 }
 
-func (e *ear) hearStereo(c Cues, frame int, z, left, right phasors) {
+func (e *extractor) extractStereo(c Cues, frame int, z, left, right phasors) {
 	e.addProduct(z, left, right)
 	kernel.Affine(z.im, z.im, 2, 0)
 	SumBands(c.Of(coherenceIm, frame), z.im)

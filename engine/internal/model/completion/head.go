@@ -9,56 +9,76 @@ import (
 )
 
 const (
-	headWidth     = 16
-	relationCount = 5 // Sound.relations, and the NMF's components
-	portraitWidth = 48
+	headWidth      = 16
+	headPitchWidth = 16
+	embeddingWidth = 96
+	relationCount  = 5 // Sound.relations, and the NMF's components
 )
 
 // head runs once for each source, with the same weights, so their order does not matter. Its first
 // pass spreads the marks; its second spreads the first's result.
 type head struct {
-	portraits             [2]portrait
-	enter, fromFine       [2]*nn.Conv
-	toCoarse, fromCoarse  *nn.Conv
+	embeddings            [2]embedding
+	enter                 [2]*nn.Conv
+	fine                  [2]tuning
+	coarse, pitch         tuning
 	levels                [2]level
 	down, halfDown, below layer
 	halfUp, up, second    layer
+	pitchPath             pitchPath
+	follow                layer // on the plane of pitches
 	readouts              [2]readout
 }
 
-// portrait sums up a source by the mean features under it, under the others and under everything,
-// and from that tunes the trunk's features to it.
-type portrait struct{ hidden, toFine *nn.Conv }
+// embedding sums up a source by the mean features under it, under the others and under everything.
+type embedding struct{ hidden *nn.Conv }
+
+// tuning hands the trunk's features to the head, scaled and shifted to suit a source's embedding.
+type tuning struct{ modulation, mix *nn.Conv }
+
+func (b builder) tuning(from, to int, gain float64) tuning {
+	return tuning{b.mix(embeddingWidth, 2*from, 0.3), b.mix(from, to, gain)}
+}
+
+func (t tuning) add(g *nn.Graph, x, features, embedding *nn.Tensor) *nn.Tensor {
+	return g.ModulatedOnto(x, t.mix, features, g.Linear(t.modulation, embedding))
+}
 
 func newHead(b builder) (h head) {
-	const half, quarter, eighth = 24, 36, 48
+	const half, quarter, eighth, halfPitch, quarterPitch = 24, 48, 64, 32, 48 // widths, by resolution
 	for pass, inputs := range []int{2*relationCount + 8, relationCount + 3} {
-		h.portraits[pass] = portrait{b.mix(3*(fineWidth+coarseWidth), portraitWidth, 1), b.mix(portraitWidth, 2*fineWidth, 0.3)}
-		h.enter[pass], h.fromFine[pass] = b.mix(inputs, headWidth, 1.5-float64(pass)), b.mix(fineWidth, headWidth, 0.5-0.3*float64(pass))
-		h.readouts[pass] = b.readout(headWidth)
+		h.embeddings[pass] = embedding{b.mix(3*(fineWidth+coarseWidth), embeddingWidth, 1)}
+		h.fine[pass] = b.tuning(fineWidth, headWidth, 0.5-0.3*float64(pass))
+		h.enter[pass] = b.mix(inputs, headWidth, 1.5-float64(pass))
+		h.readouts[pass] = b.readout(headWidth, 12, 1)
 	}
-	h.toCoarse, h.fromCoarse = b.mix(portraitWidth, 2*coarseWidth, 0.3), b.mix(coarseWidth, quarter, 0.4)
+	h.coarse = b.tuning(coarseWidth, quarter, 0.4)
 	h.levels = [2]level{b.level(headWidth, half), b.level(half, quarter)}
 	h.down, h.halfDown = b.local(headWidth, 1), b.local(half, 1)
-	h.below = inTurn(b.local(quarter, 1), b.level(quarter, eighth).around(b.local(eighth, 1), b.across(eighth), b.local(eighth, 3)), b.local(quarter, 1))
+	h.below = inTurn(b.local(quarter, 1), b.global(quarter, 2, 1),
+		b.level(quarter, eighth).around(b.local(eighth, 1), b.across(eighth), b.local(eighth, 3)), b.local(quarter, 1))
 	h.halfUp, h.up = b.local(half, 1), b.harmonic(headWidth, 4)
 	h.second = inTurn(b.level(headWidth, half).around(b.local(half, 1), b.local(half, 3)), b.local(headWidth, 1))
+	h.pitchPath, h.pitch = b.pitchPath(headWidth, 6, headPitchWidth), b.tuning(pitchWidth, headPitchWidth, 0.6)
+	h.follow = b.level(headPitchWidth, halfPitch).around(b.normalised(halfPitch, 1),
+		b.level(halfPitch, quarterPitch).around(b.normalised(quarterPitch, 1), b.global(quarterPitch, 1, 1), b.normalised(quarterPitch, 3)),
+		b.normalised(halfPitch, 1))
 	return h
 }
 
 // Complete gives the sources' shares (sources × positions) after the head's first and second pass.
-// fits is the annotated NMF of the sound under the labels.
-func (n *Network) Complete(g *nn.Graph, s *Sound, labels Labels, fits nmf.Fits) (first, second *nn.Tensor) {
+// f is the sound's features, and fits the annotated NMF of the sound under the labels.
+func (n *Network) Complete(g *nn.Graph, s *Sound, f *Features, labels Labels, fits nmf.Fits) (first, second *nn.Tensor) {
 	h, sources, magnitude := &n.head, fits[0].Sources, s.Magnitude.Data
 	relations := append(slices.Clip(s.relations), newSameComponent(fits[0]))
-	m := newMarks(g, labels, fits)
+	m, clusters := newMarks(g, labels, fits), n.trunk.clustersOf(g, f)
 
 	// spread carries values (by source) to related positions, and gives each source's channels.
 	spread := func(values *nn.Tensor, weight []float32, doubt float32) (of func(row int) []nn.Channel, free func()) {
 		prior := make([]float32, len(magnitude))
 		kernel.Affine(prior, magnitude, doubt, 0)
 		pooled := g.Pool(relations, values, weight, prior)
-		attended := g.Attend(s.clusters, values, weight, doubt*float32(len(magnitude))/(4*clusterCount))
+		attended := g.Attend(clusters, values, weight, doubt*float32(len(magnitude))/(4*clusterCount))
 		return func(row int) []nn.Channel {
 			channels := attended.Channels(row, row+1)
 			for r := range relations {
@@ -67,8 +87,8 @@ func (n *Network) Complete(g *nn.Graph, s *Sound, labels Labels, fits nmf.Fits) 
 			return channels
 		}, func() { g.Done(pooled, attended) }
 	}
-	// enter adds a pass's inputs, and the trunk's features as a portrait tunes them, to x.
-	enter := func(pass int, x, likeness *nn.Tensor, inputs ...[]nn.Channel) *nn.Tensor {
+	// enter adds a pass's inputs, and the trunk's features as an embedding tunes them, to x.
+	enter := func(pass int, x, embedding *nn.Tensor, inputs ...[]nn.Channel) *nn.Tensor {
 		in := g.Gather(slices.Concat(inputs...)...)
 		if x == nil {
 			x = g.Linear(h.enter[pass], in)
@@ -76,22 +96,16 @@ func (n *Network) Complete(g *nn.Graph, s *Sound, labels Labels, fits nmf.Fits) 
 			x = g.Onto(x, h.enter[pass], in)
 		}
 		g.Done(in)
-		tuned := g.Modulate(s.fine, g.Linear(h.portraits[pass].toFine, likeness))
-		defer g.Done(tuned)
-		return g.Onto(x, h.fromFine[pass], tuned)
+		return h.fine[pass].add(g, x, f.fine, embedding)
 	}
 
 	marked := make([]float32, len(magnitude))
 	kernel.Multiply(marked, magnitude, m.total.Row(0))
 	of, free := spread(m.split, marked, 0.02)
 	features, logits := make([]*nn.Tensor, sources), make([]nn.Channel, sources)
-	for i, likeness := range h.portraits[0].of(g, s, m.claims.Matrix) {
-		x := enter(0, nil, likeness, m.of(i), of(i), of(sources))
-		withCoarse := func(g *nn.Graph, x *nn.Tensor) *nn.Tensor {
-			tuned := g.Modulate(s.coarse, g.Linear(h.toCoarse, likeness))
-			defer g.Done(tuned)
-			return g.Onto(x, h.fromCoarse, tuned)
-		}
+	for i, embedding := range h.embeddings[0].of(g, s, f, m.claims.Matrix) {
+		x := enter(0, nil, embedding, m.of(i), of(i), of(sources))
+		withCoarse := func(g *nn.Graph, x *nn.Tensor) *nn.Tensor { return h.coarse.add(g, x, f.coarse, embedding) }
 		features[i] = inTurn(h.down, h.levels[0].around(h.halfDown, h.levels[1].around(withCoarse, h.below), h.halfUp), h.up)(g, x)
 		logits[i].Of = h.readouts[0].of(g, features[i])
 	}
@@ -99,23 +113,27 @@ func (n *Network) Complete(g *nn.Graph, s *Sound, labels Labels, fits nmf.Fits) 
 	rough := g.Sum([]*nn.Tensor{g.Gather(logits...), m.logits}, 2, 0.5)
 	first = g.Softmax(rough)
 
-	// The portraits of the second pass take the first's shares as given, without a gradient.
+	// The embeddings of the second pass take the first's shares as given, without a gradient.
 	sure := first.Clone()
 	kernel.Multiply(sure.Data, sure.Data, sure.Data)
 	of, free = spread(first, magnitude, 1e-3)
 	defer free()
-	for i, likeness := range h.portraits[1].of(g, s, sure) {
-		x := h.second(g, enter(1, features[i], likeness, first.Channels(i, i+1), m.claims.Channels(i, i+1), of(i)))
+	for i, embedding := range h.embeddings[1].of(g, s, f, sure) {
+		x := enter(1, features[i], embedding, first.Channels(i, i+1), m.claims.Channels(i, i+1), of(i))
+		pitches := h.follow(g, h.pitch.add(g, h.pitchPath.enter(g, x), f.pitch, embedding))
+		x = h.pitchPath.leave(g, x, pitches)
+		g.Done(pitches)
+		x = h.second(g, x)
 		logits[i].Of = h.readouts[1].of(g, x)
 		g.Done(x)
 	}
 	return first, g.Softmax(g.Sum([]*nn.Tensor{g.Gather(logits...), rough}, 2, 1))
 }
 
-// of portrays each source from where it is (sources × positions).
-func (p portrait) of(g *nn.Graph, s *Sound, where kernel.Matrix) []*nn.Tensor {
+// of gives each source's embedding from where it is (sources × positions).
+func (p embedding) of(g *nn.Graph, s *Sound, f *Features, where kernel.Matrix) []*nn.Tensor {
 	sources := where.Rows
-	weights := g.Input(2*sources+1, s.fine.Frames, Bands) // each source, all but each, and everything
+	weights := g.Input(2*sources+1, f.fine.Frames, Bands) // each source, all but each, and everything
 	all := weights.Row(2 * sources)
 	clear(all)
 	for i := range sources {
@@ -132,15 +150,15 @@ func (p portrait) of(g *nn.Graph, s *Sound, where kernel.Matrix) []*nn.Tensor {
 	}
 	quarter := chain(g, g.Halve(weights), g.Halve)
 	kernel.Affine(quarter.Data, quarter.Data, 16, 0)
-	fine, coarse := g.Means(s.fine, weights.Matrix), g.Means(s.coarse, quarter.Matrix)
+	fine, coarse := g.Means(f.fine, weights.Matrix), g.Means(f.coarse, quarter.Matrix)
 	g.Done(weights, quarter)
-	portraits := make([]*nn.Tensor, sources)
-	for i := range portraits {
+	embeddings := make([]*nn.Tensor, sources)
+	for i := range embeddings {
 		var means []nn.Channel
 		for _, r := range []int{i, sources + i, 2 * sources} {
 			means = slices.Concat(means, fine[r].All(), coarse[r].All())
 		}
-		portraits[i] = g.ReLU(p.hidden, g.Gather(means...))
+		embeddings[i] = g.ReLU(p.hidden, g.Gather(means...))
 	}
-	return portraits
+	return embeddings
 }

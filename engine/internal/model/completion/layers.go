@@ -20,16 +20,80 @@ func (b builder) local(width, dilation int) layer {
 	}
 }
 
+// normalised is local on an input of unit size, which keeps a deep stack steady.
+func (b builder) normalised(width, dilation int) layer {
+	look, mix := b.Conv(width, width, dilation, 1.2), b.mix(width, width, 0.4)
+	return func(g *nn.Graph, x *nn.Tensor) *nn.Tensor {
+		h := chain(g, g.Normalise(x, width, 1), func(h *nn.Tensor) *nn.Tensor { return g.ReLU(look, h) })
+		defer g.Done(h)
+		return g.Onto(x, mix, h)
+	}
+}
+
+// axis is a direction of attention.
+type axis bool
+
+const (
+	overBands  axis = false // within a frame
+	overFrames axis = true  // within a band
+)
+
+// attention lets each position draw on all others along an axis, however far away.
+func (b builder) attention(width, heads int, along axis) layer {
+	inner := heads * nn.HeadWidth
+	toPairs, toValues, out := b.mix(width, 2*inner, 1), b.mix(width, inner, 1), b.mix(inner, width, 0.4)
+	return func(g *nn.Graph, x *nn.Tensor) *nn.Tensor {
+		h := g.Normalise(x, width, 1)
+		if along == overFrames {
+			h = chain(g, h, g.Transpose)
+		}
+		pairs, values := g.Linear(toPairs, h), g.Linear(toValues, h)
+		g.Done(h)
+		h = g.Attention(pairs, values)
+		g.Done(pairs, values)
+		if along == overFrames {
+			h = chain(g, h, g.Transpose)
+		}
+		defer g.Done(h)
+		return g.Onto(x, out, h)
+	}
+}
+
+// global lets every position draw on its whole band and then its whole frame.
+func (b builder) global(width, frameHeads, bandHeads int) layer {
+	return inTurn(b.attention(width, frameHeads, overFrames), b.attention(width, bandHeads, overBands))
+}
+
+// pitchPath is the way from the bands to a plane of pitches, and back.
+type pitchPath struct{ toSieves, fromSieves, toCombs, fromCombs *nn.Conv }
+
+func (b builder) pitchPath(width, sieves, inner int) pitchPath {
+	return pitchPath{b.mix(width, sieves, 1), b.mix(sieves, inner, 1), b.mix(inner, sieves, 1), b.mix(sieves, width, 0.2)}
+}
+
+// enter gives the features of each pitch.
+func (p pitchPath) enter(g *nn.Graph, x *nn.Tensor) *nn.Tensor {
+	return chain(g, g.Linear(p.toSieves, x),
+		func(h *nn.Tensor) *nn.Tensor { return g.AlongBands(h, wideSeries().sieves) },
+		func(h *nn.Tensor) *nn.Tensor { return g.Linear(p.fromSieves, h) })
+}
+
+// leave adds the features of each pitch to x, at its harmonics.
+func (p pitchPath) leave(g *nn.Graph, x, pitches *nn.Tensor) *nn.Tensor {
+	h := chain(g, g.ReLU(p.toCombs, pitches), func(h *nn.Tensor) *nn.Tensor { return g.AlongBands(h, wideSeries().combs) })
+	defer g.Done(h)
+	return g.Onto(x, p.fromCombs, h)
+}
+
 // harmonic looks along every harmonic series, and follows pitches through time.
 func (b builder) harmonic(width, inner int) layer {
 	in, follow, back, out := b.mix(width, inner, 1), b.Conv(inner, 2*inner, 1, 1.2), b.mix(2*inner, inner, 1), b.mix(inner, width, 0.2)
 	return func(g *nn.Graph, x *nn.Tensor) *nn.Tensor {
-		sieves, combs := sievesAndCombs()
 		h := chain(g, g.Linear(in, x),
-			func(h *nn.Tensor) *nn.Tensor { return g.AlongBands(h, sieves) },
+			func(h *nn.Tensor) *nn.Tensor { return g.AlongBands(h, fineSeries().sieves) },
 			func(h *nn.Tensor) *nn.Tensor { return g.ReLU(follow, h) },
 			func(h *nn.Tensor) *nn.Tensor { return g.Linear(back, h) },
-			func(h *nn.Tensor) *nn.Tensor { return g.AlongBands(h, combs) })
+			func(h *nn.Tensor) *nn.Tensor { return g.AlongBands(h, fineSeries().combs) })
 		defer g.Done(h)
 		return g.Onto(x, out, h)
 	}
@@ -81,10 +145,12 @@ func (l level) around(inner ...layer) layer {
 	}
 }
 
-// readout turns features into one logit.
+// readout turns features into logits.
 type readout struct{ hidden, out *nn.Conv }
 
-func (b builder) readout(width int) readout { return readout{b.mix(width, 12, 1.2), b.mix(12, 1, 0.1)} }
+func (b builder) readout(width, hidden, logits int) readout {
+	return readout{b.mix(width, hidden, 1.2), b.mix(hidden, logits, 0.1)}
+}
 
 func (r readout) of(g *nn.Graph, x *nn.Tensor) *nn.Tensor {
 	h := g.ReLU(r.hidden, x)

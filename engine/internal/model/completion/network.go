@@ -1,10 +1,11 @@
 package completion
 
 import (
-	"bytes"
 	_ "embed" // the weights
 	"encoding/binary"
 	"fmt"
+	"math"
+	"slices"
 	"sync"
 
 	"stemsketch/engine/internal/model/nn"
@@ -13,6 +14,7 @@ import (
 // Network is the model's layers and weights. It is safe for concurrent use, each user with a graph.
 type Network struct {
 	nn.Weights
+	Steps int // of training that the weights have had
 	trunk trunk
 	head  head
 }
@@ -24,18 +26,35 @@ func NewNetwork() *Network {
 	return n
 }
 
-// Marshal gives the weights as little-endian float32.
+// Marshal gives the steps as 32 bits, and for each layer the size of its largest weight as a
+// float32 and then its weights and biases as 16-bit parts of that. All is little-endian.
 func (n *Network) Marshal() []byte {
-	data, _ := binary.Append(nil, binary.LittleEndian, n.Values)
+	data := binary.LittleEndian.AppendUint32(nil, uint32(n.Steps))
+	for _, layer := range n.Layers {
+		values := layer.Values()
+		largest := max(slices.Max(values), -slices.Min(values), 1e-9)
+		data = binary.LittleEndian.AppendUint32(data, math.Float32bits(largest))
+		for _, x := range values {
+			data = binary.LittleEndian.AppendUint16(data, uint16(int16(math.Round(float64(x/largest*math.MaxInt16)))))
+		}
+	}
 	return data
 }
 
 // Unmarshal takes what Marshal gave.
 func (n *Network) Unmarshal(data []byte) error {
-	if len(data) != 4*len(n.Values) {
-		return fmt.Errorf("%d bytes of weights do not fit a network of %d: train it again with `make model`", len(data), 4*len(n.Values))
+	if size := 4 + 4*len(n.Layers) + 2*len(n.Values); len(data) != size {
+		return fmt.Errorf("%d bytes of weights do not fit a network that needs %d: train it again with `make model`", len(data), size)
 	}
-	return binary.Read(bytes.NewReader(data), binary.LittleEndian, n.Values)
+	n.Steps, data = int(binary.LittleEndian.Uint32(data)), data[4:]
+	for _, layer := range n.Layers {
+		values, unit := layer.Values(), math.Float32frombits(binary.LittleEndian.Uint32(data))/math.MaxInt16
+		for i := range values {
+			values[i] = unit * float32(int16(binary.LittleEndian.Uint16(data[4+2*i:])))
+		}
+		data = data[4+2*len(values):]
+	}
+	return nil
 }
 
 //go:embed weights.bin

@@ -8,40 +8,58 @@ import (
 	"stemsketch/internal/dsp/kernel"
 )
 
-// Pitches run from 70 Hz over four octaves.
 const (
-	pitches          = 192
-	pitchesPerOctave = 48
-	lowestPitch      = 70 * WindowSeconds // in bins
-	sieveBins        = 1536
+	pitches   = 192
+	sieveBins = 1536
 )
 
-// sieves carry bands to pitches by summing over harmonics, and combs carry pitches back to bands.
-var sievesAndCombs = sync.OnceValues(func() (sieves, combs []nn.BandMap) {
-	for _, kind := range []struct {
-		first, last int
-		contrast    bool // less the level between the harmonics
-	}{{1, 30, true}, {1, 4, true}, {1, 30, false}, {4, 12, true}} {
+// harmonics is every step-th of a series from first to last.
+type harmonics struct {
+	first, last, step float64
+	contrast          bool // less the level between the harmonics
+}
+
+// series has sieves, which carry bands to pitches by summing over harmonics, and combs, which carry
+// pitches back to bands.
+type series struct{ sieves, combs []nn.BandMap }
+
+// fineSeries spans the four octaves of voices.
+var fineSeries = sync.OnceValue(func() series {
+	return newSeries(70, 48, harmonics{1, 30, 1, true}, harmonics{1, 4, 1, true}, harmonics{1, 30, 1, false}, harmonics{4, 12, 1, true})
+})
+
+// wideSeries spans five octaves, and takes the harmonics in small groups, so that a pitch has a timbre.
+var wideSeries = sync.OnceValue(func() series {
+	return newSeries(52, 38,
+		harmonics{1, 24, 1, true}, harmonics{1, 1, 1, false}, harmonics{2, 2, 1, false}, harmonics{3, 4, 1, false},
+		harmonics{5, 8, 1, false}, harmonics{9, 24, 1, false}, harmonics{1, 6, 1, true}, harmonics{3, 11, 2, true},
+		harmonics{1, 1, 1, true}, harmonics{3, 3, 1, true}, harmonics{0.5, 3.5, 1, true}, harmonics{5, 12, 1, true})
+})
+
+// newSeries has pitches from lowest, in hertz.
+func newSeries(lowest, perOctave float64, kinds ...harmonics) (s series) {
+	for _, kind := range kinds {
 		comb := kernel.NewMatrix(pitches, Bands)
 		for p := range pitches {
-			harmonicRow(comb.Row(p), lowestPitch*math.Exp2(float64(p)/pitchesPerOctave), kind.first, kind.last, kind.contrast)
+			kind.fill(comb.Row(p), lowest*WindowSeconds*math.Exp2(float64(p)/perOctave))
 		}
 		sieve := comb.Clone()
 		for p := range pitches {
 			row := sieve.Row(p)
 			size := math.Hypot(math.Sqrt(kernel.Dot(row, row)), kernel.Sum(row)/2)
-			kernel.Affine(row, row, float32(1/size), 0)
+			kernel.Affine(row, row, float32(1/(size+1e-9)), 0)
 		}
 		kernel.Affine(comb.Data, comb.Data, float32(math.Sqrt(0.3*Bands/kernel.Dot(comb.Data, comb.Data))), 0)
-		sieves, combs = append(sieves, nn.NewBandMap(sieve.Transposed())), append(combs, nn.NewBandMap(comb))
+		s.sieves = append(s.sieves, nn.NewBandMap(sieve.Transposed()))
+		s.combs = append(s.combs, nn.NewBandMap(comb))
 	}
-	return sieves, combs
-})
+	return s
+}
 
-// harmonicRow puts a peak on each of some harmonics of a pitch in bins, the higher ones weaker.
-func harmonicRow(bands []float32, pitch float64, first, last int, contrast bool) {
+// fill puts a peak on each of the harmonics of a pitch in bins, the higher ones weaker.
+func (k harmonics) fill(bands []float32, pitch float64) {
 	bins := make([]float32, sieveBins)
-	for h := float64(first); h <= float64(last); h++ {
+	for h := k.first; h <= k.last; h += k.step {
 		peak := func(centre, height float64) {
 			width := math.Hypot(0.9, 0.006*centre)
 			for bin := max(int(centre-3*width), 0); bin < min(int(centre+3*width)+2, len(bins)); bin++ {
@@ -51,7 +69,7 @@ func harmonicRow(bands []float32, pitch float64, first, last int, contrast bool)
 		}
 		peak(h*pitch, 1)
 		for _, offset := range []float64{-0.5, -0.3, 0.3, 0.5} {
-			if contrast {
+			if k.contrast {
 				peak((h+offset)*pitch, -0.25)
 			}
 		}

@@ -2,6 +2,7 @@ package completion
 
 import (
 	"math/rand/v2"
+	"slices"
 
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/internal/model/nn"
@@ -9,44 +10,68 @@ import (
 	"stemsketch/internal/dsp/kernel"
 )
 
-// Sound is all that the model needs of a stretch and that does not depend on the sketch.
+// Profile is the little that the head needs of a stretch's cues. It never changes.
+type Profile struct {
+	amplitude []float32 // frames × Bands
+	envelope  []float32 // by frame
+	places    samePlace
+}
+
+// ProfileOf takes cues, and the Envelope at each of their frames.
+func ProfileOf(c Cues, envelope []float32) Profile {
+	amplitude := newPlane(c.Rows)
+	for n := range c.Rows {
+		kernel.Sqrt(amplitude.Row(n), c.Of(Power, n))
+	}
+	return Profile{amplitude.Data, envelope, findPlaces(c)}
+}
+
+// Frames copies the frames from, ..., to-1.
+func (p Profile) Frames(from, to int) Profile {
+	return Profile{slices.Clone(p.amplitude[from*Bands : to*Bands]), slices.Clone(p.envelope[from:to]), slices.Clone(p.places[from*Bands : to*Bands])}
+}
+
+// Sound is a stretch at the level that the network expects, with the relations among its positions.
 type Sound struct {
 	Magnitude kernel.Matrix // frames × Bands, packed, with a mean of 1
+	Lift      []float32     // by frame, the gain that Magnitude has beyond that of a loud frame
 
-	cues      Cues
 	relations []nn.Relation
-	repeats   repeats
-	// What the trunk makes of it, once Listen has run.
-	fine, coarse, clusters, voice *nn.Tensor
 }
 
 func newPlane(frames int) kernel.Matrix {
 	return kernel.Packed(kernel.Aligned(frames*Bands), frames, Bands)
 }
 
-// NewSound takes cues whose frames are a multiple of FrameMultiple.
-func NewSound(c Cues) *Sound {
-	s := &Sound{Magnitude: newPlane(c.Rows), cues: c}
-	for n := range c.Rows {
-		kernel.Sqrt(s.Magnitude.Row(n), c.Of(Power, n))
+// NewSound joins stretches as if they followed one another. For the network, the frames of each are a
+// multiple of FrameMultiple.
+func NewSound(parts ...Profile) *Sound {
+	var all Profile
+	for _, p := range parts {
+		all = Profile{append(all.amplitude, p.amplitude...), append(all.envelope, p.envelope...), append(all.places, p.places...)}
+	}
+	s := &Sound{Magnitude: newPlane(len(all.envelope)), Lift: liftOf(all.envelope)}
+	for n, lift := range s.Lift {
+		kernel.Affine(s.Magnitude.Row(n), all.amplitude[n*Bands:], lift, 0)
 	}
 	method.Normalise(s.Magnitude)
 	kernel.Affine(s.Magnitude.Data, s.Magnitude.Data, 1, 1e-4)
+	compressed := newPlane(len(s.Lift))
+	kernel.Sqrt(compressed.Data, s.Magnitude.Data)
+	s.relations = []nn.Relation{sameFrame{}, sameBand{}, findRepeats(compressed), all.places}
 	return s
 }
 
-const featureCount = 16
+const inputCount = 16
 
-// features is the trunk's input, each channel of about unit size.
-func (s *Sound) features(g *nn.Graph) *nn.Tensor {
+// inputs is what the trunk starts from, each channel of about unit size.
+func (s *Sound) inputs(g *nn.Graph, cues Cues) *nn.Tensor {
 	frames := s.Magnitude.Rows
-	x := g.Input(featureCount, frames, Bands)
+	x := g.Input(inputCount, frames, Bands)
 	level, root := x.Row(0), x.Row(1)
 	kernel.Affine(level, s.Magnitude.Data, 1, 0.01)
 	kernel.Log(level, level)
 	kernel.Sqrt(root, s.Magnitude.Data)
-	s.repeats = findRepeats(x.Plane(1))
-	s.relations = []nn.Relation{sameFrame{}, sameBand{}, s.repeats, findPlaces(s.cues)}
 	for i, count := range []int{Bands, frames, 1} { // the level against that of related positions
 		contrast := x.Row(2 + i)
 		s.relations[i].Sum(x.Plane(2+i), x.Plane(0))
@@ -66,7 +91,7 @@ func (s *Sound) features(g *nn.Graph) *nn.Tensor {
 		copy(x.Plane(5).Row(n), place)
 		copy(x.Plane(6).Row(n), x.Plane(6).Row(0))
 		for cue := Power + 1; cue < cueCount; cue++ {
-			kernel.Affine(x.Plane(6+cue).Row(n), s.cues.Of(cue, n), 1.5, 0)
+			kernel.Affine(x.Plane(6+cue).Row(n), cues.Of(cue, n), 1.5, 0)
 		}
 	}
 	return x

@@ -9,25 +9,14 @@ import (
 	"stemsketch/internal/parallel"
 )
 
-// maxDilation is the farthest, in frames, that a convolution reaches.
-const maxDilation = 4
-
-// Tensor is channels × (frames · bands). Each channel has zeros before and after it, so that a
-// convolution can read past its ends.
+// Tensor is channels × (frames · bands).
 type Tensor struct {
 	kernel.Matrix
 	Frames, Bands int
 
-	memory   []float32 // Data, with the first margin
+	memory   []float32 // that Data lies in; nil once it is freed
 	grad     *Tensor
 	constant bool
-}
-
-func (t *Tensor) margin() int {
-	if t.Cols == 1 {
-		return 0
-	}
-	return (maxDilation*t.Bands + 16) / 16 * 16
 }
 
 // Plane views a channel as frames × bands.
@@ -45,11 +34,12 @@ type Graph struct {
 	tape      []func()
 	lent      []*Tensor
 	idle      [][]float32
+	spare     [][]float32 // by worker
 }
 
 // Train makes the graph record what it does, so that Backward can add to gradients, which is laid
-// out as the weights are.
-func (g *Graph) Train(gradients []float32) { g.gradients = gradients }
+// out as the weights are. A graph that trains runs on one thread.
+func (g *Graph) Train(gradients []float32) { g.gradients, g.Threads = gradients, 1 }
 
 func (g *Graph) training() bool { return g.gradients != nil }
 
@@ -70,9 +60,8 @@ func (g *Graph) Backward() {
 // New lends a tensor with any content.
 func (g *Graph) New(channels, frames, bands int) *Tensor {
 	t := &Tensor{Matrix: kernel.Matrix{Rows: channels, Cols: frames * bands}, Frames: frames, Bands: bands}
-	margin := t.margin()
-	t.Stride = kernel.StrideFor(t.Cols + margin)
-	size, best := margin+channels*t.Stride, -1
+	t.Stride = kernel.StrideFor(t.Cols)
+	size, best := channels*t.Stride, -1
 	for i, memory := range g.idle { // the latest of the closest fits, which may still be in cache
 		if len(memory) >= size && len(memory) <= 3*size && (best < 0 || len(memory) <= len(g.idle[best])) {
 			best = i
@@ -84,11 +73,7 @@ func (g *Graph) New(channels, frames, bands int) *Tensor {
 		t.memory = g.idle[best]
 		g.idle = slices.Delete(g.idle, best, best+1)
 	}
-	t.Data = t.memory[margin:size]
-	clear(t.memory[:margin])
-	for c := range channels {
-		clear(t.Data[c*t.Stride+t.Cols : (c+1)*t.Stride])
-	}
+	t.Data = t.memory[:size]
 	g.lent = append(g.lent, t)
 	return t
 }
@@ -143,18 +128,29 @@ func (g *Graph) Reset(keep ...*Tensor) {
 }
 
 // chunk is the positions of a job: few enough for all their channels to stay in cache.
-const chunk = 1024
+const chunk = 768
 
 func (g *Graph) eachChunk(t *Tensor, do func(from, to int)) {
-	g.each((t.Cols+chunk-1)/chunk, func(job int) { do(job*chunk, min(job*chunk+chunk, t.Cols)) })
+	g.each((t.Cols+chunk-1)/chunk, func(_, job int) { do(job*chunk, min(job*chunk+chunk, t.Cols)) })
 }
 
-func (g *Graph) eachChannel(t *Tensor, do func(c int)) { g.each(t.Rows, do) }
+func (g *Graph) eachChannel(t *Tensor, do func(c int)) { g.each(t.Rows, func(_, c int) { do(c) }) }
 
-func (g *Graph) each(jobs int, do func(job int)) {
+func (g *Graph) each(jobs int, do func(worker, job int)) {
+	if missing := parallel.Workers(g.Threads) - len(g.spare); missing > 0 {
+		g.spare = append(g.spare, make([][]float32, missing)...)
+	}
 	select {
 	case <-g.Cancelled:
 	default:
-		parallel.For(g.Threads, jobs, func(_, job int) { do(job) })
+		parallel.For(g.Threads, jobs, do)
 	}
+}
+
+// scratch lends a worker's own memory, with any content, until it asks again.
+func (g *Graph) scratch(worker, size int) []float32 {
+	if len(g.spare[worker]) < size {
+		g.spare[worker] = kernel.Aligned(size)
+	}
+	return g.spare[worker][:size]
 }

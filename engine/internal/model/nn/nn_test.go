@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+	"time"
 
 	"stemsketch/internal/dsp/kernel"
 )
@@ -20,26 +21,56 @@ func noisy(g *Graph, rng *rand.Rand, channels, frames, bands int) *Tensor {
 }
 
 func TestConvolutionMatchesPlainLoops(t *testing.T) {
-	const in, out, frames, bands, dilation = 5, 7, 40, 48, 3
-	var w Weights
-	rng, g, layer := rand.New(rand.NewPCG(1, 2)), &Graph{}, w.Conv(in, out, dilation, 1)
-	for i := range w.Values {
-		w.Values[i] = float32(rng.NormFloat64())
-	}
-	x := noisy(g, rng, in, frames, bands)
-	y := g.ReLU(layer, x)
-	matrix, biases := layer.Within(w.Values)
-	for o := range out {
-		for at, got := range y.Row(o) {
-			want := float64(biases[o])
-			for j, weight := range matrix.Row(o) {
-				tap := j / in
-				if from := at + (tap/3-1)*dilation*bands + tap%3 - 1; from >= 0 && from < x.Cols {
-					want += float64(weight) * float64(x.Row(j % in)[from])
+	const in, out = 5, 7
+	rng, g := rand.New(rand.NewPCG(1, 2)), &Graph{}
+	for _, shape := range []struct{ frames, bands, dilation int }{{40, 48, 3}, {1, 32, 1}, {2, 24, 4}, {7, 256, 1}, {23, 13, 2}} {
+		var w Weights
+		layer := w.Conv(in, out, shape.dilation, 1)
+		for i := range w.Values {
+			w.Values[i] = float32(rng.NormFloat64())
+		}
+		x := noisy(g, rng, in, shape.frames, shape.bands)
+		y := g.ReLU(layer, x)
+		matrix, biases := layer.Within(w.Values)
+		for o := range out {
+			for at, got := range y.Row(o) {
+				want := float64(biases[o])
+				for j, weight := range matrix.Row(o) {
+					frame, band := at/x.Bands+(j/in/3-1)*shape.dilation, at%x.Bands+j/in%3-1
+					if frame >= 0 && frame < x.Frames && band >= 0 && band < x.Bands {
+						want += float64(weight) * float64(x.Plane(j % in).Row(frame)[band])
+					}
+				}
+				if !(math.Abs(max(want, 0)-float64(got)) < 1e-4) {
+					t.Fatalf("%+v: channel %d, position %d is %g, want %g", shape, o, at, got, want)
 				}
 			}
-			if math.Abs(max(want, 0)-float64(got)) > 1e-4 {
-				t.Fatalf("channel %d, position %d is %g, want %g", o, at, got, want)
+		}
+	}
+}
+
+func TestAttentionAlongTimeMatchesPlainLoops(t *testing.T) {
+	const width, frames, bands = 2 * HeadWidth, 21, 3
+	rng, g := rand.New(rand.NewPCG(1, 3)), &Graph{}
+	pairs, values := noisy(g, rng, 2*width, frames, bands), noisy(g, rng, width, frames, bands)
+	y := g.Transpose(g.Attention(g.Transpose(pairs), g.Transpose(values)))
+	cosine := func(head, query, key int) float64 {
+		var qk, qq, kk float64
+		for c := head * HeadWidth; c < (head+1)*HeadWidth; c++ {
+			q, k := float64(pairs.Row(c)[query]), float64(pairs.Row(width + c)[key])
+			qk, qq, kk = qk+q*k, qq+q*q, kk+k*k
+		}
+		return qk / math.Sqrt(qq*kk)
+	}
+	for c := range width {
+		for at, got := range y.Row(c) {
+			var sum, total float64
+			for key := at % bands; key < y.Cols; key += bands {
+				weight := math.Exp(10 * cosine(c/HeadWidth, at, key))
+				sum, total = sum+weight*float64(values.Row(c)[key]), total+weight
+			}
+			if !(math.Abs(sum/total-float64(got)) < 0.01) {
+				t.Fatalf("channel %d, position %d is %g, want %g", c, at, got, sum/total)
 			}
 		}
 	}
@@ -67,6 +98,7 @@ func everyLayer() (w *Weights, loss func(g *Graph) float64) {
 	const frames, bands = 36, 32
 	w = &Weights{}
 	enter, look, back, down, tune := w.Conv(3, 4, 0, 1), w.Conv(4, 5, 2, 1), w.Conv(5, 4, 0, 1), w.Conv(4, 4, 1, 1), w.Conv(4, 8, 0, 1)
+	tuned, pairs, values, attended := w.Conv(4, 4, 0, 0.5), w.Conv(4, 2*HeadWidth, 0, 1), w.Conv(4, HeadWidth, 0, 1), w.Conv(HeadWidth, 4, 0, 0.5)
 	w.Randomise(rand.New(rand.NewPCG(3, 4)))
 	return w, func(g *Graph) (sum float64) {
 		defer g.Reset()
@@ -81,11 +113,14 @@ func everyLayer() (w *Weights, loss func(g *Graph) float64) {
 		x := g.Linear(enter, noisy(g, rng, 3, frames, bands))
 		x = g.Onto(x, back, g.ReLU(look, x))
 		x = g.AddDoubled(x, g.Linear(down, g.Halve(x)))
-		x = g.Modulate(x, g.Linear(tune, g.Means(x, kernel.Packed(weight, 1, len(weight)))[0]))
+		h := g.Transpose(g.Normalise(x, 4, 1))
+		x = g.Onto(x, attended, g.Transpose(g.Attention(g.Linear(pairs, h), g.Linear(values, h))))
+		x = g.ModulatedOnto(g.Gather(x.All()...), tuned, x, g.Linear(tune, g.Means(x, kernel.Packed(weight, 1, len(weight)))[0]))
 		x = g.Sum([]*Tensor{x, g.AlongBands(x, []BandMap{NewBandMap(mixing)})}, 0.2, -0.1)
 		values := g.Gather(x.Channels(1, 3)...)
 		y := g.Gather(slices.Concat(g.Pool([]Relation{earlier{}}, values, weight, prior).All(), g.Attend(g.Softmax(x), values, weight, 0.5).All())...)
-		target := noisy(g, rng, y.Rows, frames, bands)
+		y = g.Join(g.Sum([]*Tensor{y}, 0.5), y)
+		target := noisy(g, rng, y.Rows, y.Frames, bands)
 		for c := range y.Rows {
 			kernel.Affine(target.Row(c), target.Row(c), 0.3, 1)
 			sum += kernel.Dot(y.Row(c), target.Row(c))
@@ -118,4 +153,42 @@ func TestGradientsMatchFiniteDifferences(t *testing.T) {
 	if !(errors < 0.005*size) {
 		t.Errorf("the gradient is off by %g in %g", errors, size)
 	}
+}
+
+// BenchmarkConvolution gives the rate of a 3 × 3 layer on one thread, counting the operations of plain
+// loops, as a part of the rate of a matrix product that stays in cache.
+func BenchmarkConvolution(b *testing.B) {
+	const width, frames, bands = 48, 128, 128
+	var w Weights
+	layer, rng := w.Conv(width, width, 1, 1), rand.New(rand.NewPCG(1, 1))
+	w.Randomise(rng)
+	for name, passes := range map[string]float64{"separating": 1, "training": 3} {
+		b.Run(name, func(b *testing.B) {
+			g := &Graph{Threads: 1}
+			if passes > 1 {
+				g.Train(make([]float32, len(w.Values)))
+			}
+			x := noisy(g, rng, width, frames, bands)
+			for b.Loop() {
+				g.ReLU(layer, x)
+				g.Backward()
+				x.grad = nil
+				g.Reset(x)
+			}
+			rate := passes * 2 * 9 * width * width * frames * bands * float64(b.N) / b.Elapsed().Seconds()
+			b.ReportMetric(rate/1e9, "GFLOP/s")
+			b.ReportMetric(rate/productRate(), "×product")
+		})
+	}
+}
+
+// productRate is the most operations a second that the kernels reach.
+func productRate() float64 {
+	const size, repeats = 96, 5000
+	x, y, product := kernel.NewMatrix(size, size), kernel.NewMatrix(size, size), kernel.NewMatrix(size, size)
+	start := time.Now()
+	for range repeats {
+		kernel.Mul(product, x, y)
+	}
+	return 2 * size * size * size * repeats / time.Since(start).Seconds()
 }

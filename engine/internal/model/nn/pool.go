@@ -73,22 +73,6 @@ func (g *Graph) Means(x *Tensor, weights kernel.Matrix) []*Tensor {
 	return means
 }
 
-// Modulate scales and shifts each channel by a tensor of one position: x·(1 + first half) + second half.
-func (g *Graph) Modulate(x, by *Tensor) *Tensor {
-	y := g.like(x, x.Rows)
-	g.eachChannel(x, func(c int) { kernel.Affine(y.Row(c), x.Row(c), 1+by.Row(c)[0], by.Row(x.Rows + c)[0]) })
-	g.record(func() {
-		dy, free := g.finish(y)
-		defer free()
-		for c := range x.Rows {
-			g.Grad(by).Row(c)[0] += float32(kernel.Dot(dy.Row(c), x.Row(c)))
-			g.Grad(by).Row(x.Rows + c)[0] += float32(kernel.Sum(dy.Row(c)))
-			kernel.AddScaled(g.Grad(x).Row(c), dy.Row(c), 1+by.Row(c)[0])
-		}
-	})
-	return y
-}
-
 // A Relation says how much each position has to do with every other. It is a fixed linear map on
 // planes of frames × bands, safe for concurrent use.
 type Relation interface {

@@ -127,23 +127,31 @@ func (g *Graph) Sum(tensors []*Tensor, scales ...float32) *Tensor {
 	return y
 }
 
-// AlongBands multiplies the frames of each channel by a fixed matrix, bands × new bands. Channels
-// take the matrices in turn.
-func (g *Graph) AlongBands(x *Tensor, maps []BandMap) *Tensor {
-	y := g.New(x.Rows, x.Frames, maps[0].Forward.Cols)
-	g.eachChannel(x, func(c int) { kernel.Mul(y.Plane(c), x.Plane(c), maps[c%len(maps)].Forward) })
+// Join puts tensors of the same channels and bands one after another in time. It is done with them.
+func (g *Graph) Join(parts ...*Tensor) *Tensor {
+	if len(parts) == 1 {
+		return parts[0]
+	}
+	frames := 0
+	for _, x := range parts {
+		frames += x.Frames
+	}
+	y, at := g.New(parts[0].Rows, frames, parts[0].Bands), 0
+	for _, x := range parts {
+		y.ColRange(at, at+x.Cols).CopyFrom(x.Matrix)
+		at += x.Cols
+	}
 	g.record(func() {
 		dy, free := g.finish(y)
 		defer free()
-		for c := range x.Rows {
-			kernel.MulAdd(g.Grad(x).Plane(c), dy.Plane(c), maps[c%len(maps)].transposed)
+		at := 0
+		for _, x := range parts {
+			for c := range x.Rows {
+				kernel.Add(g.Grad(x).Row(c), g.Grad(x).Row(c), dy.Row(c)[at:])
+			}
+			at += x.Cols
 		}
 	})
+	g.Done(parts...)
 	return y
 }
-
-// BandMap is a matrix for AlongBands.
-type BandMap struct{ Forward, transposed kernel.Matrix }
-
-// NewBandMap takes a matrix that must not change.
-func NewBandMap(m kernel.Matrix) BandMap { return BandMap{m, m.Transposed()} }

@@ -13,25 +13,16 @@ import (
 	"stemsketch/internal/parallel"
 )
 
-// sung draws scenes until one is a singer and an accompaniment.
-func (a *analyst) sung(d scenes.Dice, library *scenes.Library, frames int) *example {
-	for {
-		if e := a.example(d, library, frames); e.kind == scenes.Sung {
-			return e
-		}
-	}
-}
-
 // growForest trains the thesis's detector on positions drawn in proportion to their magnitude.
-func growForest(library *scenes.Library, benches []bench) forest.Forest {
+func growForest(library *scenes.Library, workers []worker) forest.Forest {
 	samples := make([][]forest.Sample, 400)
-	parallel.For(0, len(samples), func(worker, i int) {
-		d := scenes.NewDice(1, i)
-		e := benches[worker].sung(d, library, 96)
+	parallel.For(0, len(samples), func(w, i int) {
+		rng := scenes.NewRandom(1, i)
+		e := workers[w].example(rng, library, lesson{kind: scenes.Song, frames: 96})
 		magnitude := e.sound.Magnitude
 		for peak := slices.Max(magnitude.Data); len(samples[i]) < 200; {
-			if at := d.IntN(len(magnitude.Data)); d.Float32()*peak <= 4*magnitude.Data[at] {
-				voice, rest := e.power[e.voice].Data[at], e.power[1-e.voice].Data[at]
+			if at := rng.IntN(len(magnitude.Data)); rng.Float32()*peak <= 4*magnitude.Data[at] {
+				voice, rest := e.sources[0].power[at], e.sources[1].power[at]
 				samples[i] = append(samples[i], forest.Sample{Features: forest.Features(magnitude, at/bands, at%bands), Value: float64(voice / (voice + rest + 1e-20))})
 			}
 		}
@@ -41,14 +32,14 @@ func growForest(library *scenes.Library, benches []bench) forest.Forest {
 
 // compareDetectors scores the forest and the network on held-out sung scenes with no marks: each
 // one's own mask, and the separation from the marks that it proposes.
-func compareDetectors(w io.Writer, network *completion.Network, sound libraries, count int) {
-	benches := newBenches()
-	trees, scores := growForest(sound.Training, benches), make([][5]float64, count)
-	parallel.For(0, count, func(worker, i int) {
-		g, d := &benches[worker].graph, scenes.NewDice(0, i)
-		e := benches[worker].sung(d, sound.Validation, longestScene)
+func compareDetectors(out io.Writer, network *completion.Network, sound libraries, count int) {
+	workers := newWorkers()
+	trees, scores := growForest(sound.Training, workers), make([][5]float64, count)
+	parallel.For(0, count, func(w, i int) {
+		g, rng := &workers[w].graph, scenes.NewRandom(0, i)
+		e := workers[w].example(rng, sound.Validation, lesson{kind: scenes.Song, frames: longestScene})
 		defer g.Reset()
-		network.Listen(g, e.sound)
+		features := e.encode(g, network)
 		equal, predicted := newPlane(longestScene), newPlane(longestScene)
 		kernel.Fill(equal.Data, 0.5)
 		for n := 0; n < longestScene; n += 2 {
@@ -60,14 +51,15 @@ func compareDetectors(w io.Writer, network *completion.Network, sound libraries,
 		asMask := func(share kernel.Matrix) float64 {
 			rest := make([]float32, len(share.Data))
 			kernel.Affine(rest, share.Data, -1, 1)
-			return (e.truth(e.voice).sdr(share.Data) + e.truth(1-e.voice).sdr(rest)) / 2
+			return (e.sources[0].sdr(share.Data) + e.sources[1].sdr(rest)) / 2
 		}
 		scores[i][0] = asMask(equal)
-		for j, share := range []kernel.Matrix{predicted, e.sound.Voice(g).Plane(0)} {
+		for j, share := range []kernel.Matrix{predicted, network.Detect(g, features)[completion.Voice].Plane(0)} {
 			labels := make(completion.Labels, longestScene)
-			auto.Paint(labels, auto.Propose(share, e.sound.Magnitude, labels), 2, e.voice, 1-e.voice)
-			e.fit(d, labels)
-			_, second := network.Complete(g, e.sound, e.labels, e.fits)
+			cast := auto.Cast{Classes: []completion.Class{completion.Voice}, Sources: []int{0, 1}}
+			auto.Paint(labels, cast.Propose([]kernel.Matrix{share}, e.sound.Magnitude, labels), 2)
+			e.fit(labels)
+			_, second := network.Complete(g, e.sound, features, e.labels, e.fits)
 			scores[i][1+2*j], scores[i][2+2*j] = asMask(share), e.meanSDR(second.Matrix)
 		}
 	})
@@ -76,6 +68,6 @@ func compareDetectors(w io.Writer, network *completion.Network, sound libraries,
 		for _, s := range scores {
 			mean += s[j] / float64(count)
 		}
-		_, _ = fmt.Fprintf(w, "%-32s%6.2f\n", name, mean)
+		_, _ = fmt.Fprintf(out, "%-32s%6.2f\n", name, mean)
 	}
 }

@@ -1,102 +1,203 @@
 package main
 
 import (
-	"stemsketch/engine/internal/method"
+	"slices"
+
 	"stemsketch/engine/internal/model/completion"
-	"stemsketch/engine/internal/model/train/hand"
+	"stemsketch/engine/internal/model/nn"
 	"stemsketch/engine/internal/model/train/scenes"
 	"stemsketch/engine/internal/nmf"
+	"stemsketch/engine/sketch"
 	"stemsketch/internal/dsp/kernel"
 	"stemsketch/internal/dsp/stft"
 )
 
 const bands = completion.Bands
 
-var grid = completion.GridFor(scenes.Rate, 0)
+// A scene is analysed at its own rate or, if its pitch means nothing, now and then as if it were at
+// 48 kHz, which fills the top bands.
+var ownGrid, fastGrid = completion.GridFor(scenes.Rate, 0), completion.GridFor(48000, 0)
 
-// example is a mixture as the model sees it, and the truth about it.
+// lesson says what example to make.
+type lesson struct {
+	kind   scenes.Kind
+	frames int
+	// cells is how many runs of contextFrames at the end come from elsewhere in the scene, as in a long
+	// recording. If there are any, only they are marked.
+	cells int
+}
+
+const contextFrames = 32
+
+// example is a mixture as the model sees it, the truth about it, and a sketch on it.
 type example struct {
-	kind  scenes.Kind
-	voice int // as in scenes.Scene
-	cues  completion.Cues
-	sound *completion.Sound
-	// By position: the mixture's power, each source's, and each source's product with the mixture.
-	mixture      []float32
-	power, cross []kernel.Matrix
+	lesson
+	rng     scenes.Random
+	sound   *completion.Sound
+	parts   []part    // of the sound, which the trunk sees apart
+	mixture []float32 // power, by position
+	sources []truth
+	classes [completion.Classes]truth // with no power where it is not known
 
 	labels completion.Labels
 	fits   nmf.Fits
 }
 
+// part is a stretch as the trunk is given it.
+type part struct {
+	*completion.Sound
+	cues completion.Cues
+}
+
+// encode runs the trunk. As in a long recording, it sees the cells from elsewhere apart from the rest.
+func (e *example) encode(g *nn.Graph, network *completion.Network) *completion.Features {
+	var features []*completion.Features
+	for _, p := range e.parts {
+		features = append(features, network.Encode(g, p.Sound, p.cues))
+	}
+	return completion.Join(g, features...)
+}
+
 // samplesFor is the length of a scene of so many frames.
-func samplesFor(frames int) int { return (frames+1)*grid.Hop + grid.Window }
+func samplesFor(frames int, grid sketch.Grid) int { return (frames+1)*grid.Hop + grid.Window }
 
-func newPlane(frames int) kernel.Matrix {
-	return kernel.Packed(kernel.Aligned(frames*bands), frames, bands)
-}
+func newPlane(frames int) kernel.Matrix { return asPlane(kernel.Aligned(frames * bands)) }
 
-// analyst turns scenes into examples, reusing its memory.
-type analyst struct{ spectra []stft.Spectra }
+func asPlane(data []float32) kernel.Matrix { return kernel.Packed(data, len(data)/bands, bands) }
 
-func (a *analyst) spare(i, frames int) stft.Spectra {
-	for len(a.spectra) <= i {
-		a.spectra = append(a.spectra, stft.NewSpectra(longestScene+2, grid.Bins()))
+// pickFrames gives the length of the scene, and the scene's frame at each of the example's.
+func (l lesson) pickFrames(rng scenes.Random) (length int, picked []int) {
+	const spacing = contextFrames * 3 / 2
+	own := l.frames - l.cells*contextFrames
+	first, elsewhere := 0, own
+	if rng.Chance(0.5) {
+		first, elsewhere = l.cells*spacing, 0
 	}
-	return a.spectra[i].Frames(0, frames)
+	for n := range own {
+		picked = append(picked, first+n)
+	}
+	for cell := range l.cells {
+		start := elsewhere + cell*spacing + rng.IntN(spacing-contextFrames)
+		for n := range contextFrames {
+			picked = append(picked, start+n)
+		}
+	}
+	return own + l.cells*spacing, picked
 }
 
-func (a *analyst) example(d scenes.Dice, library *scenes.Library, frames int) *example {
-	scene := library.Scene(d, samplesFor(frames))
-	// Recordings come at lower rates too, and stretches end in silence.
-	bins, heard := scenes.Pick(d, grid.Bins(), grid.Bins(), grid.Bins(), grid.Bins()/2, d.Whole(380, grid.Bins())), frames+2-scenes.Pick(d, 0, 0, d.IntN(10))
-	transform, channels := stft.New(grid.Window), len(scene.Sources[0])
+// analyser turns scenes into examples, reusing its memory.
+type analyser struct {
+	grid    sketch.Grid
+	spectra []stft.Spectra
+	used    int
+}
+
+// analyse gives frames+2 frames of each channel, of which only so many are not silent. They last
+// until the next example.
+func (a *analyser) analyse(channels [][]float32, frames, sounding int) (spectra []stft.Spectra) {
+	transform := stft.New(a.grid.Window)
 	defer transform.Release()
-	mix := make([]stft.Spectra, channels)
-	for c := range mix {
-		mix[c] = a.spare(c, frames+2)
-		mix[c].Re.Clear()
-		mix[c].Im.Clear()
-		for g, source := range scene.Sources {
-			s := a.spare((g+1)*channels+c, heard)
-			transform.Analyse(s, source[c], grid.Hop)
-			for n := range heard {
-				kernel.Add(mix[c].Re.Row(n), mix[c].Re.Row(n), s.Re.Row(n))
-				kernel.Add(mix[c].Im.Row(n), mix[c].Im.Row(n), s.Im.Row(n))
-			}
+	for _, x := range channels {
+		if a.used == len(a.spectra) {
+			a.spectra = append(a.spectra, stft.NewSpectra(2*longestScene, fastGrid.Bins()))
+		}
+		s := a.spectra[a.used].Frames(0, frames+2)
+		s.Re.Cols, s.Im.Cols = a.grid.Bins(), a.grid.Bins()
+		a.used++
+		transform.Analyse(s.Frames(0, sounding), x, a.grid.Hop)
+		s.Frames(sounding, frames+2).Re.Clear()
+		s.Frames(sounding, frames+2).Im.Clear()
+		spectra = append(spectra, s)
+	}
+	return spectra
+}
+
+// example has no sketch yet.
+func (a *analyser) example(rng scenes.Random, library *scenes.Library, l lesson) *example {
+	length, picked := l.pickFrames(rng)
+	a.grid = ownGrid
+	if (l.kind == scenes.Anything || l.kind == scenes.Event || l.kind == scenes.Lead) && rng.Chance(0.2) {
+		a.grid = fastGrid
+	}
+	scene := library.Scene(rng, l.kind, samplesFor(length, a.grid))
+	// Recordings come at lower rates too, and stretches end in silence.
+	whole := a.grid.Bins()
+	bins := scenes.Pick(rng, whole, whole, whole, whole/2, whole/2, rng.Whole(whole/4, whole))
+	if l.kind == scenes.Talkers {
+		bins = scenes.Pick(rng, bins, whole/2, whole/4)
+	}
+	sounding := length + 2 - scenes.Pick(rng, 0, 0, rng.IntN(10))
+
+	sum := make([][]float32, len(scene.Sources[0]))
+	for c := range sum {
+		sum[c] = slices.Clone(scene.Sources[0][c])
+		for _, source := range scene.Sources[1:] {
+			kernel.Add(sum[c], sum[c], source[c])
 		}
 	}
-	e := &example{kind: scene.Kind, voice: scene.Voice, cues: completion.NewCues(frames), mixture: make([]float32, frames*bands)}
-	own, shared := make([]float32, bins), make([]float32, bins)
-	for g := range scene.Sources {
-		power, cross := newPlane(frames), newPlane(frames)
-		for n := 1; n < min(heard, frames+1); n++ {
-			clear(own)
-			clear(shared)
-			for c, x := range mix {
-				s := a.spare((g+1)*channels+c, heard)
-				s.AddPower(own, n)
-				kernel.AddProduct(shared, s.Re.Row(n), x.Re.Row(n))
-				kernel.AddProduct(shared, s.Im.Row(n), x.Im.Row(n))
-			}
-			completion.SumBands(power.Row(n-1), own)
-			completion.SumBands(cross.Row(n-1), shared)
-		}
-		e.power, e.cross = append(e.power, power), append(e.cross, cross)
-		kernel.Add(e.mixture, e.mixture, cross.Data)
+	a.used = 0
+	e := &example{lesson: l, rng: rng, mixture: make([]float32, l.frames*bands)}
+	e.extract(a.analyse(sum, length, sounding), bins, picked)
+	a.used = 0
+	mix := a.analyse(sum, length, sounding) // anew, since extracting the cues rescales it
+	truthOf := func(channels [][]float32) truth {
+		a.used = len(mix)
+		return e.truthOf(a.analyse(channels, length, sounding), mix, bins, picked)
 	}
-	e.cues.Hear(0, mix, bins)
-	e.sound = completion.NewSound(e.cues)
+	for g, source := range scene.Sources {
+		e.sources = append(e.sources, truthOf(source))
+		kernel.Add(e.mixture, e.mixture, e.sources[g].cross)
+	}
+	for class, channels := range scene.Classes {
+		if channels != nil {
+			e.classes[class] = truthOf(channels)
+		}
+	}
 	return e
 }
 
-// sketch has a hand mark the example, and fits the NMF to the marks.
-func (e *example) sketch(d scenes.Dice, h hand.Hand) { e.fit(d, h.Draw(d, e.power)) }
-
-func (e *example) fit(d scenes.Dice, labels completion.Labels) {
-	in := &method.Input{Sources: len(e.power), Components: completion.Components, Restarts: completion.Restarts, Threads: 1}
-	ensemble := e.sound.Factorise(in, d.Rand, labels, completion.Weight)
-	for range completion.Iterations {
-		ensemble.Iterate()
+// extract sets the sound and its parts from the picked frames of the mixture.
+func (e *example) extract(mix []stft.Spectra, bins int, picked []int) {
+	all := completion.NewCues(mix[0].Re.Rows - 2)
+	all.Extract(0, mix, bins)
+	power := make([]float32, all.Rows)
+	for n := range power {
+		power[n] = float32(kernel.Sum(all.Of(completion.Power, n)))
 	}
-	e.labels, e.fits = labels, ensemble.Fits
+	whole, cues, envelope := completion.Envelope(power), completion.NewCues(len(picked)), make([]float32, len(picked))
+	for n, frame := range picked {
+		copy(cues.Row(n), all.Row(frame))
+		envelope[n] = whole[frame]
+	}
+	profile := completion.ProfileOf(cues, envelope)
+	e.sound = completion.NewSound(profile)
+	e.parts = []part{{e.sound, cues}}
+	if e.cells > 0 {
+		cut := func(from, to int) part {
+			return part{completion.NewSound(profile.Frames(from, to)), completion.Cues{Matrix: cues.RowRange(from, to)}}
+		}
+		own := e.frames - e.cells*contextFrames
+		e.parts = []part{cut(0, own), cut(own, e.frames)}
+	}
+}
+
+// truthOf measures a source of the mixture, lifted as the sound is, so that a quiet passage counts fully.
+func (e *example) truthOf(source, mix []stft.Spectra, bins int, picked []int) truth {
+	power, cross := newPlane(e.frames), newPlane(e.frames)
+	own, shared := make([]float32, bins), make([]float32, bins)
+	for n, frame := range picked {
+		clear(own)
+		clear(shared)
+		for c, x := range mix {
+			source[c].AddPower(own, frame+1)
+			kernel.AddProduct(shared, source[c].Re.Row(frame+1), x.Re.Row(frame+1))
+			kernel.AddProduct(shared, source[c].Im.Row(frame+1), x.Im.Row(frame+1))
+		}
+		gain := e.sound.Lift[n] * e.sound.Lift[n]
+		kernel.Affine(own, own, gain, 0)
+		kernel.Affine(shared, shared, gain, 0)
+		completion.SumBands(power.Row(n), own)
+		completion.SumBands(cross.Row(n), shared)
+	}
+	return truth{power.Data, cross.Data, e.mixture}
 }

@@ -5,7 +5,7 @@ import (
 
 	"stemsketch/engine/internal/model/completion"
 	"stemsketch/engine/internal/model/nn"
-	"stemsketch/engine/internal/model/train/hand"
+	"stemsketch/engine/internal/model/train/annotator"
 	"stemsketch/engine/internal/model/train/scenes"
 	"stemsketch/internal/dsp/kernel"
 	"stemsketch/internal/parallel"
@@ -14,57 +14,99 @@ import (
 const (
 	batch        = 4
 	longestScene = 312 // frames: 10 s
+	warmUpSteps  = 60
+	steadyPart   = 0.4 // of the steps, after which the rate falls evenly to nothing
 )
 
-// bench is one thread's memory.
-type bench struct {
-	analyst
+// worker is one thread's memory.
+type worker struct {
+	analyser
 	graph nn.Graph
 }
 
-func newBenches() []bench {
-	benches := make([]bench, parallel.Workers(0))
-	for i := range benches {
-		benches[i].graph.Threads = 1
+func newWorkers() []worker {
+	workers := make([]worker, parallel.Workers(0))
+	for i := range workers {
+		workers[i].graph.Threads = 1
 	}
-	return benches
+	return workers
 }
 
-// fit trains a network from a step on, and reports each step's mean SDR. The result does not depend
-// on the threads.
-func fit(network *completion.Network, library *scenes.Library, seed uint64, from, steps int, rate float64, report func(step int, sdr float64) error) error {
-	optimiser, benches := newOptimiser(&network.Weights), newBenches()
-	gradients, sum := kernel.NewMatrix(batch, len(network.Values)), make([]float32, len(network.Values))
-	usual := 0.0 // the size of an example's gradient
-	for step := from; step < steps; step++ {
-		progress := float64(step) / float64(steps)
-		// Short scenes teach more for their cost; long ones, late on, teach what repetition is worth.
-		frames := scenes.Pick(scenes.NewDice(seed+1, step), 96, 128, 128, 128, 160, int(160+progress*(longestScene-152))/8*8)
-		var scores [batch]float64
-		parallel.For(0, batch, func(worker, i int) {
-			b, d := &benches[worker], scenes.NewDice(seed+2, step*batch+i)
-			e := b.example(d, library, frames)
-			e.sketch(d, hand.Random(d))
-			clear(gradients.Row(i))
-			b.graph.Train(gradients.Row(i))
-			scores[i] = learnFrom(&b.graph, network, e)
-		})
-		clear(sum)
-		mean := 0.0
-		for i, score := range scores {
-			size := math.Sqrt(kernel.Dot(gradients.Row(i), gradients.Row(i)))
-			if !(size > 0 && size < 1e9) {
-				continue
-			}
-			// No one example may outweigh the usual by much.
-			usual += (min(size, 3*usual+1) - usual) / min(float64((step-from)*batch+i+1), 100)
-			kernel.AddScaled(sum, gradients.Row(i), float32(min(usual/size, 1)))
-			mean += score / batch
-		}
-		optimiser.step(sum, rate*min(float64(step-from+1)/40, 1, (1-progress)/0.8+0.01))
-		if err := report(step+1, mean); err != nil {
-			return err
-		}
+// trainer takes the steps of a run. Its result does not depend on the threads, nor on where it was stopped.
+type trainer struct {
+	options
+	*checkpoint
+	network   *completion.Network // its weights are the checkpoint's
+	library   *scenes.Library
+	workers   []worker
+	gradients kernel.Matrix // by example
+	next      [batch]*example
+}
+
+func newTrainer(o options, c *checkpoint, library *scenes.Library) *trainer {
+	t := &trainer{options: o, checkpoint: c, network: completion.NewNetwork(), library: library, workers: newWorkers()}
+	t.network.Values = c.Weights
+	t.gradients = kernel.NewMatrix(batch, len(c.Weights))
+	parallel.For(0, batch, func(w, i int) { t.next[i] = t.prepare(&t.workers[w], c.Step, i) })
+	return t
+}
+
+// prepare makes an example of a step, with its first sketch.
+func (t *trainer) prepare(w *worker, step, i int) *example {
+	index := step*batch + i
+	rng := scenes.NewRandom(t.seed+2, index)
+	// Steps by the golden ratio spread the kinds evenly over the batches.
+	_, place := math.Modf(float64(index) * math.Phi)
+	// Short scenes teach more for their cost, and long ones what repetition and far marks are worth.
+	l := lesson{kind: scenes.KindAt(place), frames: scenes.Pick(scenes.NewRandom(t.seed+1, step), 96, 128, 128, 160, 160, 192, 256, longestScene)}
+	switch {
+	case l.kind == scenes.Band: // costs as much again
+		l.frames = max(l.frames*2/3/completion.FrameMultiple*completion.FrameMultiple, 96)
+	case l.kind != scenes.Event && l.frames >= 160 && rng.Chance(0.25):
+		l.cells = l.frames / 2 / contextFrames
 	}
-	return nil
+	e := w.example(rng, t.library, l)
+	e.sketch(annotator.New(rng))
+	return e
+}
+
+// step learns from one batch, and gives its mean SDR.
+func (t *trainer) step() (sdr float64) {
+	var scores [batch]float64
+	examples := t.next
+	// The short jobs of preparing the next batch come last, and fill the time of a thread that is done.
+	parallel.For(0, 2*batch, func(w, i int) {
+		if i >= batch {
+			t.next[i-batch] = t.prepare(&t.workers[w], t.Step+1, i-batch)
+			return
+		}
+		clear(t.gradients.Row(i))
+		t.workers[w].graph.Train(t.gradients.Row(i))
+		e := examples[i]
+		scores[i] = learnFrom(&t.workers[w].graph, t.network, e, i < batch/2 && e.kind != scenes.Event)
+	})
+	sum := make([]float32, len(t.Weights))
+	for i, score := range scores {
+		size := math.Sqrt(kernel.Dot(t.gradients.Row(i), t.gradients.Row(i)))
+		if !(size > 0 && size < 1e9) {
+			continue
+		}
+		// No one example may outweigh the usual by much.
+		t.UsualGradient += (min(size, 3*t.UsualGradient+1) - t.UsualGradient) / min(t.Optimiser.Steps*batch+float64(i+1), 100)
+		kernel.AddScaled(sum, t.gradients.Row(i), float32(min(t.UsualGradient/size, 1)))
+		sdr += score / batch
+	}
+	left := 1 - float64(t.Step)/float64(t.steps)
+	t.Optimiser.step(&t.network.Weights, sum, t.rate*min((t.Optimiser.Steps+1)/warmUpSteps, 1, left/(1-steadyPart)))
+	t.Step++
+	t.average()
+	return sdr
+}
+
+// average follows the weights over the last tenth of the steps, or the last 400. Their mean is as
+// good as they would be after the rate had fallen, so a run can be used before its end.
+func (t *trainer) average() {
+	weight := float32(1 / min(1+t.Optimiser.Steps/10, 400))
+	kernel.Affine(t.Averaged, t.Averaged, 1-weight, 0)
+	kernel.AddScaled(t.Averaged, t.Weights, weight)
 }

@@ -5,13 +5,14 @@ import (
 
 	"stemsketch/engine/internal/model/completion"
 	"stemsketch/engine/internal/model/nn"
+	"stemsketch/engine/internal/model/train/annotator"
 	"stemsketch/engine/internal/model/train/scenes"
 	"stemsketch/internal/dsp/kernel"
 )
 
-// ceiling is the ratio of signal to distortion (20 dB) past which there is little more to gain, so
+// ceiling is the ratio of signal to distortion (23 dB) past which there is little more to gain, so
 // that easy scenes do not take over.
-const ceiling = 100
+const ceiling = 200
 
 // truth is one source as the loss needs it, by position.
 type truth struct{ power, cross, mixture []float32 }
@@ -23,7 +24,8 @@ func (t truth) distortion(share, weight []float32) (distortion, signal float64, 
 	kernel.Multiply(slope, share, t.mixture)
 	kernel.AddScaled(slope, t.cross, -1)
 	weighted := share
-	if signal = kernel.Sum(t.power); weight != nil {
+	signal = kernel.Sum(t.power)
+	if weight != nil {
 		weighted, signal = make([]float32, len(share)), kernel.Dot(t.power, weight)
 		kernel.Multiply(weighted, share, weight)
 	}
@@ -46,14 +48,10 @@ func (t truth) sdr(share []float32) float64 {
 	return 10 * math.Log10((signal+1e-20)/(distortion+1e-20))
 }
 
-func (e *example) truth(source int) truth {
-	return truth{e.power[source].Data, e.cross[source].Data, e.mixture}
-}
-
 // meanSDR scores shares: sources × positions.
 func (e *example) meanSDR(shares kernel.Matrix) (mean float64) {
 	for g := range shares.Rows {
-		mean += e.truth(g).sdr(shares.Row(g)) / float64(shares.Rows)
+		mean += e.sources[g].sdr(shares.Row(g)) / float64(shares.Rows)
 	}
 	return mean
 }
@@ -74,27 +72,44 @@ func (e *example) whitening() []float32 {
 	return weight
 }
 
-// learnFrom runs the network on an example and adds the loss's gradient to the graph's. It gives the mean SDR.
-func learnFrom(g *nn.Graph, network *completion.Network, e *example) float64 {
+// learnFrom runs the network on an example's sketch, and if it is to be corrected, again with marks on
+// the network's own mistakes. It adds the loss's gradient to the graph's, and gives the first mean SDR.
+func learnFrom(g *nn.Graph, network *completion.Network, e *example, corrected bool) float64 {
 	defer g.Reset()
-	network.Listen(g, e.sound)
-	first, second := network.Complete(g, e.sound, e.labels, e.fits)
-	white, each := e.whitening(), 1/float64(len(e.power))
-	for source := range e.power {
-		t := e.truth(source)
-		t.learn(g.Grad(first).Row(source), first.Row(source), nil, 0.25*each, 0)
-		t.learn(g.Grad(second).Row(source), second.Row(source), nil, each, 0)
-		t.learn(g.Grad(second).Row(source), second.Row(source), white, 0.3*each, 0)
-	}
-	if e.voice != scenes.MixedVoice {
-		voice, silence := e.sound.Voice(g), make([]float32, len(e.mixture))
-		t, floor := truth{silence, silence, e.mixture}, 0.05*kernel.Sum(e.mixture)
-		if e.voice != scenes.NoVoice {
-			t, floor = e.truth(e.voice), 0
+	features := e.encode(g, network)
+	white, floor := e.whitening(), 1e-5*kernel.Sum(e.mixture)
+	complete := func(weight float64) kernel.Matrix {
+		first, second := network.Complete(g, e.sound, features, e.labels, e.fits)
+		each := weight / float64(len(e.sources))
+		for source, t := range e.sources {
+			t.learn(g.Grad(first).Row(source), first.Row(source), nil, 0.2*each, floor)
+			t.learn(g.Grad(second).Row(source), second.Row(source), nil, each, floor)
+			t.learn(g.Grad(second).Row(source), second.Row(source), white, 0.25*each, 0)
 		}
-		t.learn(g.Grad(voice).Row(0), voice.Row(0), nil, 0.4, floor)
+		return second.Matrix
 	}
-	sdr := e.meanSDR(second.Matrix)
+	weight := 1.0
+	if corrected {
+		weight = 0.7
+	}
+	shares := complete(weight)
+	if corrected {
+		e.correct(shares, annotator.NewCorrector(e.rng), int(e.rng.Ratio(1, 1+float64(len(e.labels))/14)))
+		complete(weight)
+	}
+	for class, detected := range network.Detect(g, features) {
+		t := e.classes[class]
+		if t.power == nil {
+			continue
+		}
+		// Where a class is all or none of the sound, a floor keeps the loss from chasing zero.
+		weight, classFloor := 0.2, 0.01*kernel.Sum(e.mixture)
+		if scenes.Class(class) == scenes.Voice && e.kind == scenes.Song {
+			weight, classFloor = 0.4, floor
+		}
+		t.learn(g.Grad(detected).Row(0), detected.Row(0), nil, weight, classFloor)
+	}
+	sdr := e.meanSDR(shares)
 	g.Backward()
 	return sdr
 }

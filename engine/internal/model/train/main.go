@@ -4,73 +4,81 @@ package main
 
 import (
 	"context"
+	"errors"
 	"flag"
 	"fmt"
 	"os"
+	"os/signal"
+	"path/filepath"
 	"runtime/debug"
+	"syscall"
 	"time"
 
-	"stemsketch/engine/internal/model/completion"
 	"stemsketch/engine/internal/model/train/scenes"
 	"stemsketch/internal/files/atomicfile"
 )
 
 type options struct {
-	seed                uint64
-	songs, scenes       int
-	from, steps         int
-	rate                float64
-	weights, cache, out string
-	detectors           bool
+	seed                  uint64
+	steps, scenes         int
+	rate                  float64
+	pool, folder, weights string
+	out                   string
+	measure, detectors    bool
 }
+
+// In steps.
+const saveEvery, validateEvery = 50, 2000
 
 func main() {
 	var o options
-	flag.Uint64Var(&o.seed, "seed", 1, "of the songs, the scenes, the sketches and the first weights")
-	flag.IntVar(&o.songs, "songs", 600, "to compose and record")
-	flag.IntVar(&o.steps, "steps", 3600, "of four scenes each; with 0, only measure the weights")
-	flag.IntVar(&o.from, "from", 0, "the step at which the weights were last written, to go on with a run that was stopped")
-	flag.IntVar(&o.scenes, "scenes", 200, "to measure on")
-	flag.Float64Var(&o.rate, "rate", 0.007, "of learning")
-	flag.StringVar(&o.weights, "weights", "engine/internal/model/completion/weights.bin", "the file to write")
-	flag.StringVar(&o.cache, "cache", "", "a file in which to keep the recorded sound between runs")
+	flag.StringVar(&o.folder, "folder", "", "where to keep the decoded sound, the checkpoint and the weights so far (required)")
+	flag.StringVar(&o.pool, "pool", "", "the folder of isolated recordings, needed until the sound is decoded")
+	flag.StringVar(&o.weights, "weights", "engine/internal/model/completion/weights.bin", `to go on from if there is no checkpoint; "" for random ones`)
+	flag.Uint64Var(&o.seed, "seed", 1, "of the scenes, the sketches and random weights")
+	flag.IntVar(&o.steps, "steps", 16000, "of four scenes each, in the whole run")
+	flag.Float64Var(&o.rate, "rate", 0.004, "of learning, at its highest")
+	flag.IntVar(&o.scenes, "scenes", 16, "of each kind to measure on")
+	flag.BoolVar(&o.measure, "measure", false, "only measure the weights so far")
 	flag.BoolVar(&o.detectors, "detectors", false, "also compare the network's voice detector with the random forest")
 	flag.StringVar(&o.out, "out", "", "a folder for the held-out scenes, as folders of true sources")
 	flag.Parse()
-	if err := run(context.Background(), o); err != nil {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	err := run(ctx, o)
+	stop()
+	if err != nil {
 		fmt.Fprintln(os.Stderr, "train:", err)
 		os.Exit(1)
 	}
 }
 
 func run(ctx context.Context, o options) error {
-	start := time.Now()
-	sound, err := librariesFor(ctx, o)
+	if o.folder == "" {
+		return errors.New("give -folder, outside the project: it takes 3 GB")
+	}
+	if err := os.MkdirAll(o.folder, 0o755); err != nil {
+		return err
+	}
+	debug.SetGCPercent(20) // the library is most of the heap
+	sound, err := loadLibraries(ctx, o.pool, filepath.Join(o.folder, "sound.bin"))
 	if err != nil {
 		return err
 	}
-	debug.SetGCPercent(15) // the library is most of the heap
-	network, err := networkFor(o)
+	c, err := resume(o.checkpointPath(), o.weights, o.seed)
 	if err != nil {
 		return err
 	}
-	fmt.Printf("%d weights; the sound took %.0f s\n", len(network.Values), time.Since(start).Seconds())
-	const every = 100
-	recent, count := 0.0, 0.0
-	err = fit(network, sound.Training, o.seed, o.from, o.steps, o.rate, func(step int, sdr float64) error {
-		if recent, count = recent+sdr, count+1; step%every != 0 && step < o.steps {
-			return nil
+	fmt.Printf("%d weights, at step %d of %d\n", len(c.Weights), c.Step, o.steps)
+	if !o.measure {
+		if err := train(ctx, newTrainer(o, c, sound.Training), sound.Validation); err != nil {
+			return err
 		}
-		fmt.Printf("step %d: %.2f dB, %.0f s\n", step, recent/count, time.Since(start).Seconds())
-		recent, count = 0, 0
-		return atomicfile.WriteBytes(o.weights, network.Marshal())
-	})
-	if err != nil {
-		return err
 	}
-	validate(os.Stdout, network, sound.Validation, o.scenes)
+	if o.scenes > 0 && o.out == "" {
+		printScores(os.Stdout, c.Step, validate(c.result(), sound.Validation, o.scenes))
+	}
 	if o.detectors {
-		compareDetectors(os.Stdout, network, sound, o.scenes/4+1)
+		compareDetectors(os.Stdout, c.result(), sound, 2*o.scenes)
 	}
 	if o.out != "" {
 		return writeScenes(o.out, sound.Validation, o.scenes)
@@ -78,16 +86,26 @@ func run(ctx context.Context, o options) error {
 	return nil
 }
 
-// networkFor gives random weights to a run that starts from nothing, and those of the file to any other.
-func networkFor(o options) (*completion.Network, error) {
-	network := completion.NewNetwork()
-	if o.from == 0 && o.steps > 0 {
-		network.Randomise(scenes.NewDice(o.seed, 0).Rand)
-		return network, nil
+func (o options) checkpointPath() string { return filepath.Join(o.folder, "checkpoint.gob") }
+
+// train takes the steps that are left. It saves often, and when ctx ends.
+func train(ctx context.Context, t *trainer, validation *scenes.Library) error {
+	for t.Step < t.steps {
+		start, sum, count := time.Now(), 0.0, 0.0
+		for last := min((t.Step/saveEvery+1)*saveEvery, t.steps); t.Step < last && ctx.Err() == nil; count++ {
+			sum += t.step()
+		}
+		fmt.Printf("step %d: %.2f dB, %.2f s a step\n", t.Step, sum/count, time.Since(start).Seconds()/count)
+		err := errors.Join(t.save(t.checkpointPath()), atomicfile.WriteBytes(filepath.Join(t.folder, "weights.bin"), t.result().Marshal()))
+		if err != nil {
+			return err
+		}
+		if ctx.Err() != nil {
+			return fmt.Errorf("stopped at step %d: run it again to go on", t.Step)
+		}
+		if t.Step%validateEvery == 0 && t.Step < t.steps {
+			printScores(os.Stdout, t.Step, validate(t.result(), validation, t.scenes))
+		}
 	}
-	data, err := os.ReadFile(o.weights)
-	if err != nil {
-		return nil, err
-	}
-	return network, network.Unmarshal(data)
+	return nil
 }

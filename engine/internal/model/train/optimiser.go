@@ -5,14 +5,14 @@ import (
 
 	"stemsketch/engine/internal/model/nn"
 	"stemsketch/internal/dsp/kernel"
+	"stemsketch/internal/parallel"
 )
 
 // optimiser moves matrices along their orthogonalised momentum (Jordan et al.'s Muon), which learns
 // more from an example than Adam does, and biases and thin layers by Adam.
 type optimiser struct {
-	weights          *nn.Weights
-	momentum, square []float32
-	steps            float64
+	Momentum, Square []float32 // laid out as the weights
+	Steps            float64
 }
 
 const (
@@ -22,37 +22,40 @@ const (
 	weightDecay = 0.03
 )
 
-func newOptimiser(w *nn.Weights) *optimiser {
-	return &optimiser{weights: w, momentum: make([]float32, len(w.Values)), square: make([]float32, len(w.Values))}
+func newOptimiser(w *nn.Weights) optimiser {
+	return optimiser{Momentum: make([]float32, len(w.Values)), Square: make([]float32, len(w.Values))}
 }
 
 // step overwrites gradient.
-func (o *optimiser) step(gradient []float32, rate float64) {
-	o.steps++
-	for i, x := range gradient {
-		o.momentum[i] += (1 - inertia) * (x - o.momentum[i])
-		o.square[i] += (1 - memory) * (x*x + 1e-20 - o.square[i])
-		gradient[i] = inertia*o.momentum[i] + (1-inertia)*x
-	}
-	unbias := math.Sqrt(1-math.Pow(memory, o.steps)) / (1 - math.Pow(inertia, o.steps+1))
+func (o *optimiser) step(weights *nn.Weights, gradient []float32, rate float64) {
+	o.Steps++
+	kernel.Affine(o.Momentum, o.Momentum, inertia, 0)
+	kernel.AddScaled(o.Momentum, gradient, 1-inertia)
+	kernel.Affine(o.Square, o.Square, memory/(1-memory), 1e-20)
+	kernel.AddProduct(o.Square, gradient, gradient)
+	kernel.Affine(o.Square, o.Square, 1-memory, 0)
+	kernel.Affine(gradient, gradient, 1-inertia, 0)
+	kernel.AddScaled(gradient, o.Momentum, inertia)
+	unbias := math.Sqrt(1-math.Pow(memory, o.Steps)) / (1 - math.Pow(inertia, o.Steps+1))
 	adam := func(values, direction, square []float32) {
 		for i := range values {
 			values[i] -= float32(rate * adamRate * unbias * float64(direction[i]) / (math.Sqrt(float64(square[i])) + 1e-8))
 		}
 	}
-	for _, layer := range o.weights.Layers {
-		w, biases := layer.Within(o.weights.Values)
+	parallel.For(0, len(weights.Layers), func(_, i int) {
+		layer := weights.Layers[i]
+		w, biases := layer.Within(weights.Values)
 		direction, biasDirection := layer.Within(gradient)
-		square, biasSquare := layer.Within(o.square)
+		square, biasSquare := layer.Within(o.Square)
 		adam(biases, biasDirection, biasSquare)
 		if min(w.Rows, w.Cols) < 4 {
 			adam(w.Data, direction.Data, square.Data)
-			continue
+			return
 		}
 		orthogonalise(direction)
 		kernel.Affine(w.Data, w.Data, float32(1-rate*weightDecay), 0)
 		kernel.AddScaled(w.Data, direction.Data, float32(-rate*math.Sqrt(max(float64(w.Rows)/float64(w.Cols), 1))))
-	}
+	})
 }
 
 // orthogonalise brings the singular values of a packed matrix near 1 by Newton-Schulz steps.

@@ -2,30 +2,39 @@ package main
 
 import (
 	"math"
+	"path/filepath"
+	"reflect"
 	"slices"
 	"testing"
 
 	"stemsketch/engine/internal/model/completion"
 	"stemsketch/engine/internal/model/nn"
-	"stemsketch/engine/internal/model/train/hand"
+	"stemsketch/engine/internal/model/train/annotator"
 	"stemsketch/engine/internal/model/train/scenes"
 	"stemsketch/internal/dsp/kernel"
+	"stemsketch/internal/files/atomicfile"
 )
 
 // tinyLibrary needs no packages: its sounds are warbling tones.
 func tinyLibrary() *scenes.Library {
 	tone := func(hertz, warble float64) scenes.Take {
-		take := make(scenes.Take, 12*scenes.Rate)
+		take := make(scenes.Take, 3*scenes.Rate)
 		for i := range take {
 			s := float64(i) / scenes.Rate
-			take[i] = int16(9000 * (1 + math.Sin(warble*s)) * math.Sin(2*math.Pi*hertz*s+warble*math.Sin(30*s)))
+			phase := 2*math.Pi*hertz*s + warble*math.Sin(30*s)
+			take[i] = int16(6000 * (1 + math.Sin(warble*s)) * (math.Sin(phase) + 0.5*math.Sin(2*phase) + 0.3*math.Sin(3*phase)))
 		}
 		return take
 	}
 	high, low, middle := tone(700, 5), tone(90, 2), tone(330, 0.3)
+	talker := scenes.Talker{Take: middle, Syllables: []scenes.Syllable{{Pulses: []int{970, 1067, 1164}, Levels: []float64{0.2, 0.2, 0.2}}}}
+	instruments := []scenes.Instrument{{Samples: []scenes.Sample{{Key: 64, Gain: 1, Sustained: true, Take: middle}}}}
+	voices, others := []scenes.Take{high, middle}, []scenes.Take{low}
 	return &scenes.Library{
-		Songs:  [][]scenes.Stem{{{Role: scenes.Singer, Take: high}, {Role: scenes.Bass, Take: low}, {Role: scenes.Chords, Take: middle}}},
-		Speech: []scenes.Take{high}, Effects: []scenes.Take{middle}, Music: [][2]scenes.Take{{low, middle}},
+		Readings: voices, Speech: voices, Singing: voices, Solos: voices, Talkers: []scenes.Talker{talker},
+		Animals: voices, Ambiences: others, Effects: voices, DrumLoops: others, BassLoops: others, SynthLoops: others,
+		Music: [][2]scenes.Take{{low, low}}, Rooms: []scenes.Take{high[:2000]},
+		Instruments: instruments, Kits: instruments, Players: instruments, LiveKits: instruments,
 	}
 }
 
@@ -45,18 +54,33 @@ func TestDistortionIsThatOfTheMaskedMixture(t *testing.T) {
 	}
 }
 
+func TestEveryKindOfSceneHasAudibleSourcesThatExplainItsMixture(t *testing.T) {
+	library, a := tinyLibrary(), new(analyser)
+	for i := range 2 * int(scenes.Kinds) {
+		e := a.example(scenes.NewRandom(3, i), library, lesson{kind: scenes.Kind(i / 2), frames: 64, cells: i % 2})
+		// The truth is measured apart from the sound, which has a mean magnitude of 1.
+		magnitude := make([]float32, len(e.mixture))
+		kernel.Clamp(magnitude, e.mixture, 0, math.MaxFloat32)
+		kernel.Sqrt(magnitude, magnitude)
+		seen := e.sound.Magnitude.Data
+		if match := kernel.Dot(magnitude, seen) / math.Sqrt(kernel.Dot(magnitude, magnitude)*kernel.Dot(seen, seen)); len(e.sources) < 2 || !(match > 0.999) {
+			t.Errorf("%v: %d sources match the sound by %g", e.kind, len(e.sources), match)
+		}
+	}
+}
+
 func TestTrainingFitsAnExample(t *testing.T) {
-	d, network := scenes.NewDice(1, 1), completion.NewNetwork()
-	network.Randomise(d.Rand)
-	e := new(analyst).sung(d, tinyLibrary(), 16)
-	e.sketch(d, hand.Hand{PerSecond: 2, Looks: 20, Caution: 3, Longest: 8})
-	g, optimiser, gradient := &nn.Graph{Threads: 1}, newOptimiser(&network.Weights), make([]float32, len(network.Values))
+	rng, network := scenes.NewRandom(1, 1), completion.NewNetwork()
+	network.Randomise(rng.Rand)
+	e := new(analyser).example(rng, tinyLibrary(), lesson{kind: scenes.Song, frames: 16})
+	e.sketch(annotator.Annotator{PerSecond: 2, Looks: 20, Caution: 3, Longest: 8})
+	g, optimiser, gradient := &nn.Graph{}, newOptimiser(&network.Weights), make([]float32, len(network.Values))
 	g.Train(gradient)
 	var scores []float64
 	for range 8 {
 		clear(gradient)
-		scores = append(scores, learnFrom(g, network, e))
-		optimiser.step(gradient, 0.004)
+		scores = append(scores, learnFrom(g, network, e, false))
+		optimiser.step(&network.Weights, gradient, 0.004)
 	}
 	if !(slices.Max(scores) > scores[0]+1.5) {
 		t.Errorf("the SDR went %.1f", scores)
@@ -64,19 +88,90 @@ func TestTrainingFitsAnExample(t *testing.T) {
 }
 
 func TestEveryToolMarksMostlyItsOwnSource(t *testing.T) {
-	d := scenes.NewDice(2, 1)
-	e := new(analyst).sung(d, tinyLibrary(), 96)
-	for tool := range hand.Tools {
-		labels := hand.Hand{Tool: tool, PerSecond: 1, Looks: 200, Caution: 3, Longest: 30}.Draw(d, e.power)
+	e := new(analyser).example(scenes.NewRandom(2, 1), tinyLibrary(), lesson{kind: scenes.Speech, frames: 96})
+	for tool := range annotator.Tools {
+		e.sketch(annotator.Annotator{Tool: tool, PerSecond: 1, Looks: 200, Caution: 3, Longest: 30})
 		var own, all float64
-		for n, row := range labels {
-			for g := 0; row != nil && g < len(e.power); g++ {
-				own += kernel.Dot(e.power[g].Row(n), row[g*bands:])
-				all += kernel.Dot(e.power[0].Row(n), row[g*bands:]) + kernel.Dot(e.power[1].Row(n), row[g*bands:])
+		for n, row := range e.labels {
+			for g := 0; row != nil && g < len(e.sources); g++ {
+				claims := row[g*bands:][:bands]
+				own += kernel.Dot(claims, e.sources[g].power[n*bands:])
+				all += kernel.Dot(claims, e.sources[0].power[n*bands:]) + kernel.Dot(claims, e.sources[1].power[n*bands:])
 			}
 		}
 		if !(own > 0.6*all) {
 			t.Errorf("%v: %g of the %g under the marks is their source's", tool, own, all)
 		}
+	}
+}
+
+func TestCorrectionsMendAnEqualSplit(t *testing.T) {
+	e := new(analyser).example(scenes.NewRandom(2, 1), tinyLibrary(), lesson{kind: scenes.Speech, frames: 48})
+	e.fit(make(completion.Labels, e.frames))
+	equal := e.lazy()
+	e.correct(equal, validationCorrector, 6)
+	if before, after := e.meanSDR(equal), e.meanSDR(e.lazy()); !(after > before+2) {
+		t.Errorf("obeying the corrections gives %.1f dB, and the equal split %.1f", after, before)
+	}
+}
+
+func TestALooseBoxHoldsItsEvent(t *testing.T) {
+	e := new(analyser).example(scenes.NewRandom(2, 1), tinyLibrary(), lesson{kind: scenes.Event, frames: 96})
+	e.sketch(annotator.Annotator{})
+	var outside float64
+	for n, row := range e.labels {
+		outside -= kernel.Dot(row[:bands], e.sources[0].power[n*bands:])
+	}
+	if all := kernel.Sum(e.sources[0].power); !(outside < 0.04*all) || slices.Max(slices.Concat(e.labels...)) > 0 || slices.Min(slices.Concat(e.labels...)) != -1 {
+		t.Errorf("%g of the event's %g lies outside its box, or the labels are not absences", outside, all)
+	}
+}
+
+func TestARunGoesOnFromItsCheckpointOrElseFromItsWeights(t *testing.T) {
+	path, weights := filepath.Join(t.TempDir(), "checkpoint.gob"), filepath.Join(t.TempDir(), "weights.bin")
+	c, err := resume(path, "", 1)
+	if err != nil {
+		t.Fatal(err)
+	}
+	c.Step, c.Optimiser.Momentum[5] = 70, 0.25
+	if err := atomicfile.WriteBytes(weights, c.result().Marshal()); err != nil {
+		t.Fatal(err)
+	}
+	fromWeights, err := resume(path, weights, 2)
+	if err != nil || fromWeights.Step != 70 || math.Abs(float64(fromWeights.Weights[9]-c.Weights[9])) > 1e-4 {
+		t.Fatalf("from the weights: error %v, or another step or weight", err)
+	}
+	if err := c.save(path); err != nil {
+		t.Fatal(err)
+	}
+	if whole, err := resume(path, weights, 2); err != nil || whole.Optimiser.Momentum[5] != 0.25 || !slices.Equal(whole.Weights, c.Weights) {
+		t.Errorf("from the checkpoint: error %v, or another optimiser or weights", err)
+	}
+}
+
+func TestTheCacheGivesTheSoundBack(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "sound.bin")
+	if err := atomicfile.Write(path, libraries{tinyLibrary(), tinyLibrary()}.moveTo); err != nil {
+		t.Fatal(err)
+	}
+	if got, err := loadLibraries(t.Context(), "", path); err != nil || !reflect.DeepEqual(got.Validation, tinyLibrary()) {
+		t.Errorf("error %v, or other sound", err)
+	}
+}
+
+// BenchmarkLearning is the network's part of a step, for one example of 5 s on one thread.
+func BenchmarkLearning(b *testing.B) {
+	network, err := completion.Trained()
+	if err != nil {
+		b.Fatal(err)
+	}
+	rng := scenes.NewRandom(1, 0)
+	e := new(analyser).example(rng, tinyLibrary(), lesson{kind: scenes.Talkers, frames: 160})
+	e.sketch(annotator.New(rng))
+	var g nn.Graph
+	g.Train(make([]float32, len(network.Values)))
+	learnFrom(&g, network, e, false)
+	for b.Loop() {
+		learnFrom(&g, network, e, false)
 	}
 }

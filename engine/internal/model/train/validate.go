@@ -10,81 +10,99 @@ import (
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/internal/model/completion"
 	"stemsketch/engine/internal/model/nn"
-	"stemsketch/engine/internal/model/train/hand"
+	"stemsketch/engine/internal/model/train/annotator"
 	"stemsketch/engine/internal/model/train/scenes"
 	"stemsketch/internal/dsp/kernel"
 	"stemsketch/internal/files/wavfile"
 	"stemsketch/internal/parallel"
 )
 
-// score is mean SDR in decibels: of the marks alone, of the NMF, and of the network's two passes.
-type score [4]float64
+// Validation scenes are 8 s long, with three careful boxes on each source and then six on mistakes.
+const validationFrames, validationCorrections = 248, 6
 
-// validate scores a network on held-out scenes of 10 s, by kind of scene and by tool.
-func validate(w io.Writer, network *completion.Network, library *scenes.Library, count int) {
-	benches, scores, groups := newBenches(), make([]score, count), make([][]string, count)
-	parallel.For(0, count, func(worker, i int) {
-		b, d := &benches[worker], scenes.NewDice(0, i)
-		e, h := b.example(d, library, longestScene), hand.Random(d)
-		e.sketch(d, h)
-		scores[i], groups[i] = e.score(&b.graph, network), []string{"all", e.kind.String(), h.Tool.String()}
+var (
+	validationAnnotator = annotator.Annotator{PerSecond: 0.38, Looks: 600, Caution: 3, Longest: 46, Shake: 1}
+	validationCorrector = annotator.Annotator{Looks: 600, Longest: 38, Shake: 0.5}
+)
+
+// score is mean SDR in decibels: of the marks alone, of the network, and of that after the corrections.
+type score struct{ lazy, network, corrected float64 }
+
+// validate scores a network on so many held-out scenes of each kind.
+func validate(network *completion.Network, library *scenes.Library, count int) (means [scenes.Kinds]score) {
+	workers, scores := newWorkers(), make([]score, count*int(scenes.Kinds))
+	parallel.For(0, len(scores), func(w, i int) {
+		e := workers[w].example(scenes.NewRandom(0, i), library, lesson{kind: scenes.Kind(i) % scenes.Kinds, frames: validationFrames})
+		e.sketch(validationAnnotator)
+		scores[i] = e.score(&workers[w].graph, network)
 	})
-	names := []string{"all"}
-	for kind := range scenes.Kinds {
-		names = append(names, kind.String())
+	for i, s := range scores {
+		means[scenes.Kind(i)%scenes.Kinds].add(s, count)
 	}
-	for tool := range hand.Tools {
-		names = append(names, tool.String())
+	return means
+}
+
+// add counts another score as one of so many.
+func (s *score) add(other score, among int) {
+	s.lazy += other.lazy / float64(among)
+	s.network += other.network / float64(among)
+	s.corrected += other.corrected / float64(among)
+}
+
+func printScores(w io.Writer, step int, means [scenes.Kinds]score) {
+	var all score
+	_, _ = fmt.Fprintf(w, "step %-7d%10s%10s%10s\n", step, "lazy", "network", "corrected")
+	row := func(name string, s score) {
+		_, _ = fmt.Fprintf(w, "%-12s%10.2f%10.2f%10.2f\n", name, s.lazy, s.network, s.corrected)
 	}
-	_, _ = fmt.Fprintf(w, "%-12s%7s%7s%7s%7s%7s\n", "", "scenes", "lazy", "NMF", "first", "second")
-	for _, name := range names {
-		var sum score
-		n := 0.0
-		for i, s := range scores {
-			if groups[i][0] == name || groups[i][1] == name || groups[i][2] == name {
-				n++
-				for j := range sum {
-					sum[j] += s[j]
-				}
+	for kind, s := range means {
+		row(scenes.Kind(kind).String(), s)
+		all.add(s, len(means))
+	}
+	row("all", all)
+}
+
+// lazy obeys the labels and splits all else equally: sources × positions.
+func (e *example) lazy() kernel.Matrix {
+	lazy := kernel.NewMatrix(len(e.sources), len(e.mixture))
+	for n, labels := range e.labels {
+		masks := lazy.ColRange(n*bands, (n+1)*bands)
+		for source := range e.sources {
+			kernel.Fill(masks.Row(source), 1)
+			if labels != nil {
+				kernel.Affine(masks.Row(source), labels[source*bands:], 1, 1)
+				kernel.Clamp(masks.Row(source), masks.Row(source), 0, 1)
 			}
 		}
-		if n > 0 {
-			_, _ = fmt.Fprintf(w, "%-12s%7.0f%7.2f%7.2f%7.2f%7.2f\n", name, n, sum[0]/n, sum[1]/n, sum[2]/n, sum[3]/n)
-		}
-	}
-}
-
-func (e *example) score(g *nn.Graph, network *completion.Network) score {
-	defer g.Reset()
-	lazy, plain := kernel.NewMatrix(len(e.power), len(e.mixture)), kernel.NewMatrix(len(e.power), len(e.mixture))
-	masks := kernel.Packed(make([]float32, len(e.power)*bands), len(e.power), bands)
-	for n, labels := range e.labels {
-		kernel.Fill(masks.Data, 1/float32(masks.Rows))
+		method.ToShares(masks)
 		method.Obey(masks, labels, 1)
-		lazy.ColRange(n*bands, (n+1)*bands).CopyFrom(masks)
-		e.fits.Shares(masks, n)
-		method.Obey(masks, labels, 0.8)
-		plain.ColRange(n*bands, (n+1)*bands).CopyFrom(masks)
 	}
-	network.Listen(g, e.sound)
-	first, second := network.Complete(g, e.sound, e.labels, e.fits)
-	return score{e.meanSDR(lazy), e.meanSDR(plain), e.meanSDR(first.Matrix), e.meanSDR(second.Matrix)}
+	return lazy
 }
 
-// writeScenes saves the scenes that validate scores, for tools that work on folders of true sources.
+func (e *example) score(g *nn.Graph, network *completion.Network) (s score) {
+	defer g.Reset()
+	features := e.encode(g, network)
+	_, shares := network.Complete(g, e.sound, features, e.labels, e.fits)
+	s.lazy, s.network = e.meanSDR(e.lazy()), e.meanSDR(shares.Matrix)
+	if e.kind != scenes.Event {
+		e.correct(shares.Matrix, validationCorrector, validationCorrections)
+		_, shares = network.Complete(g, e.sound, features, e.labels, e.fits)
+	}
+	s.corrected = e.meanSDR(shares.Matrix)
+	return s
+}
+
+// writeScenes saves so many held-out scenes of each kind, for tools that work on folders of true sources.
 func writeScenes(folder string, library *scenes.Library, count int) error {
-	for i := range count {
-		scene := library.Scene(scenes.NewDice(0, i), samplesFor(longestScene))
+	for i := range count * int(scenes.Kinds) {
+		scene := library.Scene(scenes.NewRandom(0, i), scenes.Kind(i)%scenes.Kinds, samplesFor(longestScene, ownGrid))
 		dir := filepath.Join(folder, fmt.Sprintf("%s-%03d", scene.Kind, i))
 		if err := os.MkdirAll(dir, 0o755); err != nil {
 			return err
 		}
 		for g, source := range scene.Sources {
-			name := fmt.Sprintf("source-%d.wav", g+1)
-			if g == scene.Voice {
-				name = "vocals.wav"
-			}
-			if err := wavfile.Save(filepath.Join(dir, name), audio.FromSamples(scenes.Rate, source)); err != nil {
+			if err := wavfile.Save(filepath.Join(dir, fmt.Sprintf("source-%d.wav", g+1)), audio.FromSamples(scenes.Rate, source)); err != nil {
 				return err
 			}
 		}

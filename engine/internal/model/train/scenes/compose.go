@@ -5,16 +5,15 @@ import (
 	"slices"
 )
 
-// Role is what a part does in a song.
-type Role uint8
+// role is what a part does in a piece.
+type role uint8
 
-// The roles.
 const (
-	Singer Role = iota
-	Drums
-	Bass
-	Chords
-	Line
+	singer role = iota
+	drums
+	bass
+	chords
+	line
 )
 
 type note struct {
@@ -24,24 +23,25 @@ type note struct {
 
 // part is one player's notes.
 type part struct {
-	role    Role
+	role    role
 	program int     // General MIDI, from 0
 	cents   float64 // off concert pitch
 	notes   []note
 }
 
-// composer invents the parts of one short song.
+// composer invents the parts of one short piece.
 type composer struct {
-	Dice
-	step   float64 // a sixteenth, in seconds
-	bar    int     // in steps
-	swing  float64 // the delay of every second eighth, in steps
-	slop   float64 // seconds
-	cents  float64
-	tonic  int
-	scale  []int
-	chords []int // degrees of the scale, in a loop
-	held   int   // steps to a chord
+	Random
+	seconds float64
+	step    float64 // a sixteenth, in seconds
+	bar     int     // in steps
+	swing   float64 // the delay of every second eighth, in steps
+	slop    float64 // seconds
+	cents   float64
+	tonic   int
+	scale   []int
+	chords  []int // degrees of the scale, in a loop
+	held    int   // steps to a chord
 }
 
 var (
@@ -50,35 +50,38 @@ var (
 	sustained = []int{40, 40, 41, 42, 56, 57, 60, 64, 65, 66, 67, 68, 69, 70, 71, 71, 73, 74, 22}
 )
 
-func compose(d Dice) []part {
-	c := composer{
-		Dice: d, step: 15 / d.Ratio(68, 190), bar: Pick(d, 16, 16, 16, 16, 12), swing: Pick(d, 0, 0, 0, 0.66),
-		slop: d.Ratio(0.003, 0.018), cents: d.Between(-40, 40), tonic: d.IntN(12),
-		scale: Pick(d, []int{0, 2, 4, 5, 7, 9, 11}, []int{0, 2, 3, 5, 7, 8, 10}, []int{0, 2, 4, 5, 7, 9, 10}),
+func newComposer(rng Random, seconds float64) *composer {
+	c := &composer{
+		Random: rng, seconds: seconds, step: 15 / rng.Ratio(68, 190), bar: Pick(rng, 16, 16, 16, 16, 12), swing: Pick(rng, 0, 0, 0, 0.66),
+		slop: rng.Ratio(0.003, 0.018), cents: rng.Between(-40, 40), tonic: rng.IntN(12),
+		scale: Pick(rng, []int{0, 2, 4, 5, 7, 9, 11}, []int{0, 2, 3, 5, 7, 8, 10}, []int{0, 2, 4, 5, 7, 9, 10}),
 	}
-	c.held = c.bar * Pick(d, 1, 2, 2, 2, 4) / 2
-	for range d.Whole(2, 6) {
-		c.chords = append(c.chords, Pick(d, 0, 0, 3, 4, 5, 1, 6, 2))
+	c.held = c.bar * Pick(rng, 1, 2, 2, 2, 4) / 2
+	for range rng.Whole(2, 6) {
+		c.chords = append(c.chords, Pick(rng, 0, 0, 3, 4, 5, 1, 6, 2))
 	}
-	if d.Chance(0.13) {
-		return c.chorale()
-	}
-	parts := []part{c.player(Singer, 0, c.melody(d.Whole(50, 71), 0.22)), c.drums(), c.bass(), c.accompanist()}
-	for range d.Whole(0, 2) {
+	return c
+}
+
+// song is a singer, drums, a bass, and then one to four other parts.
+func (c *composer) song() []part {
+	rng := c.Random
+	parts := []part{c.player(singer, 0, c.melody(rng.Whole(50, 71), 0.22)), c.drums(), c.bass(), c.accompanist()}
+	for range rng.Whole(0, 2) {
 		parts = append(parts, c.accompanist())
 	}
-	if d.Chance(0.55) {
-		program := Pick(d, Pick(d, guitars...), Pick(d, guitars...), Pick(d, sustained...), d.IntN(112))
-		parts = append(parts, c.player(Line, program, c.melody(d.Whole(52, 78), 0.12)))
+	if rng.Chance(0.55) {
+		program := Pick(rng, Pick(rng, guitars...), Pick(rng, guitars...), Pick(rng, sustained...), rng.IntN(112))
+		parts = append(parts, c.player(line, program, c.melody(rng.Whole(52, 78), 0.12)))
 	}
 	return parts
 }
 
-func (c *composer) player(role Role, program int, notes []note) part {
+func (c *composer) player(role role, program int, notes []note) part {
 	return part{role, program, c.cents + 4*c.NormFloat64(), notes}
 }
 
-func (c *composer) steps() int { return int(songSeconds/c.step) + 1 }
+func (c *composer) steps() int { return int(c.seconds/c.step) + 1 }
 
 func (c *composer) time(step int) float64 {
 	late := c.swing * []float64{0, 0.5, 1, 0.5}[step%4]
@@ -113,11 +116,11 @@ func (c *composer) chordTones(step, lowest, count int, above ...int) (keys []int
 
 // groove repeats a random bar with slips, and calls play with each hit and the steps until the next.
 func (c *composer) groove(density float64, play func(step, length int)) {
-	pattern, grid := make([]bool, c.bar), Pick(c.Dice, 1, 2, 2, 2, 4)
+	pattern, grid := make([]bool, c.bar), Pick(c.Random, 1, 2, 2, 2, 4)
 	for i := 0; i < c.bar; i += grid {
 		pattern[i] = i == 0 || c.Chance(density)
 	}
-	last, shift := -1, Pick(c.Dice, 0, 0, 0, 0, 2, 4)
+	last, shift := -1, Pick(c.Random, 0, 0, 0, 0, 2, 4)
 	for step := range c.steps() + c.bar {
 		if pattern[(step+shift)%c.bar] != (step%grid == 0 && c.Chance(0.04)) {
 			if last >= 0 {
@@ -131,8 +134,8 @@ func (c *composer) groove(density float64, play func(step, length int)) {
 func (c *composer) drums() part {
 	var notes []note
 	hit := func(step, key, velocity int) { notes = append(notes, c.note(step, 1, key, velocity)) }
-	kick, snare, cymbal := Pick(c.Dice, 35, 36, 36), Pick(c.Dice, 38, 38, 38, 40, 37, 39), Pick(c.Dice, 42, 42, 44, 46, 51, 51, 54, 70)
-	every, loudness, backbeat := Pick(c.Dice, 1, 2, 2, 2, 4), c.Whole(55, 110), Pick(c.Dice, 8, 8, 8, 4, 16)
+	kick, snare, cymbal := Pick(c.Random, 35, 36, 36), Pick(c.Random, 38, 38, 38, 40, 37, 39), Pick(c.Random, 42, 42, 44, 46, 51, 51, 54, 70)
+	every, loudness, backbeat := Pick(c.Random, 1, 2, 2, 2, 4), c.Whole(55, 110), Pick(c.Random, 8, 8, 8, 4, 16)
 	c.groove(c.Between(0.15, 0.6), func(step, _ int) { hit(step, kick, 105) })
 	for step := range c.steps() {
 		if step%backbeat == backbeat/2 {
@@ -144,16 +147,16 @@ func (c *composer) drums() part {
 			hit(step, cymbal, loudness-step%4*6)
 		}
 		if step%c.bar == 0 && c.Chance(0.2) {
-			hit(step, Pick(c.Dice, 49, 57), 100)
+			hit(step, Pick(c.Random, 49, 57), 100)
 		}
 		if step%(3*c.bar) >= 3*c.bar-5 && c.Chance(0.6) {
-			hit(step, Pick(c.Dice, 38, 41, 43, 45, 47, 48), 95)
+			hit(step, Pick(c.Random, 38, 41, 43, 45, 47, 48), 95)
 		}
 	}
 	if c.Chance(0.15) {
 		c.groove(0.6, func(step, _ int) { hit(step, c.Whole(60, 66), 90) })
 	}
-	return c.player(Drums, Pick(c.Dice, 0, 0, 0, 8, 8, 16, 24, 25, 32, 32, 40), notes)
+	return c.player(drums, Pick(c.Random, 0, 0, 0, 8, 8, 16, 24, 25, 32, 32, 40), notes)
 }
 
 func (c *composer) bass() part {
@@ -162,22 +165,22 @@ func (c *composer) bass() part {
 	c.groove(c.Between(0.3, 1), func(step, length int) {
 		key := c.chordTones(step, lowest, 1, 0)[0]
 		if c.Chance(restless) {
-			key = Pick(c.Dice, c.chordTones(step, lowest, 6, 0, 2, 4, 5)...)
+			key = Pick(c.Random, c.chordTones(step, lowest, 6, 0, 2, 4, 5)...)
 		}
 		notes = append(notes, c.note(step, float64(length)*legato, key, 95))
 	})
-	return c.player(Bass, Pick(c.Dice, 32, 32, 33, 33, 33, 34, 34, 35, 36, 38, 39, 43), notes)
+	return c.player(bass, Pick(c.Random, 32, 32, 33, 33, 33, 34, 34, 35, 36, 38, 39, 43), notes)
 }
 
 // accompanist strums, holds or picks the chords.
 func (c *composer) accompanist() part {
 	var notes []note
-	program, spread := Pick(c.Dice, guitars...), c.Ratio(0.002, 0.016)
+	program, spread := Pick(c.Random, guitars...), c.Ratio(0.002, 0.016)
 	if c.Chance(0.35) {
-		program, spread = Pick(c.Dice, Pick(c.Dice, keyboards...), Pick(c.Dice, keyboards...), c.IntN(104)), 0.001
+		program, spread = Pick(c.Random, Pick(c.Random, keyboards...), Pick(c.Random, keyboards...), c.IntN(104)), 0.001
 	}
-	lowest, count, legato, picked := c.Whole(40, 60), c.Whole(2, 6), Pick(c.Dice, 1, 1, 0.95, c.Between(0.3, 1)), c.Chance(0.25)
-	tones, density := Pick(c.Dice, []int{0, 2, 4}, []int{0, 2, 4}, []int{0, 2, 4, 6}, []int{0, 4}), c.Between(0.05, 1)
+	lowest, count, legato, picked := c.Whole(40, 60), c.Whole(2, 6), Pick(c.Random, 1, 1, 0.95, c.Between(0.3, 1)), c.Chance(0.25)
+	tones, density := Pick(c.Random, []int{0, 2, 4}, []int{0, 2, 4}, []int{0, 2, 4, 6}, []int{0, 4}), c.Between(0.05, 1)
 	if len(tones) == 2 {
 		count = min(count, 3)
 	}
@@ -198,7 +201,7 @@ func (c *composer) accompanist() part {
 			notes = append(notes, note{first.start + spread*float64(i), first.end, key, max(first.velocity-c.IntN(15), 10)})
 		}
 	})
-	return c.player(Chords, program, notes)
+	return c.player(chords, program, notes)
 }
 
 // melody walks the scale about a key, in phrases; rests is the chance of a pause after a note.
@@ -206,35 +209,13 @@ func (c *composer) melody(centre int, rests float64) (notes []note) {
 	home := c.degreeNear(centre)
 	degree, pace, rests := home, c.Ratio(0.17, 0.55), rests*c.Ratio(0.3, 1.2)
 	for step := c.IntN(c.bar); step < c.steps(); {
-		length := max(int(math.Round(pace*Pick(c.Dice, 0.5, 1, 1, 1, 1, 2, 2, 4)/c.step)), 1)
-		degree = min(max(degree+Pick(c.Dice, 0, 0, 0, 1, 1, -1, -1, 2, -2, 3, -3), home-4), home+4)
+		length := max(int(math.Round(pace*Pick(c.Random, 0.5, 1, 1, 1, 1, 2, 2, 4)/c.step)), 1)
+		degree = min(max(degree+Pick(c.Random, 0, 0, 0, 1, 1, -1, -1, 2, -2, 3, -3), home-4), home+4)
 		notes = append(notes, c.note(step, float64(length), c.key(degree), 95))
-		if step += length; c.Chance(rests) {
+		step += length
+		if c.Chance(rests) {
 			step += int(c.Ratio(0.2, 2) / c.step)
 		}
 	}
 	return notes
-}
-
-// chorale is four sustained lines that move together.
-func (c *composer) chorale() (parts []part) {
-	c.step, c.held, c.swing, c.slop = c.Ratio(0.1, 0.28), 4, 0, c.Between(0.01, 0.04)
-	c.chords = c.Perm(7)
-	for _, lowest := range []int{63, 57, 51, 41} {
-		var notes []note
-		for step := 0; step < c.steps(); step += c.held {
-			key := Pick(c.Dice, c.chordTones(step, lowest, 3, 0, 2, 4)...)
-			if c.Chance(0.2) {
-				notes = append(notes, c.note(step, 2, key, 90), c.note(step+2, 2, c.key(c.degreeNear(key)+Pick(c.Dice, -1, 1)), 90))
-			} else {
-				notes = append(notes, c.note(step, c.Between(3.6, 4), key, 90))
-			}
-		}
-		program := Pick(c.Dice, sustained...)
-		if lowest < 50 {
-			program = Pick(c.Dice, 42, 57, 58, 60, 67, 70, 70, 71)
-		}
-		parts = append(parts, c.player(Line, program, notes))
-	}
-	return parts
 }

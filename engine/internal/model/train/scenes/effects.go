@@ -1,8 +1,9 @@
 package scenes
 
 import (
-	"encoding/binary"
 	"math"
+	"math/cmplx"
+	"slices"
 
 	"stemsketch/internal/dsp/kernel"
 )
@@ -12,18 +13,6 @@ func rms(x []float32) float64 { return math.Sqrt(kernel.Dot(x, x) / float64(max(
 func amplify(x []float32, gain float64) { kernel.Affine(x, x, float32(gain), 0) }
 
 func fromDecibels(db float64) float64 { return math.Pow(10, db/20) }
-
-// deinterleave reads little-endian float32 frames.
-func deinterleave(raw []byte, channels int) [][]float32 {
-	out := make([][]float32, channels)
-	for c := range out {
-		out[c] = make([]float32, len(raw)/4/channels)
-		for i := range out[c] {
-			out[c][i] = math.Float32frombits(binary.LittleEndian.Uint32(raw[4*(i*channels+c):]))
-		}
-	}
-	return out
-}
 
 // monoOf sums the channels into the first.
 func monoOf(channels [][]float32) []float32 {
@@ -39,7 +28,8 @@ func between[T int16 | float32](x []T, at float64) float32 {
 	if i < 1 || i+2 >= len(x) {
 		return 0
 	}
-	a, b, c, d, u := float32(x[i-1]), float32(x[i]), float32(x[i+1]), float32(x[i+2]), float32(at-float64(i))
+	a, b, c, d := float32(x[i-1]), float32(x[i]), float32(x[i+1]), float32(x[i+2])
+	u := float32(at - float64(i))
 	return b + 0.5*u*(c-a+u*(2*a-5*b+4*c-d+u*(3*(b-c)+d-a)))
 }
 
@@ -59,82 +49,77 @@ func filter(x []float32, hertz, q, low, band, high float64) {
 }
 
 // equalise colours a sound at random, by about so many decibels.
-func equalise(d Dice, x []float32, db float64) {
-	gain := func() float64 { return fromDecibels(db * d.Between(-1.3, 1.3)) }
-	filter(x, d.Ratio(200, 2500), 0.6, gain(), 1, gain())
-	filter(x, d.Ratio(120, 5000), d.Ratio(0.7, 3), 1, gain(), 1)
+func equalise(rng Random, x []float32, db float64) {
+	gain := func() float64 { return fromDecibels(db * rng.Between(-1.3, 1.3)) }
+	filter(x, rng.Ratio(200, 2500), 0.6, gain(), 1, gain())
+	filter(x, rng.Ratio(120, 5000), rng.Ratio(0.7, 3), 1, gain(), 1)
 }
 
 // overdrive is a guitar amplifier and its loudspeaker.
-func overdrive(d Dice, x []float32, drive float64) {
-	filter(x, d.Ratio(90, 500), 0.6, 0.3, 1, 1.5)
-	saturate(x, drive, d.Between(0, 0.4))
-	filter(x, d.Ratio(2500, 5500), d.Between(0.7, 1.8), 1, 0, 0)
-	filter(x, d.Ratio(60, 140), 1, 0, 0, 1)
+func overdrive(rng Random, x []float32, drive float64) {
+	filter(x, rng.Ratio(90, 500), 0.6, 0.3, 1, 1.5)
+	saturate(x, drive, rng.Between(0, 0.4))
+	resonate(rng, x, 0.004)
+	filter(x, rng.Ratio(2500, 5500), rng.Between(0.7, 1.8), 1, 0, 0)
+	filter(x, rng.Ratio(60, 140), 1, 0, 0, 1)
 }
 
+// saturate bends x, at an RMS of drive and off centre by bias, along v/√(1+v²).
 func saturate(x []float32, drive, bias float64) {
-	curve := func(v float64) float64 { return v / math.Sqrt(1+v*v) }
-	gain, rest := drive/(rms(x)+1e-9), curve(bias)
-	for i, v := range x {
-		x[i] = float32(curve(gain*float64(v)+bias) - rest)
-	}
+	kernel.Affine(x, x, float32(drive/(rms(x)+1e-9)), float32(bias))
+	size := make([]float32, len(x))
+	kernel.Fill(size, 1)
+	kernel.AddProduct(size, x, x)
+	kernel.Sqrt(size, size)
+	kernel.Divide(x, x, size)
+	kernel.Affine(x, x, 1, float32(-bias/math.Hypot(1, bias)))
 }
 
 // chorus adds a copy whose delay wanders, as a doubled take does.
-func chorus(d Dice, x []float32) {
-	delay, depth, rate, level := d.Between(0.008, 0.03)*Rate, d.Between(0.0005, 0.003)*Rate, d.Ratio(0.2, 1.5), float32(d.Between(0.3, 0.9))
+func chorus(rng Random, x []float32) {
+	delay, depth, rate, level := rng.Between(0.008, 0.03)*Rate, rng.Between(0.0005, 0.003)*Rate, rng.Ratio(0.2, 1.5), float32(rng.Between(0.3, 0.9))
+	sweep, turn := complex(depth, 0), cmplx.Rect(1, 2*math.Pi*rate/Rate)
 	for i := len(x) - 1; i >= 0; i-- {
-		x[i] += level * between(x, float64(i)-delay-depth*math.Sin(2*math.Pi*rate*float64(i)/Rate))
+		x[i] += level * between(x, float64(i)-delay-imag(sweep))
+		sweep *= turn
 	}
 }
 
-// reverberation is the wet sound of a random room: early echoes, diffused, into parallel combs.
-func reverberation(d Dice, dry []float32, seconds float64) []float32 {
-	n := len(dry)
-	early, wet, comb := make([]float32, n), make([]float32, n), make([]float32, n)
-	for range 6 {
-		delay := int(d.Between(0.004, 0.05) * Rate)
-		kernel.AddScaled(early[delay:], dry, float32(d.NormFloat64()))
+// resonate gives x the dense peaks and dips of a body or a cabinet that rings for about so many
+// seconds. They turn vibrato into the swelling and fading of single partials.
+func resonate(rng Random, x []float32, seconds float64) {
+	dry, depth := slices.Clone(x), rng.Between(0.1, 0.35)
+	for range 16 {
+		age := rng.Between(0.02, 2)
+		delay := min(int(age*seconds*Rate), len(x))
+		kernel.AddScaled(x[delay:], dry, float32(depth*rng.NormFloat64()*math.Exp(-age/2)))
 	}
-	recirculate := func(x []float32, delay int, gain float64) {
-		for at := delay; at < n; at += delay {
-			kernel.AddScaled(x[at:min(at+delay, n)], x[at-delay:], float32(gain))
-		}
-	}
-	filter(early, d.Ratio(1500, 9000), 0.6, 1, 0.3, 0.05)
-	for range 8 {
-		delay := int(d.Between(0.023, 0.08) * Rate)
-		copy(comb, early)
-		recirculate(comb, delay, Pick(d, -1.0, 1)*fromDecibels(-60*float64(delay)/Rate/seconds))
-		kernel.AddScaled(wet[delay/2:], comb, Pick[float32](d, -1, 1))
-	}
-	amplify(wet, rms(dry)/(rms(wet)+1e-12))
-	return wet
 }
 
-// noise is a machine or weather: coloured, perhaps gusting, perhaps with a hum.
-func noise(d Dice, n int) []float32 {
-	x := make([]float32, n)
-	for i := range x {
-		x[i] = d.Float32() - 0.5
+// echo repeats x, ever more faintly.
+func echo(rng Random, x []float32) {
+	delay, feedback := int(rng.Ratio(0.08, 0.5)*Rate), float32(rng.Between(0.1, 0.4))
+	for at := delay; at < len(x); at += delay {
+		kernel.AddScaled(x[at:min(at+delay, len(x))], x[at-delay:], feedback)
 	}
-	filter(x, d.Ratio(80, 4000), 0.5, 1, d.Ratio(0.05, 1), d.Ratio(0.005, 0.3))
-	gust, depth := d.wander(d.Ratio(0.2, 5)), Pick(d, 0, d.Between(0, 0.6))
-	for at := 0; at < n; at += 64 {
-		amplify(x[at:min(at+64, n)], math.Exp(depth*gust(float64(at)/Rate)))
-	}
-	if d.Chance(0.4) {
-		cycle, level := make([]float32, int(Rate/d.Ratio(45, 900))), rms(x)*d.Ratio(0.3, 5)
-		for k := 1.0; k < 14; k++ {
-			size := level * d.NormFloat64() / k
-			for i := range cycle {
-				cycle[i] += float32(size * math.Sin(2*math.Pi*k*float64(i)/float64(len(cycle))+k*k))
-			}
+}
+
+// compress evens out the level of x, as a studio does with a voice.
+func compress(rng Random, x []float32) {
+	const block = 64 // samples
+	threshold, slope := rms(x)*rng.Ratio(0.3, 1)+1e-9, rng.Between(0.4, 0.85)
+	level, gain := threshold, float32(1)
+	for piece := range slices.Chunk(x, block) {
+		now := rms(piece)
+		if now > level {
+			level += 0.4 * (now - level)
+		} else {
+			level += 0.02 * (now - level)
 		}
-		for at := 0; at < n; at += len(cycle) {
-			kernel.AddScaled(x[at:min(at+len(cycle), n)], cycle, 1)
+		step := (float32(math.Pow(max(level/threshold, 1), -slope)) - gain) / block
+		for i := range piece {
+			gain += step
+			piece[i] *= gain
 		}
 	}
-	return x
 }

@@ -2,96 +2,102 @@ package scenes
 
 import (
 	"bufio"
-	"cmp"
 	"context"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"os"
 	"os/exec"
 	"slices"
 	"strconv"
+
+	"stemsketch/internal/parallel"
 )
 
-// slotSeconds is the time given to each part: they are played one after another in a single run,
-// since loading a sound font takes longer than playing a part.
-const slotSeconds = songSeconds + 0.25
+// Notes are played one after another in a single run, since loading a font takes longer than they do.
+const (
+	noteMillis = 2200
+	slotMillis = noteMillis + 100
+	programs   = 112 // of General MIDI; the rest are effects
+)
 
-// ownKit is the program of drums whose sound font holds only a kit, as an ordinary instrument.
-const ownKit = -1
-
-type event struct {
-	seconds float64
-	message []byte
+// fontNote is a note to sample from a sound font.
+type fontNote struct {
+	channel, program, key, velocity byte
+	into                            *Instrument
+	drum                            bool
 }
 
-// events plays a part with a player's unsteady pitch and, on a line, swelling level.
-func (p part) events(d Dice) []event {
-	channel := byte(0)
-	if p.role == Drums && p.program != ownKit {
-		channel = 9
+// sampleFonts records every fourth key of each font's instruments, and the drums of its kits.
+func (l *Library) sampleFonts(ctx context.Context) error {
+	fonts, err := find(slices.Concat(soundFonts, drumFonts)...)
+	if err != nil {
+		return err
 	}
-	events := []event{{0, []byte{0xc0 | channel, byte(max(p.program, 0))}}, {0, []byte{0xb0 | channel, 11, 110}}}
-	for _, n := range p.notes {
-		if n.start < songSeconds && n.end > n.start {
-			events = append(events, event{n.start, []byte{0x90 | channel, byte(n.key), byte(n.velocity)}},
-				event{min(max(n.end-0.012, n.start+0.02), songSeconds), []byte{0x80 | channel, byte(n.key), 0}})
-		}
-	}
-	drift, depth, swell := d.wander(1.2), d.wander(0.5), d.wander(0.7)
-	unsteady, vibrato, rate := d.Ratio(0.5, 4), 0.0, d.Between(4.5, 7)
-	if p.role == Line {
-		unsteady, vibrato = d.Ratio(1, 8), Pick(d, 0, 0, d.Between(4, 25))
-	}
-	for t := 0.0; t < songSeconds; t += 0.015 {
-		cents := p.cents + unsteady*drift(t) + vibrato*max(1+0.6*depth(t), 0)*math.Sin(2*math.Pi*rate*t)
-		bend := 8192 + int(cents/200*8192)
-		events = append(events, event{t, []byte{0xe0 | channel, byte(bend & 127), byte(bend >> 7)}})
-		if p.role == Line {
-			events = append(events, event{t, []byte{0xb0 | channel, 11, byte(100 + 8*swell(t))}})
-		}
-	}
-	for _, controller := range []byte{64, 120, 123} { // or a hanging note plays for ever
-		events = append(events, event{songSeconds + 0.1, []byte{0xb0 | channel, controller, 0}})
-	}
-	slices.SortStableFunc(events, func(a, b event) int { return cmp.Compare(a.seconds, b.seconds) })
-	return events
-}
-
-// midiFile holds the parts in turn. A tick is a millisecond.
-func midiFile(d Dice, parts []part) []byte {
-	var track []byte
-	now := 0
-	add := func(seconds float64, message []byte) {
-		wait := int(seconds*1000) - now
-		now += wait
-		for shift := 21; shift > 0; shift -= 7 {
-			if wait>>shift > 0 {
-				track = append(track, byte(wait>>shift)|128)
+	var instruments, kits []*Instrument
+	notes, rng := make([][]fontNote, len(fonts)), NewRandom(0, 0)
+	for f := range fonts {
+		channel, kitPrograms := byte(0), []byte{0} // a font of one kit has it as an ordinary instrument
+		if f < len(soundFonts) {
+			channel, kitPrograms = 9, []byte{0, 8, 16, 24, 25, 32, 40}
+			for program := range programs {
+				into, keys := &Instrument{Program: program}, compass(program)
+				instruments = append(instruments, into)
+				for key := keys[0]; key <= keys[1]; key += 4 {
+					notes[f] = append(notes[f], fontNote{0, byte(program), byte(key), byte(rng.Whole(75, 110)), into, false})
+				}
 			}
 		}
-		track = append(append(track, byte(wait&127)), message...)
-	}
-	for i, p := range parts {
-		for _, e := range p.events(d) {
-			add(float64(i)*slotSeconds+e.seconds, e.message)
+		for _, program := range kitPrograms {
+			into := &Instrument{Program: int(program)}
+			kits = append(kits, into)
+			for key := byte(35); key <= 70; key++ {
+				notes[f] = append(notes[f], fontNote{channel, program, key, 100, into, true})
+			}
 		}
 	}
-	add(float64(len(parts))*slotSeconds+1, []byte{0xff, 0x2f, 0})
+	failures := make([]error, len(fonts))
+	parallel.For(0, len(fonts), func(_, f int) { failures[f] = record(ctx, fonts[f], notes[f]) })
+	l.Instruments, l.Kits = audible(instruments), audible(kits)
+	return errors.Join(failures...)
+}
+
+func audible(all []*Instrument) (instruments []Instrument) {
+	for _, instrument := range all {
+		if instrument.Samples != nil {
+			instruments = append(instruments, *instrument)
+		}
+	}
+	return instruments
+}
+
+// midiFile gives each note a slot. A tick is a millisecond.
+func midiFile(notes []fontNote) []byte {
+	var track []byte
+	add := func(wait int, message ...byte) { // wait is below 2^14
+		track = append(append(track, byte(wait>>7)|128, byte(wait&127)), message...)
+	}
+	for _, n := range notes {
+		add(0, 0xc0|n.channel, n.program)
+		add(0, 0x90|n.channel, n.key, n.velocity)
+		add(noteMillis+40, 0x80|n.channel, n.key, 0)
+		add(0, 0xb0|n.channel, 120, 0) // all sound off
+		add(slotMillis-noteMillis-40, 0xb0|n.channel, 123, 0)
+	}
+	add(1000, 0xff, 0x2f, 0)
 	file := []byte("MThd\x00\x00\x00\x06\x00\x00\x00\x01\x01\xf4MTrk")
 	return append(binary.BigEndian.AppendUint32(file, uint32(len(track))), track...)
 }
 
-// play renders parts with a sound font, and hands each to take, in mono.
-func play(ctx context.Context, d Dice, font string, parts []part, take func(i int, samples []float32)) error {
-	midi, err := os.CreateTemp("", "parts-*.mid")
+// record plays notes with a sound font, and adds each that sounds to its instrument.
+func record(ctx context.Context, font string, notes []fontNote) error {
+	midi, err := os.CreateTemp("", "notes-*.mid")
 	if err != nil {
 		return err
 	}
 	defer func() { _ = os.Remove(midi.Name()) }()
-	_, err = midi.Write(midiFile(d, parts))
+	_, err = midi.Write(midiFile(notes))
 	if err := errors.Join(err, midi.Close()); err != nil {
 		return err
 	}
@@ -103,15 +109,28 @@ func play(ctx context.Context, d Dice, font string, parts []part, take func(i in
 	if err := synth.Start(); err != nil {
 		return err
 	}
-	stream, slot := bufio.NewReaderSize(out, 1<<20), make([]byte, 8*slotSeconds*Rate)
-	for i := 0; i < len(parts) && err == nil; i++ {
-		if _, err = io.ReadFull(stream, slot); err == nil {
-			take(i, monoOf(deinterleave(slot[:8*songSeconds*Rate], 2)))
+	const bytesPerMilli = 2 * 4 * Rate / 1000
+	stream, slot := bufio.NewReaderSize(out, 1<<20), make([]byte, slotMillis*bytesPerMilli)
+	for _, n := range notes {
+		_, err = io.ReadFull(stream, slot)
+		if err != nil {
+			break
 		}
+		n.keep(trimmed(monoOf(deinterleave(slot[:noteMillis*bytesPerMilli], 2))))
 	}
 	_, _ = io.Copy(io.Discard, stream)
 	if err := errors.Join(err, synth.Wait()); err != nil {
 		return fmt.Errorf("fluidsynth with %s: %w", font, err)
 	}
 	return nil
+}
+
+func (n fontNote) keep(x []float32) {
+	switch {
+	case rms(x) < 1e-5:
+	case n.drum:
+		n.into.Samples = append(n.into.Samples, Sample{Key: int(n.key), Gain: 5 * peakOf(x), Take: takeOf(x)})
+	default:
+		n.into.Samples = append(n.into.Samples, pitchedSample(int(n.key), takeOf(x)))
+	}
 }

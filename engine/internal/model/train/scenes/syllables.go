@@ -8,23 +8,24 @@ import (
 	"stemsketch/internal/dsp/resample"
 )
 
-// syllable is a voiced stretch of speech, cut into its periods.
-type syllable struct {
-	consonant int       // the sample at which the unvoiced sound before it starts
-	pulses    []int     // the sample at the same phase of each period
-	levels    []float64 // RMS about each pulse
+// Syllable is a voiced stretch of speech, cut into its periods.
+type Syllable struct {
+	Consonant int       // the sample at which the unvoiced sound before it starts
+	Pulses    []int     // the sample at the same phase of each period
+	Levels    []float64 // RMS about each pulse
 }
 
-// talker is speech, ready to be made to sing.
-type talker struct {
-	samples   []float32
-	syllables []syllable
+// Talker is speech, ready to be made to sing.
+type Talker struct {
+	Take      Take
+	Syllables []Syllable
 }
 
 const periodHop = Rate / 100 // samples between estimates of the period
 
-func newTalker(samples []float32) talker {
-	t, periods := talker{samples: samples}, periodsOf(samples)
+func newTalker(take Take) Talker {
+	samples := take.from(0, 1, len(take))
+	t, periods := Talker{Take: take}, periodsOf(samples)
 	lastEnd := 0
 	for from := 4; from < len(periods); from++ {
 		to := from
@@ -32,10 +33,10 @@ func newTalker(samples []float32) talker {
 			to++
 		}
 		if to-from >= 8 {
-			s := t.cut(from*periodHop, to*periodHop, periods)
-			s.consonant = min(max(lastEnd, s.pulses[0]-Rate/9), s.pulses[0])
-			if len(s.pulses) > 5 {
-				t.syllables = append(t.syllables, s)
+			s := cut(samples, from*periodHop, to*periodHop, periods)
+			s.Consonant = min(max(lastEnd, s.Pulses[0]-Rate/9), s.Pulses[0])
+			if len(s.Pulses) > 5 {
+				t.Syllables = append(t.Syllables, s)
 			}
 		}
 		if to-from >= 3 {
@@ -67,10 +68,9 @@ func periodsOf(samples []float32) []float64 {
 }
 
 // cut finds the pulses of a voiced stretch, outwards from its highest peak.
-func (t *talker) cut(from, to int, periods []float64) (s syllable) {
-	x := t.samples
+func cut(x []float32, from, to int, periods []float64) (s Syllable) {
 	peak := from + slices.Index(x[from:to], slices.Max(x[from:to]))
-	s.pulses = []int{peak}
+	s.Pulses = []int{peak}
 	for _, direction := range []int{-1, 1} {
 		for at := peak; ; {
 			period := int(periods[at/periodHop])
@@ -80,15 +80,16 @@ func (t *talker) cut(from, to int, periods []float64) (s syllable) {
 					next, best = at+direction*gap, match
 				}
 			}
-			if at = next; at < from || at >= to {
+			at = next
+			if at < from || at >= to {
 				break
 			}
-			s.pulses = append(s.pulses, at)
+			s.Pulses = append(s.Pulses, at)
 		}
 	}
-	slices.Sort(s.pulses)
-	for _, at := range s.pulses {
-		s.levels = append(s.levels, rms(x[at-periodHop:at+periodHop])+1e-9)
+	slices.Sort(s.Pulses)
+	for _, at := range s.Pulses {
+		s.Levels = append(s.Levels, rms(x[at-periodHop:at+periodHop])+1e-9)
 	}
 	return s
 }

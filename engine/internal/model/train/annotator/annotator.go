@@ -1,6 +1,6 @@
-// Package hand simulates people who mark a mixture, from its true sources: careful and sloppy ones,
+// Package annotator simulates people who mark a mixture, from its true sources: careful and sloppy ones,
 // with boxes, ranges, blobs and traced partials, who leave things out and make mistakes.
-package hand
+package annotator
 
 import (
 	"math"
@@ -16,21 +16,23 @@ type Tool int
 
 // The tools.
 const (
-	Box     Tool = iota
-	Range        // all frequencies for a time, or all times for a band
-	Blob         // a brush or lasso
-	Ridges       // the source's own partials, as the harmonic brush and the wand take them
-	Answer       // a loud region given to whichever source is loudest in it
-	Scatter      // single positions, as in Lefèvre's thesis
+	Box   Tool = iota
+	Range      // all frequencies for a time, or all times for a band
+	Blob       // a brush or lasso
+	Stack      // the harmonic brush
+	Wand
+	Ridges  // the peaks of the source's own spectrum, as a careful brush or an imported mask has them
+	Answer  // a loud region given to whichever source is loudest in it
+	Scatter // single positions, as in Lefèvre's thesis
 	Tools
 )
 
 func (t Tool) String() string {
-	return [...]string{"box", "range", "blob", "ridges", "answer", "scatter"}[t]
+	return [...]string{"box", "range", "blob", "stack", "wand", "ridges", "answer", "scatter"}[t]
 }
 
-// Hand is one person's habits.
-type Hand struct {
+// Annotator is one person's habits.
+type Annotator struct {
 	Tool       Tool
 	Mixed      float64 // the chance that a mark is made with any other tool
 	PerSecond  float64 // marks for each source
@@ -44,29 +46,29 @@ type Hand struct {
 	SkipSource bool
 }
 
-// Random draws a person.
-func Random(d scenes.Dice) Hand {
+// New draws a person.
+func New(rng scenes.Random) Annotator {
 	sometimes := func(p, value float64) float64 {
-		if d.Chance(p) {
+		if rng.Chance(p) {
 			return value
 		}
 		return 0
 	}
-	h := Hand{
-		Mixed: sometimes(0.2, 0.4), PerSecond: d.Ratio(0.2, 1.3), Looks: scenes.Pick(d, 600, 200, int(d.Ratio(4, 200))),
-		Caution: d.Ratio(1.3, 6), Longest: int(d.Ratio(22, 90)), Shake: d.Ratio(0.4, 3),
-		Wrong: sometimes(0.12, 0.15), Weak: sometimes(0.08, 0.7), Absent: sometimes(0.06, 0.6), SkipSource: d.Chance(0.07),
+	a := Annotator{
+		Mixed: sometimes(0.2, 0.4), PerSecond: rng.Ratio(0.15, 1.1), Looks: scenes.Pick(rng, 600, 200, int(rng.Ratio(4, 200))),
+		Caution: rng.Ratio(1.3, 6), Longest: int(rng.Ratio(22, 90)), Shake: rng.Ratio(0.4, 3),
+		Wrong: sometimes(0.06, 0.15), Weak: sometimes(0.08, 0.7), Absent: sometimes(0.08, 0.6), SkipSource: rng.Chance(0.06),
 	}
-	if d.Chance(0.3) {
-		h.Tool = scenes.Pick(d, Range, Range, Blob, Blob, Ridges, Ridges, Ridges, Answer, Answer, Scatter)
+	if rng.Chance(0.28) {
+		a.Tool = scenes.Pick(rng, Range, Range, Blob, Blob, Stack, Stack, Stack, Stack, Wand, Wand, Ridges, Answer, Answer, Answer, Scatter)
 	}
-	return h
+	return a
 }
 
-// sheet is a sketch in the making.
-type sheet struct {
-	Hand
-	scenes.Dice
+// drawing is a sketch in the making.
+type drawing struct {
+	Annotator
+	scenes.Random
 	power   []kernel.Matrix // by source
 	loudest []uint8         // by position
 	fields  []*boxes.Field  // by source
@@ -74,19 +76,19 @@ type sheet struct {
 }
 
 // Draw marks a mixture, given each source's power: frames × bands, packed.
-func (h Hand) Draw(d scenes.Dice, power []kernel.Matrix) completion.Labels {
+func (a Annotator) Draw(rng scenes.Random, power []kernel.Matrix) completion.Labels {
 	frames := power[0].Rows
-	s := &sheet{Hand: h, Dice: d, power: power, labels: make(completion.Labels, frames)}
+	s := &drawing{Annotator: a, Random: rng, power: power, labels: make(completion.Labels, frames)}
 	s.look()
 	skipped := -1
-	if h.SkipSource {
-		skipped = d.IntN(len(power))
+	if a.SkipSource {
+		skipped = rng.IntN(len(power))
 	}
-	each := h.PerSecond * float64(frames) * completion.WindowSeconds / completion.Overlap
-	for turn := range max(int(each*float64(len(power))+d.Float64()), len(power)) {
-		tool := h.Tool
-		if d.Chance(h.Mixed) {
-			tool = Tool(d.IntN(int(Scatter)))
+	each := a.PerSecond * float64(frames) * completion.WindowSeconds / completion.Overlap
+	for turn := range max(int(each*float64(len(power))+rng.Float64()), len(power)) {
+		tool := a.Tool
+		if rng.Chance(a.Mixed) {
+			tool = Tool(rng.IntN(int(Scatter)))
 		}
 		if source := turn % len(power); source != skipped {
 			s.mark(tool, source)
@@ -96,7 +98,7 @@ func (h Hand) Draw(d scenes.Dice, power []kernel.Matrix) completion.Labels {
 }
 
 // look works out what each place is worth to each source.
-func (s *sheet) look() {
+func (s *drawing) look() {
 	frames := len(s.labels)
 	seen := make([]float32, frames*completion.Bands)
 	s.loudest = make([]uint8, len(seen))
@@ -109,7 +111,7 @@ func (s *sheet) look() {
 		}
 	}
 	// Some go by loudness and some by what catches the eye; the wide bands at the top count more or less.
-	widths, contrast, tilt := make([]float32, completion.Bands), scenes.Pick(s.Dice, 0.5, 0.5, s.Between(0.25, 0.7)), s.Between(0.1, 0.6)
+	widths, contrast, tilt := make([]float32, completion.Bands), scenes.Pick(s.Random, 0.5, 0.5, s.Between(0.25, 0.7)), s.Between(0.1, 0.6)
 	for b := range widths {
 		widths[b] = float32(math.Pow(float64(completion.FirstBin(max(b, 1))-completion.FirstBin(max(b, 1)-1)), tilt))
 	}
@@ -120,7 +122,8 @@ func (s *sheet) look() {
 	worth, cell, zones := make([]float32, len(seen)), s.Whole(3, 5), completion.Zones(s.Whole(18, 36), s.Ratio(15, 150))
 	for g := range s.power {
 		for i, x := range seen {
-			if worth[i] = x * widths[i%completion.Bands]; int(s.loudest[i]) != g {
+			worth[i] = x * widths[i%completion.Bands]
+			if int(s.loudest[i]) != g {
 				worth[i] *= -float32(s.Caution)
 			}
 		}
@@ -130,34 +133,44 @@ func (s *sheet) look() {
 }
 
 // find picks a place for a source, if there is a good one.
-func (s *sheet) find(source int) (b boxes.Box, ok bool) {
-	field := s.fields[source]
-	b, worth := field.Best(func(yield func(from, to int) bool) {
+func (s *drawing) find(source int) (b boxes.Box, ok bool) {
+	b, worth := s.search(s.fields[source])
+	s.take(b)
+	return b, worth > 0
+}
+
+// search gives the best box among the time spans that the person tries.
+func (s *drawing) search(field *boxes.Field) (b boxes.Box, worth float64) {
+	return field.Best(func(yield func(from, to int) bool) {
 		for range s.Looks {
 			length := min(s.Whole(2, s.Longest), field.Cells())
 			from := s.IntN(field.Cells() - length + 1)
 			yield(from, from+length)
 		}
 	}, completion.Bands)
+}
+
+// take keeps later marks off a box.
+func (s *drawing) take(b boxes.Box) {
 	for _, f := range s.fields {
 		f.Take(b)
 	}
-	return b, worth > 0
 }
 
 // loudestIn is the source with the most power in a box, and its share.
-func (s *sheet) loudestIn(b boxes.Box) (source int, share float64) {
+func (s *drawing) loudestIn(b boxes.Box) (source int, share float64) {
 	var total float64
 	for g, p := range s.power {
 		sum := b.Sum(p)
-		if total += sum; sum > share {
+		total += sum
+		if sum > share {
 			source, share = g, sum
 		}
 	}
 	return source, share / (total + 1e-30)
 }
 
-func (s *sheet) shaken(b boxes.Box) boxes.Box {
+func (s *drawing) shaken(b boxes.Box) boxes.Box {
 	frame := func(n int) int { return min(max(n+int(math.Round(s.Shake*s.NormFloat64())), 0), len(s.labels)) }
 	band := func(b int) int {
 		return min(max(b+int(math.Round(0.02*s.Shake*float64(min(b, 80))*s.NormFloat64())), 0), completion.Bands)

@@ -1,4 +1,4 @@
-package hand
+package annotator
 
 import (
 	"math"
@@ -10,7 +10,9 @@ import (
 
 const bands = completion.Bands
 
-func (s *sheet) mark(tool Tool, source int) {
+func everywhere(int, int) bool { return true }
+
+func (s *drawing) mark(tool Tool, source int) {
 	if tool == Scatter {
 		for range int(s.Ratio(20, 3000)) {
 			i := s.IntN(len(s.loudest))
@@ -19,10 +21,10 @@ func (s *sheet) mark(tool Tool, source int) {
 		return
 	}
 	b, ok := s.find(source)
-	if !ok {
+	if !ok || tool == Stack && s.traceStack(b, source) || tool == Wand && s.flood(b, source) {
 		return
 	}
-	inside := func(int, int) bool { return true }
+	inside := everywhere
 	switch tool {
 	case Range:
 		b = s.widened(b, source)
@@ -40,11 +42,11 @@ func (s *sheet) mark(tool Tool, source int) {
 		b = s.somewhereLoud()
 		source, _ = s.loudestIn(b)
 	}
-	s.paint(s.shaken(b), source, inside)
+	s.paint(s.shaken(b), source, 1, inside)
 }
 
 // widened stretches a box over all frequencies or all times, if the source is still the loudest in it.
-func (s *sheet) widened(b boxes.Box, source int) boxes.Box {
+func (s *drawing) widened(b boxes.Box, source int) boxes.Box {
 	for _, wide := range []boxes.Box{{From: b.From, To: b.To, High: bands}, {To: len(s.labels), Low: b.Low, High: b.High}} {
 		if loudest, share := s.loudestIn(wide); loudest == source && share > s.Between(0.5, 0.85) {
 			return wide
@@ -54,7 +56,7 @@ func (s *sheet) widened(b boxes.Box, source int) boxes.Box {
 }
 
 // onRidge is true about the peaks of a source's own spectrum, whatever covers them.
-func (s *sheet) onRidge(b boxes.Box, source int) func(n, band int) bool {
+func (s *drawing) onRidge(b boxes.Box, source int) func(n, band int) bool {
 	power := s.power[source]
 	floor, height := s.Ratio(0.005, 0.3)*b.Sum(power)/float64((b.To-b.From)*(b.High-b.Low)), s.Ratio(0.15, 0.8)
 	return func(n, band int) bool {
@@ -63,7 +65,7 @@ func (s *sheet) onRidge(b boxes.Box, source int) func(n, band int) bool {
 	}
 }
 
-func (s *sheet) somewhereLoud() (best boxes.Box) {
+func (s *drawing) somewhereLoud() (best boxes.Box) {
 	most := -1.0
 	for range 4 {
 		length, low := min(s.Whole(8, 32), len(s.labels)), s.IntN(150)
@@ -79,9 +81,8 @@ func (s *sheet) somewhereLoud() (best boxes.Box) {
 	return best
 }
 
-func (s *sheet) paint(b boxes.Box, source int, inside func(n, band int) bool) {
+func (s *drawing) paint(b boxes.Box, source int, strength float32, inside func(n, band int) bool) {
 	other := func() int { return (source + 1 + s.IntN(len(s.power)-1)) % len(s.power) }
-	strength := float32(1)
 	if s.Chance(s.Weak) {
 		strength = float32(s.Between(0.25, 1))
 	}
@@ -100,12 +101,14 @@ func (s *sheet) paint(b boxes.Box, source int, inside func(n, band int) bool) {
 	}
 }
 
-func (s *sheet) set(n, band, source int, strength float32) {
+func (s *drawing) set(n, band, source int, strength float32) {
 	if s.labels[n] == nil {
 		s.labels[n] = make([]float32, len(s.power)*bands)
 	}
 	for g := range s.power {
-		s.labels[n][g*bands+band] = 0
+		if at := g*bands + band; strength > 0 && s.labels[n][at] > 0 {
+			s.labels[n][at] = 0
+		}
 	}
 	s.labels[n][source*bands+band] = strength
 }

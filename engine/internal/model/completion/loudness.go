@@ -1,0 +1,45 @@
+package completion
+
+import (
+	"math"
+	"slices"
+)
+
+// A passage far quieter than the rest is lifted to their level, so that it separates as well.
+const (
+	// EnvelopeReach is the frames on either side of a frame on which its envelope depends.
+	EnvelopeReach = 2 * pauseReach
+	pauseReach    = 44 // a quiet spell of up to twice as many frames is a pause, not a passage
+	loudFrames    = 32 // a shorter loud spell is an event, and does not make the rest quiet
+
+	// In decibels below the loud passages:
+	leastLifted = 9
+	fullyLifted = 21
+	mostLift    = 45
+)
+
+// Envelope is the power of each frame with the pauses filled. Unlike a smoothing, it keeps the
+// step between a loud and a quiet passage where it is: it is a morphological closing.
+func Envelope(power []float32) []float32 {
+	return sliding(sliding(power, pauseReach, slices.Max), pauseReach, slices.Min)
+}
+
+// sliding applies pick to the neighbours of each value.
+func sliding(x []float32, reach int, pick func([]float32) float32) []float32 {
+	picked := make([]float32, len(x))
+	for n := range x {
+		picked[n] = pick(x[max(n-reach, 0):min(n+reach+1, len(x))])
+	}
+	return picked
+}
+
+// liftOf gives each frame's gain in magnitude, 1 or more.
+func liftOf(envelope []float32) []float32 {
+	loud, lift := slices.Max(sliding(envelope, loudFrames/2, slices.Min)), make([]float32, len(envelope))
+	for n, power := range envelope {
+		below := 10 * math.Log10((float64(loud)+1e-35)/(float64(power)+1e-35))
+		decibels := min(max(below-leastLifted, 0)*fullyLifted/(fullyLifted-leastLifted), max(below, 0), mostLift)
+		lift[n] = float32(math.Pow(10, decibels/20))
+	}
+	return lift
+}

@@ -1,0 +1,210 @@
+package nn
+
+import "stemsketch/internal/dsp/kernel"
+
+// A 3 × 3 convolution takes Winograd's F(4, 3) along time (Lavin and Gray, "Fast Algorithms for
+// Convolutional Neural Networks"): four frames of output come from six products in place of twelve.
+// Along the bands it stays direct, so the transforms too are plain products with whole rows.
+const (
+	tileFrames = 4
+	points     = 6
+	stripCols  = 256 // a strip of tiles is about so wide, to stay in cache
+	stripLead  = 16  // columns before a strip's first, of which the last is zero
+)
+
+var (
+	inputTransform = kernel.Packed([]float32{ // Bᵀ
+		4, 0, -5, 0, 1, 0,
+		0, -4, -4, 1, 1, 0,
+		0, 4, -4, -1, 1, 0,
+		0, -2, -1, 2, 1, 0,
+		0, 2, -1, -2, 1, 0,
+		0, 4, 0, -5, 0, 1,
+	}, points, points)
+	weightTransform = kernel.Packed([]float32{ // G
+		1.0 / 4, 0, 0,
+		-1.0 / 6, -1.0 / 6, -1.0 / 6,
+		-1.0 / 6, 1.0 / 6, -1.0 / 6,
+		1.0 / 24, 1.0 / 12, 1.0 / 6,
+		1.0 / 24, -1.0 / 12, 1.0 / 6,
+		0, 0, 1,
+	}, points, 3)
+	outputTransform = kernel.Packed([]float32{ // Aᵀ
+		1, 1, 1, 1, 1, 0,
+		0, 1, -1, 2, -2, 0,
+		0, 1, 1, 4, 4, 0,
+		0, 1, -1, 8, -8, 1,
+	}, tileFrames, points)
+
+	inputTransposed, outputTransposed = inputTransform.Transposed(), outputTransform.Transposed()
+	bandTaps                          = []int{0, 1, 2}
+)
+
+// strip is some tiles side by side, with a column of zeros between them.
+type strip struct {
+	firsts          []int // the first frame of output of each tile
+	bands, dilation int
+}
+
+func stripsOf(x *Tensor, dilation int) (strips []strip) {
+	var firsts []int
+	for phase := range dilation {
+		for first := phase; first < x.Frames; first += tileFrames * dilation {
+			firsts = append(firsts, first)
+		}
+	}
+	count := max(stripCols/x.Bands, 1)
+	for at := 0; at < len(firsts); at += count {
+		strips = append(strips, strip{firsts[at:min(at+count, len(firsts))], x.Bands, dilation})
+	}
+	return strips
+}
+
+func (s strip) width() int { return len(s.firsts)*(s.bands+1) - 1 }
+
+// frames views the frames of a tile that lie in the plane: of count, the first is back before the
+// tile's own. skipped is how many lie before the plane.
+func (s strip) frames(x *Tensor, channel, tile, back, count int) (view kernel.Matrix, skipped int) {
+	first := s.firsts[tile] - back*s.dilation
+	if first < 0 {
+		first, skipped = first+s.dilation, 1
+	}
+	rows := min(count-skipped, (x.Frames-first+s.dilation-1)/s.dilation)
+	return kernel.Matrix{Data: x.Row(channel)[first*s.bands:], Rows: rows, Cols: s.bands, Stride: s.dilation * s.bands}, skipped
+}
+
+// transformed is a strip in Winograd's domain: points × channels × columns.
+type transformed struct {
+	strip
+	data             []float32
+	channels, stride int
+}
+
+// buffers lends a worker's memory for strips with so many channels each.
+func (g *Graph) buffers(worker int, s strip, channels ...int) []transformed {
+	stride, size := kernel.StrideFor(stripLead+s.width()+17), 0
+	for _, count := range channels {
+		size += points * count * stride
+	}
+	memory := g.scratch(worker, size)
+	buffers := make([]transformed, len(channels))
+	for i, count := range channels {
+		buffers[i] = transformed{s, memory[:points*count*stride], count, stride}
+		memory = memory[points*count*stride:]
+	}
+	return buffers
+}
+
+// point views all channels at one point, from a column on.
+func (t transformed) point(j, column, cols int) kernel.Matrix {
+	return kernel.Matrix{Data: t.data[j*t.channels*t.stride+stripLead+column:], Rows: t.channels, Cols: cols, Stride: t.stride}
+}
+
+// tile views all points of one channel's tile.
+func (t transformed) tile(channel, tile int) kernel.Matrix {
+	return kernel.Matrix{Data: t.data[channel*t.stride+stripLead+tile*(t.bands+1):], Rows: points, Cols: t.bands, Stride: t.channels * t.stride}
+}
+
+// load fills t with a transform (points × frames) of x's tiles, which start back frames early.
+func (t transformed) load(x *Tensor, transform kernel.Matrix, back int) {
+	for c := range t.channels {
+		for tile := range t.firsts {
+			frames, skipped := t.frames(x, c, tile, back, transform.Cols)
+			kernel.Mul(t.tile(c, tile), transform.ColRange(skipped, skipped+frames.Rows), frames)
+		}
+	}
+	for row := stripLead - 1; row < len(t.data); row += t.stride {
+		for gap := range len(t.firsts) + 1 {
+			t.data[row+gap*(t.bands+1)] = 0
+		}
+	}
+}
+
+// convolve fills t from x and weights (points × (channels · 3 · x.channels)), along the bands.
+func (t transformed) convolve(weights kernel.Matrix, x transformed) {
+	cols := (t.width() + 15) / 16 * 16 // whole vectors; what lies beyond the strip is never read
+	for j := range points {
+		kernel.Convolve(t.point(j, 0, cols), kernel.Packed(weights.Row(j), t.channels, 3*x.channels), x.point(j, -1, cols), bandTaps)
+	}
+}
+
+// pointsOf views one output's weights in Winograd's domain.
+func pointsOf(weights kernel.Matrix, output, inputs int) kernel.Matrix {
+	return weights.ColRange(output*3*inputs, (output+1)*3*inputs)
+}
+
+// transformWeights lends w (outputs × (9 · inputs)) in Winograd's domain, until the tensor is freed.
+func (g *Graph) transformWeights(w kernel.Matrix) *Tensor {
+	inputs := w.Cols / 9
+	weights := g.New(points, w.Rows, 3*inputs)
+	for o := range w.Rows {
+		kernel.Mul(pointsOf(weights.Matrix, o, inputs), weightTransform, kernel.Packed(w.Row(o), 3, 3*inputs))
+	}
+	return weights
+}
+
+func (g *Graph) winograd(y *Tensor, c *Conv, x *Tensor, rectified bool) {
+	w, biases := c.Within(c.weights.Values)
+	weights, strips := g.transformWeights(w), stripsOf(x, c.Dilation)
+	defer g.free(weights)
+	g.each(len(strips), func(worker, job int) {
+		buffers := g.buffers(worker, strips[job], c.In, c.Out)
+		in, out := buffers[0], buffers[1]
+		in.load(x, inputTransform, 1)
+		out.convolve(weights.Matrix, in)
+		addBiases(out.point(1, 0, out.width()), biases) // every frame has this point once
+		for o := range c.Out {
+			for tile := range out.firsts {
+				frames, _ := out.frames(y, o, tile, 0, tileFrames)
+				kernel.Mul(frames, outputTransform.RowRange(0, frames.Rows), out.tile(o, tile))
+				if rectified {
+					rectify(frames)
+				}
+			}
+		}
+	})
+}
+
+// winogradBack takes the transpose of each step of winograd.
+func (g *Graph) winogradBack(c *Conv, x, dy *Tensor) {
+	w, _ := c.Within(c.weights.Values)
+	mirrored := g.mirror(w)
+	backward, dWeights := g.transformWeights(mirrored.Matrix), g.New(points, c.Out, 3*c.In)
+	defer g.free(mirrored, backward, dWeights)
+	dWeights.Clear()
+	dx := g.Grad(x)
+	for _, s := range stripsOf(x, c.Dilation) {
+		buffers := g.buffers(0, s, c.In, c.Out)
+		in, dOut := buffers[0], buffers[1]
+		in.load(x, inputTransform, 1)
+		dOut.load(dy, outputTransposed, 0)
+		for j := range points {
+			for _, tap := range bandTaps {
+				kernel.MulAddTB(dWeights.Plane(j).ColRange(tap*c.In, (tap+1)*c.In), dOut.point(j, 1-tap, s.width()), in.point(j, 0, s.width()))
+			}
+		}
+		dIn := in
+		dIn.convolve(backward.Matrix, dOut)
+		for i := range c.In {
+			for tile := range s.firsts {
+				frames, skipped := s.frames(dx, i, tile, 1, points)
+				kernel.MulAdd(frames, inputTransposed.RowRange(skipped, skipped+frames.Rows), dIn.tile(i, tile))
+			}
+		}
+	}
+	dw, _ := c.Within(g.gradients)
+	for o := range c.Out {
+		kernel.MulAddTA(kernel.Packed(dw.Row(o), 3, 3*c.In), weightTransform, pointsOf(dWeights.Matrix, o, c.In))
+	}
+}
+
+// mirror lends w (outputs × (9 · inputs)) as inputs × (9 · outputs), with the taps reversed along the bands.
+func (g *Graph) mirror(w kernel.Matrix) *Tensor {
+	inputs := w.Cols / 9
+	mirrored := g.New(inputs, 9, w.Rows)
+	for tap := range 9 {
+		to := tap/3*3 + 2 - tap%3
+		mirrored.ColRange(to*w.Rows, (to+1)*w.Rows).CopyTransposed(w.ColRange(tap*inputs, (tap+1)*inputs))
+	}
+	return mirrored
+}

@@ -1,0 +1,67 @@
+package main
+
+import (
+	"stemsketch/engine/internal/method"
+	"stemsketch/engine/internal/model/completion"
+	"stemsketch/engine/internal/model/train/annotator"
+	"stemsketch/engine/internal/model/train/scenes"
+	"stemsketch/internal/dsp/kernel"
+)
+
+// sketch has a simulated person mark the example. They box an event loosely, as a confined source.
+func (e *example) sketch(a annotator.Annotator) {
+	first := 0 // frame that may be marked
+	if e.cells > 0 {
+		first = e.frames - e.cells*contextFrames
+		a.PerSecond = e.rng.Ratio(0.4, 1.2)
+	}
+	var power []kernel.Matrix
+	for _, source := range e.sources {
+		power = append(power, asPlane(source.power[first*bands:]))
+	}
+	if e.kind == scenes.Event {
+		e.fit(annotator.Confine(e.rng, power))
+	} else {
+		e.fit(append(make(completion.Labels, first), a.Draw(e.rng, power)...))
+	}
+}
+
+// fit takes new labels, and fits the NMF to them.
+func (e *example) fit(labels completion.Labels) {
+	in := &method.Input{Sources: len(e.sources), Components: completion.Components, Restarts: completion.Restarts, Threads: 1}
+	ensemble := e.sound.Factorise(in, e.rng.Rand, labels, completion.Weight)
+	for range completion.Iterations {
+		ensemble.Iterate()
+	}
+	e.labels, e.fits = labels, ensemble.Fits
+}
+
+// correct adds up to count marks on the mistakes in shares (sources × positions), as Sofiiuk, Petrov
+// and Konushin do in "Reviving Iterative Training with Mask Guidance for Interactive Segmentation".
+func (e *example) correct(shares kernel.Matrix, a annotator.Annotator, count int) {
+	weights := make([]float32, shares.Rows) // as in a mean of decibels, each source's error counts alike
+	for g, t := range e.sources {
+		distortion, _, _ := t.distortion(shares.Row(g), nil)
+		weights[g] = float32(1 / (distortion + 1e-20))
+	}
+	// mended is the error that goes at a position if a source's share becomes another.
+	mended := func(g, at int, share float32) float32 {
+		old := shares.Row(g)[at]
+		return weights[g] * (old - share) * ((old+share)*e.mixture[at] - 2*e.sources[g].cross[at])
+	}
+	var claimed, denied []kernel.Matrix
+	for g := range e.sources {
+		claim, denial := newPlane(e.frames), newPlane(e.frames)
+		for at, own := range shares.Row(g) {
+			claim.Data[at], denial.Data[at] = mended(g, at, 1), mended(g, at, 0)
+			for other := range e.sources {
+				if other != g {
+					claim.Data[at] += mended(other, at, 0)
+					denial.Data[at] += mended(other, at, min(shares.Row(other)[at]/max(1-own, 1e-6), 1))
+				}
+			}
+		}
+		claimed, denied = append(claimed, claim), append(denied, denial)
+	}
+	e.fit(a.Correct(e.rng, e.labels, claimed, denied, count))
+}

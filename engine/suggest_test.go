@@ -1,0 +1,128 @@
+package engine
+
+import (
+	"slices"
+	"strings"
+	"testing"
+
+	"stemsketch/audio"
+	"stemsketch/engine/sketch"
+	"stemsketch/internal/dsp/buffer"
+	"stemsketch/internal/dsp/synth"
+)
+
+func TestSuggestedMarksLiftTheVoice(t *testing.T) {
+	d := synth.Speech()
+	sk, err := Suggest(t.Context(), d.Mixture, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	truth := samplesOf(t, d.Sources)
+	if sdr := meanSDR(truth, separated(t, d.Mixture, sk, Settings{}), 0, d.Mixture.Len()); sk.Sources[0].Name != "voice" || sdr < 6 {
+		t.Errorf("%d marks for %v give %.1f dB; an equal split gives 3", len(sk.Marks), sk.Sources, sdr)
+	}
+}
+
+func TestSuggestKeepsTheUsersMarksAndSources(t *testing.T) {
+	rec, truth, given := duet(1)
+	sk, err := Suggest(t.Context(), rec, given)
+	if err != nil {
+		t.Fatal(err)
+	}
+	added := len(sk.Marks) - len(given.Marks)
+	if added < 1 || sk.Sources[1].Name != "high" || *sk.Marks[added].Time != *given.Marks[0].Time {
+		t.Fatalf("got %+v", sk)
+	}
+	if sdr := meanSDR(truth, separated(t, rec, sk, Settings{}), 0, rec.Len()); sdr < 8 {
+		t.Errorf("the marks contradict the user's: %.1f dB", sdr)
+	}
+}
+
+func TestQuestionsAreAboutUnmarkedSound(t *testing.T) {
+	rec, _, sk := duet(1)
+	sk.Marks = sk.Marks[:1]
+	s, err := Separate(t.Context(), rec, sk, Settings{}, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if q, ok := s.Question(); !ok || q.Time.From < 0.4 || q.Freq.From > 1600 {
+		t.Errorf("asked: %t, about %v by %v", ok, q.Time, q.Freq)
+	}
+	s, err = Separate(t.Context(), audio.FromSamples(testRate, buffer.New(1, testRate)), sk, Settings{}, nil)
+	if _, ok := s.Question(); err != nil || ok {
+		t.Errorf("about silence, asked: %t; error: %v", ok, err)
+	}
+}
+
+func TestAQuestionIsFoundWhereverTheSoundIs(t *testing.T) {
+	short, _, sk := duet(1)
+	sk.Marks = sk.Marks[:1]
+	for _, second := range []int{10, 70, 130} {
+		samples := buffer.New(2, 140*testRate)
+		if err := short.Read(samples, -second*testRate); err != nil {
+			t.Fatal(err)
+		}
+		s, err := Separate(t.Context(), audio.FromSamples(testRate, samples), sk, Settings{Method: "klnmf", Iterations: 1, Restarts: 1}, nil)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if q, ok := s.Question(); !ok || q.Time.To < sketch.Seconds(second) || q.Time.From > sketch.Seconds(second+2) {
+			t.Errorf("with sound at %d s, asked: %t, about %v", second, ok, q.Time)
+		}
+	}
+}
+
+func namesOf(sk *sketch.Sketch) (names []string) {
+	for _, source := range sk.Sources {
+		names = append(names, source.Name)
+	}
+	return names
+}
+
+func TestASongFallsIntoFourStemsWithNoDrawing(t *testing.T) {
+	d := synth.Song()
+	sk, err := SuggestSounds(t.Context(), d.Mixture, nil, "voice", "drums", "bass")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if names := namesOf(sk); !slices.Equal(names, []string{"voice", "drums", "bass", "other"}) {
+		t.Fatalf("the sources are %q", names)
+	}
+	marked := map[int]bool{}
+	for _, m := range sk.Marks {
+		marked[m.Source] = true
+		if m.Source == 2 && m.Freq.From > 300 {
+			t.Errorf("a mark of the bass starts at %g Hz", m.Freq.From)
+		}
+	}
+	if len(marked) != 4 {
+		t.Errorf("only the sources %v have marks", marked)
+	}
+	voice := samplesOf(t, d.Sources[:1])
+	if sdr := meanSDR(voice, separated(t, d.Mixture, sk, Settings{})[:1], 0, d.Mixture.Len()); sdr < 7 {
+		t.Errorf("the voice has %.1f dB", sdr)
+	}
+}
+
+func TestSuggestedSoundsGoToTheSourcesThatHaveTheirNames(t *testing.T) {
+	rec, _, _ := duet(1)
+	for _, c := range []struct{ given, sounds, want string }{
+		{"", "speech", "speech noise"},
+		{"Backing Vocals", "voice bass", "Backing Vocals bass"},
+		{"guitar", "drums", "guitar drums other"},
+	} {
+		given := &sketch.Sketch{}
+		for name := range strings.FieldsSeq(c.given) {
+			given.Sources = append(given.Sources, sketch.Source{Name: name})
+		}
+		sk, err := SuggestSounds(t.Context(), rec, given, strings.Fields(c.sounds)...)
+		if err != nil || strings.Join(namesOf(sk), " ") != c.want {
+			t.Errorf("%s in %q: got %+v, %v", c.sounds, c.given, sk, err)
+		}
+	}
+	for sounds, want := range map[string]string{"": "no sound is named", "oboe": "choose from voice, speech", "voice speech": "name only one"} {
+		if _, err := SuggestSounds(t.Context(), rec, nil, strings.Fields(sounds)...); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%q: %v", sounds, err)
+		}
+	}
+}
