@@ -115,7 +115,7 @@ func (s *Solver) SweepContext(ctx context.Context, p *Problem, f Factors, update
 }
 
 func (s *Solver) prepare(f Factors, runs int) {
-	if len(s.sums) == 0 || s.sums[0].Numerator.Rows != f.W.Rows || s.sums[0].Numerator.Cols != f.W.Cols || len(s.tiles[0].parts) != f.Sources {
+	if len(s.sums) == 0 || s.sums[0].Numerator.Rows != f.W.Rows || s.sums[0].Numerator.Cols != f.W.Cols || len(s.tiles[0].p) != f.Sources {
 		s.sums, s.tiles = nil, nil
 		for range parallel.Workers(s.Threads) {
 			s.tiles = append(s.tiles, newTile(f))

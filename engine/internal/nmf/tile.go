@@ -12,18 +12,19 @@ type tile struct {
 	factors Factors
 	targets Targets
 
-	p, q             kernel.Matrix   // the mixture's ratios; q holds the model first
-	markedP, markedQ kernel.Matrix   // the same with one source's marks
-	parts            []kernel.Matrix // each source's model
-	h                Gradient
-	viewed           *viewedTile // made when first needed
+	// By source, the two sides of the gradient. q holds the source's model first. Where there are no
+	// marks, the first of each is for all sources.
+	p, q   []kernel.Matrix
+	rows   kernel.Matrix // two to work in
+	h      Gradient
+	viewed *viewedTile // made when first needed
 }
 
 func newTile(f Factors) *tile {
 	plane := func() kernel.Matrix { return kernel.NewMatrix(tileFrames, tileBins) }
-	t := &tile{p: plane(), q: plane(), markedP: plane(), markedQ: plane(), h: newGradient(tileFrames, f.W.Rows)}
+	t := &tile{rows: kernel.NewMatrix(2, max(tileBins, f.W.Rows)), h: newGradient(tileFrames, f.W.Rows)}
 	for range f.Sources {
-		t.parts = append(t.parts, plane())
+		t.p, t.q = append(t.p, plane()), append(t.q, plane())
 	}
 	return t
 }
@@ -45,7 +46,17 @@ func (t *tile) updateH() {
 	t.eachGradient(func(p, q kernel.Matrix, k0, k1, from, to int) {
 		w := t.factors.W.RowRange(k0, k1).ColRange(from, to)
 		kernel.MulAddTB(numerator.ColRange(k0, k1), p, w)
-		kernel.MulAddTB(denominator.ColRange(k0, k1), q, w)
+		if q.Data != nil {
+			kernel.MulAddTB(denominator.ColRange(k0, k1), q, w)
+			return
+		}
+		sums := t.rows.Row(0)
+		for k := range w.Rows {
+			sums[k] = float32(kernel.Sum(w.Row(k)))
+		}
+		for n := range denominator.Rows {
+			kernel.Add(denominator.Row(n), denominator.Row(n), sums)
+		}
 	})
 	if t.problem.PenaliseH != nil {
 		t.problem.PenaliseH(numerator, denominator, t.factors.H, t.first)
@@ -57,7 +68,19 @@ func (t *tile) gatherW(sum Gradient) {
 	t.eachGradient(func(p, q kernel.Matrix, k0, k1, from, to int) {
 		h := t.factors.H.ColRange(k0, k1)
 		kernel.MulAddTA(sum.Numerator.RowRange(k0, k1).ColRange(from, to), h, p)
-		kernel.MulAddTA(sum.Denominator.RowRange(k0, k1).ColRange(from, to), h, q)
+		denominator := sum.Denominator.RowRange(k0, k1).ColRange(from, to)
+		if q.Data != nil {
+			kernel.MulAddTA(denominator, h, q)
+			return
+		}
+		sums := t.rows.Row(0)[:h.Cols]
+		clear(sums)
+		for n := range h.Rows {
+			kernel.Add(sums, sums, h.Row(n))
+		}
+		for k, x := range sums {
+			kernel.Affine(denominator.Row(k), denominator.Row(k), 1, x)
+		}
 	})
 }
 
@@ -72,37 +95,61 @@ func (t *tile) eachRun(do func(from, to int)) {
 }
 
 // eachGradient hands out the negative and positive parts of the cost's gradient in the model of
-// the components k0, ..., k1-1, on the bins from, ..., to-1.
+// the components k0, ..., k1-1, on the bins from, ..., to-1. A q with no data is all ones, for all components.
 func (t *tile) eachGradient(use func(p, q kernel.Matrix, k0, k1, from, to int)) {
 	if len(t.problem.Views.V) > 0 {
 		t.eachViewedGradient(use)
 		return
 	}
-	beta, per := t.problem.Beta, t.factors.PerSource()
+	per := t.factors.PerSource()
 	t.eachRun(func(from, to int) {
-		v, p, q := t.v.ColRange(from, to), t.cut(t.p, to-from), t.cut(t.q, to-from)
-		marked := t.formModel(from, to)
-		for n := range v.Rows {
-			beta.Ratios(p.Row(n), q.Row(n), v.Row(n), q.Row(n), Epsilon)
-		}
-		if !marked {
+		if !t.targets.touch(from, to) {
+			p, q := t.plainGradient(from, to)
 			use(p, q, 0, t.factors.W.Rows, from, to)
 			return
 		}
-		markedP, markedQ := t.cut(t.markedP, to-from), t.cut(t.markedQ, to-from)
-		for g, part := range t.parts {
-			for n, target := range t.targets {
-				if target.touches(from, to) {
-					beta.MarkedRatios(markedP.Row(n), markedQ.Row(n), p.Row(n), q.Row(n), v.Row(n), part.Row(n),
-						target.Weight.Row(g)[from:], target.Share.Row(g)[from:], Epsilon)
-				} else {
-					copy(markedP.Row(n), p.Row(n))
-					copy(markedQ.Row(n), q.Row(n))
-				}
-			}
-			use(markedP, markedQ, g*per, g*per+per, from, to)
+		t.formParts(from, to)
+		for n := range t.v.Rows {
+			t.markedGradient(n, from, to)
+		}
+		for g := range t.p {
+			use(t.cut(t.p[g], to-from), t.cut(t.q[g], to-from), g*per, g*per+per, from, to)
 		}
 	})
+}
+
+// plainGradient is the gradient on bins that have no marks.
+func (t *tile) plainGradient(from, to int) (p, q kernel.Matrix) {
+	p, q = t.cut(t.p[0], to-from), t.cut(t.q[0], to-from)
+	kernel.Mul(q, t.factors.H, t.factors.W.ColRange(from, to))
+	for n := range q.Rows {
+		t.problem.Beta.Ratios(p.Row(n), q.Row(n), t.v.Row(n)[from:], q.Row(n), Epsilon)
+	}
+	if t.problem.Beta == kernel.KullbackLeibler {
+		return p, kernel.Matrix{}
+	}
+	return p, q
+}
+
+// markedGradient turns one frame of the sources' models into their gradients. Done a frame at a time,
+// the steps between stay in the first-level cache.
+func (t *tile) markedGradient(n, from, to int) {
+	beta, target, v := t.problem.Beta, t.targets[n], cells(&t.v, n, from, to)
+	model, marked := t.rows.Data[:len(v)], target.touches(from, to)
+	t.sumParts(model, n)
+	for g := range t.p {
+		p, q := cells(&t.p[g], n, 0, len(v)), cells(&t.q[g], n, 0, len(v))
+		if marked {
+			beta.SourceRatios(p, q, v, model, q, cells(&target.Weight, g, from, to), cells(&target.Share, g, from, to), Epsilon)
+		} else {
+			beta.Ratios(p, q, v, model, Epsilon)
+		}
+	}
+}
+
+// cells is m.Row(row)[from:to] with no copy of m, which costs a thirtieth of an iteration here.
+func cells(m *kernel.Matrix, row, from, to int) []float32 {
+	return m.Data[row*m.Stride+from : row*m.Stride+to]
 }
 
 func (t *tile) cut(plane kernel.Matrix, bins int) kernel.Matrix {
@@ -110,44 +157,43 @@ func (t *tile) cut(plane kernel.Matrix, bins int) kernel.Matrix {
 	return plane
 }
 
-// formModel puts HW in t.q. If the bins are marked, it reports so and fills t.parts too.
-func (t *tile) formModel(from, to int) (marked bool) {
-	f, model := t.factors.Bins(from, to), t.cut(t.q, to-from)
-	if !t.targets.touch(from, to) {
-		kernel.Mul(model, f.H, f.W)
-		return false
-	}
-	sum := t.parts[0]
-	for g, part := range t.parts {
-		source := f.Source(g)
+// formParts puts each source's model in t.q.
+func (t *tile) formParts(from, to int) {
+	for g, part := range t.q {
+		source := t.factors.Bins(from, to).Source(g)
 		kernel.Mul(t.cut(part, to-from), source.H, source.W)
-		if g == 0 {
-			continue
-		}
-		for n := range model.Rows {
-			kernel.Add(model.Row(n), sum.Row(n), part.Row(n))
-		}
-		sum = model
 	}
-	return true
+}
+
+// sumParts sets dst to a frame of the whole model, after formParts.
+func (t *tile) sumParts(dst []float32, n int) {
+	sum := cells(&t.q[0], n, 0, len(dst))
+	if len(t.q) == 1 {
+		copy(dst, sum)
+	}
+	for g := 1; g < len(t.q); g++ {
+		kernel.Add(dst, sum, cells(&t.q[g], n, 0, len(dst)))
+		sum = dst
+	}
 }
 
 func (t *tile) cost() (sum float64) {
 	t.eachRun(func(from, to int) {
-		x, spare := t.p.Row(0)[:to-from], t.p.Row(1)
-		marked := t.formModel(from, to)
+		x, model, spare := t.rows.Row(0)[:to-from], t.rows.Row(1)[:to-from], t.p[0].Row(0)
+		t.formParts(from, to)
 		for n := range t.v.Rows {
-			v := t.v.Row(n)[from:to]
+			v, target := t.v.Row(n)[from:to], t.targets.at(n)
 			copy(x, v)
-			Divergence(t.problem.Beta, x, t.q.Row(n), spare)
+			t.sumParts(model, n)
+			Divergence(t.problem.Beta, x, model, spare)
 			sum += kernel.Sum(x)
-			if !marked || !t.targets[n].touches(from, to) {
+			if !target.touches(from, to) {
 				continue
 			}
-			for g := range t.parts {
-				kernel.Multiply(x, v, t.targets[n].Share.Row(g)[from:])
-				Divergence(t.problem.Beta, x, t.parts[g].Row(n), spare)
-				sum += kernel.Dot(x, t.targets[n].Weight.Row(g)[from:])
+			for g, part := range t.q {
+				kernel.Multiply(x, v, target.Share.Row(g)[from:])
+				Divergence(t.problem.Beta, x, part.Row(n), spare)
+				sum += kernel.Dot(x, target.Weight.Row(g)[from:])
 			}
 		}
 	})

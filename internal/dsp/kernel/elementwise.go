@@ -69,3 +69,8 @@ func (b Beta) Ratios(p, q, v, model []float32, eps float32) {
 func (b Beta) MarkedRatios(p, q, p0, q0, v, part, weight, share []float32, eps float32) {
 	active.markedRatios[b](p, fit(p, q), fit(p, p0), fit(p, q0), fit(p, v), fit(p, part), fit(p, weight), fit(p, share), eps)
 }
+
+// SourceRatios is Ratios and then MarkedRatios, in one pass over memory.
+func (b Beta) SourceRatios(p, q, v, model, part, weight, share []float32, eps float32) {
+	active.sourceRatios[b](p, fit(p, q), fit(p, v), fit(p, model), fit(p, part), fit(p, weight), fit(p, share), eps)
+}

@@ -123,6 +123,14 @@ func TestLoopsMatchFloat64(t *testing.T) {
 			func(d, a, b []float32) { beta.MarkedRatios(d, spare(d), d, a, a, b, a, b, 0.25) },
 			func(d, a, b float64) float64 { return d + a*p(a*b, b) },
 		}
+		loops[name+" source p"] = loop{
+			func(d, a, b []float32) { beta.SourceRatios(d, spare(d), a, b, a, d, b, 0.25) },
+			func(d, a, b float64) float64 { return p(a, b) + d*p(a*b, a) },
+		}
+		loops[name+" source q"] = loop{
+			func(d, a, b []float32) { beta.SourceRatios(spare(d), d, a, b, a, d, b, 0.25) },
+			func(d, a, b float64) float64 { return q(b) + d*q(a) },
+		}
 		loops[name+" marked q"] = loop{
 			func(d, a, b []float32) { beta.MarkedRatios(spare(d), d, a, d, a, b, a, b, 0.25) },
 			func(d, a, b float64) float64 { return d + a*q(b) },
@@ -165,6 +173,7 @@ func BenchmarkProduct(b *testing.B) {
 	const rows, depth, cols = 48, 40, 1024
 	x, y, z := NewMatrix(rows, depth), NewMatrix(depth, cols), NewMatrix(rows, cols)
 	Fill(x.Data, 1)
+	Fill(y.Data, 1e-9) // untouched memory is one page at many addresses, which the cache takes badly
 	measure := func(name string, run func()) {
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {

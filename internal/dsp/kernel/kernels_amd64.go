@@ -28,7 +28,13 @@ func product6AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int,
 
 func productEdge6AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
 
-func dotsAVX512(c *float32, a *float32, b *float32, length int, groups int, cRow int, aRow int, bRow int)
+func dots1AVX512(c *float32, a *float32, b *float32, length int, groups int, cRow int, aRow int, bRow int)
+
+func dots2AVX512(c *float32, a *float32, b *float32, length int, groups int, cRow int, aRow int, bRow int)
+
+func dots3AVX512(c *float32, a *float32, b *float32, length int, groups int, cRow int, aRow int, bRow int)
+
+func dots4AVX512(c *float32, a *float32, b *float32, length int, groups int, cRow int, aRow int, bRow int)
 
 func addAVX512(dst []float32, a []float32, b []float32)
 
@@ -58,13 +64,19 @@ func ratiosISAVX512(p []float32, q []float32, v []float32, model []float32, eps 
 
 func markedRatiosISAVX512(p []float32, q []float32, p0 []float32, q0 []float32, v []float32, part []float32, weight []float32, share []float32, eps float32)
 
+func sourceRatiosISAVX512(p []float32, q []float32, v []float32, model []float32, part []float32, weight []float32, share []float32, eps float32)
+
 func ratiosKLAVX512(p []float32, q []float32, v []float32, model []float32, eps float32)
 
 func markedRatiosKLAVX512(p []float32, q []float32, p0 []float32, q0 []float32, v []float32, part []float32, weight []float32, share []float32, eps float32)
 
+func sourceRatiosKLAVX512(p []float32, q []float32, v []float32, model []float32, part []float32, weight []float32, share []float32, eps float32)
+
 func ratiosEuclidAVX512(p []float32, q []float32, v []float32, model []float32, eps float32)
 
 func markedRatiosEuclidAVX512(p []float32, q []float32, p0 []float32, q0 []float32, v []float32, part []float32, weight []float32, share []float32, eps float32)
+
+func sourceRatiosEuclidAVX512(p []float32, q []float32, v []float32, model []float32, part []float32, weight []float32, share []float32, eps float32)
 
 func product1AVX2(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
 
@@ -90,7 +102,11 @@ func product6AVX2(c *float32, a *float32, b *float32, taps *int, tapCount int, d
 
 func productEdge6AVX2(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
 
-func dotsAVX2(c *float32, a *float32, b *float32, length int, groups int, cRow int, aRow int, bRow int)
+func dots1AVX2(c *float32, a *float32, b *float32, length int, groups int, cRow int, aRow int, bRow int)
+
+func dots2AVX2(c *float32, a *float32, b *float32, length int, groups int, cRow int, aRow int, bRow int)
+
+func dots3AVX2(c *float32, a *float32, b *float32, length int, groups int, cRow int, aRow int, bRow int)
 
 func addAVX2(dst []float32, a []float32, b []float32)
 
@@ -120,10 +136,16 @@ func ratiosISAVX2(p []float32, q []float32, v []float32, model []float32, eps fl
 
 func markedRatiosISAVX2(p []float32, q []float32, p0 []float32, q0 []float32, v []float32, part []float32, weight []float32, share []float32, eps float32)
 
+func sourceRatiosISAVX2(p []float32, q []float32, v []float32, model []float32, part []float32, weight []float32, share []float32, eps float32)
+
 func ratiosKLAVX2(p []float32, q []float32, v []float32, model []float32, eps float32)
 
 func markedRatiosKLAVX2(p []float32, q []float32, p0 []float32, q0 []float32, v []float32, part []float32, weight []float32, share []float32, eps float32)
 
+func sourceRatiosKLAVX2(p []float32, q []float32, v []float32, model []float32, part []float32, weight []float32, share []float32, eps float32)
+
 func ratiosEuclidAVX2(p []float32, q []float32, v []float32, model []float32, eps float32)
 
 func markedRatiosEuclidAVX2(p []float32, q []float32, p0 []float32, q0 []float32, v []float32, part []float32, weight []float32, share []float32, eps float32)
+
+func sourceRatiosEuclidAVX2(p []float32, q []float32, v []float32, model []float32, part []float32, weight []float32, share []float32, eps float32)

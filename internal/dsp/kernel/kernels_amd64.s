@@ -1246,21 +1246,355 @@ step:
 	VZEROUPPER
 	RET
 
-// func dotsAVX512(c *float32, a *float32, b *float32, length int, groups int, cRow int, aRow int, bRow int)
+// func dots1AVX512(c *float32, a *float32, b *float32, length int, groups int, cRow int, aRow int, bRow int)
 // Requires: AVX, AVX512DQ, AVX512F, BMI2
-TEXT ·dotsAVX512(SB), NOSPLIT, $0-64
-	MOVQ  length+24(FP), AX
-	ANDQ  $0x0f, AX
-	MOVQ  $-1, CX
-	BZHIQ AX, CX, CX
-	KMOVW CX, K1
-	MOVQ  aRow+48(FP), AX
-	MOVQ  bRow+56(FP), CX
-	MOVQ  c+0(FP), DX
-	MOVQ  b+16(FP), BX
-	MOVQ  groups+32(FP), SI
-	LEAQ  (AX)(AX*2), DI
-	LEAQ  (CX)(CX*2), R8
+TEXT ·dots1AVX512(SB), NOSPLIT, $0-64
+	MOVQ aRow+48(FP), AX
+	MOVQ bRow+56(FP), CX
+	MOVQ c+0(FP), DX
+	MOVQ b+16(FP), BX
+	MOVQ groups+32(FP), SI
+	LEAQ (AX)(AX*2), AX
+	LEAQ (CX)(CX*2), AX
+
+group:
+	VXORPS Z0, Z0, Z0
+	VXORPS Z1, Z1, Z1
+	VXORPS Z2, Z2, Z2
+	VXORPS Z3, Z3, Z3
+	MOVQ   a+8(FP), DI
+	MOVQ   BX, R8
+	MOVQ   length+24(FP), R9
+	SUBQ   $0x10, R9
+	JLT    tail
+
+step:
+	VMOVUPS     (DI), Z4
+	VMOVUPS     (R8), Z5
+	VFMADD231PS Z5, Z4, Z0
+	VMOVUPS     (R8)(CX*1), Z5
+	VFMADD231PS Z5, Z4, Z1
+	VMOVUPS     (R8)(CX*2), Z5
+	VFMADD231PS Z5, Z4, Z2
+	VMOVUPS     (R8)(AX*1), Z5
+	VFMADD231PS Z5, Z4, Z3
+	ADDQ        $0x40, DI
+	ADDQ        $0x40, R8
+	SUBQ        $0x10, R9
+	JGE         step
+
+tail:
+	ADDQ        $0x10, R9
+	JZ          reduce
+	MOVQ        $-1, R10
+	BZHIQ       R9, R10, R10
+	KMOVW       R10, K1
+	VMOVUPS.Z   (DI), K1, Z4
+	VMOVUPS.Z   (R8), K1, Z5
+	VFMADD231PS Z5, Z4, Z0
+	VMOVUPS.Z   (R8)(CX*1), K1, Z5
+	VFMADD231PS Z5, Z4, Z1
+	VMOVUPS.Z   (R8)(CX*2), K1, Z5
+	VFMADD231PS Z5, Z4, Z2
+	VMOVUPS.Z   (R8)(AX*1), K1, Z5
+	VFMADD231PS Z5, Z4, Z3
+
+reduce:
+	MOVQ          DX, DI
+	MOVQ          cRow+40(FP), R8
+	VEXTRACTF64X4 $0x01, Z0, Y16
+	VADDPS        Y16, Y0, Y0
+	VEXTRACTF64X4 $0x01, Z1, Y16
+	VADDPS        Y16, Y1, Y1
+	VEXTRACTF64X4 $0x01, Z2, Y16
+	VADDPS        Y16, Y2, Y2
+	VEXTRACTF64X4 $0x01, Z3, Y16
+	VADDPS        Y16, Y3, Y3
+	VHADDPS       Y1, Y0, Y0
+	VHADDPS       Y3, Y2, Y2
+	VHADDPS       Y2, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPS        X1, X0, X0
+	VADDPS        (DI), X0, X0
+	VMOVUPS       X0, (DI)
+	ADDQ          R8, DI
+	ADDQ          $0x10, DX
+	LEAQ          (BX)(CX*4), BX
+	DECQ          SI
+	JNZ           group
+	VZEROUPPER
+	RET
+
+// func dots2AVX512(c *float32, a *float32, b *float32, length int, groups int, cRow int, aRow int, bRow int)
+// Requires: AVX, AVX512DQ, AVX512F, BMI2
+TEXT ·dots2AVX512(SB), NOSPLIT, $0-64
+	MOVQ aRow+48(FP), AX
+	MOVQ bRow+56(FP), CX
+	MOVQ c+0(FP), DX
+	MOVQ b+16(FP), BX
+	MOVQ groups+32(FP), SI
+	LEAQ (AX)(AX*2), DI
+	LEAQ (CX)(CX*2), DI
+
+group:
+	VXORPS Z0, Z0, Z0
+	VXORPS Z1, Z1, Z1
+	VXORPS Z2, Z2, Z2
+	VXORPS Z3, Z3, Z3
+	VXORPS Z4, Z4, Z4
+	VXORPS Z5, Z5, Z5
+	VXORPS Z6, Z6, Z6
+	VXORPS Z7, Z7, Z7
+	MOVQ   a+8(FP), R8
+	MOVQ   BX, R9
+	MOVQ   length+24(FP), R10
+	SUBQ   $0x10, R10
+	JLT    tail
+
+step:
+	VMOVUPS     (R8), Z8
+	VMOVUPS     (R8)(AX*1), Z9
+	VMOVUPS     (R9), Z10
+	VFMADD231PS Z10, Z8, Z0
+	VFMADD231PS Z10, Z9, Z4
+	VMOVUPS     (R9)(CX*1), Z10
+	VFMADD231PS Z10, Z8, Z1
+	VFMADD231PS Z10, Z9, Z5
+	VMOVUPS     (R9)(CX*2), Z10
+	VFMADD231PS Z10, Z8, Z2
+	VFMADD231PS Z10, Z9, Z6
+	VMOVUPS     (R9)(DI*1), Z10
+	VFMADD231PS Z10, Z8, Z3
+	VFMADD231PS Z10, Z9, Z7
+	ADDQ        $0x40, R8
+	ADDQ        $0x40, R9
+	SUBQ        $0x10, R10
+	JGE         step
+
+tail:
+	ADDQ        $0x10, R10
+	JZ          reduce
+	MOVQ        $-1, R11
+	BZHIQ       R10, R11, R11
+	KMOVW       R11, K1
+	VMOVUPS.Z   (R8), K1, Z8
+	VMOVUPS.Z   (R9), K1, Z9
+	VFMADD231PS Z9, Z8, Z0
+	VMOVUPS.Z   (R9)(CX*1), K1, Z9
+	VFMADD231PS Z9, Z8, Z1
+	VMOVUPS.Z   (R9)(CX*2), K1, Z9
+	VFMADD231PS Z9, Z8, Z2
+	VMOVUPS.Z   (R9)(DI*1), K1, Z9
+	VFMADD231PS Z9, Z8, Z3
+	VMOVUPS.Z   (R8)(AX*1), K1, Z8
+	VMOVUPS.Z   (R9), K1, Z9
+	VFMADD231PS Z9, Z8, Z4
+	VMOVUPS.Z   (R9)(CX*1), K1, Z9
+	VFMADD231PS Z9, Z8, Z5
+	VMOVUPS.Z   (R9)(CX*2), K1, Z9
+	VFMADD231PS Z9, Z8, Z6
+	VMOVUPS.Z   (R9)(DI*1), K1, Z9
+	VFMADD231PS Z9, Z8, Z7
+
+reduce:
+	MOVQ          DX, R8
+	MOVQ          cRow+40(FP), R9
+	VEXTRACTF64X4 $0x01, Z0, Y16
+	VADDPS        Y16, Y0, Y0
+	VEXTRACTF64X4 $0x01, Z1, Y16
+	VADDPS        Y16, Y1, Y1
+	VEXTRACTF64X4 $0x01, Z2, Y16
+	VADDPS        Y16, Y2, Y2
+	VEXTRACTF64X4 $0x01, Z3, Y16
+	VADDPS        Y16, Y3, Y3
+	VHADDPS       Y1, Y0, Y0
+	VHADDPS       Y3, Y2, Y2
+	VHADDPS       Y2, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPS        X1, X0, X0
+	VADDPS        (R8), X0, X0
+	VMOVUPS       X0, (R8)
+	ADDQ          R9, R8
+	VEXTRACTF64X4 $0x01, Z4, Y16
+	VADDPS        Y16, Y4, Y4
+	VEXTRACTF64X4 $0x01, Z5, Y16
+	VADDPS        Y16, Y5, Y5
+	VEXTRACTF64X4 $0x01, Z6, Y16
+	VADDPS        Y16, Y6, Y6
+	VEXTRACTF64X4 $0x01, Z7, Y16
+	VADDPS        Y16, Y7, Y7
+	VHADDPS       Y5, Y4, Y4
+	VHADDPS       Y7, Y6, Y6
+	VHADDPS       Y6, Y4, Y4
+	VEXTRACTF128  $0x01, Y4, X5
+	VADDPS        X5, X4, X4
+	VADDPS        (R8), X4, X4
+	VMOVUPS       X4, (R8)
+	ADDQ          R9, R8
+	ADDQ          $0x10, DX
+	LEAQ          (BX)(CX*4), BX
+	DECQ          SI
+	JNZ           group
+	VZEROUPPER
+	RET
+
+// func dots3AVX512(c *float32, a *float32, b *float32, length int, groups int, cRow int, aRow int, bRow int)
+// Requires: AVX, AVX512DQ, AVX512F, BMI2
+TEXT ·dots3AVX512(SB), NOSPLIT, $0-64
+	MOVQ aRow+48(FP), AX
+	MOVQ bRow+56(FP), CX
+	MOVQ c+0(FP), DX
+	MOVQ b+16(FP), BX
+	MOVQ groups+32(FP), SI
+	LEAQ (AX)(AX*2), DI
+	LEAQ (CX)(CX*2), DI
+
+group:
+	VXORPS Z0, Z0, Z0
+	VXORPS Z1, Z1, Z1
+	VXORPS Z2, Z2, Z2
+	VXORPS Z3, Z3, Z3
+	VXORPS Z4, Z4, Z4
+	VXORPS Z5, Z5, Z5
+	VXORPS Z6, Z6, Z6
+	VXORPS Z7, Z7, Z7
+	VXORPS Z8, Z8, Z8
+	VXORPS Z9, Z9, Z9
+	VXORPS Z10, Z10, Z10
+	VXORPS Z11, Z11, Z11
+	MOVQ   a+8(FP), R8
+	MOVQ   BX, R9
+	MOVQ   length+24(FP), R10
+	SUBQ   $0x10, R10
+	JLT    tail
+
+step:
+	VMOVUPS     (R8), Z12
+	VMOVUPS     (R8)(AX*1), Z13
+	VMOVUPS     (R8)(AX*2), Z14
+	VMOVUPS     (R9), Z15
+	VFMADD231PS Z15, Z12, Z0
+	VFMADD231PS Z15, Z13, Z4
+	VFMADD231PS Z15, Z14, Z8
+	VMOVUPS     (R9)(CX*1), Z15
+	VFMADD231PS Z15, Z12, Z1
+	VFMADD231PS Z15, Z13, Z5
+	VFMADD231PS Z15, Z14, Z9
+	VMOVUPS     (R9)(CX*2), Z15
+	VFMADD231PS Z15, Z12, Z2
+	VFMADD231PS Z15, Z13, Z6
+	VFMADD231PS Z15, Z14, Z10
+	VMOVUPS     (R9)(DI*1), Z15
+	VFMADD231PS Z15, Z12, Z3
+	VFMADD231PS Z15, Z13, Z7
+	VFMADD231PS Z15, Z14, Z11
+	ADDQ        $0x40, R8
+	ADDQ        $0x40, R9
+	SUBQ        $0x10, R10
+	JGE         step
+
+tail:
+	ADDQ        $0x10, R10
+	JZ          reduce
+	MOVQ        $-1, R11
+	BZHIQ       R10, R11, R11
+	KMOVW       R11, K1
+	VMOVUPS.Z   (R8), K1, Z12
+	VMOVUPS.Z   (R9), K1, Z13
+	VFMADD231PS Z13, Z12, Z0
+	VMOVUPS.Z   (R9)(CX*1), K1, Z13
+	VFMADD231PS Z13, Z12, Z1
+	VMOVUPS.Z   (R9)(CX*2), K1, Z13
+	VFMADD231PS Z13, Z12, Z2
+	VMOVUPS.Z   (R9)(DI*1), K1, Z13
+	VFMADD231PS Z13, Z12, Z3
+	VMOVUPS.Z   (R8)(AX*1), K1, Z12
+	VMOVUPS.Z   (R9), K1, Z13
+	VFMADD231PS Z13, Z12, Z4
+	VMOVUPS.Z   (R9)(CX*1), K1, Z13
+	VFMADD231PS Z13, Z12, Z5
+	VMOVUPS.Z   (R9)(CX*2), K1, Z13
+	VFMADD231PS Z13, Z12, Z6
+	VMOVUPS.Z   (R9)(DI*1), K1, Z13
+	VFMADD231PS Z13, Z12, Z7
+	VMOVUPS.Z   (R8)(AX*2), K1, Z12
+	VMOVUPS.Z   (R9), K1, Z13
+	VFMADD231PS Z13, Z12, Z8
+	VMOVUPS.Z   (R9)(CX*1), K1, Z13
+	VFMADD231PS Z13, Z12, Z9
+	VMOVUPS.Z   (R9)(CX*2), K1, Z13
+	VFMADD231PS Z13, Z12, Z10
+	VMOVUPS.Z   (R9)(DI*1), K1, Z13
+	VFMADD231PS Z13, Z12, Z11
+
+reduce:
+	MOVQ          DX, R8
+	MOVQ          cRow+40(FP), R9
+	VEXTRACTF64X4 $0x01, Z0, Y16
+	VADDPS        Y16, Y0, Y0
+	VEXTRACTF64X4 $0x01, Z1, Y16
+	VADDPS        Y16, Y1, Y1
+	VEXTRACTF64X4 $0x01, Z2, Y16
+	VADDPS        Y16, Y2, Y2
+	VEXTRACTF64X4 $0x01, Z3, Y16
+	VADDPS        Y16, Y3, Y3
+	VHADDPS       Y1, Y0, Y0
+	VHADDPS       Y3, Y2, Y2
+	VHADDPS       Y2, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPS        X1, X0, X0
+	VADDPS        (R8), X0, X0
+	VMOVUPS       X0, (R8)
+	ADDQ          R9, R8
+	VEXTRACTF64X4 $0x01, Z4, Y16
+	VADDPS        Y16, Y4, Y4
+	VEXTRACTF64X4 $0x01, Z5, Y16
+	VADDPS        Y16, Y5, Y5
+	VEXTRACTF64X4 $0x01, Z6, Y16
+	VADDPS        Y16, Y6, Y6
+	VEXTRACTF64X4 $0x01, Z7, Y16
+	VADDPS        Y16, Y7, Y7
+	VHADDPS       Y5, Y4, Y4
+	VHADDPS       Y7, Y6, Y6
+	VHADDPS       Y6, Y4, Y4
+	VEXTRACTF128  $0x01, Y4, X5
+	VADDPS        X5, X4, X4
+	VADDPS        (R8), X4, X4
+	VMOVUPS       X4, (R8)
+	ADDQ          R9, R8
+	VEXTRACTF64X4 $0x01, Z8, Y16
+	VADDPS        Y16, Y8, Y8
+	VEXTRACTF64X4 $0x01, Z9, Y16
+	VADDPS        Y16, Y9, Y9
+	VEXTRACTF64X4 $0x01, Z10, Y16
+	VADDPS        Y16, Y10, Y10
+	VEXTRACTF64X4 $0x01, Z11, Y16
+	VADDPS        Y16, Y11, Y11
+	VHADDPS       Y9, Y8, Y8
+	VHADDPS       Y11, Y10, Y10
+	VHADDPS       Y10, Y8, Y8
+	VEXTRACTF128  $0x01, Y8, X9
+	VADDPS        X9, X8, X8
+	VADDPS        (R8), X8, X8
+	VMOVUPS       X8, (R8)
+	ADDQ          R9, R8
+	ADDQ          $0x10, DX
+	LEAQ          (BX)(CX*4), BX
+	DECQ          SI
+	JNZ           group
+	VZEROUPPER
+	RET
+
+// func dots4AVX512(c *float32, a *float32, b *float32, length int, groups int, cRow int, aRow int, bRow int)
+// Requires: AVX, AVX512DQ, AVX512F, BMI2
+TEXT ·dots4AVX512(SB), NOSPLIT, $0-64
+	MOVQ aRow+48(FP), AX
+	MOVQ bRow+56(FP), CX
+	MOVQ c+0(FP), DX
+	MOVQ b+16(FP), BX
+	MOVQ groups+32(FP), SI
+	LEAQ (AX)(AX*2), DI
+	LEAQ (CX)(CX*2), R8
 
 group:
 	VXORPS Z0, Z0, Z0
@@ -1286,30 +1620,30 @@ group:
 	JLT    tail
 
 step:
-	VMOVUPS     (R10), Z16
-	VMOVUPS     (R10)(CX*1), Z17
-	VMOVUPS     (R10)(CX*2), Z18
-	VMOVUPS     (R10)(R8*1), Z19
-	VMOVUPS     (R9), Z20
-	VFMADD231PS Z16, Z20, Z0
-	VFMADD231PS Z17, Z20, Z1
-	VFMADD231PS Z18, Z20, Z2
-	VFMADD231PS Z19, Z20, Z3
-	VMOVUPS     (R9)(AX*1), Z21
-	VFMADD231PS Z16, Z21, Z4
-	VFMADD231PS Z17, Z21, Z5
-	VFMADD231PS Z18, Z21, Z6
-	VFMADD231PS Z19, Z21, Z7
-	VMOVUPS     (R9)(AX*2), Z20
-	VFMADD231PS Z16, Z20, Z8
-	VFMADD231PS Z17, Z20, Z9
-	VFMADD231PS Z18, Z20, Z10
-	VFMADD231PS Z19, Z20, Z11
-	VMOVUPS     (R9)(DI*1), Z21
-	VFMADD231PS Z16, Z21, Z12
-	VFMADD231PS Z17, Z21, Z13
-	VFMADD231PS Z18, Z21, Z14
-	VFMADD231PS Z19, Z21, Z15
+	VMOVUPS     (R9), Z16
+	VMOVUPS     (R9)(AX*1), Z17
+	VMOVUPS     (R9)(AX*2), Z18
+	VMOVUPS     (R9)(DI*1), Z19
+	VMOVUPS     (R10), Z20
+	VFMADD231PS Z20, Z16, Z0
+	VFMADD231PS Z20, Z17, Z4
+	VFMADD231PS Z20, Z18, Z8
+	VFMADD231PS Z20, Z19, Z12
+	VMOVUPS     (R10)(CX*1), Z20
+	VFMADD231PS Z20, Z16, Z1
+	VFMADD231PS Z20, Z17, Z5
+	VFMADD231PS Z20, Z18, Z9
+	VFMADD231PS Z20, Z19, Z13
+	VMOVUPS     (R10)(CX*2), Z20
+	VFMADD231PS Z20, Z16, Z2
+	VFMADD231PS Z20, Z17, Z6
+	VFMADD231PS Z20, Z18, Z10
+	VFMADD231PS Z20, Z19, Z14
+	VMOVUPS     (R10)(R8*1), Z20
+	VFMADD231PS Z20, Z16, Z3
+	VFMADD231PS Z20, Z17, Z7
+	VFMADD231PS Z20, Z18, Z11
+	VFMADD231PS Z20, Z19, Z15
 	ADDQ        $0x40, R9
 	ADDQ        $0x40, R10
 	SUBQ        $0x10, R11
@@ -1318,30 +1652,45 @@ step:
 tail:
 	ADDQ        $0x10, R11
 	JZ          reduce
-	VMOVUPS.Z   (R10), K1, Z16
+	MOVQ        $-1, R12
+	BZHIQ       R11, R12, R12
+	KMOVW       R12, K1
+	VMOVUPS.Z   (R9), K1, Z16
+	VMOVUPS.Z   (R10), K1, Z17
+	VFMADD231PS Z17, Z16, Z0
 	VMOVUPS.Z   (R10)(CX*1), K1, Z17
-	VMOVUPS.Z   (R10)(CX*2), K1, Z18
-	VMOVUPS.Z   (R10)(R8*1), K1, Z19
-	VMOVUPS.Z   (R9), K1, Z20
-	VFMADD231PS Z16, Z20, Z0
-	VFMADD231PS Z17, Z20, Z1
-	VFMADD231PS Z18, Z20, Z2
-	VFMADD231PS Z19, Z20, Z3
-	VMOVUPS.Z   (R9)(AX*1), K1, Z21
-	VFMADD231PS Z16, Z21, Z4
-	VFMADD231PS Z17, Z21, Z5
-	VFMADD231PS Z18, Z21, Z6
-	VFMADD231PS Z19, Z21, Z7
-	VMOVUPS.Z   (R9)(AX*2), K1, Z20
-	VFMADD231PS Z16, Z20, Z8
-	VFMADD231PS Z17, Z20, Z9
-	VFMADD231PS Z18, Z20, Z10
-	VFMADD231PS Z19, Z20, Z11
-	VMOVUPS.Z   (R9)(DI*1), K1, Z21
-	VFMADD231PS Z16, Z21, Z12
-	VFMADD231PS Z17, Z21, Z13
-	VFMADD231PS Z18, Z21, Z14
-	VFMADD231PS Z19, Z21, Z15
+	VFMADD231PS Z17, Z16, Z1
+	VMOVUPS.Z   (R10)(CX*2), K1, Z17
+	VFMADD231PS Z17, Z16, Z2
+	VMOVUPS.Z   (R10)(R8*1), K1, Z17
+	VFMADD231PS Z17, Z16, Z3
+	VMOVUPS.Z   (R9)(AX*1), K1, Z16
+	VMOVUPS.Z   (R10), K1, Z17
+	VFMADD231PS Z17, Z16, Z4
+	VMOVUPS.Z   (R10)(CX*1), K1, Z17
+	VFMADD231PS Z17, Z16, Z5
+	VMOVUPS.Z   (R10)(CX*2), K1, Z17
+	VFMADD231PS Z17, Z16, Z6
+	VMOVUPS.Z   (R10)(R8*1), K1, Z17
+	VFMADD231PS Z17, Z16, Z7
+	VMOVUPS.Z   (R9)(AX*2), K1, Z16
+	VMOVUPS.Z   (R10), K1, Z17
+	VFMADD231PS Z17, Z16, Z8
+	VMOVUPS.Z   (R10)(CX*1), K1, Z17
+	VFMADD231PS Z17, Z16, Z9
+	VMOVUPS.Z   (R10)(CX*2), K1, Z17
+	VFMADD231PS Z17, Z16, Z10
+	VMOVUPS.Z   (R10)(R8*1), K1, Z17
+	VFMADD231PS Z17, Z16, Z11
+	VMOVUPS.Z   (R9)(DI*1), K1, Z16
+	VMOVUPS.Z   (R10), K1, Z17
+	VFMADD231PS Z17, Z16, Z12
+	VMOVUPS.Z   (R10)(CX*1), K1, Z17
+	VFMADD231PS Z17, Z16, Z13
+	VMOVUPS.Z   (R10)(CX*2), K1, Z17
+	VFMADD231PS Z17, Z16, Z14
+	VMOVUPS.Z   (R10)(R8*1), K1, Z17
+	VFMADD231PS Z17, Z16, Z15
 
 reduce:
 	MOVQ          DX, R9
@@ -2059,23 +2408,23 @@ TEXT ·markedRatiosISAVX512(SB), NOSPLIT, $0-196
 	JLT          tail
 
 step:
-	VMOVUPS      (DI)(AX*1), Z1
-	VMOVUPS      (R10)(AX*1), Z2
-	VMULPS       Z2, Z1, Z1
-	VMOVUPS      (R8)(AX*1), Z2
-	VADDPS       Z0, Z1, Z1
-	VADDPS       Z0, Z2, Z2
-	VBROADCASTSS word3f800000<>+0(SB), Z3
-	VDIVPS       Z2, Z3, Z2
-	VMULPS       Z2, Z1, Z1
-	VMULPS       Z2, Z1, Z1
-	VMOVUPS      (R9)(AX*1), Z3
-	VMOVUPS      (BX)(AX*1), Z4
-	VFMADD231PS  Z3, Z1, Z4
-	VMOVUPS      Z4, (CX)(AX*1)
-	VMOVUPS      (SI)(AX*1), Z1
-	VFMADD231PS  Z3, Z2, Z1
-	VMOVUPS      Z1, (DX)(AX*1)
+	VMOVUPS      (BX)(AX*1), Z1
+	VMOVUPS      (SI)(AX*1), Z2
+	VMOVUPS      (DI)(AX*1), Z3
+	VMOVUPS      (R10)(AX*1), Z4
+	VMULPS       Z4, Z3, Z3
+	VMOVUPS      (R8)(AX*1), Z4
+	VADDPS       Z0, Z3, Z3
+	VADDPS       Z0, Z4, Z4
+	VBROADCASTSS word3f800000<>+0(SB), Z5
+	VDIVPS       Z4, Z5, Z4
+	VMULPS       Z4, Z3, Z3
+	VMULPS       Z4, Z3, Z3
+	VMOVUPS      (R9)(AX*1), Z5
+	VFMADD231PS  Z5, Z3, Z1
+	VMOVUPS      Z1, (CX)(AX*1)
+	VFMADD231PS  Z5, Z4, Z2
+	VMOVUPS      Z2, (DX)(AX*1)
 	ADDQ         $0x40, AX
 	SUBQ         $0x10, R11
 	JGE          step
@@ -2086,23 +2435,101 @@ tail:
 	MOVQ         $-1, R12
 	BZHIQ        R11, R12, R12
 	KMOVW        R12, K1
-	VMOVUPS.Z    (DI)(AX*1), K1, Z1
-	VMOVUPS.Z    (R10)(AX*1), K1, Z2
-	VMULPS       Z2, Z1, Z1
-	VMOVUPS.Z    (R8)(AX*1), K1, Z2
+	VMOVUPS.Z    (BX)(AX*1), K1, Z1
+	VMOVUPS.Z    (SI)(AX*1), K1, Z2
+	VMOVUPS.Z    (DI)(AX*1), K1, Z3
+	VMOVUPS.Z    (R10)(AX*1), K1, Z4
+	VMULPS       Z4, Z3, Z3
+	VMOVUPS.Z    (R8)(AX*1), K1, Z4
+	VADDPS       Z0, Z3, Z3
+	VADDPS       Z0, Z4, Z0
+	VBROADCASTSS word3f800000<>+0(SB), Z4
+	VDIVPS       Z0, Z4, Z0
+	VMULPS       Z0, Z3, Z3
+	VMULPS       Z0, Z3, Z3
+	VMOVUPS.Z    (R9)(AX*1), K1, Z4
+	VFMADD231PS  Z4, Z3, Z1
+	VMOVUPS      Z1, K1, (CX)(AX*1)
+	VFMADD231PS  Z4, Z0, Z2
+	VMOVUPS      Z2, K1, (DX)(AX*1)
+
+done:
+	VZEROUPPER
+	RET
+
+// func sourceRatiosISAVX512(p []float32, q []float32, v []float32, model []float32, part []float32, weight []float32, share []float32, eps float32)
+// Requires: AVX, AVX512F, BMI2
+TEXT ·sourceRatiosISAVX512(SB), NOSPLIT, $0-172
+	MOVQ         p_base+0(FP), CX
+	MOVQ         q_base+24(FP), DX
+	MOVQ         v_base+48(FP), BX
+	MOVQ         model_base+72(FP), SI
+	MOVQ         part_base+96(FP), DI
+	MOVQ         weight_base+120(FP), R8
+	MOVQ         share_base+144(FP), R9
+	VBROADCASTSS eps+168(FP), Z0
+	MOVQ         p_len+8(FP), R10
+	XORQ         AX, AX
+	SUBQ         $0x10, R10
+	JLT          tail
+
+step:
+	VMOVUPS      (BX)(AX*1), Z1
+	VMOVUPS      (SI)(AX*1), Z2
 	VADDPS       Z0, Z1, Z1
-	VADDPS       Z0, Z2, Z0
-	VBROADCASTSS word3f800000<>+0(SB), Z2
-	VDIVPS       Z0, Z2, Z0
-	VMULPS       Z0, Z1, Z1
-	VMULPS       Z0, Z1, Z1
-	VMOVUPS.Z    (R9)(AX*1), K1, Z2
+	VADDPS       Z0, Z2, Z2
+	VBROADCASTSS word3f800000<>+0(SB), Z3
+	VDIVPS       Z2, Z3, Z2
+	VMULPS       Z2, Z1, Z1
+	VMULPS       Z2, Z1, Z1
+	VMOVUPS      (BX)(AX*1), Z3
+	VMOVUPS      (R9)(AX*1), Z4
+	VMULPS       Z4, Z3, Z3
+	VMOVUPS      (DI)(AX*1), Z4
+	VADDPS       Z0, Z3, Z3
+	VADDPS       Z0, Z4, Z4
+	VBROADCASTSS word3f800000<>+0(SB), Z5
+	VDIVPS       Z4, Z5, Z4
+	VMULPS       Z4, Z3, Z3
+	VMULPS       Z4, Z3, Z3
+	VMOVUPS      (R8)(AX*1), Z5
+	VFMADD231PS  Z5, Z3, Z1
+	VMOVUPS      Z1, (CX)(AX*1)
+	VFMADD231PS  Z5, Z4, Z2
+	VMOVUPS      Z2, (DX)(AX*1)
+	ADDQ         $0x40, AX
+	SUBQ         $0x10, R10
+	JGE          step
+
+tail:
+	ADDQ         $0x10, R10
+	JZ           done
+	MOVQ         $-1, R11
+	BZHIQ        R10, R11, R11
+	KMOVW        R11, K1
+	VMOVUPS.Z    (BX)(AX*1), K1, Z1
+	VMOVUPS.Z    (SI)(AX*1), K1, Z2
+	VADDPS       Z0, Z1, Z1
+	VADDPS       Z0, Z2, Z2
+	VBROADCASTSS word3f800000<>+0(SB), Z3
+	VDIVPS       Z2, Z3, Z2
+	VMULPS       Z2, Z1, Z1
+	VMULPS       Z2, Z1, Z1
 	VMOVUPS.Z    (BX)(AX*1), K1, Z3
-	VFMADD231PS  Z2, Z1, Z3
-	VMOVUPS      Z3, K1, (CX)(AX*1)
-	VMOVUPS.Z    (SI)(AX*1), K1, Z1
-	VFMADD231PS  Z2, Z0, Z1
-	VMOVUPS      Z1, K1, (DX)(AX*1)
+	VMOVUPS.Z    (R9)(AX*1), K1, Z4
+	VMULPS       Z4, Z3, Z3
+	VMOVUPS.Z    (DI)(AX*1), K1, Z4
+	VADDPS       Z0, Z3, Z3
+	VADDPS       Z0, Z4, Z0
+	VBROADCASTSS word3f800000<>+0(SB), Z4
+	VDIVPS       Z0, Z4, Z0
+	VMULPS       Z0, Z3, Z3
+	VMULPS       Z0, Z3, Z3
+	VMOVUPS.Z    (R8)(AX*1), K1, Z4
+	VFMADD231PS  Z4, Z3, Z1
+	VMOVUPS      Z1, K1, (CX)(AX*1)
+	VFMADD231PS  Z4, Z0, Z2
+	VMOVUPS      Z2, K1, (DX)(AX*1)
 
 done:
 	VZEROUPPER
@@ -2171,21 +2598,21 @@ TEXT ·markedRatiosKLAVX512(SB), NOSPLIT, $0-196
 	JLT          tail
 
 step:
-	VMOVUPS      (DI)(AX*1), Z1
-	VMOVUPS      (R10)(AX*1), Z2
-	VMULPS       Z2, Z1, Z1
-	VMOVUPS      (R8)(AX*1), Z2
-	VADDPS       Z0, Z1, Z1
-	VADDPS       Z0, Z2, Z2
-	VDIVPS       Z2, Z1, Z1
-	VBROADCASTSS word3f800000<>+0(SB), Z2
-	VMOVUPS      (R9)(AX*1), Z3
-	VMOVUPS      (BX)(AX*1), Z4
-	VFMADD231PS  Z3, Z1, Z4
-	VMOVUPS      Z4, (CX)(AX*1)
-	VMOVUPS      (SI)(AX*1), Z1
-	VFMADD231PS  Z3, Z2, Z1
-	VMOVUPS      Z1, (DX)(AX*1)
+	VMOVUPS      (BX)(AX*1), Z1
+	VMOVUPS      (SI)(AX*1), Z2
+	VMOVUPS      (DI)(AX*1), Z3
+	VMOVUPS      (R10)(AX*1), Z4
+	VMULPS       Z4, Z3, Z3
+	VMOVUPS      (R8)(AX*1), Z4
+	VADDPS       Z0, Z3, Z3
+	VADDPS       Z0, Z4, Z4
+	VDIVPS       Z4, Z3, Z3
+	VBROADCASTSS word3f800000<>+0(SB), Z4
+	VMOVUPS      (R9)(AX*1), Z5
+	VFMADD231PS  Z5, Z3, Z1
+	VMOVUPS      Z1, (CX)(AX*1)
+	VFMADD231PS  Z5, Z4, Z2
+	VMOVUPS      Z2, (DX)(AX*1)
 	ADDQ         $0x40, AX
 	SUBQ         $0x10, R11
 	JGE          step
@@ -2196,21 +2623,91 @@ tail:
 	MOVQ         $-1, R12
 	BZHIQ        R11, R12, R12
 	KMOVW        R12, K1
-	VMOVUPS.Z    (DI)(AX*1), K1, Z1
-	VMOVUPS.Z    (R10)(AX*1), K1, Z2
-	VMULPS       Z2, Z1, Z1
-	VMOVUPS.Z    (R8)(AX*1), K1, Z2
+	VMOVUPS.Z    (BX)(AX*1), K1, Z1
+	VMOVUPS.Z    (SI)(AX*1), K1, Z2
+	VMOVUPS.Z    (DI)(AX*1), K1, Z3
+	VMOVUPS.Z    (R10)(AX*1), K1, Z4
+	VMULPS       Z4, Z3, Z3
+	VMOVUPS.Z    (R8)(AX*1), K1, Z4
+	VADDPS       Z0, Z3, Z3
+	VADDPS       Z0, Z4, Z0
+	VDIVPS       Z0, Z3, Z0
+	VBROADCASTSS word3f800000<>+0(SB), Z3
+	VMOVUPS.Z    (R9)(AX*1), K1, Z4
+	VFMADD231PS  Z4, Z0, Z1
+	VMOVUPS      Z1, K1, (CX)(AX*1)
+	VFMADD231PS  Z4, Z3, Z2
+	VMOVUPS      Z2, K1, (DX)(AX*1)
+
+done:
+	VZEROUPPER
+	RET
+
+// func sourceRatiosKLAVX512(p []float32, q []float32, v []float32, model []float32, part []float32, weight []float32, share []float32, eps float32)
+// Requires: AVX, AVX512F, BMI2
+TEXT ·sourceRatiosKLAVX512(SB), NOSPLIT, $0-172
+	MOVQ         p_base+0(FP), CX
+	MOVQ         q_base+24(FP), DX
+	MOVQ         v_base+48(FP), BX
+	MOVQ         model_base+72(FP), SI
+	MOVQ         part_base+96(FP), DI
+	MOVQ         weight_base+120(FP), R8
+	MOVQ         share_base+144(FP), R9
+	VBROADCASTSS eps+168(FP), Z0
+	MOVQ         p_len+8(FP), R10
+	XORQ         AX, AX
+	SUBQ         $0x10, R10
+	JLT          tail
+
+step:
+	VMOVUPS      (BX)(AX*1), Z1
+	VMOVUPS      (SI)(AX*1), Z2
 	VADDPS       Z0, Z1, Z1
-	VADDPS       Z0, Z2, Z0
-	VDIVPS       Z0, Z1, Z0
-	VBROADCASTSS word3f800000<>+0(SB), Z1
-	VMOVUPS.Z    (R9)(AX*1), K1, Z2
+	VADDPS       Z0, Z2, Z2
+	VDIVPS       Z2, Z1, Z1
+	VBROADCASTSS word3f800000<>+0(SB), Z2
+	VMOVUPS      (BX)(AX*1), Z3
+	VMOVUPS      (R9)(AX*1), Z4
+	VMULPS       Z4, Z3, Z3
+	VMOVUPS      (DI)(AX*1), Z4
+	VADDPS       Z0, Z3, Z3
+	VADDPS       Z0, Z4, Z4
+	VDIVPS       Z4, Z3, Z3
+	VBROADCASTSS word3f800000<>+0(SB), Z4
+	VMOVUPS      (R8)(AX*1), Z5
+	VFMADD231PS  Z5, Z3, Z1
+	VMOVUPS      Z1, (CX)(AX*1)
+	VFMADD231PS  Z5, Z4, Z2
+	VMOVUPS      Z2, (DX)(AX*1)
+	ADDQ         $0x40, AX
+	SUBQ         $0x10, R10
+	JGE          step
+
+tail:
+	ADDQ         $0x10, R10
+	JZ           done
+	MOVQ         $-1, R11
+	BZHIQ        R10, R11, R11
+	KMOVW        R11, K1
+	VMOVUPS.Z    (BX)(AX*1), K1, Z1
+	VMOVUPS.Z    (SI)(AX*1), K1, Z2
+	VADDPS       Z0, Z1, Z1
+	VADDPS       Z0, Z2, Z2
+	VDIVPS       Z2, Z1, Z1
+	VBROADCASTSS word3f800000<>+0(SB), Z2
 	VMOVUPS.Z    (BX)(AX*1), K1, Z3
-	VFMADD231PS  Z2, Z0, Z3
-	VMOVUPS      Z3, K1, (CX)(AX*1)
-	VMOVUPS.Z    (SI)(AX*1), K1, Z0
-	VFMADD231PS  Z2, Z1, Z0
-	VMOVUPS      Z0, K1, (DX)(AX*1)
+	VMOVUPS.Z    (R9)(AX*1), K1, Z4
+	VMULPS       Z4, Z3, Z3
+	VMOVUPS.Z    (DI)(AX*1), K1, Z4
+	VADDPS       Z0, Z3, Z3
+	VADDPS       Z0, Z4, Z0
+	VDIVPS       Z0, Z3, Z0
+	VBROADCASTSS word3f800000<>+0(SB), Z3
+	VMOVUPS.Z    (R8)(AX*1), K1, Z4
+	VFMADD231PS  Z4, Z0, Z1
+	VMOVUPS      Z1, K1, (CX)(AX*1)
+	VFMADD231PS  Z4, Z3, Z2
+	VMOVUPS      Z2, K1, (DX)(AX*1)
 
 done:
 	VZEROUPPER
@@ -2275,19 +2772,19 @@ TEXT ·markedRatiosEuclidAVX512(SB), NOSPLIT, $0-196
 	JLT          tail
 
 step:
-	VMOVUPS     (DI)(AX*1), Z1
-	VMOVUPS     (R10)(AX*1), Z2
-	VMULPS      Z2, Z1, Z1
-	VMOVUPS     (R8)(AX*1), Z2
-	VADDPS      Z0, Z1, Z1
-	VADDPS      Z0, Z2, Z2
-	VMOVUPS     (R9)(AX*1), Z3
-	VMOVUPS     (BX)(AX*1), Z4
-	VFMADD231PS Z3, Z1, Z4
-	VMOVUPS     Z4, (CX)(AX*1)
-	VMOVUPS     (SI)(AX*1), Z1
-	VFMADD231PS Z3, Z2, Z1
-	VMOVUPS     Z1, (DX)(AX*1)
+	VMOVUPS     (BX)(AX*1), Z1
+	VMOVUPS     (SI)(AX*1), Z2
+	VMOVUPS     (DI)(AX*1), Z3
+	VMOVUPS     (R10)(AX*1), Z4
+	VMULPS      Z4, Z3, Z3
+	VMOVUPS     (R8)(AX*1), Z4
+	VADDPS      Z0, Z3, Z3
+	VADDPS      Z0, Z4, Z4
+	VMOVUPS     (R9)(AX*1), Z5
+	VFMADD231PS Z5, Z3, Z1
+	VMOVUPS     Z1, (CX)(AX*1)
+	VFMADD231PS Z5, Z4, Z2
+	VMOVUPS     Z2, (DX)(AX*1)
 	ADDQ        $0x40, AX
 	SUBQ        $0x10, R11
 	JGE         step
@@ -2298,19 +2795,81 @@ tail:
 	MOVQ        $-1, R12
 	BZHIQ       R11, R12, R12
 	KMOVW       R12, K1
-	VMOVUPS.Z   (DI)(AX*1), K1, Z1
-	VMOVUPS.Z   (R10)(AX*1), K1, Z2
-	VMULPS      Z2, Z1, Z1
-	VMOVUPS.Z   (R8)(AX*1), K1, Z2
+	VMOVUPS.Z   (BX)(AX*1), K1, Z1
+	VMOVUPS.Z   (SI)(AX*1), K1, Z2
+	VMOVUPS.Z   (DI)(AX*1), K1, Z3
+	VMOVUPS.Z   (R10)(AX*1), K1, Z4
+	VMULPS      Z4, Z3, Z3
+	VMOVUPS.Z   (R8)(AX*1), K1, Z4
+	VADDPS      Z0, Z3, Z3
+	VADDPS      Z0, Z4, Z0
+	VMOVUPS.Z   (R9)(AX*1), K1, Z4
+	VFMADD231PS Z4, Z3, Z1
+	VMOVUPS     Z1, K1, (CX)(AX*1)
+	VFMADD231PS Z4, Z0, Z2
+	VMOVUPS     Z2, K1, (DX)(AX*1)
+
+done:
+	VZEROUPPER
+	RET
+
+// func sourceRatiosEuclidAVX512(p []float32, q []float32, v []float32, model []float32, part []float32, weight []float32, share []float32, eps float32)
+// Requires: AVX, AVX512F, BMI2
+TEXT ·sourceRatiosEuclidAVX512(SB), NOSPLIT, $0-172
+	MOVQ         p_base+0(FP), CX
+	MOVQ         q_base+24(FP), DX
+	MOVQ         v_base+48(FP), BX
+	MOVQ         model_base+72(FP), SI
+	MOVQ         part_base+96(FP), DI
+	MOVQ         weight_base+120(FP), R8
+	MOVQ         share_base+144(FP), R9
+	VBROADCASTSS eps+168(FP), Z0
+	MOVQ         p_len+8(FP), R10
+	XORQ         AX, AX
+	SUBQ         $0x10, R10
+	JLT          tail
+
+step:
+	VMOVUPS     (BX)(AX*1), Z1
+	VMOVUPS     (SI)(AX*1), Z2
 	VADDPS      Z0, Z1, Z1
-	VADDPS      Z0, Z2, Z0
-	VMOVUPS.Z   (R9)(AX*1), K1, Z2
+	VADDPS      Z0, Z2, Z2
+	VMOVUPS     (BX)(AX*1), Z3
+	VMOVUPS     (R9)(AX*1), Z4
+	VMULPS      Z4, Z3, Z3
+	VMOVUPS     (DI)(AX*1), Z4
+	VADDPS      Z0, Z3, Z3
+	VADDPS      Z0, Z4, Z4
+	VMOVUPS     (R8)(AX*1), Z5
+	VFMADD231PS Z5, Z3, Z1
+	VMOVUPS     Z1, (CX)(AX*1)
+	VFMADD231PS Z5, Z4, Z2
+	VMOVUPS     Z2, (DX)(AX*1)
+	ADDQ        $0x40, AX
+	SUBQ        $0x10, R10
+	JGE         step
+
+tail:
+	ADDQ        $0x10, R10
+	JZ          done
+	MOVQ        $-1, R11
+	BZHIQ       R10, R11, R11
+	KMOVW       R11, K1
+	VMOVUPS.Z   (BX)(AX*1), K1, Z1
+	VMOVUPS.Z   (SI)(AX*1), K1, Z2
+	VADDPS      Z0, Z1, Z1
+	VADDPS      Z0, Z2, Z2
 	VMOVUPS.Z   (BX)(AX*1), K1, Z3
-	VFMADD231PS Z2, Z1, Z3
-	VMOVUPS     Z3, K1, (CX)(AX*1)
-	VMOVUPS.Z   (SI)(AX*1), K1, Z1
-	VFMADD231PS Z2, Z0, Z1
-	VMOVUPS     Z1, K1, (DX)(AX*1)
+	VMOVUPS.Z   (R9)(AX*1), K1, Z4
+	VMULPS      Z4, Z3, Z3
+	VMOVUPS.Z   (DI)(AX*1), K1, Z4
+	VADDPS      Z0, Z3, Z3
+	VADDPS      Z0, Z4, Z0
+	VMOVUPS.Z   (R8)(AX*1), K1, Z4
+	VFMADD231PS Z4, Z3, Z1
+	VMOVUPS     Z1, K1, (CX)(AX*1)
+	VFMADD231PS Z4, Z0, Z2
+	VMOVUPS     Z2, K1, (DX)(AX*1)
 
 done:
 	VZEROUPPER
@@ -3360,21 +3919,87 @@ step:
 	VZEROUPPER
 	RET
 
-// func dotsAVX2(c *float32, a *float32, b *float32, length int, groups int, cRow int, aRow int, bRow int)
+// func dots1AVX2(c *float32, a *float32, b *float32, length int, groups int, cRow int, aRow int, bRow int)
 // Requires: AVX, FMA3
-TEXT ·dotsAVX2(SB), NOSPLIT, $0-64
-	MOVQ    length+24(FP), AX
-	ANDQ    $0x07, AX
-	LEAQ    laneMasks<>+0(SB), CX
-	NEGQ    AX
-	VMOVUPS 32(CX)(AX*4), Y15
-	MOVQ    aRow+48(FP), AX
-	MOVQ    bRow+56(FP), CX
-	MOVQ    c+0(FP), DX
-	MOVQ    b+16(FP), BX
-	MOVQ    groups+32(FP), SI
-	LEAQ    (AX)(AX*2), DI
-	LEAQ    (CX)(CX*2), DI
+TEXT ·dots1AVX2(SB), NOSPLIT, $0-64
+	MOVQ aRow+48(FP), AX
+	MOVQ bRow+56(FP), CX
+	MOVQ c+0(FP), DX
+	MOVQ b+16(FP), BX
+	MOVQ groups+32(FP), SI
+	LEAQ (AX)(AX*2), AX
+	LEAQ (CX)(CX*2), AX
+
+group:
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
+	VXORPS Y3, Y3, Y3
+	MOVQ   a+8(FP), DI
+	MOVQ   BX, R8
+	MOVQ   length+24(FP), R9
+	SUBQ   $0x08, R9
+	JLT    tail
+
+step:
+	VMOVUPS     (DI), Y4
+	VMOVUPS     (R8), Y5
+	VFMADD231PS Y5, Y4, Y0
+	VMOVUPS     (R8)(CX*1), Y5
+	VFMADD231PS Y5, Y4, Y1
+	VMOVUPS     (R8)(CX*2), Y5
+	VFMADD231PS Y5, Y4, Y2
+	VMOVUPS     (R8)(AX*1), Y5
+	VFMADD231PS Y5, Y4, Y3
+	ADDQ        $0x20, DI
+	ADDQ        $0x20, R8
+	SUBQ        $0x08, R9
+	JGE         step
+
+tail:
+	ADDQ        $0x08, R9
+	JZ          reduce
+	LEAQ        laneMasks<>+0(SB), R10
+	NEGQ        R9
+	VMOVUPS     32(R10)(R9*4), Y15
+	VMASKMOVPS  (DI), Y15, Y4
+	VMASKMOVPS  (R8), Y15, Y5
+	VFMADD231PS Y5, Y4, Y0
+	VMASKMOVPS  (R8)(CX*1), Y15, Y5
+	VFMADD231PS Y5, Y4, Y1
+	VMASKMOVPS  (R8)(CX*2), Y15, Y5
+	VFMADD231PS Y5, Y4, Y2
+	VMASKMOVPS  (R8)(AX*1), Y15, Y5
+	VFMADD231PS Y5, Y4, Y3
+
+reduce:
+	MOVQ         DX, DI
+	MOVQ         cRow+40(FP), R8
+	VHADDPS      Y1, Y0, Y0
+	VHADDPS      Y3, Y2, Y2
+	VHADDPS      Y2, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPS       X1, X0, X0
+	VADDPS       (DI), X0, X0
+	VMOVUPS      X0, (DI)
+	ADDQ         R8, DI
+	ADDQ         $0x10, DX
+	LEAQ         (BX)(CX*4), BX
+	DECQ         SI
+	JNZ          group
+	VZEROUPPER
+	RET
+
+// func dots2AVX2(c *float32, a *float32, b *float32, length int, groups int, cRow int, aRow int, bRow int)
+// Requires: AVX, FMA3
+TEXT ·dots2AVX2(SB), NOSPLIT, $0-64
+	MOVQ aRow+48(FP), AX
+	MOVQ bRow+56(FP), CX
+	MOVQ c+0(FP), DX
+	MOVQ b+16(FP), BX
+	MOVQ groups+32(FP), SI
+	LEAQ (AX)(AX*2), DI
+	LEAQ (CX)(CX*2), DI
 
 group:
 	VXORPS Y0, Y0, Y0
@@ -3392,20 +4017,20 @@ group:
 	JLT    tail
 
 step:
-	VMOVUPS     (R9), Y8
-	VMOVUPS     (R9)(CX*1), Y9
+	VMOVUPS     (R8), Y8
+	VMOVUPS     (R8)(AX*1), Y9
+	VMOVUPS     (R9), Y10
+	VFMADD231PS Y10, Y8, Y0
+	VFMADD231PS Y10, Y9, Y4
+	VMOVUPS     (R9)(CX*1), Y10
+	VFMADD231PS Y10, Y8, Y1
+	VFMADD231PS Y10, Y9, Y5
 	VMOVUPS     (R9)(CX*2), Y10
-	VMOVUPS     (R9)(DI*1), Y11
-	VMOVUPS     (R8), Y12
-	VFMADD231PS Y8, Y12, Y0
-	VFMADD231PS Y9, Y12, Y1
-	VFMADD231PS Y10, Y12, Y2
-	VFMADD231PS Y11, Y12, Y3
-	VMOVUPS     (R8)(AX*1), Y13
-	VFMADD231PS Y8, Y13, Y4
-	VFMADD231PS Y9, Y13, Y5
-	VFMADD231PS Y10, Y13, Y6
-	VFMADD231PS Y11, Y13, Y7
+	VFMADD231PS Y10, Y8, Y2
+	VFMADD231PS Y10, Y9, Y6
+	VMOVUPS     (R9)(DI*1), Y10
+	VFMADD231PS Y10, Y8, Y3
+	VFMADD231PS Y10, Y9, Y7
 	ADDQ        $0x20, R8
 	ADDQ        $0x20, R9
 	SUBQ        $0x08, R10
@@ -3414,20 +4039,27 @@ step:
 tail:
 	ADDQ        $0x08, R10
 	JZ          reduce
-	VMASKMOVPS  (R9), Y15, Y8
+	LEAQ        laneMasks<>+0(SB), R11
+	NEGQ        R10
+	VMOVUPS     32(R11)(R10*4), Y15
+	VMASKMOVPS  (R8), Y15, Y8
+	VMASKMOVPS  (R9), Y15, Y9
+	VFMADD231PS Y9, Y8, Y0
 	VMASKMOVPS  (R9)(CX*1), Y15, Y9
-	VMASKMOVPS  (R9)(CX*2), Y15, Y10
-	VMASKMOVPS  (R9)(DI*1), Y15, Y11
-	VMASKMOVPS  (R8), Y15, Y12
-	VFMADD231PS Y8, Y12, Y0
-	VFMADD231PS Y9, Y12, Y1
-	VFMADD231PS Y10, Y12, Y2
-	VFMADD231PS Y11, Y12, Y3
-	VMASKMOVPS  (R8)(AX*1), Y15, Y13
-	VFMADD231PS Y8, Y13, Y4
-	VFMADD231PS Y9, Y13, Y5
-	VFMADD231PS Y10, Y13, Y6
-	VFMADD231PS Y11, Y13, Y7
+	VFMADD231PS Y9, Y8, Y1
+	VMASKMOVPS  (R9)(CX*2), Y15, Y9
+	VFMADD231PS Y9, Y8, Y2
+	VMASKMOVPS  (R9)(DI*1), Y15, Y9
+	VFMADD231PS Y9, Y8, Y3
+	VMASKMOVPS  (R8)(AX*1), Y15, Y8
+	VMASKMOVPS  (R9), Y15, Y9
+	VFMADD231PS Y9, Y8, Y4
+	VMASKMOVPS  (R9)(CX*1), Y15, Y9
+	VFMADD231PS Y9, Y8, Y5
+	VMASKMOVPS  (R9)(CX*2), Y15, Y9
+	VFMADD231PS Y9, Y8, Y6
+	VMASKMOVPS  (R9)(DI*1), Y15, Y9
+	VFMADD231PS Y9, Y8, Y7
 
 reduce:
 	MOVQ         DX, R8
@@ -3447,6 +4079,129 @@ reduce:
 	VADDPS       X5, X4, X4
 	VADDPS       (R8), X4, X4
 	VMOVUPS      X4, (R8)
+	ADDQ         R9, R8
+	ADDQ         $0x10, DX
+	LEAQ         (BX)(CX*4), BX
+	DECQ         SI
+	JNZ          group
+	VZEROUPPER
+	RET
+
+// func dots3AVX2(c *float32, a *float32, b *float32, length int, groups int, cRow int, aRow int, bRow int)
+// Requires: AVX, FMA3
+TEXT ·dots3AVX2(SB), NOSPLIT, $0-64
+	MOVQ aRow+48(FP), AX
+	MOVQ bRow+56(FP), CX
+	MOVQ c+0(FP), DX
+	MOVQ b+16(FP), BX
+	MOVQ groups+32(FP), SI
+	LEAQ (AX)(AX*2), DI
+	LEAQ (CX)(CX*2), DI
+
+group:
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
+	VXORPS Y3, Y3, Y3
+	VXORPS Y4, Y4, Y4
+	VXORPS Y5, Y5, Y5
+	VXORPS Y6, Y6, Y6
+	VXORPS Y7, Y7, Y7
+	VXORPS Y8, Y8, Y8
+	VXORPS Y9, Y9, Y9
+	VXORPS Y10, Y10, Y10
+	VXORPS Y11, Y11, Y11
+	MOVQ   a+8(FP), R8
+	MOVQ   BX, R9
+	MOVQ   length+24(FP), R10
+	SUBQ   $0x08, R10
+	JLT    tail
+
+step:
+	VMOVUPS     (R8), Y12
+	VMOVUPS     (R8)(AX*1), Y13
+	VMOVUPS     (R8)(AX*2), Y14
+	VMOVUPS     (R9), Y15
+	VFMADD231PS Y15, Y12, Y0
+	VFMADD231PS Y15, Y13, Y4
+	VFMADD231PS Y15, Y14, Y8
+	VMOVUPS     (R9)(CX*1), Y15
+	VFMADD231PS Y15, Y12, Y1
+	VFMADD231PS Y15, Y13, Y5
+	VFMADD231PS Y15, Y14, Y9
+	VMOVUPS     (R9)(CX*2), Y15
+	VFMADD231PS Y15, Y12, Y2
+	VFMADD231PS Y15, Y13, Y6
+	VFMADD231PS Y15, Y14, Y10
+	VMOVUPS     (R9)(DI*1), Y15
+	VFMADD231PS Y15, Y12, Y3
+	VFMADD231PS Y15, Y13, Y7
+	VFMADD231PS Y15, Y14, Y11
+	ADDQ        $0x20, R8
+	ADDQ        $0x20, R9
+	SUBQ        $0x08, R10
+	JGE         step
+
+tail:
+	ADDQ        $0x08, R10
+	JZ          reduce
+	LEAQ        laneMasks<>+0(SB), R11
+	NEGQ        R10
+	VMOVUPS     32(R11)(R10*4), Y15
+	VMASKMOVPS  (R8), Y15, Y12
+	VMASKMOVPS  (R9), Y15, Y13
+	VFMADD231PS Y13, Y12, Y0
+	VMASKMOVPS  (R9)(CX*1), Y15, Y13
+	VFMADD231PS Y13, Y12, Y1
+	VMASKMOVPS  (R9)(CX*2), Y15, Y13
+	VFMADD231PS Y13, Y12, Y2
+	VMASKMOVPS  (R9)(DI*1), Y15, Y13
+	VFMADD231PS Y13, Y12, Y3
+	VMASKMOVPS  (R8)(AX*1), Y15, Y12
+	VMASKMOVPS  (R9), Y15, Y13
+	VFMADD231PS Y13, Y12, Y4
+	VMASKMOVPS  (R9)(CX*1), Y15, Y13
+	VFMADD231PS Y13, Y12, Y5
+	VMASKMOVPS  (R9)(CX*2), Y15, Y13
+	VFMADD231PS Y13, Y12, Y6
+	VMASKMOVPS  (R9)(DI*1), Y15, Y13
+	VFMADD231PS Y13, Y12, Y7
+	VMASKMOVPS  (R8)(AX*2), Y15, Y12
+	VMASKMOVPS  (R9), Y15, Y13
+	VFMADD231PS Y13, Y12, Y8
+	VMASKMOVPS  (R9)(CX*1), Y15, Y13
+	VFMADD231PS Y13, Y12, Y9
+	VMASKMOVPS  (R9)(CX*2), Y15, Y13
+	VFMADD231PS Y13, Y12, Y10
+	VMASKMOVPS  (R9)(DI*1), Y15, Y13
+	VFMADD231PS Y13, Y12, Y11
+
+reduce:
+	MOVQ         DX, R8
+	MOVQ         cRow+40(FP), R9
+	VHADDPS      Y1, Y0, Y0
+	VHADDPS      Y3, Y2, Y2
+	VHADDPS      Y2, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPS       X1, X0, X0
+	VADDPS       (R8), X0, X0
+	VMOVUPS      X0, (R8)
+	ADDQ         R9, R8
+	VHADDPS      Y5, Y4, Y4
+	VHADDPS      Y7, Y6, Y6
+	VHADDPS      Y6, Y4, Y4
+	VEXTRACTF128 $0x01, Y4, X5
+	VADDPS       X5, X4, X4
+	VADDPS       (R8), X4, X4
+	VMOVUPS      X4, (R8)
+	ADDQ         R9, R8
+	VHADDPS      Y9, Y8, Y8
+	VHADDPS      Y11, Y10, Y10
+	VHADDPS      Y10, Y8, Y8
+	VEXTRACTF128 $0x01, Y8, X9
+	VADDPS       X9, X8, X8
+	VADDPS       (R8), X8, X8
+	VMOVUPS      X8, (R8)
 	ADDQ         R9, R8
 	ADDQ         $0x10, DX
 	LEAQ         (BX)(CX*4), BX
@@ -4046,23 +4801,23 @@ TEXT ·markedRatiosISAVX2(SB), NOSPLIT, $0-196
 	JLT          tail
 
 step:
-	VMOVUPS      (DI)(AX*1), Y1
-	VMOVUPS      (R10)(AX*1), Y2
-	VMULPS       Y2, Y1, Y1
-	VMOVUPS      (R8)(AX*1), Y2
-	VADDPS       Y0, Y1, Y1
-	VADDPS       Y0, Y2, Y2
-	VBROADCASTSS word3f800000<>+0(SB), Y3
-	VDIVPS       Y2, Y3, Y2
-	VMULPS       Y2, Y1, Y1
-	VMULPS       Y2, Y1, Y1
-	VMOVUPS      (R9)(AX*1), Y3
-	VMOVUPS      (BX)(AX*1), Y4
-	VFMADD231PS  Y3, Y1, Y4
-	VMOVUPS      Y4, (CX)(AX*1)
-	VMOVUPS      (SI)(AX*1), Y1
-	VFMADD231PS  Y3, Y2, Y1
-	VMOVUPS      Y1, (DX)(AX*1)
+	VMOVUPS      (BX)(AX*1), Y1
+	VMOVUPS      (SI)(AX*1), Y2
+	VMOVUPS      (DI)(AX*1), Y3
+	VMOVUPS      (R10)(AX*1), Y4
+	VMULPS       Y4, Y3, Y3
+	VMOVUPS      (R8)(AX*1), Y4
+	VADDPS       Y0, Y3, Y3
+	VADDPS       Y0, Y4, Y4
+	VBROADCASTSS word3f800000<>+0(SB), Y5
+	VDIVPS       Y4, Y5, Y4
+	VMULPS       Y4, Y3, Y3
+	VMULPS       Y4, Y3, Y3
+	VMOVUPS      (R9)(AX*1), Y5
+	VFMADD231PS  Y5, Y3, Y1
+	VMOVUPS      Y1, (CX)(AX*1)
+	VFMADD231PS  Y5, Y4, Y2
+	VMOVUPS      Y2, (DX)(AX*1)
 	ADDQ         $0x20, AX
 	SUBQ         $0x08, R11
 	JGE          step
@@ -4073,23 +4828,101 @@ tail:
 	LEAQ         laneMasks<>+0(SB), R12
 	NEGQ         R11
 	VMOVUPS      32(R12)(R11*4), Y15
-	VMASKMOVPS   (DI)(AX*1), Y15, Y1
-	VMASKMOVPS   (R10)(AX*1), Y15, Y2
-	VMULPS       Y2, Y1, Y1
-	VMASKMOVPS   (R8)(AX*1), Y15, Y2
+	VMASKMOVPS   (BX)(AX*1), Y15, Y1
+	VMASKMOVPS   (SI)(AX*1), Y15, Y2
+	VMASKMOVPS   (DI)(AX*1), Y15, Y3
+	VMASKMOVPS   (R10)(AX*1), Y15, Y4
+	VMULPS       Y4, Y3, Y3
+	VMASKMOVPS   (R8)(AX*1), Y15, Y4
+	VADDPS       Y0, Y3, Y3
+	VADDPS       Y0, Y4, Y0
+	VBROADCASTSS word3f800000<>+0(SB), Y4
+	VDIVPS       Y0, Y4, Y0
+	VMULPS       Y0, Y3, Y3
+	VMULPS       Y0, Y3, Y3
+	VMASKMOVPS   (R9)(AX*1), Y15, Y4
+	VFMADD231PS  Y4, Y3, Y1
+	VMASKMOVPS   Y1, Y15, (CX)(AX*1)
+	VFMADD231PS  Y4, Y0, Y2
+	VMASKMOVPS   Y2, Y15, (DX)(AX*1)
+
+done:
+	VZEROUPPER
+	RET
+
+// func sourceRatiosISAVX2(p []float32, q []float32, v []float32, model []float32, part []float32, weight []float32, share []float32, eps float32)
+// Requires: AVX, FMA3
+TEXT ·sourceRatiosISAVX2(SB), NOSPLIT, $0-172
+	MOVQ         p_base+0(FP), CX
+	MOVQ         q_base+24(FP), DX
+	MOVQ         v_base+48(FP), BX
+	MOVQ         model_base+72(FP), SI
+	MOVQ         part_base+96(FP), DI
+	MOVQ         weight_base+120(FP), R8
+	MOVQ         share_base+144(FP), R9
+	VBROADCASTSS eps+168(FP), Y0
+	MOVQ         p_len+8(FP), R10
+	XORQ         AX, AX
+	SUBQ         $0x08, R10
+	JLT          tail
+
+step:
+	VMOVUPS      (BX)(AX*1), Y1
+	VMOVUPS      (SI)(AX*1), Y2
 	VADDPS       Y0, Y1, Y1
-	VADDPS       Y0, Y2, Y0
-	VBROADCASTSS word3f800000<>+0(SB), Y2
-	VDIVPS       Y0, Y2, Y0
-	VMULPS       Y0, Y1, Y1
-	VMULPS       Y0, Y1, Y1
-	VMASKMOVPS   (R9)(AX*1), Y15, Y2
+	VADDPS       Y0, Y2, Y2
+	VBROADCASTSS word3f800000<>+0(SB), Y3
+	VDIVPS       Y2, Y3, Y2
+	VMULPS       Y2, Y1, Y1
+	VMULPS       Y2, Y1, Y1
+	VMOVUPS      (BX)(AX*1), Y3
+	VMOVUPS      (R9)(AX*1), Y4
+	VMULPS       Y4, Y3, Y3
+	VMOVUPS      (DI)(AX*1), Y4
+	VADDPS       Y0, Y3, Y3
+	VADDPS       Y0, Y4, Y4
+	VBROADCASTSS word3f800000<>+0(SB), Y5
+	VDIVPS       Y4, Y5, Y4
+	VMULPS       Y4, Y3, Y3
+	VMULPS       Y4, Y3, Y3
+	VMOVUPS      (R8)(AX*1), Y5
+	VFMADD231PS  Y5, Y3, Y1
+	VMOVUPS      Y1, (CX)(AX*1)
+	VFMADD231PS  Y5, Y4, Y2
+	VMOVUPS      Y2, (DX)(AX*1)
+	ADDQ         $0x20, AX
+	SUBQ         $0x08, R10
+	JGE          step
+
+tail:
+	ADDQ         $0x08, R10
+	JZ           done
+	LEAQ         laneMasks<>+0(SB), R11
+	NEGQ         R10
+	VMOVUPS      32(R11)(R10*4), Y15
+	VMASKMOVPS   (BX)(AX*1), Y15, Y1
+	VMASKMOVPS   (SI)(AX*1), Y15, Y2
+	VADDPS       Y0, Y1, Y1
+	VADDPS       Y0, Y2, Y2
+	VBROADCASTSS word3f800000<>+0(SB), Y3
+	VDIVPS       Y2, Y3, Y2
+	VMULPS       Y2, Y1, Y1
+	VMULPS       Y2, Y1, Y1
 	VMASKMOVPS   (BX)(AX*1), Y15, Y3
-	VFMADD231PS  Y2, Y1, Y3
-	VMASKMOVPS   Y3, Y15, (CX)(AX*1)
-	VMASKMOVPS   (SI)(AX*1), Y15, Y1
-	VFMADD231PS  Y2, Y0, Y1
-	VMASKMOVPS   Y1, Y15, (DX)(AX*1)
+	VMASKMOVPS   (R9)(AX*1), Y15, Y4
+	VMULPS       Y4, Y3, Y3
+	VMASKMOVPS   (DI)(AX*1), Y15, Y4
+	VADDPS       Y0, Y3, Y3
+	VADDPS       Y0, Y4, Y0
+	VBROADCASTSS word3f800000<>+0(SB), Y4
+	VDIVPS       Y0, Y4, Y0
+	VMULPS       Y0, Y3, Y3
+	VMULPS       Y0, Y3, Y3
+	VMASKMOVPS   (R8)(AX*1), Y15, Y4
+	VFMADD231PS  Y4, Y3, Y1
+	VMASKMOVPS   Y1, Y15, (CX)(AX*1)
+	VFMADD231PS  Y4, Y0, Y2
+	VMASKMOVPS   Y2, Y15, (DX)(AX*1)
 
 done:
 	VZEROUPPER
@@ -4158,21 +4991,21 @@ TEXT ·markedRatiosKLAVX2(SB), NOSPLIT, $0-196
 	JLT          tail
 
 step:
-	VMOVUPS      (DI)(AX*1), Y1
-	VMOVUPS      (R10)(AX*1), Y2
-	VMULPS       Y2, Y1, Y1
-	VMOVUPS      (R8)(AX*1), Y2
-	VADDPS       Y0, Y1, Y1
-	VADDPS       Y0, Y2, Y2
-	VDIVPS       Y2, Y1, Y1
-	VBROADCASTSS word3f800000<>+0(SB), Y2
-	VMOVUPS      (R9)(AX*1), Y3
-	VMOVUPS      (BX)(AX*1), Y4
-	VFMADD231PS  Y3, Y1, Y4
-	VMOVUPS      Y4, (CX)(AX*1)
-	VMOVUPS      (SI)(AX*1), Y1
-	VFMADD231PS  Y3, Y2, Y1
-	VMOVUPS      Y1, (DX)(AX*1)
+	VMOVUPS      (BX)(AX*1), Y1
+	VMOVUPS      (SI)(AX*1), Y2
+	VMOVUPS      (DI)(AX*1), Y3
+	VMOVUPS      (R10)(AX*1), Y4
+	VMULPS       Y4, Y3, Y3
+	VMOVUPS      (R8)(AX*1), Y4
+	VADDPS       Y0, Y3, Y3
+	VADDPS       Y0, Y4, Y4
+	VDIVPS       Y4, Y3, Y3
+	VBROADCASTSS word3f800000<>+0(SB), Y4
+	VMOVUPS      (R9)(AX*1), Y5
+	VFMADD231PS  Y5, Y3, Y1
+	VMOVUPS      Y1, (CX)(AX*1)
+	VFMADD231PS  Y5, Y4, Y2
+	VMOVUPS      Y2, (DX)(AX*1)
 	ADDQ         $0x20, AX
 	SUBQ         $0x08, R11
 	JGE          step
@@ -4183,21 +5016,91 @@ tail:
 	LEAQ         laneMasks<>+0(SB), R12
 	NEGQ         R11
 	VMOVUPS      32(R12)(R11*4), Y15
-	VMASKMOVPS   (DI)(AX*1), Y15, Y1
-	VMASKMOVPS   (R10)(AX*1), Y15, Y2
-	VMULPS       Y2, Y1, Y1
-	VMASKMOVPS   (R8)(AX*1), Y15, Y2
+	VMASKMOVPS   (BX)(AX*1), Y15, Y1
+	VMASKMOVPS   (SI)(AX*1), Y15, Y2
+	VMASKMOVPS   (DI)(AX*1), Y15, Y3
+	VMASKMOVPS   (R10)(AX*1), Y15, Y4
+	VMULPS       Y4, Y3, Y3
+	VMASKMOVPS   (R8)(AX*1), Y15, Y4
+	VADDPS       Y0, Y3, Y3
+	VADDPS       Y0, Y4, Y0
+	VDIVPS       Y0, Y3, Y0
+	VBROADCASTSS word3f800000<>+0(SB), Y3
+	VMASKMOVPS   (R9)(AX*1), Y15, Y4
+	VFMADD231PS  Y4, Y0, Y1
+	VMASKMOVPS   Y1, Y15, (CX)(AX*1)
+	VFMADD231PS  Y4, Y3, Y2
+	VMASKMOVPS   Y2, Y15, (DX)(AX*1)
+
+done:
+	VZEROUPPER
+	RET
+
+// func sourceRatiosKLAVX2(p []float32, q []float32, v []float32, model []float32, part []float32, weight []float32, share []float32, eps float32)
+// Requires: AVX, FMA3
+TEXT ·sourceRatiosKLAVX2(SB), NOSPLIT, $0-172
+	MOVQ         p_base+0(FP), CX
+	MOVQ         q_base+24(FP), DX
+	MOVQ         v_base+48(FP), BX
+	MOVQ         model_base+72(FP), SI
+	MOVQ         part_base+96(FP), DI
+	MOVQ         weight_base+120(FP), R8
+	MOVQ         share_base+144(FP), R9
+	VBROADCASTSS eps+168(FP), Y0
+	MOVQ         p_len+8(FP), R10
+	XORQ         AX, AX
+	SUBQ         $0x08, R10
+	JLT          tail
+
+step:
+	VMOVUPS      (BX)(AX*1), Y1
+	VMOVUPS      (SI)(AX*1), Y2
 	VADDPS       Y0, Y1, Y1
-	VADDPS       Y0, Y2, Y0
-	VDIVPS       Y0, Y1, Y0
-	VBROADCASTSS word3f800000<>+0(SB), Y1
-	VMASKMOVPS   (R9)(AX*1), Y15, Y2
+	VADDPS       Y0, Y2, Y2
+	VDIVPS       Y2, Y1, Y1
+	VBROADCASTSS word3f800000<>+0(SB), Y2
+	VMOVUPS      (BX)(AX*1), Y3
+	VMOVUPS      (R9)(AX*1), Y4
+	VMULPS       Y4, Y3, Y3
+	VMOVUPS      (DI)(AX*1), Y4
+	VADDPS       Y0, Y3, Y3
+	VADDPS       Y0, Y4, Y4
+	VDIVPS       Y4, Y3, Y3
+	VBROADCASTSS word3f800000<>+0(SB), Y4
+	VMOVUPS      (R8)(AX*1), Y5
+	VFMADD231PS  Y5, Y3, Y1
+	VMOVUPS      Y1, (CX)(AX*1)
+	VFMADD231PS  Y5, Y4, Y2
+	VMOVUPS      Y2, (DX)(AX*1)
+	ADDQ         $0x20, AX
+	SUBQ         $0x08, R10
+	JGE          step
+
+tail:
+	ADDQ         $0x08, R10
+	JZ           done
+	LEAQ         laneMasks<>+0(SB), R11
+	NEGQ         R10
+	VMOVUPS      32(R11)(R10*4), Y15
+	VMASKMOVPS   (BX)(AX*1), Y15, Y1
+	VMASKMOVPS   (SI)(AX*1), Y15, Y2
+	VADDPS       Y0, Y1, Y1
+	VADDPS       Y0, Y2, Y2
+	VDIVPS       Y2, Y1, Y1
+	VBROADCASTSS word3f800000<>+0(SB), Y2
 	VMASKMOVPS   (BX)(AX*1), Y15, Y3
-	VFMADD231PS  Y2, Y0, Y3
-	VMASKMOVPS   Y3, Y15, (CX)(AX*1)
-	VMASKMOVPS   (SI)(AX*1), Y15, Y0
-	VFMADD231PS  Y2, Y1, Y0
-	VMASKMOVPS   Y0, Y15, (DX)(AX*1)
+	VMASKMOVPS   (R9)(AX*1), Y15, Y4
+	VMULPS       Y4, Y3, Y3
+	VMASKMOVPS   (DI)(AX*1), Y15, Y4
+	VADDPS       Y0, Y3, Y3
+	VADDPS       Y0, Y4, Y0
+	VDIVPS       Y0, Y3, Y0
+	VBROADCASTSS word3f800000<>+0(SB), Y3
+	VMASKMOVPS   (R8)(AX*1), Y15, Y4
+	VFMADD231PS  Y4, Y0, Y1
+	VMASKMOVPS   Y1, Y15, (CX)(AX*1)
+	VFMADD231PS  Y4, Y3, Y2
+	VMASKMOVPS   Y2, Y15, (DX)(AX*1)
 
 done:
 	VZEROUPPER
@@ -4262,19 +5165,19 @@ TEXT ·markedRatiosEuclidAVX2(SB), NOSPLIT, $0-196
 	JLT          tail
 
 step:
-	VMOVUPS     (DI)(AX*1), Y1
-	VMOVUPS     (R10)(AX*1), Y2
-	VMULPS      Y2, Y1, Y1
-	VMOVUPS     (R8)(AX*1), Y2
-	VADDPS      Y0, Y1, Y1
-	VADDPS      Y0, Y2, Y2
-	VMOVUPS     (R9)(AX*1), Y3
-	VMOVUPS     (BX)(AX*1), Y4
-	VFMADD231PS Y3, Y1, Y4
-	VMOVUPS     Y4, (CX)(AX*1)
-	VMOVUPS     (SI)(AX*1), Y1
-	VFMADD231PS Y3, Y2, Y1
-	VMOVUPS     Y1, (DX)(AX*1)
+	VMOVUPS     (BX)(AX*1), Y1
+	VMOVUPS     (SI)(AX*1), Y2
+	VMOVUPS     (DI)(AX*1), Y3
+	VMOVUPS     (R10)(AX*1), Y4
+	VMULPS      Y4, Y3, Y3
+	VMOVUPS     (R8)(AX*1), Y4
+	VADDPS      Y0, Y3, Y3
+	VADDPS      Y0, Y4, Y4
+	VMOVUPS     (R9)(AX*1), Y5
+	VFMADD231PS Y5, Y3, Y1
+	VMOVUPS     Y1, (CX)(AX*1)
+	VFMADD231PS Y5, Y4, Y2
+	VMOVUPS     Y2, (DX)(AX*1)
 	ADDQ        $0x20, AX
 	SUBQ        $0x08, R11
 	JGE         step
@@ -4285,19 +5188,81 @@ tail:
 	LEAQ        laneMasks<>+0(SB), R12
 	NEGQ        R11
 	VMOVUPS     32(R12)(R11*4), Y15
-	VMASKMOVPS  (DI)(AX*1), Y15, Y1
-	VMASKMOVPS  (R10)(AX*1), Y15, Y2
-	VMULPS      Y2, Y1, Y1
-	VMASKMOVPS  (R8)(AX*1), Y15, Y2
+	VMASKMOVPS  (BX)(AX*1), Y15, Y1
+	VMASKMOVPS  (SI)(AX*1), Y15, Y2
+	VMASKMOVPS  (DI)(AX*1), Y15, Y3
+	VMASKMOVPS  (R10)(AX*1), Y15, Y4
+	VMULPS      Y4, Y3, Y3
+	VMASKMOVPS  (R8)(AX*1), Y15, Y4
+	VADDPS      Y0, Y3, Y3
+	VADDPS      Y0, Y4, Y0
+	VMASKMOVPS  (R9)(AX*1), Y15, Y4
+	VFMADD231PS Y4, Y3, Y1
+	VMASKMOVPS  Y1, Y15, (CX)(AX*1)
+	VFMADD231PS Y4, Y0, Y2
+	VMASKMOVPS  Y2, Y15, (DX)(AX*1)
+
+done:
+	VZEROUPPER
+	RET
+
+// func sourceRatiosEuclidAVX2(p []float32, q []float32, v []float32, model []float32, part []float32, weight []float32, share []float32, eps float32)
+// Requires: AVX, FMA3
+TEXT ·sourceRatiosEuclidAVX2(SB), NOSPLIT, $0-172
+	MOVQ         p_base+0(FP), CX
+	MOVQ         q_base+24(FP), DX
+	MOVQ         v_base+48(FP), BX
+	MOVQ         model_base+72(FP), SI
+	MOVQ         part_base+96(FP), DI
+	MOVQ         weight_base+120(FP), R8
+	MOVQ         share_base+144(FP), R9
+	VBROADCASTSS eps+168(FP), Y0
+	MOVQ         p_len+8(FP), R10
+	XORQ         AX, AX
+	SUBQ         $0x08, R10
+	JLT          tail
+
+step:
+	VMOVUPS     (BX)(AX*1), Y1
+	VMOVUPS     (SI)(AX*1), Y2
 	VADDPS      Y0, Y1, Y1
-	VADDPS      Y0, Y2, Y0
-	VMASKMOVPS  (R9)(AX*1), Y15, Y2
+	VADDPS      Y0, Y2, Y2
+	VMOVUPS     (BX)(AX*1), Y3
+	VMOVUPS     (R9)(AX*1), Y4
+	VMULPS      Y4, Y3, Y3
+	VMOVUPS     (DI)(AX*1), Y4
+	VADDPS      Y0, Y3, Y3
+	VADDPS      Y0, Y4, Y4
+	VMOVUPS     (R8)(AX*1), Y5
+	VFMADD231PS Y5, Y3, Y1
+	VMOVUPS     Y1, (CX)(AX*1)
+	VFMADD231PS Y5, Y4, Y2
+	VMOVUPS     Y2, (DX)(AX*1)
+	ADDQ        $0x20, AX
+	SUBQ        $0x08, R10
+	JGE         step
+
+tail:
+	ADDQ        $0x08, R10
+	JZ          done
+	LEAQ        laneMasks<>+0(SB), R11
+	NEGQ        R10
+	VMOVUPS     32(R11)(R10*4), Y15
+	VMASKMOVPS  (BX)(AX*1), Y15, Y1
+	VMASKMOVPS  (SI)(AX*1), Y15, Y2
+	VADDPS      Y0, Y1, Y1
+	VADDPS      Y0, Y2, Y2
 	VMASKMOVPS  (BX)(AX*1), Y15, Y3
-	VFMADD231PS Y2, Y1, Y3
-	VMASKMOVPS  Y3, Y15, (CX)(AX*1)
-	VMASKMOVPS  (SI)(AX*1), Y15, Y1
-	VFMADD231PS Y2, Y0, Y1
-	VMASKMOVPS  Y1, Y15, (DX)(AX*1)
+	VMASKMOVPS  (R9)(AX*1), Y15, Y4
+	VMULPS      Y4, Y3, Y3
+	VMASKMOVPS  (DI)(AX*1), Y15, Y4
+	VADDPS      Y0, Y3, Y3
+	VADDPS      Y0, Y4, Y0
+	VMASKMOVPS  (R8)(AX*1), Y15, Y4
+	VFMADD231PS Y4, Y3, Y1
+	VMASKMOVPS  Y1, Y15, (CX)(AX*1)
+	VFMADD231PS Y4, Y0, Y2
+	VMASKMOVPS  Y2, Y15, (DX)(AX*1)
 
 done:
 	VZEROUPPER

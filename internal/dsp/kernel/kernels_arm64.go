@@ -28,7 +28,13 @@ func product6NEON(c, a, b *float32, taps *int, tapCount, depth, cols, cRow, aRow
 
 func productEdge6NEON(c, a, b *float32, taps *int, tapCount, depth, cols, cRow, aRow, aCol, bRow int, add bool)
 
-func dotsNEON(c, a, b *float32, length, groups, cRow, aRow, bRow int)
+func dots1NEON(c, a, b *float32, length, groups, cRow, aRow, bRow int)
+
+func dots2NEON(c, a, b *float32, length, groups, cRow, aRow, bRow int)
+
+func dots3NEON(c, a, b *float32, length, groups, cRow, aRow, bRow int)
+
+func dots4NEON(c, a, b *float32, length, groups, cRow, aRow, bRow int)
 
 func addNEON(dst, a, b []float32)
 
@@ -58,10 +64,16 @@ func ratiosISNEON(p, q, v, model []float32, eps float32)
 
 func markedRatiosISNEON(p, q, p0, q0, v, part, weight, share []float32, eps float32)
 
+func sourceRatiosISNEON(p, q, v, model, part, weight, share []float32, eps float32)
+
 func ratiosKLNEON(p, q, v, model []float32, eps float32)
 
 func markedRatiosKLNEON(p, q, p0, q0, v, part, weight, share []float32, eps float32)
 
+func sourceRatiosKLNEON(p, q, v, model, part, weight, share []float32, eps float32)
+
 func ratiosEuclidNEON(p, q, v, model []float32, eps float32)
 
 func markedRatiosEuclidNEON(p, q, p0, q0, v, part, weight, share []float32, eps float32)
+
+func sourceRatiosEuclidNEON(p, q, v, model, part, weight, share []float32, eps float32)

@@ -7,7 +7,7 @@ import (
 
 func portableSet() *set {
 	s := &set{
-		name: "portable", block: 1, lanes: 1, dotRows: 1, dots: dotsGo,
+		name: "portable", block: 1, lanes: 1, dots: []dotsKernel{dotsGo},
 		add: addGo, multiply: multiplyGo, divide: divideGo, addProduct: addProductGo, gate: gateGo,
 		sqrt: sqrtGo, log: logGo, exp: expGo, affine: affineGo, clamp: clampGo,
 		addScaled: addScaledGo, rotate: rotateGo,
@@ -26,6 +26,13 @@ func portableSet() *set {
 			for i := range p {
 				x, y := beta.ratios(v[i]*share[i]+eps, part[i]+eps)
 				p[i], q[i] = p0[i]+weight[i]*x, q0[i]+weight[i]*y
+			}
+		}
+		s.sourceRatios[beta] = func(p, q, v, model, part, weight, share []float32, eps float32) {
+			for i := range p {
+				p0, q0 := beta.ratios(v[i]+eps, model[i]+eps)
+				x, y := beta.ratios(v[i]*share[i]+eps, part[i]+eps)
+				p[i], q[i] = p0+weight[i]*x, q0+weight[i]*y
 			}
 		}
 	}

@@ -73,13 +73,13 @@ func evenPart(n, limit int) int {
 }
 
 const (
-	dotLength      = 1536   // of the pieces of a Dot, which are summed in float64
-	dotSlice       = 768    // the most columns that MulAddTB takes at once
-	dotPanelFloats = 9 << 9 // the rows of b that stay in the first-level cache while those of a stream by
+	dotLength      = 1536    // of the pieces of a Dot, which are summed in float64
+	dotSlice       = 768     // the most columns that MulAddTB takes at once
+	dotPanelFloats = 3 << 10 // the rows of b that stay in the first-level cache while those of a stream by
 )
 
 // spare holds results that fall outside c. Pointers passed to a kernel escape, hence the pool.
-var spare = sync.Pool{New: func() any { return new([16]float32) }}
+var spare = sync.Pool{New: func() any { return new([4]float32) }}
 
 // MulAddTB sets c += a·bᵀ. It suits long rows and small results.
 func MulAddTB(c, a, b Matrix) {
@@ -89,50 +89,40 @@ func MulAddTB(c, a, b Matrix) {
 	c.check(0)
 	a.check(0)
 	b.check(0)
-	s := active
-	wholeRows, wholeCols := c.Rows/s.dotRows*s.dotRows, c.Cols/4*4
 	if a.Cols == 0 {
 		return
 	}
+	dots, wholeCols := active.dots, c.Cols/4*4
 	slice := (evenPart(a.Cols, dotSlice) + lineFloats - 1) / lineFloats * lineFloats
 	panel := max(dotPanelFloats/slice/4, 1) * 4
 	for at := 0; at < a.Cols; at += slice {
 		length := min(slice, a.Cols-at)
 		for j := 0; j < wholeCols; j += panel {
-			for r := 0; r < wholeRows; r += s.dotRows {
-				s.dots(&c.Data[r*c.Stride+j], &a.Data[r*a.Stride+at], &b.Data[j*b.Stride+at], length, min(panel, wholeCols-j)/4, 4*c.Stride, 4*a.Stride, 4*b.Stride)
+			for r := 0; r < c.Rows; r += len(dots) {
+				dots[min(len(dots), c.Rows-r)-1](&c.Data[r*c.Stride+j], &a.Data[r*a.Stride+at], &b.Data[j*b.Stride+at],
+					length, min(panel, wholeCols-j)/4, 4*c.Stride, 4*a.Stride, 4*b.Stride)
 			}
 		}
-		if wholeRows < c.Rows || wholeCols < c.Cols {
-			s.dotsAtEdges(c, a.ColRange(at, at+length), b.ColRange(at, at+length), wholeRows, wholeCols)
+		for j := wholeCols; j < c.Cols; j++ {
+			addDots(c.ColRange(j, j+1), a.ColRange(at, at+length), b.Row(j)[at:])
 		}
 	}
 }
 
-// dotsAtEdges finishes MulAddTB outside the whole blocks. A stride of zero repeats a lone row.
-func (s *set) dotsAtEdges(c, a, b Matrix, wholeRows, wholeCols int) {
-	out := spare.Get().(*[16]float32)
+// addDots sets the column c += a·b. The kernel takes a's rows in fours, and a stride of zero repeats a lone one.
+func addDots(c, a Matrix, b []float32) {
+	out := spare.Get().(*[4]float32)
 	defer spare.Put(out)
-	var rows, cols int
-	for r := 0; r < c.Rows; r += rows {
-		aRow, first := 4*a.Stride, wholeCols
-		rows = s.dotRows
-		if r >= wholeRows {
-			rows, aRow, first = 1, 0, 0
+	for r := 0; r < a.Rows; {
+		rows, stride := 4, 4*a.Stride
+		if r+rows > a.Rows {
+			rows, stride = 1, 0
 		}
-		for j := first; j < c.Cols; j += cols {
-			bRow := 4 * b.Stride
-			cols = 4
-			if j >= wholeCols {
-				cols, bRow = 1, 0
-			}
-			clear(out[:])
-			s.dots(&out[0], &a.Data[r*a.Stride], &b.Data[j*b.Stride], a.Cols, 1, 16, aRow, bRow)
-			for i := range rows {
-				for k := range cols {
-					c.Data[(r+i)*c.Stride+j+k] += out[4*i+k]
-				}
-			}
+		clear(out[:])
+		active.dots[0](&out[0], &b[0], &a.Data[r*a.Stride], a.Cols, 1, 0, 0, stride)
+		for _, sum := range out[:rows] {
+			c.Data[r*c.Stride] += sum
+			r++
 		}
 	}
 }
@@ -140,12 +130,12 @@ func (s *set) dotsAtEdges(c, a, b Matrix, wholeRows, wholeCols int) {
 // Dot is Σ a·b over len(a).
 func Dot(a, b []float32) float64 {
 	b = fit(a, b)
-	out := spare.Get().(*[16]float32)
+	out := spare.Get().(*[4]float32)
 	defer spare.Put(out)
 	var sum float64
 	for at := 0; at < len(a); at += dotLength {
 		clear(out[:])
-		active.dots(&out[0], &a[at], &b[at], min(dotLength, len(a)-at), 1, 16, 0, 0)
+		active.dots[0](&out[0], &a[at], &b[at], min(dotLength, len(a)-at), 1, 0, 0, 0)
 		sum += float64(out[0])
 	}
 	return sum

@@ -6,12 +6,13 @@ import "os"
 // rows. Strides are in bytes, taps in elements.
 type productKernel func(c, a, b *float32, taps *int, tapCount, depth, cols, cRow, aRow, aCol, bRow int, add bool)
 
-// dotsKernel adds to c the dot products of set.dotRows rows of a with 4·groups rows of b.
+// dotsKernel adds to c the dot products of a fixed number of rows of a with 4·groups rows of b.
 type dotsKernel func(c, a, b *float32, length, groups, cRow, aRow, bRow int)
 
 type (
 	ratiosLoop       func(p, q, v, model []float32, eps float32)
 	markedRatiosLoop func(p, q, p0, q0, v, part, weight, share []float32, eps float32)
+	sourceRatiosLoop func(p, q, v, model, part, weight, share []float32, eps float32)
 )
 
 // maxRows is the most rows that a productKernel takes.
@@ -23,8 +24,7 @@ type set struct {
 	block, lanes int // a product takes multiples of block columns, an edge at most lanes
 	product      [maxRows]productKernel
 	edge         [maxRows]productKernel
-	dotRows      int
-	dots         dotsKernel
+	dots         []dotsKernel // by rows, from 1
 
 	add, multiply, divide, addProduct, gate func(dst, a, b []float32)
 	sqrt, log, exp                          func(dst, a []float32)
@@ -33,6 +33,7 @@ type set struct {
 	rotate                                  func(re, im, byRe, byIm []float32)
 	ratios                                  [3]ratiosLoop // by β
 	markedRatios                            [3]markedRatiosLoop
+	sourceRatios                            [3]sourceRatiosLoop
 }
 
 var active = choose(os.Getenv("STEMSKETCH_KERNEL"))

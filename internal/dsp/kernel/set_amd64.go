@@ -17,7 +17,7 @@ func vectorSets() []*set {
 
 func avx512Set() *set {
 	return &set{
-		name: "avx512", block: 64, lanes: 16, dotRows: 4, dots: dotsAVX512,
+		name: "avx512", block: 64, lanes: 16, dots: []dotsKernel{dots1AVX512, dots2AVX512, dots3AVX512, dots4AVX512},
 		product: [...]productKernel{product1AVX512, product2AVX512, product3AVX512, product4AVX512, product5AVX512, product6AVX512},
 		edge:    [...]productKernel{productEdge1AVX512, productEdge2AVX512, productEdge3AVX512, productEdge4AVX512, productEdge5AVX512, productEdge6AVX512},
 		add:     addAVX512, multiply: multiplyAVX512, divide: divideAVX512, addProduct: addProductAVX512, gate: gateAVX512,
@@ -25,12 +25,13 @@ func avx512Set() *set {
 		addScaled: addScaledAVX512, rotate: rotateAVX512,
 		ratios:       [...]ratiosLoop{ratiosISAVX512, ratiosKLAVX512, ratiosEuclidAVX512},
 		markedRatios: [...]markedRatiosLoop{markedRatiosISAVX512, markedRatiosKLAVX512, markedRatiosEuclidAVX512},
+		sourceRatios: [...]sourceRatiosLoop{sourceRatiosISAVX512, sourceRatiosKLAVX512, sourceRatiosEuclidAVX512},
 	}
 }
 
 func avx2Set() *set {
 	return &set{
-		name: "avx2", block: 16, lanes: 8, dotRows: 2, dots: dotsAVX2,
+		name: "avx2", block: 16, lanes: 8, dots: []dotsKernel{dots1AVX2, dots2AVX2, dots3AVX2},
 		product: [...]productKernel{product1AVX2, product2AVX2, product3AVX2, product4AVX2, product5AVX2, product6AVX2},
 		edge:    [...]productKernel{productEdge1AVX2, productEdge2AVX2, productEdge3AVX2, productEdge4AVX2, productEdge5AVX2, productEdge6AVX2},
 		add:     addAVX2, multiply: multiplyAVX2, divide: divideAVX2, addProduct: addProductAVX2, gate: gateAVX2,
@@ -38,5 +39,6 @@ func avx2Set() *set {
 		addScaled: addScaledAVX2, rotate: rotateAVX2,
 		ratios:       [...]ratiosLoop{ratiosISAVX2, ratiosKLAVX2, ratiosEuclidAVX2},
 		markedRatios: [...]markedRatiosLoop{markedRatiosISAVX2, markedRatiosKLAVX2, markedRatiosEuclidAVX2},
+		sourceRatios: [...]sourceRatiosLoop{sourceRatiosISAVX2, sourceRatiosKLAVX2, sourceRatiosEuclidAVX2},
 	}
 }

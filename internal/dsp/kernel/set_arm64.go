@@ -7,7 +7,7 @@ func vectorSets() []*set { return []*set{neonSet()} }
 
 func neonSet() *set {
 	return &set{
-		name: "neon", block: 16, lanes: 4, dotRows: 4, dots: dotsNEON,
+		name: "neon", block: 16, lanes: 4, dots: []dotsKernel{dots1NEON, dots2NEON, dots3NEON, dots4NEON},
 		product: [...]productKernel{product1NEON, product2NEON, product3NEON, product4NEON, product5NEON, product6NEON},
 		edge:    [...]productKernel{productEdge1NEON, productEdge2NEON, productEdge3NEON, productEdge4NEON, productEdge5NEON, productEdge6NEON},
 		add:     addNEON, multiply: multiplyNEON, divide: divideNEON, addProduct: addProductNEON, gate: gateNEON,
@@ -15,5 +15,6 @@ func neonSet() *set {
 		addScaled: addScaledNEON, rotate: rotateNEON,
 		ratios:       [...]ratiosLoop{ratiosISNEON, ratiosKLNEON, ratiosEuclidNEON},
 		markedRatios: [...]markedRatiosLoop{markedRatiosISNEON, markedRatiosKLNEON, markedRatiosEuclidNEON},
+		sourceRatios: [...]sourceRatiosLoop{sourceRatiosISNEON, sourceRatiosKLNEON, sourceRatiosEuclidNEON},
 	}
 }

@@ -35,11 +35,16 @@ func (s isa) elementwise() {
 			l.put("p", p)
 			l.put("q", q)
 		})
-		s.loop("markedRatios"+name, "p, q, p0, q0, v, part, weight, share", "eps", func(l *lanes) {
+		addMarked := func(l *lanes, p0, q0 operand.Op) {
 			p, q := l.ratios(beta, l.mul(l.get("v"), l.get("share")), l.get("part"))
 			weight := l.get("weight")
-			l.put("p", l.mulAdd(weight, p, l.get("p0")))
-			l.put("q", l.mulAdd(weight, q, l.get("q0")))
+			l.put("p", l.mulAdd(weight, p, p0))
+			l.put("q", l.mulAdd(weight, q, q0))
+		}
+		s.loop("markedRatios"+name, "p, q, p0, q0, v, part, weight, share", "eps", func(l *lanes) { addMarked(l, l.get("p0"), l.get("q0")) })
+		s.loop("sourceRatios"+name, "p, q, v, model, part, weight, share", "eps", func(l *lanes) {
+			p0, q0 := l.ratios(beta, l.get("v"), l.get("model"))
+			addMarked(l, p0, q0)
 		})
 	}
 }

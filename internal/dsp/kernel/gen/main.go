@@ -10,9 +10,10 @@ import (
 
 // isa is one instruction set.
 type isa struct {
-	name  string
-	lanes int
-	wide  int // vectors across a full block of a matrix product
+	name    string
+	lanes   int
+	wide    int // vectors across a full block of a matrix product
+	dotRows int // the most that the registers allow
 }
 
 func main() {
@@ -21,12 +22,14 @@ func main() {
 	for i := range 16 {
 		build.DATA(4*i, operand.U32(0xffffffff*uint32(1-i/8)))
 	}
-	for _, s := range []isa{{"AVX512", 16, 4}, {"AVX2", 8, 2}} {
+	for _, s := range []isa{{"AVX512", 16, 4, 4}, {"AVX2", 8, 2, 3}} {
 		for rows := 1; rows <= 6; rows++ {
 			s.product(rows, false)
 			s.product(rows, true)
 		}
-		s.dots()
+		for rows := 1; rows <= s.dotRows; rows++ {
+			s.dots(rows)
+		}
 		s.elementwise()
 	}
 	build.Generate()

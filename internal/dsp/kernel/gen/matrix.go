@@ -89,13 +89,9 @@ func (s isa) product(rows int, edge bool) {
 	build.RET()
 }
 
-// dots emits a dotsKernel: s.wide rows of a against groups of four rows of b.
-func (s isa) dots() {
-	build.TEXT("dots"+s.name, build.NOSPLIT, "func(c, a, b *float32, length, groups, cRow, aRow, bRow int)")
-	rows := s.wide
-	rest := param("length")
-	build.ANDQ(operand.Imm(uint64(s.lanes-1)), rest)
-	mask := s.mask(rest)
+// dots emits a dotsKernel: so many rows of a against groups of four rows of b.
+func (s isa) dots(rows int) {
+	build.TEXT(fmt.Sprintf("dots%d%s", rows, s.name), build.NOSPLIT, "func(c, a, b *float32, length, groups, cRow, aRow, bRow int)")
 	aRow, bRow, c, group, groups := param("aRow"), param("bRow"), param("c"), param("b"), param("groups")
 	aRow3, bRow3 := build.GP64(), build.GP64()
 	build.LEAQ(operand.Mem{Base: aRow, Index: aRow, Scale: 2}, aRow3)
@@ -110,22 +106,19 @@ func (s isa) dots() {
 		build.VXORPS(s.vec(i), s.vec(i), s.vec(i))
 	}
 	a, b, left := param("a"), copyOf(group), param("length")
-	step := func(mask operand.Op) {
-		for j := range 4 {
-			s.load(row(b, bRow, bRow3, j), mask, s.vec(4*rows+j))
-		}
-		for r := range rows {
-			x := s.vec(4*rows + 4 + r%2)
-			s.load(row(a, aRow, aRow3, r), mask, x)
-			for j := range 4 {
-				build.VFMADD231PS(s.vec(4*rows+j), x, s.vec(4*r+j))
-			}
-		}
-	}
 	build.SUBQ(operand.Imm(uint64(s.lanes)), left)
 	build.JLT(operand.LabelRef("tail"))
 	build.Label("step")
-	step(nil)
+	x, y := s.vec(4*rows), s.vec(5*rows) // the first of a's vectors, and one of b's
+	for r := range rows {
+		s.load(row(a, aRow, aRow3, r), nil, s.vec(4*rows+r))
+	}
+	for j := range 4 {
+		s.load(row(b, bRow, bRow3, j), nil, y)
+		for r := range rows {
+			build.VFMADD231PS(y, s.vec(4*rows+r), s.vec(4*r+j))
+		}
+	}
 	build.ADDQ(operand.Imm(uint64(s.bytes())), a)
 	build.ADDQ(operand.Imm(uint64(s.bytes())), b)
 	build.SUBQ(operand.Imm(uint64(s.lanes)), left)
@@ -133,7 +126,14 @@ func (s isa) dots() {
 	build.Label("tail")
 	build.ADDQ(operand.Imm(uint64(s.lanes)), left)
 	build.JZ(operand.LabelRef("reduce"))
-	step(mask)
+	mask, y := s.mask(left), s.vec(4*rows+1) // on AVX2 the mask takes the last register
+	for r := range rows {
+		s.load(row(a, aRow, aRow3, r), mask, x)
+		for j := range 4 {
+			s.load(row(b, bRow, bRow3, j), mask, y)
+			build.VFMADD231PS(y, x, s.vec(4*r+j))
+		}
+	}
 
 	build.Label("reduce")
 	out, cRow := copyOf(c), param("cRow")

@@ -29,9 +29,14 @@ func elementwise() {
 		loop("ratios"+divergence, "p, q, v, model", "eps", func(l *lanes) {
 			l.putRatios(l.ratios(divergence, l.get("v"), l.get("model")))
 		})
-		loop("markedRatios"+divergence, "p, q, p0, q0, v, part, weight, share", "eps", func(l *lanes) {
+		addMarked := func(l *lanes, p0, q0 vector) {
 			p, q := l.ratios(divergence, l.op("fmul", l.get("v"), l.get("share")), l.get("part"))
-			l.putRatios(l.mulAdd(l.get("weight"), p, l.get("p0")), l.mulAdd(l.get("weight"), q, l.get("q0")))
+			l.putRatios(l.mulAdd(l.get("weight"), p, p0), l.mulAdd(l.get("weight"), q, q0))
+		}
+		loop("markedRatios"+divergence, "p, q, p0, q0, v, part, weight, share", "eps", func(l *lanes) { addMarked(l, l.get("p0"), l.get("q0")) })
+		loop("sourceRatios"+divergence, "p, q, v, model, part, weight, share", "eps", func(l *lanes) {
+			p0, q0 := l.ratios(divergence, l.get("v"), l.get("model"))
+			addMarked(l, p0, q0)
 		})
 	}
 }

@@ -23,7 +23,9 @@ func main() {
 	for rows := 1; rows <= 6; rows++ {
 		product(rows)
 	}
-	dots()
+	for rows := 1; rows <= 4; rows++ {
+		dots(rows)
+	}
 	elementwise()
 	for name, text := range map[string]string{"kernels_arm64.s": assembly.String(), "kernels_arm64.go": stubs.String()} {
 		if err := os.WriteFile(filepath.Join(os.Args[1], name), []byte(text), 0o666); err != nil {

@@ -79,14 +79,15 @@ func productBlocks(name string, rows, columns int) {
 	emit("RET")
 }
 
-// dots emits the dotsKernel: four rows of a, in R8 to R11, against groups of four rows of b, in R12 to R15.
-func dots() {
-	begin("dots", "c, a, b *float32, length, groups, cRow, aRow, bRow int", 64)
+// dots emits a dotsKernel: up to four rows of a, in R8 to R11, against groups of four rows of b, in R12 to R15.
+func dots(rows int) {
+	begin(fmt.Sprintf("dots%d", rows), "c, a, b *float32, length, groups, cRow, aRow, bRow int", 64)
 	words("c", "a", "b", "length", "groups", "cRow", "aRow", "bRow")
 	const firstA, firstB = vector(16), vector(20)
 
 	label("group")
-	for v := range vector(16) {
+	sums := vector(4 * rows)
+	for v := range sums {
 		v.clear()
 	}
 	emit("MOVD R1, R8")
@@ -98,15 +99,17 @@ func dots() {
 	emit("MOVD R3, R19")
 	countDown("R19", func(single bool, bytes int) {
 		for i := range 8 {
-			emit("%s.P %d(R%d), F%d", move(single), bytes, 8+i, int(firstA)+i)
+			if i < rows || i >= 4 {
+				emit("%s.P %d(R%d), F%d", move(single), bytes, 8+i, int(firstA)+i)
+			}
 		}
-		for v := range vector(16) {
+		for v := range sums {
 			emit("VFMLA %v, %v, %v", firstB+v%4, firstA+v/4, v)
 		}
 	})
 
 	emit("MOVD R0, R19")
-	for v := vector(0); v < 16; v += 4 {
+	for v := vector(0); v < sums; v += 4 {
 		encode("faddp", v, v, v+1)
 		encode("faddp", v+2, v+2, v+3)
 		encode("faddp", v, v, v+2)
