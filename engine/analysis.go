@@ -17,6 +17,7 @@ type analysis struct {
 	method       *method.Declaration
 	settings     Settings             // valid for the method
 	chooseWindow method.WindowChooser // nil until it is needed
+	kept         *any                 // as in method.Input
 }
 
 // input returns what the method is given to separate a sketch.
@@ -39,7 +40,7 @@ func (a *analysis) input(ctx context.Context, sk *sketch.Sketch) (*method.Input,
 	return &method.Input{
 		Recording: a.rec, Grid: gridOf(a.rec, window, hop), Bins: max(window/2*analysisRate/rate+1, 2), Sources: len(sk.Sources),
 		Components: cmp.Or(s.Components, d.Components), Restarts: cmp.Or(s.Restarts, d.Restarts),
-		Iterations: s.Iterations, Threads: s.Threads, Seed: s.Seed, Values: values,
+		Iterations: s.Iterations, Threads: s.Threads, Seed: s.Seed, Values: values, Kept: a.kept,
 	}, nil
 }
 

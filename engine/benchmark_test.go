@@ -1,12 +1,15 @@
 package engine
 
 import (
+	"cmp"
 	"fmt"
 	"runtime"
 	"runtime/metrics"
+	"slices"
 	"testing"
 	"time"
 
+	"stemsketch/audio"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/dsp/buffer"
 )
@@ -29,6 +32,54 @@ func BenchmarkStroke(b *testing.B) {
 			}
 			b.ReportMetric(first.Seconds()*1000/float64(b.N), "ms-to-first")
 			b.ReportMetric(b.Elapsed().Seconds()*1000/float64(b.N), "ms-to-settled")
+		})
+	}
+}
+
+// BenchmarkLongStroke adds a mark to a sketch of 30 s, five minutes and two hours, with a mark every
+// few seconds of the first five minutes. It times the result under the stroke, and for five minutes the
+// whole result too, beside the first one.
+func BenchmarkLongStroke(b *testing.B) {
+	var short time.Duration
+	for _, seconds := range []int{30, 300, 7200} {
+		b.Run(fmt.Sprintf("%ds", seconds), func(b *testing.B) {
+			rec, sk := song(min(seconds, 300))
+			if seconds > 300 {
+				rec, _ = audio.Join(slices.Repeat([]*audio.Recording{rec}, seconds/300)...)
+			}
+			e := startLive(b, rec)
+			e.Focus(sketch.Span[sketch.Seconds]{To: 30})
+			// timed gives how long a sketch takes to reach a time, and then to settle.
+			timed := func(sk *sketch.Sketch, at sketch.Seconds) (there, all time.Duration) {
+				start := time.Now()
+				e.Update(sk, Settings{})
+				e.await(b, func(s *Snapshot) bool {
+					pending := slices.ContainsFunc(s.Pending, func(p sketch.Span[sketch.Seconds]) bool { return p.From <= at && at < p.To })
+					return s.Sketch == sk && (s.State == Settled || s.Pending != nil && !pending)
+				})
+				there = time.Since(start)
+				if seconds <= 300 {
+					e.settle(b, sk, Settings{})
+				}
+				return there, time.Since(start)
+			}
+			_, first := timed(sk, 0)
+			var underStroke, whole time.Duration
+			for stroke := 0; b.Loop(); stroke++ {
+				at := sketch.Seconds(stroke*5%25) + 3.5
+				sk = sk.Clone()
+				sk.Marks = append(sk.Marks, during(stroke%2, at, at+0.5))
+				there, all := timed(sk, at+0.25)
+				underStroke += there
+				whole += all
+			}
+			underStroke /= time.Duration(b.N)
+			short = cmp.Or(short, underStroke)
+			b.ReportMetric(underStroke.Seconds()*1000, "ms-under-stroke")
+			b.ReportMetric(float64(underStroke)/float64(short), "×30s")
+			if seconds == 300 {
+				b.ReportMetric(float64(first)*float64(b.N)/float64(whole), "×faster-than-first")
+			}
 		})
 	}
 }

@@ -6,10 +6,12 @@ import (
 	"sync/atomic"
 
 	"stemsketch/audio"
+	"stemsketch/engine/internal/method"
 	"stemsketch/engine/sketch"
 )
 
-// Engine follows a changing sketch in its own goroutine, which sleeps once the result has settled.
+// Engine follows a changing sketch in its own goroutine, which prepares for the next stroke and then
+// sleeps once the result has settled.
 // Its methods are safe for concurrent use, and only Close waits.
 type Engine struct {
 	latest atomic.Pointer[Snapshot]
@@ -29,7 +31,7 @@ type request struct {
 	model    int       // goes up whenever the model must be built anew
 	base     *Snapshot // that a range is refined in, if not the latest
 	paused   bool
-	view     sketch.Span[sketch.Seconds]
+	focus    method.Focus
 }
 
 // Start makes an engine that waits for its first Update. notify, which may be nil, is called from
@@ -92,6 +94,9 @@ func (e *Engine) Update(sk *sketch.Sketch, s Settings) {
 		if r.sketch == nil || len(r.sketch.Sources) != len(sk.Sources) || !r.settings.sameBase(s) {
 			r.model++
 		}
+		if r.sketch != sk {
+			r.focus.Stroke = strokeIn(r.focus.View, r.sketch, sk)
+		}
 		r.sketch, r.settings = sk, s
 	})
 }
@@ -101,11 +106,6 @@ func (e *Engine) SetPaused(paused bool) { e.submit(func(r *request) { r.paused =
 
 // Restart forgets the fit and starts afresh on the same sketch.
 func (e *Engine) Restart() { e.submit(func(r *request) { r.model++ }) }
-
-// Focus tells which part of a long recording to separate first.
-func (e *Engine) Focus(view sketch.Span[sketch.Seconds]) {
-	e.submit(func(r *request) { r.view = view })
-}
 
 // Snapshot is the latest result, or nil before the first.
 func (e *Engine) Snapshot() *Snapshot { return e.latest.Load() }

@@ -92,3 +92,7 @@ func excerptOf(sk *sketch.Sketch, times []sketch.Span[sketch.Seconds], span sket
 	}
 	return cut
 }
+
+func shifted(span sketch.Span[sketch.Seconds], by sketch.Seconds) sketch.Span[sketch.Seconds] {
+	return sketch.Span[sketch.Seconds]{From: span.From + by, To: span.To + by}
+}

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"stemsketch/audio"
+	"stemsketch/engine/internal/method"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/dsp/kernel"
@@ -205,7 +206,7 @@ func BenchmarkIterationByEvidence(b *testing.B) {
 		}
 		return func() time.Duration {
 			start := time.Now()
-			if _, err := p.step(b.Context(), sketch.Span[sketch.Seconds]{}); err != nil {
+			if _, err := p.step(b.Context(), method.Focus{}); err != nil {
 				b.Fatal(err)
 			}
 			return time.Since(start)

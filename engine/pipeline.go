@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"stemsketch/audio"
+	"stemsketch/engine/internal/method"
 	"stemsketch/engine/sketch"
 )
 
@@ -73,7 +74,7 @@ func (p *pipeline) updateBase(sk *sketch.Sketch) (changed bool) {
 		if t == nil {
 			t = &task{analysis: p.analysis, span: span, start: e.from, previous: p.previous}
 			if e.to-e.from < p.rec.Len() {
-				t.rec = p.rec.Excerpt(e.from, e.to)
+				t.rec, t.kept = p.rec.Excerpt(e.from, e.to), nil
 			}
 		}
 		changed = t.setSketch(e.sketch) || changed
@@ -83,16 +84,13 @@ func (p *pipeline) updateBase(sk *sketch.Sketch) (changed bool) {
 }
 
 // next returns the task to step, or nil if the result has settled. The running task goes on unless the
-// sketch has just changed. Otherwise the first unsettled one from the view on is taken.
-func (p *pipeline) next(view sketch.Span[sketch.Seconds]) *task {
+// sketch has just changed. Otherwise the most urgent one is taken.
+func (p *pipeline) next(focus method.Focus) *task {
 	if p.current != nil && !p.current.status.Settled && !p.published.IsZero() {
 		return p.current
 	}
 	for _, tasks := range [][]*task{p.base, p.ranges} {
-		at := slices.IndexFunc(tasks, func(t *task) bool { return !t.status.Settled && t.span.To > view.From })
-		if at < 0 {
-			at = slices.IndexFunc(tasks, func(t *task) bool { return !t.status.Settled })
-		}
+		at := focus.Next(len(tasks), func(i int) (sketch.Span[sketch.Seconds], bool) { return tasks[i].span, !tasks[i].status.Settled })
 		if at >= 0 {
 			return tasks[at]
 		}
@@ -100,7 +98,7 @@ func (p *pipeline) next(view sketch.Span[sketch.Seconds]) *task {
 	return nil
 }
 
-func (p *pipeline) settled() bool { return p.next(sketch.Span[sketch.Seconds]{}) == nil }
+func (p *pipeline) settled() bool { return p.next(method.Focus{}) == nil }
 
 // interrupted reports whether the last step was cut short or failed, and left no estimate of the sketch.
 func (p *pipeline) interrupted() bool {
@@ -108,9 +106,9 @@ func (p *pipeline) interrupted() bool {
 }
 
 // step does a little work, and reports whether its result is worth a snapshot.
-func (p *pipeline) step(ctx context.Context, view sketch.Span[sketch.Seconds]) (show bool, err error) {
+func (p *pipeline) step(ctx context.Context, focus method.Focus) (show bool, err error) {
 	defer guard(&err)
-	t := p.next(view)
+	t := p.next(focus)
 	if t == nil {
 		return true, nil
 	}
@@ -123,13 +121,23 @@ func (p *pipeline) step(ctx context.Context, view sketch.Span[sketch.Seconds]) (
 	if isRange && t.previous == nil {
 		p.beginRange(t)
 	}
-	if err := t.step(ctx, view); err != nil {
+	if err := t.step(ctx, focus); err != nil {
 		return false, err
 	}
 	if isRange && t.status.Settled {
 		t.release()
 	}
 	return t.status.Settled || t.status.Show || time.Since(p.published) >= publishEvery, nil
+}
+
+// prepare lets a sole base model work ahead of the next stroke, and reports whether there may be more
+// to do. A fault is left for the step that meets it again.
+func (p *pipeline) prepare(ctx context.Context, focus method.Focus) bool {
+	if len(p.base) != 1 {
+		return false
+	}
+	worked, err := p.base[0].prepare(ctx, focus)
+	return worked && err == nil || ctx.Err() != nil
 }
 
 // Separate runs a method until it settles, and then refines the ranges that the settings list.
@@ -146,7 +154,7 @@ func Separate(ctx context.Context, rec *audio.Recording, sk *sketch.Sketch, s Se
 		return nil, err
 	}
 	for ctx.Err() == nil {
-		show, err := p.step(ctx, sketch.Span[sketch.Seconds]{})
+		show, err := p.step(ctx, method.Focus{})
 		if err != nil {
 			return nil, err
 		}

@@ -38,10 +38,10 @@ func (t *task) setSketch(sk *sketch.Sketch) bool {
 	return true
 }
 
-// step does a little work. view is in the times of the whole recording. A failure drops the model,
+// step does a little work. focus is in the times of the whole recording. A failure drops the model,
 // which may be broken.
-func (t *task) step(ctx context.Context, view sketch.Span[sketch.Seconds]) error {
-	err := t.stepModel(ctx, view)
+func (t *task) step(ctx context.Context, focus method.Focus) error {
+	err := t.stepModel(ctx, focus)
 	if err != nil {
 		t.hasSketch, t.fitIsOld = false, false
 	}
@@ -51,16 +51,14 @@ func (t *task) step(ctx context.Context, view sketch.Span[sketch.Seconds]) error
 	return err
 }
 
-func (t *task) stepModel(ctx context.Context, view sketch.Span[sketch.Seconds]) (err error) {
+func (t *task) stepModel(ctx context.Context, focus method.Focus) (err error) {
 	defer guard(&err)
 	if !t.hasSketch {
 		if err := t.build(ctx); err != nil {
 			return err
 		}
 	}
-	if focuser, ok := t.model.(method.Focuser); ok {
-		focuser.Focus(shifted(view, -timeOf(t.rec, t.start)))
-	}
+	t.setFocus(focus)
 	if !t.hasSketch {
 		if err := t.giveSketch(ctx); err != nil {
 			return err
@@ -76,6 +74,23 @@ func (t *task) stepModel(ctx context.Context, view sketch.Span[sketch.Seconds]) 
 		t.costs = append(t.costs, status.Cost)
 	}
 	return nil
+}
+
+func (t *task) setFocus(focus method.Focus) {
+	if focuser, ok := t.model.(method.Focuser); ok {
+		focuser.Focus(focus.Shifted(-timeOf(t.rec, t.start)))
+	}
+}
+
+// prepare is method.Preparer's, for any model or none.
+func (t *task) prepare(ctx context.Context, focus method.Focus) (worked bool, err error) {
+	defer guard(&err)
+	preparer, ok := t.model.(method.Preparer)
+	if !ok || !t.hasSketch {
+		return false, nil
+	}
+	t.setFocus(focus)
+	return preparer.Prepare(ctx)
 }
 
 // build makes a model, unless there is one on the grid that the sketch calls for.
@@ -139,8 +154,4 @@ func (t *task) result() *fit {
 func (t *task) release() {
 	t.result()
 	t.model, t.hasSketch, t.chooseWindow = nil, false, nil
-}
-
-func shifted(span sketch.Span[sketch.Seconds], by sketch.Seconds) sketch.Span[sketch.Seconds] {
-	return sketch.Span[sketch.Seconds]{From: span.From + by, To: span.To + by}
 }

@@ -7,6 +7,7 @@ import (
 	"sync/atomic"
 
 	"stemsketch/audio"
+	"stemsketch/engine/internal/method"
 )
 
 // worker is the state of an Engine's goroutine.
@@ -18,6 +19,9 @@ type worker struct {
 	pipeline *pipeline // nil until one has been built for current.model
 	current  request   // the latest that was begun
 	failed   bool      // current has failed, and is not tried again
+
+	kept   any // outlives a model: see method.Input.Kept
+	keptBy *method.Declaration
 }
 
 // advance does the next thing that wanted calls for, and reports whether there was one.
@@ -33,9 +37,13 @@ func (w *worker) advance(modelCtx, stepCtx context.Context, wanted request) bool
 		err = w.begin(ctx, wanted)
 	case w.failed:
 		return false
-	case w.pipeline.settled() || wanted.paused:
+	case wanted.paused:
 		w.showPaused()
 		return false
+	case w.pipeline.settled():
+		return w.pipeline.prepare(ctx, wanted.focus)
+	case len(wanted.sketch.Marks) == 0 && w.pipeline.prepare(ctx, wanted.focus):
+		// The user is still looking, and the first stroke matters more than a result with no marks.
 	default:
 		err = w.step(ctx, wanted)
 	}
@@ -57,7 +65,10 @@ func (w *worker) begin(ctx context.Context, wanted request) error {
 		if err != nil {
 			return err
 		}
-		w.pipeline = p
+		if p.method != w.keptBy {
+			w.kept, w.keptBy = nil, p.method
+		}
+		p.kept, w.pipeline = &w.kept, p
 	}
 	newWork, err := w.pipeline.update(wanted.sketch, wanted.settings.Refine)
 	if err != nil {
@@ -73,7 +84,7 @@ func (w *worker) begin(ctx context.Context, wanted request) error {
 }
 
 func (w *worker) step(ctx context.Context, wanted request) error {
-	show, err := w.pipeline.step(ctx, wanted.view)
+	show, err := w.pipeline.step(ctx, wanted.focus)
 	if err != nil || !show {
 		return err
 	}

@@ -44,10 +44,10 @@ func (s Sheet) answeredBy(snapshot *engine.Snapshot) bool {
 // switching sheets or reopening a project is heard at once and sounds as it did. An engine works for
 // one sheet only, and so no sheet starts from another's fit. Use a Separator from one goroutine.
 type Separator struct {
-	doc    *Document
-	notify func()
-	paused bool
-	view   sketch.Span[sketch.Seconds]
+	doc            *Document
+	notify         func()
+	paused         bool
+	view, playback sketch.Span[sketch.Seconds]
 
 	engine  *engine.Engine // nil until a sheet needs one
 	sheet   SheetID        // that the engine works for
@@ -123,6 +123,7 @@ func (s *Separator) start(sheet SheetID) {
 	s.engine, s.sheet = engine.Start(s.doc.rec, s.notify), sheet
 	s.engine.SetPaused(s.paused)
 	s.engine.Focus(s.view)
+	s.engine.FocusPlayback(s.playback)
 }
 
 func (s *Separator) stop() {
@@ -155,6 +156,14 @@ func (s *Separator) Focus(view sketch.Span[sketch.Seconds]) {
 	s.view = view
 	if s.engine != nil {
 		s.engine.Focus(view)
+	}
+}
+
+// FocusPlayback tells which part is about to be heard. An empty span says that none is.
+func (s *Separator) FocusPlayback(ahead sketch.Span[sketch.Seconds]) {
+	s.playback = ahead
+	if s.engine != nil {
+		s.engine.FocusPlayback(ahead)
 	}
 }
 

@@ -25,7 +25,9 @@ type Input struct {
 	Memory     int // bytes that a method may hold in planes of the whole recording; 0 means 1.6 GB
 	Seed       uint64
 	Values     Values
-	Previous   Estimate // on Grid: the result in which the Range is refined, or nil; it is also a Renderer
+	// Kept, which may be nil, holds whatever an earlier model of this recording and method left there.
+	Kept     *any
+	Previous Estimate // on Grid: the result in which the Range is refined, or nil; it is also a Renderer
 	// PreviousSketch is the sketch that Previous answers, which may be an earlier one.
 	PreviousSketch *sketch.Sketch
 }

@@ -59,9 +59,10 @@ type Status struct {
 	Notices   []string // for the user; they stand until the next step
 }
 
-// Focuser is a Model that can work on the part in view first.
-type Focuser interface {
-	Focus(view sketch.Span[sketch.Seconds])
+// Preparer is a Model that can do, ahead of a stroke, work that does not depend on the sketch.
+type Preparer interface {
+	// Prepare does a little of it, and reports whether there was any. It changes no result.
+	Prepare(ctx context.Context) (worked bool, err error)
 }
 
 // Estimate is an immutable result, safe for concurrent use. It may also implement the interfaces below.

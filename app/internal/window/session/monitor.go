@@ -177,6 +177,19 @@ func (m *Monitor) Playing() bool { return m.player.Playing() }
 // Position is where the cursor is.
 func (m *Monitor) Position() sketch.Seconds { return m.player.Position() }
 
+// ahead is what is about to be heard: the loop, or else the next seconds. It is empty when paused.
+func (m *Monitor) ahead() plane.Times {
+	const lookAhead = 15 // s; the engine reports far more often, and each report moves this on
+	at := m.Position()
+	switch {
+	case !m.Playing():
+		return plane.Times{}
+	case m.loop != nil && m.loop.To-m.loop.From < lookAhead:
+		return *m.loop
+	}
+	return plane.Times{From: at, To: at + lookAhead}
+}
+
 // TogglePlaying plays or pauses.
 func (m *Monitor) TogglePlaying() {
 	if m.player.Playing() {

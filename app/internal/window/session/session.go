@@ -88,6 +88,7 @@ func New(doc *project.Document, scale sketch.Scale, host Host) *Session {
 func (s *Session) update() {
 	s.Editor.sync()
 	s.Selection.sync()
+	s.Separation.separator.FocusPlayback(s.Monitor.ahead())
 	s.Separation.sync()
 	s.Monitor.sync()
 	s.Proposals.sync()

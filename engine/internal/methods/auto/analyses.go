@@ -45,6 +45,28 @@ func newAnalyses(in *method.Input, p plan) *analyses {
 	}
 }
 
+// analysesFor takes over the analyses of an earlier model if they fit, and else starts new ones.
+func analysesFor(in *method.Input, p plan) *analyses {
+	if in.Kept == nil {
+		return newAnalyses(in, p)
+	}
+	a, ok := (*in.Kept).(*analyses)
+	if !ok || a.in.Grid != in.Grid || a.in.Bins != in.Bins {
+		a = newAnalyses(in, p)
+	}
+	a.in, *in.Kept = in, a
+	return a
+}
+
+// capacity is how many blocks are kept.
+func (a *analyses) capacity() int { return a.blocks.size }
+
+// hasEncoding reports whether a block's encoding is kept. If the block is, it counts as just used.
+func (a *analyses) hasEncoding(block int) bool {
+	b, kept := a.blocks.find(block)
+	return kept && b.encoding != nil
+}
+
 // block gives a block's analysis, which may have no encoding yet.
 func (a *analyses) block(ctx context.Context, block int) (*analysis, error) {
 	return a.blocks.get(block, func() (*analysis, error) {

@@ -1,8 +1,9 @@
 // Package auto is the default method: annotated NMF, which answers at once, and then a learned
-// model that completes the sketch. A long recording is done in blocks, those in view first.
+// model that completes the sketch. A long recording is done in blocks, those that the user attends to first.
 package auto
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -14,6 +15,8 @@ import (
 	"stemsketch/engine/internal/model/nn"
 	"stemsketch/engine/internal/nmf"
 	"stemsketch/engine/sketch"
+	"stemsketch/internal/dsp/kernel"
+	"stemsketch/internal/parallel"
 )
 
 // The choices of the setting "analysis".
@@ -41,7 +44,8 @@ type model struct {
 	scaler  *scaler
 	network *completion.Network
 	graph   nn.Graph
-	view    sketch.Span[sketch.Seconds]
+	ahead   nn.Graph // for the trunk, on blocks that are yet to come
+	focus   method.Focus
 
 	in       *method.Input // on the network's grid; nil before the first sketch
 	plan     plan
@@ -53,16 +57,18 @@ type model struct {
 	results  []*result // by block: nil, or from this or an earlier sketch
 	store    *store
 	finished int // blocks
+	computed int // of those, the ones that did not keep an earlier result
 	steps    int
 
 	stretch  *stretch // the last one in hand
 	task     *task    // the block in hand, or nil
-	firstFit *fitted  // of the first block that this sketch finished
+	firstFit *fitted  // of the first block that was computed for this sketch
 }
 
 // task is one block on its way to a result.
 type task struct {
 	block      int
+	inputs     inputs
 	labels     completion.Labels
 	nmf        *nmf.Ensemble
 	iterations int
@@ -89,7 +95,7 @@ func (m *model) chooseGrid(ctx context.Context, s *sketch.Sketch) (err error) {
 	own.Grid = completion.GridWith(window, own.Recording.Rate(), own.Recording.Len())
 	own.Bins = max((m.shown.Bins-1)*window/m.shown.Grid.Window+1, 3)
 	m.in, m.plan = &own, planFor(own.Grid.Frames)
-	m.analyses = newAnalyses(m.in, m.plan)
+	m.analyses = analysesFor(m.in, m.plan)
 	m.results, m.labels, m.stretch, m.firstFit = make([]*result, m.plan.blocks()), nil, nil, nil
 	return nil
 }
@@ -107,7 +113,7 @@ func (m *model) notices() []string {
 }
 
 // Focus implements method.Focuser.
-func (m *model) Focus(view sketch.Span[sketch.Seconds]) { m.view = view }
+func (m *model) Focus(focus method.Focus) { m.focus = focus }
 
 // SetSketch implements method.Model. Nothing of the fit is kept, so the result does not depend on the
 // order of the strokes; the last result stays on show until the next is ready.
@@ -123,12 +129,13 @@ func (m *model) SetSketch(ctx context.Context, s *sketch.Sketch, labels *sketch.
 	default:
 		m.labels = m.labels.Update(s)
 	}
-	m.sketch, m.task, m.finished, m.steps = s, nil, 0, 0
+	m.sketch, m.task = s, nil
+	m.finished, m.computed, m.steps = 0, 0, 0
 	m.store = newStore(m.in.Grid.Frames * m.in.Sources * completion.Bands)
 	m.marked = m.plan.markedCells(m.labels, m.in.Sources)
 	for i, r := range m.results {
 		if r != nil {
-			m.results[i] = &result{shares: r.shares, labels: r.labels, stale: true}
+			m.results[i] = &result{shares: r.shares, inputs: r.inputs, stale: true}
 		}
 	}
 	return nil
@@ -137,9 +144,12 @@ func (m *model) SetSketch(ctx context.Context, s *sketch.Sketch, labels *sketch.
 // Step implements method.Model: an iteration of a block's NMF, and after the last one, the network.
 func (m *model) Step(ctx context.Context) (method.Status, error) {
 	if m.task == nil {
-		if err := m.begin(ctx, m.nextBlock()); err != nil {
+		if err := m.begin(ctx, m.mostUrgent(m.isDue)); err != nil {
 			return method.Status{}, err
 		}
+	}
+	if m.task == nil {
+		return m.afterBlock(method.Status{Iteration: m.steps, Cost: math.NaN()}), nil
 	}
 	t, iterations := m.task, completion.Iterations
 	if m.in.Iterations > 0 {
@@ -149,7 +159,7 @@ func (m *model) Step(ctx context.Context) (method.Status, error) {
 	t.iterations++
 	m.steps++
 	status := method.Status{Iteration: m.steps, Cost: math.NaN()}
-	if m.finished == 0 {
+	if m.computed == 0 {
 		status.Cost = t.nmf.Cost()
 	}
 	// The network takes about as long as three times the iterations.
@@ -161,23 +171,29 @@ func (m *model) Step(ctx context.Context) (method.Status, error) {
 	if err := m.finish(ctx); err != nil {
 		return status, err
 	}
-	status.Progress, status.Show = float64(m.finished)/float64(len(m.results)), m.finished == 1
+	return m.afterBlock(status), nil
+}
+
+func (m *model) afterBlock(status method.Status) method.Status {
+	status.Progress, status.Show = float64(m.finished)/float64(len(m.results)), m.computed == 1
 	status.Settled = m.finished == len(m.results)
-	return status, nil
-}
-
-// nextBlock is the unfinished block nearest to the start of the view, with later ones first.
-func (m *model) nextBlock() int {
-	first := m.plan.blockOf(int(max(min(m.view.From/m.in.Grid.Time(1), sketch.Seconds(m.in.Grid.Frames-1)), 0)))
-	unfinished := func(r *result) bool { return r == nil || r.stale }
-	if later := slices.IndexFunc(m.results[first:], unfinished); later >= 0 {
-		return first + later
+	if status.Settled {
+		m.ahead = nn.Graph{}
 	}
-	return slices.IndexFunc(m.results, unfinished)
+	return status
 }
 
+func (m *model) isDue(block int) bool { return m.results[block] == nil || m.results[block].stale }
+
+// begin starts a task, unless the block's earlier result still holds.
 func (m *model) begin(ctx context.Context, block int) error {
 	cells := m.plan.contextOf(block, m.marked)
+	inputs := m.inputsOf(block, cells)
+	if r := m.results[block]; r != nil && r.inputs.equal(inputs) {
+		m.results[block] = &result{shares: r.shares, inputs: inputs}
+		m.finished++
+		return nil
+	}
 	if m.stretch == nil || m.stretch.block != block || !slices.Equal(cells, m.stretch.cells) {
 		m.stretch = nil
 		m.graph.Reset()
@@ -188,7 +204,7 @@ func (m *model) begin(ctx context.Context, block int) error {
 		m.stretch = s
 	}
 	labels := completion.LabelsOf(m.labels, m.in.Sources, m.stretch.frames)
-	m.task = &task{block: block, labels: labels, nmf: m.stretch.Factorise(m.in, m.in.Random(block), labels, float32(m.in.Values.Number("weight")))}
+	m.task = &task{block: block, inputs: inputs, labels: labels, nmf: m.stretch.Factorise(m.in, m.in.Random(block), labels, float32(m.in.Values.Number("weight")))}
 	return nil
 }
 
@@ -201,23 +217,43 @@ func (m *model) finish(ctx context.Context) error {
 			return err
 		}
 		defer s.release(ctx, &m.graph)
-		_, second := m.network.Complete(&m.graph, s.Sound, s.features, t.labels, t.nmf.Fits)
-		if err := ctx.Err(); err != nil {
+		var err error
+		shares, err = m.complete(ctx)
+		if err != nil {
 			return err
 		}
-		shares = second.Matrix
-		obey(shares, s, m.sketch, t.labels, m.in.Grid, float32(m.in.Values.Number("obey")))
 	}
 	kept, err := m.store.keep(m.plan.own(t.block, shares))
 	if err != nil {
 		return err
 	}
-	if m.finished == 0 {
+	if m.computed == 0 {
 		m.firstFit = m.fitted()
 	}
-	m.results[t.block], m.task = &result{shares: kept, labels: m.labels}, nil
+	m.results[t.block], m.task = &result{shares: kept, inputs: t.inputs}, nil
+	m.computed++
 	m.finished++
 	return nil
+}
+
+// complete runs the head on the task. Unless the user is waiting for this block, the trunk runs on the
+// next one beside it, so that each fills the cores that the other leaves idle.
+func (m *model) complete(ctx context.Context) (shares kernel.Matrix, err error) {
+	t, s := m.task, m.stretch
+	next := m.mostUrgent(func(block int) bool { return block != t.block && m.isDue(block) })
+	parallel.For(m.in.Threads, 2, func(_, job int) {
+		switch {
+		case job == 0:
+			_, second := m.network.Complete(&m.graph, s.Sound, s.features, t.labels, t.nmf.Fits)
+			shares = second.Matrix
+			if ctx.Err() == nil {
+				obey(shares, s, t.inputs.marks, t.labels, m.in.Grid, float32(m.in.Values.Number("obey")))
+			}
+		case next >= 0 && m.computed > 0:
+			err = m.encodeAhead(ctx, next)
+		}
+	})
+	return shares, cmp.Or(err, ctx.Err())
 }
 
 // fitted is the task's first fit, on its block's own frames.
@@ -230,7 +266,7 @@ func (m *model) fitted() *fitted {
 // Estimate implements method.Model.
 func (m *model) Estimate() method.Estimate {
 	e := &estimate{plan: m.plan, grid: m.in.Grid, sources: m.in.Sources, bins: m.in.Bins, results: slices.Clone(m.results), labels: m.labels, fitted: m.firstFit}
-	if t := m.task; t != nil && m.finished == 0 {
+	if t := m.task; t != nil && m.computed == 0 {
 		e.fitted = m.fitted()
 		if e.results[t.block] == nil {
 			e.results[t.block] = &result{shares: inMemory(m.plan.own(t.block, nmfShares(t.nmf.Fits))), stale: true}

@@ -14,8 +14,8 @@ import (
 // result is a block's shares.
 type result struct {
 	shares io.ReaderAt
-	labels *sketch.Raster // that they obey; nil for none
-	stale  bool           // a better result is to come
+	inputs      // that they follow from; with no labels if they are provisional
+	stale  bool // a better result is to come
 }
 
 // provisionalFirmness is how far a mark is followed until the network has seen it.
@@ -86,11 +86,11 @@ func (e *estimate) Pending() (spans []sketch.Span[sketch.Seconds]) {
 		if len(e.results) == 1 || r != nil && !r.stale {
 			continue
 		}
-		from, to := e.grid.Time(block*e.plan.length), e.grid.Time(min((block+1)*e.plan.length, e.plan.frames))
-		if last := len(spans) - 1; last >= 0 && spans[last].To == from {
-			spans[last].To = to
+		span := e.plan.times(block, e.grid)
+		if last := len(spans) - 1; last >= 0 && spans[last].To == span.From {
+			spans[last].To = span.To
 		} else {
-			spans = append(spans, sketch.Span[sketch.Seconds]{From: from, To: to})
+			spans = append(spans, span)
 		}
 	}
 	return spans

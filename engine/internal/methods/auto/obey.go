@@ -19,14 +19,14 @@ type spot struct {
 // part of the sound under it, the source's odds there are raised until it has that part. So the
 // network still decides which of that sound is the source's, and a box that it agrees with changes
 // nothing. shares is sources × positions.
-func obey(shares kernel.Matrix, s *stretch, sk *sketch.Sketch, labels completion.Labels, grid sketch.Grid, least float32) {
+func obey(shares kernel.Matrix, s *stretch, marks []sketch.Mark, labels completion.Labels, grid sketch.Grid, least float32) {
 	freqs, cover := make([]sketch.Hertz, completion.Bands), make([]float32, completion.Bands)
 	for b := range freqs {
 		freqs[b] = grid.Freq(completion.FirstBin(b)+completion.FirstBin(min(b+1, completion.Bands-1))-1) / 2
 	}
 	step := grid.Time(1)
 	var spots []spot
-	for _, m := range sk.Marks {
+	for _, m := range marks {
 		if m.Erase || m.Channel != 0 {
 			continue
 		}

@@ -2,6 +2,7 @@ package auto
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"stemsketch/engine/internal/model/completion"
@@ -37,6 +38,11 @@ func (p plan) span(block int) (from, to int) {
 	return block * p.length, min((block+1)*p.length+fade, p.frames)
 }
 
+// times is when a block's own frames are.
+func (p plan) times(block int, grid sketch.Grid) sketch.Span[sketch.Seconds] {
+	return sketch.Span[sketch.Seconds]{From: grid.Time(block * p.length), To: grid.Time(min((block+1)*p.length, p.frames))}
+}
+
 // lead is how many frames are analysed before a block's own.
 func (p plan) lead(block int) int { return min(block*p.length, margin) }
 
@@ -65,6 +71,15 @@ func (p plan) withMargins(block int) run {
 	return run{block*p.length - p.lead(block), (min((block+1)*p.length+margin, p.frames) + multiple - 1) / multiple * multiple}
 }
 
+// framesOf lists the frames of a block with its margins, and then those of some cells.
+func (p plan) framesOf(block int, cells []int) []int {
+	frames := p.withMargins(block).frames()
+	for _, cell := range cells {
+		frames = append(frames, run{cell * cellFrames, (cell + 1) * cellFrames}.frames()...)
+	}
+	return frames
+}
+
 // placeOf gives a cell's block, and its first frame among those analysed for that block.
 func (p plan) placeOf(cell int) (block, from int) {
 	block = p.blockOf(cell * cellFrames)
@@ -72,18 +87,20 @@ func (p plan) placeOf(cell int) (block, from int) {
 }
 
 // contextOf picks the marked cells from elsewhere that the network is given with a block, so that a
-// mark counts in the whole recording. Each source gets its turn, and nearer cells go first.
+// mark counts in the whole recording. Each source has an equal number. Nearer cells are likelier,
+// and each has a fixed draw, so that one more mark changes the choice for few blocks.
 func (p plan) contextOf(block int, marked [][]int) (context []int) {
 	own := p.withMargins(block)
 	share := max(contextCells/max(len(marked), 1), 2)
 	for _, cells := range marked {
 		distance := func(cell int) int { return max(own.from-cell*cellFrames, (cell+1)*cellFrames-own.to) }
 		cells = slices.DeleteFunc(slices.Clone(cells), func(cell int) bool { return distance(cell) <= 0 })
-		slices.SortStableFunc(cells, func(a, b int) int { return cmp.Compare(distance(a), distance(b)) })
-		cells = cells[:min(len(cells), 8*share)]
-		for i := range min(share, len(cells)) {
-			context = append(context, cells[i*len(cells)/min(share, len(cells))])
+		rank := func(cell int) float64 {
+			_, draw := math.Modf(float64(cell) * math.Phi) // neighbours draw far apart
+			return (draw + 0.1) * float64(distance(cell)+wholeFrames)
 		}
+		slices.SortStableFunc(cells, func(a, b int) int { return cmp.Compare(rank(a), rank(b)) })
+		context = append(context, cells[:min(len(cells), share)]...)
 	}
 	slices.Sort(context)
 	return slices.Compact(context)

@@ -19,7 +19,7 @@ type stretch struct {
 }
 
 func (a *analyses) stretch(ctx context.Context, block int, cells []int) (*stretch, error) {
-	s := &stretch{block: block, cells: cells, frames: a.plan.withMargins(block).frames()}
+	s := &stretch{block: block, cells: cells, frames: a.plan.framesOf(block, cells)}
 	profiles := make([]completion.Profile, 1)
 	for _, cell := range cells {
 		c, err := a.cell(ctx, cell)
@@ -27,7 +27,6 @@ func (a *analyses) stretch(ctx context.Context, block int, cells []int) (*stretc
 			return nil, err
 		}
 		profiles = append(profiles, c.profile)
-		s.frames = append(s.frames, run{cell * cellFrames, (cell + 1) * cellFrames}.frames()...)
 	}
 	own, err := a.block(ctx, block) // last, so that its cues are still there to be encoded
 	if err != nil {

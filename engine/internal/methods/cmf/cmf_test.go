@@ -223,7 +223,7 @@ func TestBlocksStartInViewAndJoin(t *testing.T) {
 	p := newPair(5) // two blocks, which meet at 7.5 s
 	m := p.model(t, 0)
 	m.spans[0].To, m.spans[1].From = 8.5, 8.5 // where both notes sound
-	m.Focus(seconds(10, 12))
+	m.Focus(method.Focus{View: seconds(10, 12)})
 	stepUntil(t, m, func(method.Status) bool { return m.done == 1 })
 	if pending := m.Estimate().(method.Partial).Pending(); len(pending) != 1 || pending[0] != seconds(0, 8.5) {
 		t.Errorf("after one block, %v is pending", pending)

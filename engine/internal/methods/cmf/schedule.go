@@ -3,7 +3,6 @@ package cmf
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/sketch"
@@ -27,7 +26,7 @@ type schedule struct {
 	in     *method.Input
 	span   sketch.Span[sketch.Seconds]
 	spans  []sketch.Span[sketch.Seconds] // of the blocks
-	view   sketch.Span[sketch.Seconds]
+	focus  method.Focus
 	pieces []*piece // by block; nil until it is done
 	done   int
 }
@@ -85,7 +84,7 @@ func checkMemory(in *method.Input, span sketch.Span[sketch.Seconds], others floa
 }
 
 // Focus implements method.Focuser.
-func (s *schedule) Focus(view sketch.Span[sketch.Seconds]) { s.view = view }
+func (s *schedule) Focus(focus method.Focus) { s.focus = focus }
 
 // restart checks a new sketch's notes against the recording, and drops the finished blocks.
 func (s *schedule) restart(sk *sketch.Sketch) error {
@@ -94,13 +93,9 @@ func (s *schedule) restart(sk *sketch.Sketch) error {
 	return sk.ValidateFor(sketch.Seconds(rec.Len())/sketch.Seconds(rec.Rate()), rec.Rate(), rec.Channels())
 }
 
-// next is the first block still to do from the view on. There must be one.
+// next is the most urgent block still to do. There must be one.
 func (s *schedule) next() int {
-	block := max(slices.IndexFunc(s.spans, func(span sketch.Span[sketch.Seconds]) bool { return span.To > s.view.From }), 0)
-	for s.pieces[block] != nil {
-		block = (block + 1) % len(s.spans)
-	}
-	return block
+	return s.focus.Next(len(s.spans), func(block int) (sketch.Span[sketch.Seconds], bool) { return s.spans[block], s.pieces[block] == nil })
 }
 
 func (s *schedule) finish(block int, p *piece) {

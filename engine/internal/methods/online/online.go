@@ -79,9 +79,9 @@ func newModel(ctx context.Context, in *method.Input, budget int) (*model, error)
 }
 
 // Focus implements method.Focuser.
-func (m *model) Focus(view sketch.Span[sketch.Seconds]) {
+func (m *model) Focus(focus method.Focus) {
 	m.view = span{}
-	if view.To > view.From {
+	if view := focus.View; view.To > view.From {
 		m.view = m.during(view)
 	}
 }

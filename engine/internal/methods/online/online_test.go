@@ -102,7 +102,7 @@ func TestTheTourSpreadsFromTheView(t *testing.T) {
 	pending := func(at sketch.Seconds) bool {
 		return slices.ContainsFunc(m.Estimate().(method.Partial).Pending(), func(s sketch.Span[sketch.Seconds]) bool { return s.From <= at && at <= s.To })
 	}
-	m.Focus(sketch.Span[sketch.Seconds]{From: 90, To: 90.8})
+	m.Focus(method.Focus{View: sketch.Span[sketch.Seconds]{From: 90, To: 90.8}})
 	methodtest.SetSketch(t, m, m.in, solos())
 	methodtest.Step(t, m)
 	if pending(90.5) || !pending(85) {
@@ -111,7 +111,7 @@ func TestTheTourSpreadsFromTheView(t *testing.T) {
 	for range cycles + 4 {
 		methodtest.Step(t, m)
 	}
-	m.Focus(sketch.Span[sketch.Seconds]{From: 9, To: 11})
+	m.Focus(method.Focus{View: sketch.Span[sketch.Seconds]{From: 9, To: 11}})
 	methodtest.Step(t, m)
 	if pending(85) || pending(10) || !pending(40) || !pending(119) {
 		t.Errorf("after scrolling, pending: %v", m.Estimate().(method.Partial).Pending())
