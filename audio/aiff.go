@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"math"
 	"strings"
+
+	"stemsketch/internal/files/iff"
 )
 
 // aiffEncodings is by AIFF-C compression type. A width of 0 comes from the header.
@@ -15,6 +17,9 @@ var aiffEncodings = map[string]encoding{
 	"sowt": {signed, 0, false},
 	"in24": {signed, 3, true},
 	"in32": {signed, 4, true},
+	"42ni": {signed, 3, false},
+	"42n1": {signed, 3, false},
+	"23ni": {signed, 4, false},
 	"raw":  {unsigned, 1, true},
 	"fl32": {floating, 4, true},
 	"fl64": {floating, 8, true},
@@ -22,17 +27,20 @@ var aiffEncodings = map[string]encoding{
 	"ulaw": {muLaw, 1, true},
 }
 
+func isAIFF(head []byte) bool {
+	return len(head) >= 12 && string(head[:4]) == "FORM" && (string(head[8:12]) == "AIFF" || string(head[8:12]) == "AIFC")
+}
+
 func parseAIFF(src source) (layout, error) {
 	order := binary.BigEndian
 	var common []byte
-	var sound *chunk
-	for c := range chunks(src, order) {
-		switch c.id {
+	var sound *iff.Chunk
+	for c := range iff.New(src.SectionReader).Chunks() {
+		switch c.ID {
 		case "COMM":
-			common = src.peek(c.offset, int(min(c.size, 22)))
+			common = src.peek(c.Offset, int(min(c.Size, 22)))
 		case "SSND":
-			c.size = soundSize(src, c, order)
-			sound = c
+			sound = &c
 		}
 		if common != nil && sound != nil {
 			break
@@ -41,7 +49,7 @@ func parseAIFF(src source) (layout, error) {
 	if len(common) < 18 {
 		return layout{}, errors.New("the AIFF header is cut short or damaged: it does not give the sample format")
 	}
-	if sound == nil || sound.offset+8 > src.Size() {
+	if sound == nil || sound.Offset+8 > src.Size() {
 		return layout{}, errNoSound
 	}
 
@@ -61,8 +69,8 @@ func parseAIFF(src source) (layout, error) {
 		return layout{}, fmt.Errorf("the AIFF header is damaged: it claims samples of %d bits", bits)
 	}
 
-	skipped := 8 + int64(order.Uint32(src.peek(sound.offset, 4)))
-	l := layout{encoding: enc, channels: int(order.Uint16(common)), rate: extendedFloat(common[8:]), offset: sound.offset + skipped, size: sound.size - skipped}
+	skipped := 8 + int64(order.Uint32(src.peek(sound.Offset, 4)))
+	l := layout{encoding: enc, channels: int(order.Uint16(common)), rate: extendedFloat(common[8:]), offset: sound.Offset + skipped, size: sound.Size - skipped}
 	if frames := int64(order.Uint32(common[2:])); frames > 0 {
 		l.size = min(l.size, frames*int64(l.frameSize())) // the chunk may be padded
 	}

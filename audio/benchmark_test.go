@@ -12,7 +12,7 @@ func BenchmarkLongFile(b *testing.B) {
 	clip := floatWave(48000, music(2, 10*48000))
 	for name, options := range map[string]string{"wav": "-f wav", "flac": asFLAC + " -sample_fmt s16", "mp3": asMP3, "ogg": "-f ogg -c:a libvorbis"} {
 		b.Run(name, func(b *testing.B) {
-			path := saved(b, ffmpeg(b, clip, "-af aloop=59:480000 "+options))
+			path := saved(b, encoded(b, clip, "-af aloop=59:480000 "+options))
 			read := func(name string, windows, size int) {
 				b.Run(name, func(b *testing.B) {
 					x := buffer.New(2, size)

@@ -62,7 +62,7 @@ func TestCompressedFilesMatchFFmpegAndLineUpWithTheOriginal(t *testing.T) {
 	} {
 		t.Run(c.options, func(t *testing.T) {
 			original := music(c.channels, 100_003)
-			data := ffmpeg(t, floatWave(c.rate, original), c.options)
+			data := encoded(t, floatWave(c.rate, original), c.options)
 			want := decodedByFFmpeg(t, data, c.channels)
 			withoutFFmpeg(t)
 			rec := mustOpen(t, data)
@@ -80,7 +80,7 @@ func TestCompressedFilesMatchFFmpegAndLineUpWithTheOriginal(t *testing.T) {
 func TestManyGoroutinesMayReadOneFileOnDisk(t *testing.T) {
 	for _, options := range []string{"-f wav", asFLAC, asMP3, asVorbis} {
 		t.Run(options, func(t *testing.T) {
-			data := ffmpeg(t, floatWave(22050, music(2, 30_000)), options)
+			data := encoded(t, floatWave(22050, music(2, 30_000)), options)
 			whole := samplesOf(t, mustOpen(t, data))
 			fromDisk(t)
 			rec := mustOpen(t, data)
@@ -102,7 +102,7 @@ func TestManyGoroutinesMayReadOneFileOnDisk(t *testing.T) {
 
 func TestAClipShorterThanAFrameKeepsItsLength(t *testing.T) {
 	for _, options := range []string{asFLAC, asMP3, asVorbis} {
-		if got := mustOpen(t, ffmpeg(t, floatWave(44100, music(2, 300)), options)).Len(); got != 300 {
+		if got := mustOpen(t, encoded(t, floatWave(44100, music(2, 300)), options)).Len(); got != 300 {
 			t.Errorf("%s: got %d samples", options, got)
 		}
 	}
@@ -111,10 +111,10 @@ func TestAClipShorterThanAFrameKeepsItsLength(t *testing.T) {
 // No free encoder writes intensity stereo, so this sets its flag on a file whose side is silent.
 func TestMP3IntensityStereoMatchesFFmpeg(t *testing.T) {
 	mono := music(1, 20000)[0]
-	data := ffmpeg(t, floatWave(44100, [][]float32{mono, mono}), asMP3+" -id3v2_version 0")
+	data := encoded(t, floatWave(44100, [][]float32{mono, mono}), asMP3+" -id3v2_version 0")
 	before := samplesOf(t, mustOpen(t, data))
 	for rest := data; len(rest) > 0; {
-		h, _ := mp3.ParseHeader(rest)
+		h, _ := mp3.ParseHeader(rest, 0)
 		rest[3] |= 0x10
 		rest = rest[h.Size:]
 	}
@@ -128,7 +128,7 @@ func TestMP3IntensityStereoMatchesFFmpeg(t *testing.T) {
 func TestFaultsInCompressedFiles(t *testing.T) {
 	const length = 200_000
 	for _, options := range []string{asFLAC, asMP3, asVorbis} {
-		data := ffmpeg(t, floatWave(44100, music(2, length)), options)
+		data := encoded(t, floatWave(44100, music(2, length)), options)
 		whole := samplesOf(t, mustOpen(t, data))
 
 		t.Run(options+" cut short", func(t *testing.T) {
@@ -157,7 +157,7 @@ func TestFaultsInCompressedFiles(t *testing.T) {
 }
 
 func TestJoinedOggFilesPlayOneAfterTheOther(t *testing.T) {
-	first, second := ffmpeg(t, floatWave(44100, music(1, 30001)), asVorbis), ffmpeg(t, floatWave(44100, music(1, 20002)), asVorbis+" -q:a 8")
+	first, second := encoded(t, floatWave(44100, music(1, 30001)), asVorbis), encoded(t, floatWave(44100, music(1, 20002)), asVorbis+" -q:a 8")
 	want := [][]float32{slices.Concat(samplesOf(t, mustOpen(t, first))[0], samplesOf(t, mustOpen(t, second))[0])}
 	expectSound(t, samplesOf(t, mustOpen(t, slices.Concat(first, second))), want, exactly)
 	expectAnyStretch(t, slices.Concat(first, second), want)
@@ -185,8 +185,8 @@ func TestOggPacketsMaySpanPages(t *testing.T) {
 
 func TestPiecesOfLongerStreamsOpen(t *testing.T) {
 	clip := floatWave(44100, music(2, 100_000))
-	broadcast := ffmpeg(t, clip, asMP3+" -write_xing 0")
-	piece := ffmpeg(t, ffmpeg(t, clip, asFLAC), "-ss 1 -c copy "+asFLAC)
+	broadcast := encoded(t, clip, asMP3+" -write_xing 0")
+	piece := encoded(t, encoded(t, clip, asFLAC), "-ss 1 -c copy "+asFLAC)
 	withoutFFmpeg(t)
 	for _, pair := range [][2][]byte{{broadcast, broadcast[10_000:]}, {clip, piece}} {
 		whole, rest := samplesOf(t, mustOpen(t, pair[0])), samplesOf(t, mustOpen(t, pair[1]))
@@ -199,7 +199,7 @@ func TestOtherFormatsNeedFFmpeg(t *testing.T) {
 	original := music(2, 48000)
 	for _, options := range []string{"-f mp4 -c:a alac", "-f ogg -c:a libopus -b:a 256k", "-f ogg -c:a flac"} {
 		t.Run(options, func(t *testing.T) {
-			data := ffmpeg(t, floatWave(48000, original), options)
+			data := encoded(t, floatWave(48000, original), options)
 			expectSound(t, samplesOf(t, mustOpen(t, data)), original, 15)
 			withoutFFmpeg(t)
 			if _, err := Open(saved(t, data)); err == nil || !strings.Contains(err.Error(), "install ffmpeg") {
@@ -213,7 +213,7 @@ func TestOpeningCanBeCancelled(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	for _, options := range []string{asFLAC, asMP3, asVorbis, "-f mp4"} {
-		if _, err := OpenContext(ctx, saved(t, ffmpeg(t, floatWave(8000, music(1, 8000)), options))); !errors.Is(err, context.Canceled) {
+		if _, err := OpenContext(ctx, saved(t, encoded(t, floatWave(8000, music(1, 8000)), options))); !errors.Is(err, context.Canceled) {
 			t.Errorf("%s: got %v", options, err)
 		}
 	}

@@ -100,8 +100,8 @@ func samplesOf(tb testing.TB, rec *Recording) [][]float32 {
 	return x
 }
 
-// ffmpeg, the independent encoder and decoder, converts a file's contents.
-func ffmpeg(tb testing.TB, data []byte, options string) []byte {
+// encoded has ffmpeg, the independent encoder and decoder, convert the contents of a file.
+func encoded(tb testing.TB, data []byte, options string) []byte {
 	tb.Helper()
 	if _, err := exec.LookPath("ffmpeg"); err != nil {
 		tb.Skip("this needs ffmpeg; scripts/setup installs it")
@@ -120,7 +120,7 @@ func ffmpeg(tb testing.TB, data []byte, options string) []byte {
 
 func decodedByFFmpeg(tb testing.TB, data []byte, channels int) [][]float32 {
 	tb.Helper()
-	raw := ffmpeg(tb, data, "-f f32le -ac "+strconv.Itoa(channels))
+	raw := encoded(tb, data, "-f f32le -ac "+strconv.Itoa(channels))
 	x := make([][]float32, channels)
 	for i := range len(raw) / 4 {
 		x[i%channels] = append(x[i%channels], math.Float32frombits(little.Uint32(raw[4*i:])))

@@ -1,8 +1,10 @@
 package audio
 
 import (
+	"bytes"
 	"context"
 	"errors"
+	"fmt"
 	"sync"
 
 	"stemsketch/audio/internal/flac"
@@ -69,26 +71,30 @@ func indexFLAC(ctx context.Context, src source, _ *firstFault) (*stream, error) 
 	if damaged := r.offset-int64(first.Size) > f.first; !damaged || first.Start >= r.Length {
 		f.origin = first.Start
 	}
-	s.length = f.end(r) - f.origin
+	end, unread := f.end(r)
+	s.length = end - f.origin
 	switch {
 	case s.length > r.Length && r.Length > 0:
 		return nil, foreignFormat("this FLAC file holds more than its header says")
+	case unread > int64(r.lookahead) && !bytes.Contains(src.peek(src.Size()-256, 256), []byte("APETAGEX")):
+		s.warnings = []string{fmt.Sprintf("after %s come %d kB that are damaged or in another format, and are left out; if the format changes there, convert the file with ffmpeg",
+			seconds(s.length, r.Rate), unread/1000)}
 	case s.length < r.Length || r.unfinished && r.Length == 0:
 		s.warnings = []string{cutShort(s.length, r.Length, r.Rate)}
 	}
 	return s, r.err
 }
 
-// end is the number of the sample after the last whole frame.
-func (f *flacFile) end(r *flacReader) (end int64) {
+// end is the number of the sample after the last whole frame, and unread the bytes after that frame.
+func (f *flacFile) end(r *flacReader) (end, unread int64) {
 	for back, from := int64(r.lookahead), f.src.Size(); end == 0 && from > f.first; back *= 4 {
 		from = max(f.src.Size()-back, f.first)
 		r.jump(from)
 		for frame, ok := r.next(f.src.Size()); ok; frame, ok = r.next(f.src.Size()) {
-			end = frame.End()
+			end, unread = frame.End(), f.src.Size()-r.offset
 		}
 	}
-	return end
+	return end, unread
 }
 
 func (f *flacFile) decode(s *stretch) error {
@@ -143,7 +149,8 @@ func (f *flacFile) before(r *flacReader, sample int64) int64 {
 
 func afterFLACMetadata(src source) int64 {
 	offset := int64(len("fLaC"))
-	for range maxChunks {
+	const maxBlocks = 10000 // a file of zeros would otherwise be walked four bytes at a time
+	for range maxBlocks {
 		block := src.peek(offset, 4)
 		if len(block) < 4 {
 			break

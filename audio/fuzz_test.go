@@ -13,9 +13,10 @@ import (
 // fuzzDecoding wants an error, or finite samples within the limits; never a panic.
 func fuzzDecoding(f *testing.F) {
 	fromDisk(f)
+	f.Setenv("PATH", f.TempDir())
 	f.Fuzz(func(t *testing.T, data []byte) {
 		data = withOggChecksums(data)
-		rec, err := decode(t.Context(), source{io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data))), io.NopCloser(nil)})
+		rec, err := decodeFile(t.Context(), source{io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data))), io.NopCloser(nil)}, Options{})
 		if err != nil {
 			return
 		}
@@ -58,7 +59,7 @@ func FuzzUncompressed(f *testing.F) {
 func FuzzCompressed(f *testing.F) {
 	for _, rate := range []int{8000, 44100} {
 		for _, options := range []string{asFLAC + " -sample_fmt s16 -frame_size 256 -metadata_header_padding 0", asMP3 + " -b:a 32k", asVorbis} {
-			f.Add(ffmpeg(f, floatWave(rate, music(2, 2500)), options))
+			f.Add(encoded(f, floatWave(rate, music(2, 2500)), options))
 		}
 	}
 	fuzzDecoding(f)

@@ -13,12 +13,15 @@ import (
 // mp3Run is how many frames in a row make it certain that bytes are MP3.
 const mp3Run = 4
 
+// longestPartFrame is the bytes of the longest frame of a listed bit rate.
+const longestPartFrame = 1441
+
 // startsMP3Run reports whether data begins with a run of like frames, or with
 // fewer that end the file.
-func startsMP3Run(data []byte) bool {
-	first, _ := mp3.ParseHeader(data)
+func startsMP3Run(data []byte, freeSize int) bool {
+	first, _ := mp3.ParseHeader(data, freeSize)
 	for n := range mp3Run {
-		h, ok := mp3.ParseHeader(data)
+		h, ok := mp3.ParseHeader(data, freeSize)
 		if !ok || h.Rate != first.Rate {
 			return n > 0 && (len(data) == 0 || bytes.HasPrefix(data, []byte("TAG")))
 		}
@@ -33,24 +36,30 @@ func startsMP3Run(data []byte) bool {
 // otherContainer matches files that may hold MP3 frames among other things.
 var otherContainer = regexp.MustCompile(`(?s)^(RIFF|riff|FLV|caff|\x1AE|.{1,4}(ftyp|moov|mdat|wide))`)
 
-// isMP3 allows padding and part of a frame first, as in a piece of a broadcast.
 func isMP3(src source) bool {
+	_, found := findMP3(src)
+	return found
+}
+
+// findMP3 allows padding and part of a frame first, as in a piece of a broadcast. freeSize is for mp3.ParseHeader.
+func findMP3(src source) (freeSize int, found bool) {
 	head := src.peek(0, 1<<16)
 	if otherContainer.Match(head) || bytes.HasPrefix(head, []byte("\x00\x00\x01\xBA")) {
-		return false
+		return 0, false
 	}
 	head = bytes.TrimLeft(head, "\x00")
-	for at := range min(len(head), mp3.MaxFrameSize) {
-		if startsMP3Run(head[at:]) {
-			return true
+	for at := range min(len(head), longestPartFrame) {
+		if size := mp3.FreeSize(head[at:]); startsMP3Run(head[at:], size) {
+			return size, true
 		}
 	}
-	return false
+	return 0, false
 }
 
 // An mp3Reader finds frames among tags and damage.
 type mp3Reader struct {
 	*cursor
+	freeSize int
 	inStep   bool  // the cursor is at the end of a frame
 	position int64 // of the next frame's sound
 }
@@ -62,14 +71,14 @@ type mp3Frame struct {
 	lost             int64 // samples just before it that damage took; frames have no numbers, so a guess
 }
 
-func newMP3Reader(ctx context.Context, src source, offset int64) *mp3Reader {
-	return &mp3Reader{cursor: newCursor(ctx, src, offset, 16*mp3.MaxFrameSize)}
+func (f *mp3File) reader(ctx context.Context, offset int64) *mp3Reader {
+	return &mp3Reader{cursor: newCursor(ctx, f.src, offset, 8*mp3.MaxFrameSize), freeSize: f.freeSize}
 }
 
 func (r *mp3Reader) next() mp3Frame {
 	inTag, skipped := false, 0
 	for data := r.ahead(); len(data) > 0; data = r.ahead() {
-		if h, ok := mp3.ParseHeader(data); ok && (r.inStep || startsMP3Run(data)) {
+		if h, ok := mp3.ParseHeader(data, r.freeSize); ok && (r.inStep || startsMP3Run(data, r.freeSize)) {
 			if h.Size > len(data) {
 				return mp3Frame{Header: h}
 			}
@@ -92,16 +101,18 @@ func (r *mp3Reader) next() mp3Frame {
 
 // An mp3File knows where some of its frames are.
 type mp3File struct {
-	src        source
-	rate       int
-	seekPoints []mp3SeekPoint
+	src            source
+	rate, freeSize int
+	seekPoints     []mp3SeekPoint
 }
 
 // An mp3SeekPoint has a full reservoir's worth of payload between it and the next.
 type mp3SeekPoint struct{ offset, position int64 }
 
 func indexMP3(ctx context.Context, src source, damage *firstFault) (*stream, error) {
-	r := newMP3Reader(ctx, src, 0)
+	f := &mp3File{src: src}
+	f.freeSize, _ = findMP3(src)
+	r := f.reader(ctx, 0)
 	defer r.release()
 	frame := r.next()
 	if frame.data == nil {
@@ -115,7 +126,7 @@ func indexMP3(ctx context.Context, src source, damage *firstFault) (*stream, err
 	frame.position, frame.lost = -int64(tag.Lead), 0
 	r.position = frame.position + int64(first.Length())
 
-	f := &mp3File{src: src, rate: first.Rate}
+	f.rate = first.Rate
 	s := &stream{rate: first.Rate, channels: first.Channels, decode: f.decode}
 	for payload := mp3.MaxReservoir; frame.data != nil; frame = r.next() {
 		if frame.Rate != first.Rate || frame.Channels != first.Channels {
@@ -142,7 +153,7 @@ func (f *mp3File) decode(s *stretch) error {
 	const filterMemory = 1152 // samples that pass before the filter banks have forgotten their start
 	after := sort.Search(len(f.seekPoints), func(i int) bool { return f.seekPoints[i].position > s.start-filterMemory })
 	mark := f.seekPoints[max(after-2, 0)]
-	r := newMP3Reader(context.Background(), f.src, mark.offset)
+	r := f.reader(context.Background(), mark.offset)
 	defer r.release()
 	r.inStep, r.position = true, mark.position
 

@@ -19,7 +19,21 @@ func Open(path string) (*Recording, error) {
 
 // OpenContext is Open with a way to give up on a long file that is slow to open.
 func OpenContext(ctx context.Context, path string) (*Recording, error) {
-	rec, err := open(ctx, path)
+	return Options{}.Open(ctx, path)
+}
+
+// Options says how to open a file. The zero value is what Open does.
+type Options struct {
+	// Track is the sound track of a file that has several, counted from 1. 0 means the first.
+	Track int
+	// AsDecoded takes the samples as a decoder gives them: a container's timestamps are ignored, an M4A
+	// file keeps its padding, and joined files are not looked for.
+	AsDecoded bool
+}
+
+// Open is OpenContext with these options.
+func (o Options) Open(ctx context.Context, path string) (*Recording, error) {
+	rec, err := open(ctx, path, o)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
@@ -27,7 +41,7 @@ func OpenContext(ctx context.Context, path string) (*Recording, error) {
 	return rec, nil
 }
 
-func open(ctx context.Context, path string) (*Recording, error) {
+func open(ctx context.Context, path string, o Options) (*Recording, error) {
 	info, err := os.Stat(path)
 	switch {
 	case err != nil:
@@ -43,11 +57,35 @@ func open(ctx context.Context, path string) (*Recording, error) {
 	if err != nil {
 		return nil, withoutPath(err)
 	}
-	rec, err := decode(ctx, source{io.NewSectionReader(file, 0, info.Size()), file})
-	if other := foreignFormat(""); errors.As(err, &other) {
-		return decodeWithFFmpeg(ctx, path, other)
+	rec, err := decodeFile(ctx, source{io.NewSectionReader(file, 0, info.Size()), file}, o)
+	if err == nil && o.Track > 1 {
+		_ = rec.Close()
+		err = noSuchTrack(o.Track, 1)
 	}
-	return rec, err
+	if format, foreign := errors.AsType[foreignFormat](err); foreign {
+		return decodeWithFFmpeg(ctx, path, format, o)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return rec, nil
+}
+
+// decodeFile is decode for a file that may be several joined.
+func decodeFile(ctx context.Context, src source, o Options) (*Recording, error) {
+	if o.AsDecoded {
+		return decode(ctx, src)
+	}
+	src.SectionReader = afterID3Tags(src)
+	starts, err := partStarts(ctx, src)
+	switch {
+	case err != nil:
+		_ = src.Close()
+		return nil, err
+	case starts != nil:
+		return decodeParts(ctx, src, starts)
+	}
+	return decode(ctx, src)
 }
 
 func withoutPath(err error) error {
@@ -82,14 +120,14 @@ func decode(ctx context.Context, src source) (*Recording, error) {
 	src.SectionReader = afterID3Tags(src)
 	head := src.peek(0, 12)
 	begins := func(magic string) bool { return bytes.HasPrefix(head, []byte(magic)) }
-	form := string(head[min(8, len(head)):])
 	switch {
-	case form == "WAVE" && (begins("RIFF") || begins("RIFX") || begins("RF64") || begins("BW64")):
+	case isWAV(head):
 		return openPCM(src, parseWAV)
-	case begins("FORM") && (form == "AIFF" || form == "AIFC"):
+	case isAIFF(head):
 		return openPCM(src, parseAIFF)
 	case begins("fLaC"):
 		return openCompressed(ctx, src, indexFLAC)
+	case begins("OggS") && bytes.Contains(src.peek(0, 1024), []byte("\x80theora")): // a video
 	case begins("OggS"):
 		return openCompressed(ctx, src, indexVorbis)
 	case isMP3(src):

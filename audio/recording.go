@@ -16,6 +16,7 @@ type Recording struct {
 	samples                store
 	path                   string   // as given to Open
 	warnings               []string // without the path
+	tracks                 []string
 }
 
 // A store holds a recording's samples.
@@ -48,6 +49,9 @@ func (r *Recording) Len() int { return r.length }
 
 // Path returns the path given to Open, or "" for a recording made from samples.
 func (r *Recording) Path() string { return r.path }
+
+// Tracks describes the file's sound tracks if it has more than one, and is otherwise nil.
+func (r *Recording) Tracks() []string { return slices.Clone(r.tracks) }
 
 // Warnings returns what the user should know about a file that opened all the
 // same, such as that it is cut short. A long file is not searched for NaN samples

@@ -4,7 +4,9 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
-	"math"
+	"slices"
+
+	"stemsketch/internal/files/iff"
 )
 
 // The go-audio and beep readers are silently wrong on floats, 8 bits, mu-law,
@@ -14,29 +16,20 @@ var wavKinds = map[uint16]sampleKind{1: signed, 3: floating, 6: aLaw, 7: muLaw}
 
 const wavExtensible = 0xFFFE
 
+func isWAV(head []byte) bool {
+	return len(head) >= 12 && string(head[8:12]) == "WAVE" && slices.Contains([]string{"RIFF", "RIFX", "RF64", "BW64"}, string(head[:4]))
+}
+
 func parseWAV(src source) (layout, error) {
-	var order binary.ByteOrder = binary.LittleEndian
-	if string(src.peek(0, 4)) == "RIFX" {
-		order = binary.BigEndian
-	}
+	file := iff.New(src.SectionReader)
 	var format []byte
-	var data *chunk
-	var size64 int64
-	for c := range chunks(src, order) {
-		switch c.id {
-		case "ds64":
-			if body := src.peek(c.offset, 16); len(body) == 16 {
-				size64 = int64(order.Uint64(body[8:]))
-			}
+	var data *iff.Chunk
+	for c := range file.Chunks() {
+		switch c.ID {
 		case "fmt ":
-			format = src.peek(c.offset, int(min(c.size, 40)))
+			format = src.peek(c.Offset, int(min(c.Size, 40)))
 		case "data":
-			if size64 > 0 && c.size == math.MaxUint32 {
-				c.size = size64
-			} else {
-				c.size = soundSize(src, c, order)
-			}
-			data = c
+			data = &c
 		}
 		if format != nil && data != nil {
 			break
@@ -48,11 +41,11 @@ func parseWAV(src source) (layout, error) {
 	if data == nil {
 		return layout{}, errNoSound
 	}
-	l := layout{offset: data.offset, size: data.size}
-	if err := l.setWAVFormat(src, format, order); err != nil {
+	l := layout{offset: data.Offset, size: data.Size}
+	if err := l.setWAVFormat(src, format, file.Order); err != nil {
 		return layout{}, err
 	}
-	l.warnings = strayBytesWarning(src, l, order)
+	l.warnings = strayBytesWarning(file, l)
 	return l, nil
 }
 
@@ -116,13 +109,13 @@ func (l *layout) locate24Bits(src source, standard bool) error {
 }
 
 // strayBytesWarning notices a recorder that stopped without updating its header.
-func strayBytesWarning(src source, l layout, order binary.ByteOrder) []string {
+func strayBytesWarning(src iff.File, l layout) []string {
 	if l.size >= src.Size() {
 		return nil
 	}
 	end := l.offset + l.size
 	stray := (src.Size() - end) / int64(l.frameSize())
-	if stray < int64(l.rate) || chunkAt(src, end, order) || chunkAt(src, end+1, order) || id3Size(src.peek(end, id3HeaderSize)) > 0 {
+	if stray < int64(l.rate) || src.ChunkAt(end) || src.ChunkAt(end+1) || id3Size(src.Peek(end, id3HeaderSize)) > 0 {
 		return nil
 	}
 	return []string{fmt.Sprintf("the header leaves out what may be %s more sound; to recover it, convert the file with ffmpeg -ignore_length 1", seconds(stray, l.rate))}

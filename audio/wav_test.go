@@ -76,7 +76,7 @@ func TestUncompressedFilesMatchFFmpeg(t *testing.T) {
 		"-f aiff -c:a pcm_s16le": 2, "-f aiff -c:a pcm_f32be": 2,
 	} {
 		t.Run(options, func(t *testing.T) {
-			data := ffmpeg(t, floatWave(48000, music(channels, 20001)), options)
+			data := encoded(t, floatWave(48000, music(channels, 20001)), options)
 			want := decodedByFFmpeg(t, data, channels)
 			withoutFFmpeg(t)
 			expectSound(t, samplesOf(t, mustOpen(t, data)), want, 140)

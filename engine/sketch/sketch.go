@@ -42,7 +42,7 @@ type Source struct {
 	Notes []Note
 	// Example is the path of an audio or MIDI file that imitates the source.
 	Example string
-	// ExampleTrack is the MIDI track or part, counted from 1; 0 chooses one.
+	// ExampleTrack counts, from 1, the parts of a MIDI file that have notes; 0 chooses one.
 	ExampleTrack int
 	// ExampleShift delays the example after it has been aligned.
 	ExampleShift Seconds

@@ -121,7 +121,7 @@ func (s Source) validate() error {
 	}
 	switch {
 	case s.ExampleTrack < 0:
-		return fmt.Errorf("the example's track is %d, but tracks are counted from 1", s.ExampleTrack)
+		return fmt.Errorf("the example's track is %d, but the parts of a MIDI file are counted from 1", s.ExampleTrack)
 	case !finite(s.ExampleShift):
 		return errors.New("the example's shift is not a finite number")
 	case s.Pan != nil && (s.Pan.From < -1 || s.Pan.To > 1):

@@ -1,5 +1,5 @@
-// Package batch plans work on a folder of recordings so that it can be stopped and resumed. Each
-// recording has a folder of results, and a receipt there says what they were made from.
+// Package batch plans work on a folder of recordings so that it can be stopped and resumed. A
+// receipt beside each recording's results says what they were made from.
 package batch
 
 import (
@@ -12,7 +12,6 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"stemsketch/internal/files/atomicfile"
 	"stemsketch/internal/files/soundfiles"
@@ -20,12 +19,13 @@ import (
 
 const (
 	receiptName   = ".stemsketch-done.json"
+	receiptFolder = ".stemsketch-done" // for recordings whose results share a folder
 	receiptFormat = "stemsketch-done/1"
 )
 
 type receipt struct {
 	origin
-	Files []string `json:"files"` // names in the receipt's folder
+	Files []string `json:"files"` // paths in the item's folder
 }
 
 // origin is all that the results depend on.
@@ -43,23 +43,29 @@ func Recipe(path string, settings ...any) (string, error) {
 		return "", err
 	}
 	defer file.Close()
+	return fingerprint(file, settings)
+}
+
+func fingerprint(content io.Reader, settings []any) (string, error) {
 	hash := sha256.New()
-	_, err = io.Copy(hash, file)
+	_, err := io.Copy(hash, content)
 	if err == nil {
 		err = json.NewEncoder(hash).Encode(settings)
 	}
 	return fmt.Sprintf("%x", hash.Sum(nil)), err
 }
 
-// Item is a recording and the folder for its results.
+// Item is a recording and the place for its results.
 type Item struct {
 	Path, Out string
-	recipe    string
+	Pattern   string // of the files in Out, as export.Options has it
+
+	recipe, receipt string
 }
 
-// List finds the recordings below folder, leaving out earlier results. Each gets the folder at
-// the same relative path below out.
-func List(folder, out, recipe string) ([]Item, error) {
+// List finds the recordings below folder, leaving out earlier results. Their results go to the same
+// subfolders of out, under names that every system can open.
+func List(folder, out, recipe string, pattern Pattern) ([]Item, error) {
 	paths, err := soundfiles.Below(folder)
 	if err != nil {
 		return nil, err
@@ -67,32 +73,37 @@ func List(folder, out, recipe string) ([]Item, error) {
 	if within(folder, out) {
 		return nil, fmt.Errorf("results in %s could overwrite the recordings in %s: choose a folder inside it or beside it", out, folder)
 	}
-	paths = slices.DeleteFunc(paths, func(path string) bool {
-		_, err := os.Stat(filepath.Join(filepath.Dir(path), receiptName))
-		return within(path, out) || err == nil && filepath.Dir(path) != filepath.Clean(folder)
-	})
+	paths = slices.DeleteFunc(paths, func(path string) bool { return within(path, out) || isResult(path, folder) })
 	if len(paths) == 0 {
 		return nil, fmt.Errorf("there is no sound file in %s", folder)
 	}
-	stem := func(path string) string { return strings.TrimSuffix(path, filepath.Ext(path)) }
-	namesakes := map[string]int{} // in lower case, which is all one to some file systems
-	for _, path := range paths {
-		namesakes[strings.ToLower(stem(path))]++
-		namesakes[strings.ToLower(path)]++
+	names, err := resultNames(folder, paths)
+	if err != nil {
+		return nil, err
 	}
 	items := make([]Item, len(paths))
-	for i, path := range paths {
-		name := stem(path)
-		if namesakes[strings.ToLower(name)] > 1 {
-			name = path
+	for i, name := range names {
+		items[i] = Item{Path: paths[i], Out: filepath.Join(out, name), recipe: recipe, receipt: filepath.Join(out, name, receiptName)}
+		if pattern != DefaultPattern {
+			dir, base := filepath.Join(out, filepath.Dir(name)), filepath.Base(name)
+			items[i].Out, items[i].Pattern, items[i].receipt = dir, pattern.of(base), filepath.Join(dir, receiptFolder, base+".json")
 		}
-		name, err = filepath.Rel(folder, name)
-		if err != nil {
-			return nil, err
-		}
-		items[i] = Item{path, filepath.Join(out, name), recipe}
 	}
 	return items, atomicfile.MakeFolder(out)
+}
+
+// isResult reports whether a file below a folder lies with receipts.
+func isResult(path, folder string) bool {
+	has := func(dir, name string) bool {
+		_, err := os.Stat(filepath.Join(dir, name))
+		return err == nil
+	}
+	for dir := filepath.Dir(path); dir != filepath.Clean(folder) && dir != filepath.Dir(dir); dir = filepath.Dir(dir) {
+		if has(dir, receiptFolder) || dir == filepath.Dir(path) && has(dir, receiptName) {
+			return true
+		}
+	}
+	return false
 }
 
 // within reports whether path is the folder, under any name, or lies below it.
@@ -127,7 +138,7 @@ func (it Item) origin() (origin, error) {
 // Done reports whether the results are all there, and were made from this recording by this recipe.
 func (it Item) Done() bool {
 	var r receipt
-	data, err := os.ReadFile(filepath.Join(it.Out, receiptName))
+	data, err := os.ReadFile(it.receipt)
 	if err != nil || json.Unmarshal(data, &r) != nil {
 		return false
 	}
@@ -141,7 +152,7 @@ func (it Item) Done() bool {
 // Do runs work, which returns the files that it wrote in Out, and then writes the receipt. The old
 // receipt goes first, so that a kill cannot leave it beside new results.
 func (it Item) Do(work func() (files []string, err error)) error {
-	path := filepath.Join(it.Out, receiptName)
+	path := it.receipt
 	from, err := it.origin()
 	if err != nil {
 		return err
@@ -155,7 +166,14 @@ func (it Item) Do(work func() (files []string, err error)) error {
 	}
 	r := receipt{origin: from}
 	for _, file := range files {
-		r.Files = append(r.Files, filepath.Base(file))
+		name, err := filepath.Rel(it.Out, file)
+		if err != nil {
+			return err
+		}
+		r.Files = append(r.Files, filepath.ToSlash(name))
+	}
+	if err := atomicfile.MakeFolder(filepath.Dir(path)); err != nil {
+		return err
 	}
 	return atomicfile.Write(path, func(w io.Writer) error { return json.NewEncoder(w).Encode(r) })
 }

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
 	"path/filepath"
 	"slices"
@@ -9,67 +10,154 @@ import (
 	"github.com/spf13/cobra"
 
 	"stemsketch/app/internal/batch"
+	"stemsketch/app/internal/project"
+	"stemsketch/audio"
 	"stemsketch/engine"
 	"stemsketch/engine/sketch"
+	"stemsketch/internal/files/metadata"
 )
 
+// application is what `apply` is asked to do. It has either a dictionary's sketch or a reference.
+type application struct {
+	separation
+	pattern   batch.Pattern
+	spectra   string // the dictionary's path
+	sketch    *sketch.Sketch
+	reference *batch.Reference
+}
+
 func applyCommand() *cobra.Command {
-	var job separation
+	var job application
+	var marks marksFile
 	cmd := &cobra.Command{
-		Use:   "apply DICTIONARY FOLDER --out DIR",
-		Short: "Separate a folder of recordings with what was learned from one",
+		Use:   "apply (PROJECT | RECORDING --sketch FILE | DICTIONARY) FOLDER --out DIR",
+		Short: "Separate a folder of recordings like one that is marked",
 		Long: "Writes DIR/<recording>/<source>.wav for every recording in FOLDER and its subfolders.\n" +
+			"A project or a marked recording is used with the learned model, and a dictionary with NMF.\n" +
 			"A bad file is reported and the rest go on. Running again skips what is done.",
-		Example: "  stemsketch separate day1.wav --sketch marks.json --method online --out day1 --save-dictionary birds.dictionary.json\n" +
+		Example: "  stemsketch apply day1.stemsketch recordings --out separated\n" +
+			"  stemsketch apply day1.wav --sketch marks.json recordings --out separated --names '{recording} - {source}'\n" +
 			"  stemsketch apply birds.dictionary.json recordings --out separated",
-		Args: exactArgs("the DICTIONARY", "the FOLDER of recordings"),
+		Args: exactArgs("the PROJECT, RECORDING or DICTIONARY", "the FOLDER of recordings"),
 	}
 	cmd.Flags().StringVar(&job.out, "out", "", "the folder `DIR` to write to; it is made if need be")
+	cmd.Flags().StringVar((*string)(&job.pattern), "names", string(batch.DefaultPattern), "the `PATTERN` of the files' names in DIR, without the extension")
+	marks.addFlags(cmd, "the `FILE` with the marks of RECORDING")
+	addTrackFlag(cmd)
 	settings := addSettingsFlags(cmd)
-	addExportFlags(cmd, &job.options)
+	job.addExportFlags(cmd)
+	method := cmd.Flags().Lookup("method")
+	method.DefValue, method.Usage = "", "the method `M`; by default auto, or for a dictionary online"
+	_ = cmd.MarkFlagDirname("out")
+
+	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
+		switch {
+		case job.out == "":
+			return usagef("say where the sources go, with --out DIR")
+		case job.options.Masks != "" && job.pattern != batch.DefaultPattern:
+			return usagef("--masks needs a folder for each recording, so leave out --names")
+		case job.options.Masks != "" && (marks.path != "" || project.IsProject(args[0])):
+			return usagef("--masks goes only with a dictionary; use separate for the masks of one recording")
+		case marks.check() != nil:
+			return marks.check()
+		}
+		if err := cmp.Or(job.options.Validate(), job.pattern.Validate()); err != nil {
+			return usageError{err}
+		}
+		fromDictionary := marks.path == "" && !project.IsProject(args[0])
+		if fromDictionary && !method.Changed {
+			_ = method.Value.Set("online")
+		}
+		job.settings, err = settings()
+		if err != nil {
+			return err
+		}
+		if fromDictionary {
+			err = job.learnDictionary(args[0])
+		} else {
+			err = job.learnMarks(cmd, args[0], marks)
+		}
+		if err != nil {
+			return err
+		}
+		return job.applyToFolder(cmd, args[1])
+	}
+	return cmd
+}
+
+func (a *application) learnDictionary(path string) (err error) {
 	var methods []string
 	for _, m := range engine.Methods() {
 		if m.UsesDictionary {
 			methods = append(methods, m.Name)
 		}
 	}
-	choice := strings.Join(methods, " or ")
-	method := cmd.Flags().Lookup("method")
-	method.DefValue, method.Usage = "online", "the method `M`: "+choice
-	_ = method.Value.Set(method.DefValue)
-	_ = cmd.MarkFlagDirname("out")
+	if !slices.Contains(methods, a.settings.Method) {
+		return usagef("a dictionary takes the method %s, not %s; for that, give a project, or a recording and --sketch", strings.Join(methods, " or "), a.settings.Method)
+	}
+	a.spectra = path
+	a.sketch, err = engine.DictionarySketch(path)
+	return err
+}
 
-	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
-		if job.out == "" {
-			return usagef("say where the sources go, with --out DIR")
-		}
-		if err := job.options.Validate(); err != nil {
-			return usageError{err}
-		}
-		job.settings, err = settings()
+// learnMarks takes the marked sound of a project, or of a recording with a file of marks.
+func (a *application) learnMarks(cmd *cobra.Command, path string, marks marksFile) error {
+	if marks.path == "" {
+		doc, err := openProject(cmd, path)
 		if err != nil {
 			return err
 		}
-		if !slices.Contains(methods, job.settings.Method) {
-			return usagef("apply takes the method %s, not %s", choice, job.settings.Method)
-		}
-		return job.applyToFolder(cmd, args[0], args[1])
+		defer doc.Close()
+		return a.takeReference(doc.Recording(), doc.Sheet().Sketch)
 	}
-	return cmd
+	rec, closeRecording, err := openRecording(cmd, path)
+	if err != nil {
+		return err
+	}
+	defer closeRecording()
+	sk, err := marks.read(cmd, rec)
+	if err != nil {
+		return err
+	}
+	return a.takeReference(rec, sk)
 }
 
-func (s separation) applyToFolder(cmd *cobra.Command, dictionary, folder string) error {
-	sk, err := engine.DictionarySketch(dictionary)
-	if err != nil {
-		return err
+func (a *application) takeReference(rec *audio.Recording, sk *sketch.Sketch) (err error) {
+	a.options.Inputs = []string{rec.Path()}
+	a.reference, err = batch.NewReference(rec, sk)
+	if err == nil {
+		a.sketch = a.reference.Sketch
 	}
-	anyThreads := s.settings
+	return err
+}
+
+// recipe is a fingerprint of all that the results depend on, but for their recordings.
+func (a *application) recipe(cmd *cobra.Command) (string, error) {
+	anyThreads := a.settings
 	anyThreads.Threads = 0
-	recipe, err := batch.Recipe(dictionary, anyThreads, s.options.Format, s.options.Masks, s.options.Remainder)
+	settings := []any{anyThreads, a.options.Format, a.options.Masks, a.options.Remainder}
+	if a.only != nil || trackOf(cmd) > 1 || a.pattern != batch.DefaultPattern { // so that without them, earlier receipts hold
+		settings = append(settings, a.only, trackOf(cmd), a.pattern)
+	}
+	if a.reference != nil {
+		return a.reference.Recipe(settings...)
+	}
+	return batch.Recipe(a.spectra, settings...)
+}
+
+func (a *application) applyToFolder(cmd *cobra.Command, folder string) error {
+	trial := a.separation
+	if err := trial.findSources(a.sketch); err != nil {
+		return err
+	}
+	recipe, err := a.recipe(cmd)
 	if err != nil {
 		return err
 	}
-	items, err := batch.List(folder, s.out, recipe)
+	items, err := batch.List(folder, a.out, recipe, a.pattern)
+	if err == nil {
+		err = batch.CheckDistinct(items, a.sketch)
+	}
 	if err != nil {
 		return err
 	}
@@ -79,8 +167,8 @@ func (s separation) applyToFolder(cmd *cobra.Command, dictionary, folder string)
 			skipped++
 			continue
 		}
-		s.out, s.label = item.Out, fmt.Sprintf("%d/%d %q: ", i+1, len(items), filepath.Base(item.Path))
-		err := s.applyTo(cmd, item, sk)
+		a.label = fmt.Sprintf("%d/%d %q: ", i+1, len(items), filepath.Base(item.Path))
+		err := a.applyTo(cmd, item)
 		if err != nil && cmd.Context().Err() != nil {
 			return cmd.Context().Err()
 		}
@@ -95,13 +183,24 @@ func (s separation) applyToFolder(cmd *cobra.Command, dictionary, folder string)
 	return fmt.Errorf("%d of %d recordings failed; running again tries only those", failed, len(items))
 }
 
-func (s separation) applyTo(cmd *cobra.Command, item batch.Item, sk *sketch.Sketch) error {
+func (a *application) applyTo(cmd *cobra.Command, item batch.Item) error {
 	rec, closeRecording, err := openRecording(cmd, item.Path)
 	if err != nil {
 		return err
 	}
 	defer closeRecording()
-	if err := item.Do(func() ([]string, error) { return s.run(cmd, rec, sk) }); err != nil {
+	job, own := a.separation, metadata.Read(cmd.Context(), item.Path, trackOf(cmd), rec.Rate())
+	job.out, job.options.Pattern, job.options.Metadata = item.Out, item.Pattern, &own
+	job.options.Inputs = append(slices.Clip(job.options.Inputs), item.Path)
+	if a.reference != nil {
+		var span sketch.Span[sketch.Seconds]
+		rec, span, err = a.reference.Before(rec)
+		job.options.Range = &span
+	}
+	if err == nil {
+		err = item.Do(func() ([]string, error) { return job.run(cmd, rec, a.sketch) })
+	}
+	if err != nil {
 		return fmt.Errorf("%s is not separated: %w", item.Path, err)
 	}
 	return nil

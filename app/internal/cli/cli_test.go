@@ -118,7 +118,7 @@ func TestFaultsGetTheirExitCodeAndCause(t *testing.T) {
 		{separate + "--sources 2 --components -1", wrongUsage, "must be from 1"},
 		{separate + "--sources 2 --set weight", wrongUsage, "NAME=VALUE"},
 		{separate + "--sources 2 --set colour=red", wrongUsage, `no setting "colour"`},
-		{separate + "--sources 2 --format mp3", wrongUsage, "pcm16"},
+		{separate + "--sources 2 --format aac", wrongUsage, "pcm16"},
 		{separate + "--sources 2 --masks gif", wrongUsage, "npy"},
 		{"demo --example polka", wrongUsage, "no demo"},
 		{"evaluate --truth truth", wrongUsage, "--estimate"},

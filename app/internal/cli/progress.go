@@ -9,11 +9,16 @@ import (
 	"golang.org/x/term"
 )
 
+func isTerminal(stream any) bool {
+	file, ok := stream.(*os.File)
+	return ok && term.IsTerminal(int(file.Fd()))
+}
+
 // showProgress draws a bar on standard error, if that is a terminal, until finish wipes it. update
-// exactArgs a fraction from 0 to 1.
+// takes a fraction from 0 to 1.
 func showProgress(cmd *cobra.Command, label string) (update func(done float64), finish func()) {
-	stderr, ok := cmd.ErrOrStderr().(*os.File)
-	if !ok || !term.IsTerminal(int(stderr.Fd())) {
+	stderr := cmd.ErrOrStderr()
+	if !isTerminal(stderr) {
 		return func(float64) {}, func() {}
 	}
 	const steps = 1000

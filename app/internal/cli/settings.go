@@ -6,10 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"stemsketch/app/internal/export"
 	"stemsketch/engine"
 	"stemsketch/engine/sketch"
-	"stemsketch/internal/files/wavfile"
 )
 
 // addSettingsFlags declares the engine's flags. Call what it returns once they are parsed.
@@ -65,13 +63,11 @@ func addSettingsFlags(cmd *cobra.Command) func() (engine.Settings, error) {
 // parseRanges reads the values of --refine.
 func parseRanges(texts []string) (ranges []sketch.Span[sketch.Seconds], err error) {
 	for _, text := range texts {
-		first, second, _ := strings.Cut(strings.ReplaceAll(text, "–", "-"), "-")
-		from, fromErr := strconv.ParseFloat(strings.TrimSpace(first), 64)
-		to, toErr := strconv.ParseFloat(strings.TrimSpace(second), 64)
-		if fromErr != nil || toErr != nil {
+		span, ok := parseSpan(text)
+		if !ok {
 			return nil, usagef("--refine takes FROM-TO in seconds, such as 12.5-20, not %q", text)
 		}
-		ranges = append(ranges, sketch.Span[sketch.Seconds]{From: sketch.Seconds(from), To: sketch.Seconds(to)})
+		ranges = append(ranges, span)
 	}
 	if err := (engine.Settings{Refine: ranges}).Validate(); err != nil {
 		return nil, usageError{err}
@@ -79,12 +75,10 @@ func parseRanges(texts []string) (ranges []sketch.Span[sketch.Seconds], err erro
 	return ranges, nil
 }
 
-// addExportFlags declares the flags that shape the files written.
-func addExportFlags(cmd *cobra.Command, o *export.Options) {
-	flags := cmd.Flags()
-	flags.StringVar((*string)(&o.Format), "format", string(wavfile.Float32), "the sample `FORMAT`: float32, or pcm24 or pcm16 with dither")
-	flags.StringVar((*string)(&o.Masks), "masks", "", "also write the estimated and the drawn masks as `KIND`: npy, mat or png")
-	flags.BoolVar(&o.Remainder, "remainder", false, "also write remainder.wav when the sources do not sum to the input")
-	completeWith(cmd, "format", wavfile.Formats())
-	completeWith(cmd, "masks", export.MaskFormats())
+// parseSpan reads FROM-TO in seconds.
+func parseSpan(text string) (span sketch.Span[sketch.Seconds], ok bool) {
+	first, second, _ := strings.Cut(strings.ReplaceAll(text, "–", "-"), "-")
+	from, fromErr := strconv.ParseFloat(strings.TrimSpace(first), 64)
+	to, toErr := strconv.ParseFloat(strings.TrimSpace(second), 64)
+	return sketch.Span[sketch.Seconds]{From: sketch.Seconds(from), To: sketch.Seconds(to)}, fromErr == nil && toErr == nil
 }

@@ -25,18 +25,23 @@ func suggestCommand() *cobra.Command {
 		Args: exactArgs("the recording MIX"),
 	}
 	out := cmd.Flags().String("out", "", "the sketch `FILE` to write")
-	givenPath := cmd.Flags().String("sketch", "", "a `FILE` of marks to keep and build on, such as time ranges where nobody sings")
+	var marks marksFile
+	marks.addFlags(cmd, "a `FILE` of marks to keep and build on, such as time ranges where nobody sings")
+	addTrackFlag(cmd)
 	sounds := cmd.Flags().StringSlice("sounds", nil, "a `LIST` of the sounds to mark, with commas between: "+strings.Join(engine.Sounds(), ", "))
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if *out == "" {
 			return usagef("say where the sketch goes, with --out FILE")
 		}
+		if err := marks.check(); err != nil {
+			return err
+		}
 		bySounds := cmd.Flags().Changed("sounds")
 		if err := engine.CheckSounds(*sounds); bySounds && err != nil {
 			return usagef("--sounds: %v", err)
 		}
-		if err := export.CheckNotInput(*out, args[0], *givenPath); err != nil {
+		if err := export.CheckNotInput(*out, args[0], marks.path); err != nil {
 			return err
 		}
 		rec, closeRecording, err := openRecording(cmd, args[0])
@@ -45,8 +50,8 @@ func suggestCommand() *cobra.Command {
 		}
 		defer closeRecording()
 		var given *sketch.Sketch
-		if *givenPath != "" {
-			given, err = importMarks(cmd, *givenPath, rec)
+		if marks.path != "" {
+			given, err = marks.read(cmd, rec)
 			if err != nil {
 				return err
 			}

@@ -11,7 +11,7 @@ import (
 	"stemsketch/engine/sketch"
 )
 
-// Cleaned writes the recording less its confined sources to one file.
+// Cleaned writes the recording less its confined sources to one file, as Remix does.
 func Cleaned(ctx context.Context, path string, rec *audio.Recording, s *engine.Snapshot, o Options) (Report, error) {
 	return run(ctx, rec, s, o, func(j *job) error {
 		if err := checkConfined(s.Sketch); err != nil {
@@ -28,14 +28,11 @@ func Cleaned(ctx context.Context, path string, rec *audio.Recording, s *engine.S
 }
 
 // CheckCleaned tells, before the work of separating, whether Cleaned could write its file.
-func CheckCleaned(path string, rec *audio.Recording, sk *sketch.Sketch, o Options) error {
+func CheckCleaned(ctx context.Context, path string, rec *audio.Recording, sk *sketch.Sketch, o Options) error {
 	if err := checkConfined(sk); err != nil {
 		return err
 	}
-	files := newDestination(rec, sk, o)
-	defer files.Discard()
-	_, err := files.create(path)
-	return err
+	return CheckRemix(ctx, path, rec, sk, o)
 }
 
 func checkConfined(sk *sketch.Sketch) error {

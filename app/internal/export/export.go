@@ -9,7 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"path/filepath"
+	"slices"
 	"sync"
 
 	"stemsketch/app/internal/mixer"
@@ -17,33 +17,18 @@ import (
 	"stemsketch/engine"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/files/atomicfile"
-	"stemsketch/internal/files/wavfile"
+	"stemsketch/internal/files/metadata"
+	"stemsketch/internal/files/scratch"
 	"stemsketch/internal/parallel"
 )
-
-// Options tunes an export. The zero value writes float32 sources and no masks.
-type Options struct {
-	Format wavfile.Format
-	Masks  MaskFormat
-	// Remainder adds remainder.wav, the input less the sources, if they do not sum to it.
-	Remainder bool
-	// Inputs are files never to overwrite, besides the recording and the sketch's examples.
-	Inputs  []string
-	Threads int // 0 is every core
-	// Progress, which may be nil, hears a rising fraction from one goroutine at a time.
-	Progress func(done float64)
-}
-
-// Validate names an unknown format.
-func (o Options) Validate() error { return cmp.Or(o.Format.Validate(), o.Masks.validate()) }
 
 // A Report tells what an export wrote, and what the user should know about it.
 type Report struct{ Files, Warnings []string }
 
-// Sources writes dir/<source>.wav for every source, and the masks if o asks for them.
+// Sources writes a file in dir for every source, and the masks if o asks for them.
 func Sources(ctx context.Context, dir string, rec *audio.Recording, s *engine.Snapshot, o Options) (Report, error) {
 	return run(ctx, rec, s, o, func(j *job) error {
-		if err := atomicfile.MakeFolder(dir); err != nil {
+		if err := makeFolders(dir, s.Sketch, o); err != nil {
 			return err
 		}
 		if o.Masks == "" {
@@ -69,24 +54,19 @@ func Masks(ctx context.Context, dir string, rec *audio.Recording, s *engine.Snap
 	})
 }
 
-// Remix writes the sum of the sources and the remainder, each times its gain, to one file.
+// Remix writes the sum of the sources and the remainder, each times its gain, to one file, in the
+// format that its name calls for. A video gets the picture of the recording's file.
 func Remix(ctx context.Context, path string, rec *audio.Recording, s *engine.Snapshot, gains mixer.Gains, o Options) (Report, error) {
 	return run(ctx, rec, s, o, func(j *job) error { return j.writeRemix(path, gains) })
 }
 
-// Check tells, before the work of separating, whether Sources could create its WAV files in dir.
-func Check(dir string, rec *audio.Recording, sk *sketch.Sketch, o Options) error {
-	if err := atomicfile.MakeFolder(dir); err != nil {
-		return err
-	}
-	files := newDestination(rec, sk, o)
-	defer files.Discard()
-	for _, name := range FileNames(sk) {
-		if _, err := files.create(filepath.Join(dir, name+".wav")); err != nil {
-			return err
-		}
-	}
-	return nil
+// Reached reports whether an unfinished result of a long recording has done with a span, and with the
+// frames that reach into it.
+func Reached(s *engine.Snapshot, span sketch.Span[sketch.Seconds]) bool {
+	reach := sketch.Seconds(s.Grid.Window)/sketch.Seconds(s.Grid.Rate) + s.Grid.Time(16) // blocks are blended over some frames
+	return len(s.Pending) > 0 && !slices.ContainsFunc(s.Pending, func(pending sketch.Span[sketch.Seconds]) bool {
+		return pending.From < span.To+reach && pending.To > span.From-reach
+	})
 }
 
 // A destination is a batch of files that keeps clear of the inputs.
@@ -134,12 +114,14 @@ func CheckNotInput(path string, inputs ...string) error {
 
 // A job is one export under way.
 type job struct {
-	ctx      context.Context
-	rec      *audio.Recording
-	result   *engine.Snapshot
-	options  Options
-	files    *destination
-	warnings []string
+	ctx         context.Context
+	rec         *audio.Recording
+	result      *engine.Snapshot
+	options     Options
+	files       *destination
+	warnings    []string
+	metadata    func() metadata.Set // of the sound that is written
+	temporaries []*scratch.File
 
 	stage, stages int // passes over the recording: finished, and in all
 }
@@ -152,8 +134,10 @@ func run(ctx context.Context, rec *audio.Recording, s *engine.Snapshot, o Option
 		return Report{}, err
 	}
 	j := &job{ctx: ctx, rec: rec, result: s, options: o, files: newDestination(rec, s.Sketch, o), stages: 1}
-	defer j.files.Discard()
+	j.metadata = sync.OnceValue(j.readMetadata)
+	defer j.close()
 	switch {
+	case o.Range != nil && Reached(s, *o.Range):
 	case len(s.Pending) > 0:
 		j.warn("the latest marks had not yet reached all of the recording; export again once the engine has settled")
 	case s.State != engine.Settled:
@@ -167,6 +151,26 @@ func run(ctx context.Context, rec *audio.Recording, s *engine.Snapshot, o Option
 		return Report{}, err
 	}
 	return Report{paths, j.warnings}, nil
+}
+
+func (j *job) close() {
+	j.files.Discard()
+	for _, file := range j.temporaries {
+		_ = file.Close()
+	}
+}
+
+func (j *job) samples() (from, to int) { return j.options.samples(j.rec) }
+
+func (j *job) readMetadata() metadata.Set {
+	if j.options.Metadata != nil {
+		return *j.options.Metadata
+	}
+	set := metadata.Read(j.ctx, j.rec.Path(), j.options.track(), j.rec.Rate())
+	if from, to := j.samples(); to-from < j.rec.Len() {
+		return set.Cut(from, to, j.rec.Rate())
+	}
+	return set
 }
 
 func (j *job) warn(format string, args ...any) {

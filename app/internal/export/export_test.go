@@ -95,7 +95,7 @@ func TestSourcesSumToTheInputInEveryFormat(t *testing.T) {
 	for _, length := range []int{1, 100, 70_001} {
 		rec := mixture(length, 1)
 		result := separated(rec, lowAndHigh())
-		for format, step := range map[wavfile.Format]float64{wavfile.Float32: 0x1p-23, wavfile.PCM24: 0x1p-23, wavfile.PCM16: 0x1p-15} {
+		for format, step := range map[Format]float64{Float32: 0x1p-23, PCM24: 0x1p-23, PCM16: 0x1p-15} {
 			report := must(Sources(t.Context(), t.TempDir(), rec, result, Options{Format: format, Remainder: true}))
 			if len(report.Files) != 2 || len(report.Warnings) != 0 {
 				t.Fatalf("%s: got %+v", format, report)
@@ -113,7 +113,7 @@ func TestFilesDoNotDependOnThreadsAndProgressRisesToOne(t *testing.T) {
 	var outputs []map[string]string
 	for _, threads := range []int{1, 3} {
 		dir, heard := t.TempDir(), []float64{}
-		must(Sources(t.Context(), dir, rec, result, Options{Format: wavfile.PCM16, Masks: MAT, Threads: threads, Progress: func(done float64) { heard = append(heard, done) }}))
+		must(Sources(t.Context(), dir, rec, result, Options{Format: PCM16, Masks: MAT, Threads: threads, Progress: func(done float64) { heard = append(heard, done) }}))
 		if len(heard) < 5 || !slices.IsSorted(heard) || slices.Max(heard) != 1 {
 			t.Errorf("progress went %v", heard)
 		}
@@ -155,7 +155,7 @@ func TestSynthesisedSourcesSumWithTheirRemainder(t *testing.T) {
 func TestClippingIsReportedAndFloatsAreNeverRescaled(t *testing.T) {
 	rec := mixture(8000, 3) // the low tone peaks near 1.2, the high one near 0.6
 	result := separated(rec, lowAndHigh())
-	warnings := must(Sources(t.Context(), t.TempDir(), rec, result, Options{Format: wavfile.PCM24})).Warnings
+	warnings := must(Sources(t.Context(), t.TempDir(), rec, result, Options{Format: PCM24})).Warnings
 	if len(warnings) != 1 || !strings.Contains(warnings[0], "low.wav clips") {
 		t.Errorf("got %q", warnings)
 	}
@@ -168,7 +168,7 @@ func TestClippingIsReportedAndFloatsAreNeverRescaled(t *testing.T) {
 func TestACancelledExportLeavesTheEarlierFiles(t *testing.T) {
 	rec, dir := mixture(100_000, 1), t.TempDir()
 	result := separated(rec, lowAndHigh())
-	must(Sources(t.Context(), dir, rec, result, Options{Format: wavfile.PCM16}))
+	must(Sources(t.Context(), dir, rec, result, Options{Format: PCM16}))
 	before := contents(dir)
 	for _, at := range []float64{0, 0.5, 1} {
 		ctx, cancel := context.WithCancel(t.Context())

@@ -14,8 +14,6 @@ import (
 	"syscall"
 	"testing"
 	"time"
-
-	"stemsketch/internal/files/wavfile"
 )
 
 // faultVariable makes the test binary export into its folder, under the fault that it names.
@@ -39,22 +37,22 @@ func TestMain(m *testing.M) {
 	case "kill":
 		fmt.Println("ready")
 		for n := range 10_000 {
-			err = export(".", wavfile.Formats()[n%2])
+			err = export(".", Formats()[n%2])
 			if err != nil {
 				break
 			}
 		}
 	}
 	if err == nil {
-		err = export(".", wavfile.Float32)
+		err = export(".", Float32)
 	}
 	fmt.Println(err)
 }
 
-func exporter() func(dir string, format wavfile.Format) error {
+func exporter() func(dir string, format Format) error {
 	rec := mixture(40_000, 1)
 	result := separated(rec, lowAndHigh())
-	return func(dir string, format wavfile.Format) error {
+	return func(dir string, format Format) error {
 		_, err := Sources(context.Background(), dir, rec, result, Options{Format: format})
 		return err
 	}
@@ -69,7 +67,7 @@ func underFault(t *testing.T, fault, dir string) *exec.Cmd {
 func TestAFailedExportSaysWhyAndLeavesTheEarlierFiles(t *testing.T) {
 	for fault, advice := range map[string]string{"full disk": "free some space", "read-only folder": "choose a folder that you may write to"} {
 		dir := t.TempDir()
-		if err := exporter()(dir, wavfile.PCM16); err != nil {
+		if err := exporter()(dir, PCM16); err != nil {
 			t.Fatal(err)
 		}
 		before := contents(dir)
@@ -90,7 +88,7 @@ func TestAFailedExportSaysWhyAndLeavesTheEarlierFiles(t *testing.T) {
 func TestAHundredKillsDuringExportCorruptNothing(t *testing.T) {
 	dir, export, whole := t.TempDir(), exporter(), map[string]string{}
 	start := time.Now()
-	for _, format := range wavfile.Formats()[:2] {
+	for _, format := range Formats()[:2] {
 		must(0, export(dir, format))
 		for name, data := range contents(dir) {
 			whole[data] = name

@@ -20,7 +20,7 @@ var windowsDevice = regexp.MustCompile(`(?i)^(con|prn|aux|nul|conin\$|conout\$|(
 
 // FileNames gives each source's file name without a suffix. The names are valid and distinct on
 // Linux, macOS and Windows, and one that is so already stays as it is.
-func FileNames(sk *sketch.Sketch) []string { return safeNames(sourceNames(sk)) }
+func FileNames(sk *sketch.Sketch) []string { return SafeNames(sourceNames(sk)) }
 
 func sourceNames(sk *sketch.Sketch) []string {
 	names := make([]string, len(sk.Sources))
@@ -30,7 +30,8 @@ func sourceNames(sk *sketch.Sketch) []string {
 	return names
 }
 
-func safeNames(names []string) []string {
+// SafeNames makes names fit for files in one folder, as FileNames does.
+func SafeNames(names []string) []string {
 	taken := map[string]bool{}
 	claim := func(name string) bool {
 		key := norm.NFC.String(cases.Fold().String(norm.NFD.String(name)))

@@ -27,7 +27,7 @@ func TestAwkwardNamesExportInsideTheFolder(t *testing.T) {
 }
 
 func TestNamesThatSomeSystemConfusesAreToldApart(t *testing.T) {
-	got := safeNames([]string{"caf\u00e9", "cafe\u0301", "nul.txt", "com1 ", "a\nb\u202e", strings.Repeat("歌", 300)})
+	got := SafeNames([]string{"caf\u00e9", "cafe\u0301", "nul.txt", "com1 ", "a\nb\u202e", strings.Repeat("歌", 300)})
 	if want := []string{"caf\u00e9", "cafe\u0301-2", "_nul.txt", "_com1", "a_b_", strings.Repeat("歌", 66)}; !slices.Equal(got, want) {
 		t.Errorf("got %q", got)
 	}
@@ -35,7 +35,7 @@ func TestNamesThatSomeSystemConfusesAreToldApart(t *testing.T) {
 
 func TestAnyNamesBecomeDistinctPlainOnes(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		names := safeNames(rapid.SliceOf(rapid.OneOf(rapid.String(), rapid.StringMatching(`[aA./ _2-]{0,4}`))).Draw(t, "names"))
+		names := SafeNames(rapid.SliceOf(rapid.OneOf(rapid.String(), rapid.StringMatching(`[aA./ _2-]{0,4}`))).Draw(t, "names"))
 		for i, name := range names {
 			plain := filepath.IsLocal(name) && filepath.Base(name) == name && name[0] != '.' && utf8.ValidString(name)
 			if !plain || slices.ContainsFunc(names[:i], func(other string) bool { return strings.EqualFold(name, other) }) {

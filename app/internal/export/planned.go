@@ -8,16 +8,6 @@ import (
 	"stemsketch/engine/sketch"
 )
 
-// SourceFiles names the WAV files that Sources may write for a sketch: one for each source, and last
-// that of the remainder.
-func SourceFiles(sk *sketch.Sketch) []string {
-	names := safeNames(append(sourceNames(sk), "remainder"))
-	for i := range names {
-		names[i] += ".wav"
-	}
-	return names
-}
-
 // MaskFiles names the files that Masks writes for a sketch.
 func MaskFiles(sk *sketch.Sketch, format MaskFormat) []string {
 	switch cmp.Or(format, NPY) {

@@ -13,7 +13,7 @@ func TestTheNamesToAskAboutAreThoseThatAreWritten(t *testing.T) {
 	for _, format := range MaskFormats() {
 		dir := t.TempDir()
 		must(Sources(t.Context(), dir, rec, result, Options{Masks: format}))
-		planned := slices.Concat(SourceFiles(sk), MaskFiles(sk, format))
+		planned := slices.Concat(Options{}.SourceFiles(sk), MaskFiles(sk, format))
 		if found, written := Existing(dir, planned), contents(dir); len(found) != len(written) || len(found) != len(planned)-1 {
 			t.Errorf("%s: %q are planned, and %q written", format, planned, slices.Collect(maps.Keys(written)))
 		}

@@ -1,83 +1,97 @@
 package export
 
 import (
+	"cmp"
 	"math"
 	"path/filepath"
+	"slices"
 
 	"stemsketch/app/internal/mixer"
 	"stemsketch/internal/dsp/buffer"
-	"stemsketch/internal/files/wavfile"
+	"stemsketch/internal/parallel"
 )
 
 func (j *job) writeSources(dir string) error {
-	names, sources := SourceFiles(j.result.Sketch), len(j.result.Sketch.Sources)
+	names, sources := j.options.SourceFiles(j.result.Sketch), len(j.result.Sketch.Sources)
+	wanted := j.options.wanted(sources) // of the names
 	if j.options.Remainder && !j.result.SumsToInput() {
 		j.warn("the sources sum to the input only together with %s", names[sources])
-	} else {
-		names = names[:sources]
+		wanted = append(wanted, sources)
 	}
 	var paths []string
-	for _, name := range names {
-		paths = append(paths, filepath.Join(dir, name))
+	for _, i := range wanted {
+		paths = append(paths, filepath.Join(dir, names[i]))
 	}
 	remainder := mixer.Gains{Sources: make([]float64, sources), Remainder: 1}
-	render := func(sounds [][][]float32, start int) error {
-		if err := j.result.Render(sounds[:sources], start); err != nil || len(sounds) == sources {
-			return err
+	return j.writeSounds(paths, wanted, sources+1, func() renderer {
+		return func(sounds [][][]float32, start int) error {
+			if err := j.result.Render(sounds[:sources], start); err != nil || !slices.Contains(wanted, sources) {
+				return err
+			}
+			return mixer.Mix(sounds[sources], j.rec, start, sounds[:sources], remainder)
 		}
-		return mixer.Mix(sounds[sources], j.rec, start, sounds[:sources], remainder)
-	}
-	return j.writeSounds(paths, func() renderer { return render })
+	})
 }
 
-func (j *job) writeRemix(path string, gains mixer.Gains) error {
-	return j.writeSounds([]string{path}, func() renderer {
+func (j *job) writeRemix(path string, gains mixer.Gains) (err error) {
+	j.options.Format, err = FormatFor(path, j.options.Format)
+	if err != nil {
+		return err
+	}
+	return j.writeSounds([]string{path}, []int{0}, 1, func() renderer {
 		blend := mixer.New(j.rec, j.result, gains)
 		return func(sounds [][][]float32, start int) error { return blend.Read(sounds[0], start) }
 	})
 }
 
-// A renderer fills a block of each file's sound (file × channel × samples) from sample start on.
+// A renderer fills a block of sounds (sound × channel × samples) from sample start on.
 type renderer func(sounds [][][]float32, start int) error
 
-// writeSounds writes a WAV file to each path. newRenderer is called once for each goroutine.
-func (j *job) writeSounds(paths []string, newRenderer func() renderer) error {
-	writers := make([]*wavfile.Writer, len(paths))
+// writeSounds writes the wanted ones of so many sounds to the paths. newRenderer is called once for each goroutine.
+func (j *job) writeSounds(paths []string, wanted []int, count int, newRenderer func() renderer) (err error) {
+	if err := j.options.Format.check(j.rec.Channels()); err != nil {
+		return err
+	}
+	files := make([]*soundFile, len(paths))
 	for i, path := range paths {
-		draft, err := j.files.create(path)
-		if err != nil {
-			return err
-		}
-		spec := wavfile.Spec{Format: j.options.Format, Rate: j.rec.Rate(), Channels: j.rec.Channels(), Length: j.rec.Len(), DitherSeed: uint64(i)}
-		writers[i], err = wavfile.NewWriter(draft, spec)
+		files[i], err = j.createSound(path, wanted[i])
 		if err != nil {
 			return err
 		}
 	}
 	// Long enough that the frames shared by neighbouring blocks cost little.
 	block := max(128*j.result.Grid.Hop, 16*j.result.Grid.Window, 1<<15)
-	err := j.pass(j.rec.Len(), block, func() func(from, to int) error {
-		render, sounds := newRenderer(), buffer.PerSource(len(paths), j.rec.Channels(), min(block, j.rec.Len()))
+	first, end := j.samples()
+	err = j.pass(end-first, block, func() func(from, to int) error {
+		render, sounds := newRenderer(), buffer.PerSource(count, j.rec.Channels(), min(block, end-first))
 		return func(from, to int) error {
 			for i := range sounds {
 				sounds[i] = buffer.Slice(sounds[i], 0, to-from)
 			}
-			if err := render(sounds, from); err != nil {
-				return err
+			err := render(sounds, first+from)
+			for i := 0; i < len(files) && err == nil; i++ {
+				err = files[i].Write(sounds[wanted[i]], from)
 			}
-			for i, sound := range sounds {
-				if err := writers[i].Write(sound, from); err != nil {
-					return err
-				}
-			}
-			return nil
+			return err
 		}
 	})
-	for i, w := range writers {
-		if clipped := w.Clipping(); clipped.Samples > 0 {
+	if err != nil {
+		return err
+	}
+	j.warnOfLosses(files)
+	failures := make([]error, len(files))
+	parallel.For(j.options.Threads, len(files), func(_, i int) { failures[i] = j.encode(files[i]) })
+	return cmp.Or(failures...)
+}
+
+func (j *job) warnOfLosses(files []*soundFile) {
+	for _, f := range files {
+		if clipped := f.Clipping(); clipped.Samples > 0 {
 			j.warn("%s clips: %d samples exceed full scale, by up to %.1f dB; export as float32 to keep them",
-				paths[i], clipped.Samples, 20*math.Log10(float64(clipped.Peak)))
+				f.path, clipped.Samples, 20*math.Log10(float64(clipped.Peak)))
 		}
 	}
-	return err
+	if e := j.options.Format.encoding(); e.rateFor(j.rec.Rate()) < j.rec.Rate() {
+		j.warn("%s files hold no rate above %d Hz, so the highest sound is lost; export as WAV or FLAC to keep it", e.extension, e.rateFor(j.rec.Rate()))
+	}
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"stemsketch/audio"
@@ -14,15 +15,18 @@ import (
 // highestFreq stands for a band's top that a label leaves open.
 const highestFreq = 384_000
 
-// readAudacity reads lines of start, end and text. Each may be followed by a line of a backslash,
-// the lowest and the highest frequency, in which -1 leaves that end open.
-func readAudacity(t table) ([]label, error) {
+// readAudacity reads lines of start, end and text, or of one time and text. Each may be followed by a
+// line of a backslash, the lowest and the highest frequency, in which -1 leaves that end open. Cells
+// past a width are left out, unless that is -1.
+func readAudacity(t table, width int) ([]label, error) {
 	var labels []label
-	rows := t.rows
-	for len(rows) > 0 && rows[0].isHeading() {
-		rows = rows[1:]
-	}
-	for _, r := range rows {
+	for _, r := range t.rows {
+		if len(r.cells) <= 2 && t.isNumber(r.cell(0)) && (row{cells: r.cells[1:]}).isHeading() {
+			r.cells = slices.Insert(r.cells, 0, r.cell(0))
+		}
+		if width >= 0 {
+			r.cells = r.cells[:min(width, len(r.cells))]
+		}
 		if r.cell(0) == `\` {
 			if len(labels) == 0 || labels[len(labels)-1].mark.Freq != nil {
 				return nil, fmt.Errorf("line %d gives frequencies, but the line before it is not a label", r.line)
@@ -39,9 +43,6 @@ func readAudacity(t table) ([]label, error) {
 			return nil, err
 		}
 		labels = append(labels, label{r.line, oneLine(strings.Join(r.cells[2:], " ")), box(from, to)})
-	}
-	if len(labels) == 0 {
-		return nil, errors.New("there are no labels: each line needs a start, an end and a source's name, with tabs between")
 	}
 	return labels, nil
 }

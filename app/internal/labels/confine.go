@@ -7,13 +7,13 @@ import (
 	"stemsketch/engine/sketch"
 )
 
-// Confine confines, in a sketch from Import, each source that has a mark other than an absence. It spares
+// Confine confines, in an imported sketch, each source that has a mark other than an absence. It spares
 // the source "rest" and those that base, which may be nil, had marked already. If that leaves no
 // source for the sound outside the marks, it adds "rest".
 func Confine(imported, base *sketch.Sketch) error {
-	rest := sourceNamed(imported, otherSource)
+	rest := SourceNamed(imported, otherSource)
 	for g, s := range imported.Sources {
-		markedBefore := base != nil && isMarked(base, sourceNamed(base, s.Name))
+		markedBefore := base != nil && isMarked(base, SourceNamed(base, s.Name))
 		if g != rest && isMarked(imported, g) && !markedBefore {
 			imported.Sources[g].Confined = true
 		}

@@ -14,7 +14,7 @@ func TestConfineLeavesOneSourceForTheRest(t *testing.T) {
 		for _, text := range texts {
 			labels = append(labels, label{text: text, mark: box(0, 1)})
 		}
-		sk, err := withLabels(base, labels, 1)
+		sk, err := laid(base, labels, 1)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -43,4 +43,9 @@ func TestConfineLeavesOneSourceForTheRest(t *testing.T) {
 	if err := Confine(labelled(nil, strings.Fields("a b c d e f g h")...), nil); err == nil || !strings.Contains(err.Error(), "at most 7") {
 		t.Errorf("eight kinds of label give %v", err)
 	}
+}
+
+func laid(base *sketch.Sketch, labels []label, channels int) (*sketch.Sketch, error) {
+	b := &builder{sketch: startFrom(base)}
+	return b.sketch, b.add(labels, nil, channels)
 }

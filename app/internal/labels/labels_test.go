@@ -1,6 +1,7 @@
 package labels
 
 import (
+	"bytes"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -31,7 +32,20 @@ func importText(t *testing.T, text string, base *sketch.Sketch) (*sketch.Sketch,
 	if err := os.WriteFile(path, []byte(text), 0o666); err != nil {
 		t.Fatal(err)
 	}
-	return Import(path, tenSeconds, base)
+	return importFile(path, tenSeconds, base)
+}
+
+func importFile(path string, rec *audio.Recording, base *sketch.Sketch) (*sketch.Sketch, error) {
+	sk, _, err := importChosen(path, rec, base, nil)
+	return sk, err
+}
+
+func importChosen(path string, rec *audio.Recording, base *sketch.Sketch, chosen []string) (*sketch.Sketch, []string, error) {
+	f, err := Read(path, rec)
+	if err != nil {
+		return nil, nil, err
+	}
+	return f.Over(base, chosen)
 }
 
 // summary gives the names, and each mark's source, "!" if absent, "@channel" and bounds.
@@ -90,8 +104,9 @@ func TestAnUnknownCodePageKeepsItsMarksAndIsWarnedOf(t *testing.T) {
 		if err := os.WriteFile(path, []byte(text), 0o666); err != nil {
 			t.Fatal(err)
 		}
-		if got := summary(Import(path, tenSeconds, nil)); !strings.Contains(got, "0:{1 2}") || len(Warnings(path)) != warnings {
-			t.Errorf("%q gives %s and %q", text, got, Warnings(path))
+		sk, said, err := importChosen(path, tenSeconds, nil, nil)
+		if got := summary(sk, err); !strings.Contains(got, "0:{1 2}") || len(said) != warnings {
+			t.Errorf("%q gives %s and %q", text, got, said)
 		}
 	}
 }
@@ -167,19 +182,23 @@ func TestExportedLabelsComeBack(t *testing.T) {
 	sk.Marks = []sketch.Mark{lasso, {Shape: sketch.Box, Erase: true}, {Shape: sketch.Box, Strength: 1}}
 	notice, _ = ExportAudacity(path, sk, tenSeconds)
 	sk.Marks = nil
-	got, want := summary(Import(path, tenSeconds, sk)), "[chanteuse à two\tlines\n1] 1!:{1 10}{5 4000} 0:{0 10}{-Inf +Inf}"
+	got, want := summary(importFile(path, tenSeconds, sk)), "[chanteuse à two\tlines\n1] 1!:{1 10}{5 4000} 0:{0 10}{-Inf +Inf}"
 	if got != want || !strings.Contains(notice, "plain boxes") || !strings.Contains(notice, "left out") {
 		t.Errorf("got %q and %q", got, notice)
 	}
 }
 
 func FuzzLabels(f *testing.F) {
-	for _, seed := range []string{audacityFile, ravenFile, "1,5;2;\"a\"\n\\;1.000,5;-1", "1 2", "sep=;\n"} {
+	for _, seed := range []string{audacityFile, ravenFile, "1,5;2;\"a\"\n\\;1.000,5;-1", "1 2", "sep=;\n", longTextGrid, shortTextGrid, boxLayer, reaperRegions, severalFiles} {
 		f.Add([]byte(seed))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		if sk, err := parse(data, "", tenSeconds, nil); err == nil {
-			if err := sk.Validate(); err != nil && !strings.Contains(err.Error(), "longer than") {
+		file := &File{rec: tenSeconds}
+		if file.read(bytes.NewReader(data)) != nil || !file.IsTable() {
+			return
+		}
+		if b := (&builder{sketch: &sketch.Sketch{}}); b.add(file.labels, nil, 2) == nil {
+			if err := b.sketch.Validate(); err != nil && !strings.Contains(err.Error(), "longer than") {
 				t.Fatal(err)
 			}
 		}

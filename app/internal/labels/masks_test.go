@@ -41,7 +41,7 @@ func TestExportedMasksComeBackUnchanged(t *testing.T) {
 		}
 		for name, exported := range map[string]func([]float32, int){"masks.": result.Masks, "masks-drawn.": rowsOf(sk)} {
 			for _, base := range []*sketch.Sketch{nil, sk} {
-				back, err := Import(filepath.Join(dir, name+string(format)), rec, base)
+				back, err := importFile(filepath.Join(dir, name+string(format)), rec, base)
 				if err != nil || len(back.Sources) != 3 || back.Sources[0].Name != "声" {
 					t.Fatalf("%s%s gives %s", name, format, summary(back, err))
 				}
@@ -57,7 +57,7 @@ func TestExportedMasksComeBackUnchanged(t *testing.T) {
 			}
 		}
 	}
-	if _, err := Import(filepath.Join(dir, "masks.mat"), tenSeconds, nil); err == nil || !strings.Contains(err.Error(), "recording is 10.00 s") {
+	if _, err := importFile(filepath.Join(dir, "masks.mat"), tenSeconds, nil); err == nil || !strings.Contains(err.Error(), "recording is 10.00 s") {
 		t.Errorf("another recording's mask gives %v", err)
 	}
 }
@@ -74,7 +74,7 @@ func TestABareMaskIsOneSourceAgainstTheRest(t *testing.T) {
 	g := sketch.Grid{Rate: 8000, Window: 2048, Hop: 512, Frames: 1 + 80_000/512}
 	values := make([]float32, g.Bins()*g.Frames)
 	values[150*g.Bins()+7] = 0.75
-	sk, err := Import(writeNPY(t, values, g.Bins(), g.Frames), tenSeconds, nil)
+	sk, err := importFile(writeNPY(t, values, g.Bins(), g.Frames), tenSeconds, nil)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -91,7 +91,7 @@ func TestAnArrayThatIsNoMaskIsExplained(t *testing.T) {
 		"is 255 at bin 1 of frame 0": writeNPY(t, []float32{0, 255, 0, 0}, 2, 2),
 		"is NaN at bin 0 of frame 1": writeNPY(t, []float32{0, 0, float32(math.NaN()), 0}, 2, 2),
 	} {
-		if _, err := Import(path, tenSeconds, nil); err == nil || !strings.Contains(err.Error(), want) || !strings.Contains(err.Error(), path) {
+		if _, err := importFile(path, tenSeconds, nil); err == nil || !strings.Contains(err.Error(), want) || !strings.Contains(err.Error(), path) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}

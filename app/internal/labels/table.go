@@ -10,9 +10,12 @@ import (
 	"strings"
 )
 
-// table is a text file's cells, as Audacity or Raven wrote them or a spreadsheet saved them again.
+// table is a text file's cells, as a program wrote them or a spreadsheet saved them again.
 type table struct {
-	rows []row
+	rows      []row
+	separator rune
+	doubtful  []int // the lines that are left out as comments, but hold a number
+	clock     bool  // times may have minutes and hours
 	// decimals holds "." and "," if some number in the file can only be using that as its decimal mark.
 	decimals string
 }
@@ -38,14 +41,19 @@ var (
 )
 
 func splitTable(text string) table {
-	var t table
-	separator := separatorOf(text)
+	t := table{separator: separatorOf(text)}
 	for i, line := range strings.Split(strings.TrimRight(text, "\x1a"), "\n") {
-		cells := splitLine(line, separator)
+		cells := splitLine(line, t.separator)
 		for len(cells) > 0 && cells[len(cells)-1] == "" {
 			cells = cells[:len(cells)-1]
 		}
-		if len(cells) == 0 || strings.HasPrefix(cells[0], "#") || i == 0 && strings.HasPrefix(line, "sep=") {
+		if len(cells) == 0 || i == 0 && strings.HasPrefix(line, "sep=") {
+			continue
+		}
+		if strings.HasPrefix(cells[0], "#") && (cells[0] != "#" || !isHeader(row{cells: cells})) { // Reaper's first title is #
+			if slices.ContainsFunc(cells, t.isNumber) {
+				t.doubtful = append(t.doubtful, i+1)
+			}
 			continue
 		}
 		t.rows = append(t.rows, row{i + 1, cells})
@@ -98,6 +106,9 @@ var numberNoise = strings.NewReplacer(" ", "", "\u00a0", "", "\u202f", "", "'", 
 // number reads a cell with either decimal mark, and with or without separated thousands.
 func (t table) number(cell string) (float64, bool) {
 	cell = numberNoise.Replace(cell)
+	if t.clock && strings.Contains(cell, ":") {
+		return clockTime(cell)
+	}
 	if last := strings.LastIndexAny(cell, ".,"); last >= 0 {
 		whole, rest := cell[:last], "."+cell[last+1:]
 		switch {
@@ -114,6 +125,18 @@ func (t table) number(cell string) (float64, bool) {
 	}
 	x, err := strconv.ParseFloat(cell, 64)
 	return x, err == nil && math.Abs(x) < 1e12
+}
+
+var clockFields = regexp.MustCompile(`^(?:(\d{1,6}):)?(\d{1,6}):([0-5]\d(?:[.,]\d+)?)$`)
+
+// clockTime reads minutes and seconds, perhaps after hours, as seconds.
+func clockTime(cell string) (seconds float64, ok bool) {
+	fields := clockFields.FindStringSubmatch(cell)
+	for i := 1; i < len(fields); i++ {
+		x, _ := strconv.ParseFloat(strings.Replace(fields[i], ",", ".", 1), 64)
+		seconds = 60*seconds + x
+	}
+	return seconds, fields != nil
 }
 
 // pair reads two cells of a row that what describes.

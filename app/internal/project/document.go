@@ -63,6 +63,9 @@ func (d *Document) Recording() *audio.Recording { return d.rec }
 // AudioPath is the mixture's file, or empty for a demo.
 func (d *Document) AudioPath() string { return d.origin.Path }
 
+// Track is the sound track of that file, counted from 1.
+func (d *Document) Track() int { return max(d.origin.Track, 1) }
+
 // Demo is the name of the built-in example that is open, or empty.
 func (d *Document) Demo() string { return d.origin.Demo }
 

@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 
 	"stemsketch/app/internal/demo"
+	"stemsketch/audio"
 	"stemsketch/engine"
 )
 
@@ -36,7 +37,7 @@ func (h Home) Open(ctx context.Context, path string, answer Answer) (*Document, 
 		}
 		return d, nil
 	}
-	rec, o, err := openAudio(ctx, path)
+	rec, o, err := openAudio(ctx, path, audio.Options{Track: answer.Track})
 	if err != nil {
 		return nil, err
 	}
@@ -77,6 +78,10 @@ func (h Home) openProject(ctx context.Context, path string, answer Answer) (*Doc
 	d.view, d.file = a.View, savedFile{path: absolute(path), stamp: a.stamp}
 	if a.version1 && hasAbsences(c) {
 		d.notices = append(d.notices, absencesNotice)
+	}
+	if found.AsDecoded && !a.Audio.AsDecoded {
+		d.notices = append(d.notices, "This project's recording is read as it was when the marks were drawn: without its timestamps, "+
+			"with any padding, and up to the first join. To have a video's sound in step with its picture, start a new project on it.")
 	}
 	if answer != (Answer{}) {
 		d.file.revision = neverSaved // so that the answer is saved, and not asked for again

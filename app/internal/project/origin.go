@@ -22,6 +22,9 @@ type origin struct {
 	Path     string `json:"path,omitempty"`     // absolute
 	Relative string `json:"relative,omitempty"` // to the project file
 	Bytes    int64  `json:"bytes,omitempty"`
+	Track    int    `json:"track,omitempty"` // of the sound, counted from 1
+	// AsDecoded is set if the marks were drawn on the sound as version 1 of the format read it.
+	AsDecoded bool `json:"as_decoded,omitempty"`
 	identity
 }
 
@@ -55,12 +58,12 @@ func identify(ctx context.Context, rec *audio.Recording) (identity, error) {
 	return id, ctx.Err()
 }
 
-func openAudio(ctx context.Context, path string) (*audio.Recording, origin, error) {
-	rec, err := audio.OpenContext(ctx, path)
+func openAudio(ctx context.Context, path string, options audio.Options) (*audio.Recording, origin, error) {
+	rec, err := options.Open(ctx, path)
 	if err != nil {
 		return nil, origin{}, err
 	}
-	o := origin{Path: absolute(path)}
+	o := origin{Path: absolute(path), Track: options.Track, AsDecoded: options.AsDecoded}
 	if info, err := os.Stat(path); err == nil {
 		o.Bytes = info.Size()
 	}
@@ -79,8 +82,9 @@ func absolute(path string) string {
 	return path
 }
 
-// Answer is what the user said after an [AudioError]. The zero value is for the first try.
+// Answer is what the user said after an [AudioError], or of a file's sound tracks. The zero value is for the first try.
 type Answer struct {
+	Track         int    // of a recording that starts a project, counted from 1
 	Audio         string // where the recording is now
 	AcceptChanged bool   // use it although it differs; the marks stay and the results are made anew
 }
@@ -115,12 +119,9 @@ func (o origin) find(ctx context.Context, dir string, answer Answer) (*audio.Rec
 	var changed string
 	var unreadable error
 	try := func(path string) (*audio.Recording, origin, bool) {
-		rec, found, err := openAudio(ctx, path)
-		if err == nil && found.identity == o.identity {
+		rec, found, err := o.reopen(ctx, path)
+		if rec != nil {
 			return rec, found, true
-		}
-		if err == nil {
-			_ = rec.Close()
 		}
 		if slices.Contains(named, path) && changed == "" {
 			unreadable = err
@@ -146,7 +147,7 @@ func (o origin) find(ctx context.Context, dir string, answer Answer) (*audio.Rec
 	case ctx.Err() != nil:
 		return nil, o, ctx.Err()
 	case changed != "" && answer.AcceptChanged:
-		return openAudio(ctx, changed)
+		return openAudio(ctx, changed, audio.Options{Track: o.Track})
 	case changed != "":
 		return nil, o, &AudioError{Path: changed, Changed: true}
 	case unreadable != nil:
@@ -154,6 +155,19 @@ func (o origin) find(ctx context.Context, dir string, answer Answer) (*audio.Rec
 	default:
 		return nil, o, &AudioError{Path: o.Path}
 	}
+}
+
+// reopen opens a file if it holds the same sound, and otherwise returns a nil recording. A project from
+// before videos were read by their clock finds its sound as it was read then, so that its marks fit.
+func (o origin) reopen(ctx context.Context, path string) (*audio.Recording, origin, error) {
+	for _, asDecoded := range []bool{o.AsDecoded, !o.AsDecoded} {
+		rec, found, err := openAudio(ctx, path, audio.Options{Track: o.Track, AsDecoded: asDecoded})
+		if err != nil || found.identity == o.identity {
+			return rec, found, err
+		}
+		_ = rec.Close()
+	}
+	return nil, o, nil
 }
 
 // demoOrigin has no checksum, since synthesis may round differently on another processor.

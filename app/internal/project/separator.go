@@ -40,6 +40,19 @@ func (s Sheet) answeredBy(snapshot *engine.Snapshot) bool {
 	return snapshot.Answers(s.Sketch, s.Settings)
 }
 
+func (s Sheet) settledBy(snapshot *engine.Snapshot) bool {
+	return s.answeredBy(snapshot) && snapshot.State == engine.Settled
+}
+
+// SettledResult is the current sheet's result if it has a finished one, or else nil.
+func (d *Document) SettledResult() *engine.Snapshot {
+	sheet := d.Sheet()
+	if stored := d.result(sheet.ID); sheet.settledBy(stored) {
+		return stored
+	}
+	return nil
+}
+
 // Separator keeps a document's results in step with its edits. Each sheet keeps its own, so that
 // switching sheets or reopening a project is heard at once and sounds as it did. An engine works for
 // one sheet only, and so no sheet starts from another's fit. Use a Separator from one goroutine.
@@ -73,7 +86,7 @@ func (s *Separator) Sync() Result {
 	stored := s.doc.result(sheet.ID)
 	switch {
 	case s.engine != nil && s.sheet == sheet.ID:
-	case sheet.answeredBy(stored) && stored.State == engine.Settled:
+	case sheet.settledBy(stored):
 		return Result{Snapshot: stored, State: engine.Settled, answers: true}
 	case s.engine != nil && stored != nil && stored == s.engine.Snapshot():
 		s.sheet = sheet.ID // a duplicate goes on from the fit that it shares

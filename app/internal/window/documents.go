@@ -95,6 +95,24 @@ func (d *documents) load(title string, answer project.Answer, open opener) {
 			d.ask.Folder = filepath.Dir(path)
 		}
 		d.show(doc)
+		if doc.Path() == "" && !doc.Modified() && answer.Track == 0 {
+			d.offerTracks(doc.Recording().Tracks(), func(track int) { d.load(title, project.Answer{Track: track}, open) })
+		}
+	})
+}
+
+// offerTracks lets the user take another sound track than the first, which is open.
+func (d *documents) offerTracks(tracks []string, open func(track int)) {
+	if tracks == nil {
+		return
+	}
+	for i, track := range tracks {
+		tracks[i] = fmt.Sprintf("%d: %s", i+1, track)
+	}
+	d.ask.Pick("Which sound track?", tracks, func(i int) {
+		if i > 0 {
+			open(i + 1)
+		}
 	})
 }
 

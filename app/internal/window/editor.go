@@ -110,7 +110,7 @@ func (e *editor) showMenu(over fyne.CanvasObject, at fyne.Position) {
 // useDropped uses a dropped file that adds to the open work, and reports whether it is one.
 func (e *editor) useDropped(path string) bool {
 	switch {
-	case slices.Contains([]string{".json", ".txt", ".tsv", ".csv", ".npy", ".mat"}, strings.ToLower(filepath.Ext(path))):
+	case slices.Contains([]string{".json", ".txt", ".tsv", ".csv", ".npy", ".mat", ".textgrid", ".svl"}, strings.ToLower(filepath.Ext(path))):
 		e.commands.Files.Import(path)
 	case midi.IsFile(path):
 		e.commands.Examples.Use(e.Selection.Source(), path)

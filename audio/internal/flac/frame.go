@@ -1,6 +1,7 @@
 // Package flac decodes the frames of a FLAC stream (RFC 9639).
 //
-// beep's decoder gives two channels of six, and cannot resume after damage.
+// mewkiz/flac, which is maintained and decodes the files of the streamable subset, fails on samples
+// of 15 and 32 bits. beep's decoder, which is built on it, gives two channels of six.
 package flac
 
 import (

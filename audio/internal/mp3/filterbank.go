@@ -38,11 +38,7 @@ func init() {
 	}
 	for i := range subbands * 16 {
 		bankCosines[i/16][i%16] = float32(math.Cos(math.Pi / 64 * float64(i/16*(2*(i%16)+1))))
-		d := halfWindow[min(i, 512-i)]
-		if i > 256 && i%64 != 0 {
-			d = -d
-		}
-		bankWindow[i/subbands][i%subbands] = float32(d) / 65536
+		bankWindow[i/subbands][i%subbands] = float32(math.Round(float64(synthesisWindow[i])*0x1p16) / 0x1p16) // as it was before the standard rounded it
 	}
 	for i, c := range []float64{-0.6, -0.535, -0.33, -0.185, -0.095, -0.041, -0.0142, -0.0037} {
 		aliasTurns[i].c, aliasTurns[i].s = float32(1/math.Hypot(1, c)), float32(c/math.Hypot(1, c))

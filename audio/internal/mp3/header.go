@@ -7,6 +7,7 @@ package mp3
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/binary"
 	"regexp"
 )
@@ -14,7 +15,7 @@ import (
 // HeaderSize is the bytes of a frame's header, and MaxFrameSize of a whole frame.
 const (
 	HeaderSize   = 4
-	MaxFrameSize = 1441
+	MaxFrameSize = 2881 // at a free bit rate of 640 kbit/s
 )
 
 // A Header describes one frame.
@@ -27,9 +28,9 @@ type Header struct {
 	midSide, intensity bool
 }
 
-// ParseHeader reads the header at the start of data. Layers I and II and frames
-// of free bit rate are not recognised.
-func ParseHeader(data []byte) (h Header, ok bool) {
+// ParseHeader reads the header at the start of data. Layers I and II are not recognised. freeSize is the
+// stream's FreeSize; with 0, nor are frames of a free bit rate.
+func ParseHeader(data []byte, freeSize int) (h Header, ok bool) {
 	if len(data) < HeaderSize || data[0] != 0xFF || data[1]&0xE6 != 0xE2 {
 		return h, false
 	}
@@ -40,7 +41,8 @@ func ParseHeader(data []byte) (h Header, ok bool) {
 	if h.lowRate {
 		kilobits = [16]int{0, 8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160}[data[2]>>4]
 	}
-	if h.Rate == 0 || kilobits == 0 {
+	free := data[2]>>4 == 0 && freeSize > 0
+	if h.Rate == 0 || kilobits == 0 && !free {
 		return h, false
 	}
 	const jointStereo, mono = 1, 3
@@ -51,8 +53,36 @@ func ParseHeader(data []byte) (h Header, ok bool) {
 	}
 	h.checksummed = data[1]&1 == 0
 	h.midSide, h.intensity = mode == jointStereo && data[3]&0x20 != 0, mode == jointStereo && data[3]&0x10 != 0
-	h.Size = h.Length()*kilobits*125/h.Rate + int(data[2]>>1&1)
+	h.Size = cmp.Or(h.Length()*kilobits*125/h.Rate, freeSize) + padding(data)
 	return h, h.Size >= h.mainDataOffset()
+}
+
+func padding(header []byte) int { return int(header[2] >> 1 & 1) }
+
+// FreeSize returns the size, without padding, of the frames of a free bit rate with which data begins,
+// or 0 if it does not. Their headers do not give it, so it is the step at which they recur.
+func FreeSize(data []byte) int {
+	const run = 4
+	if _, ok := ParseHeader(data, MaxFrameSize); !ok || data[2]>>4 != 0 {
+		return 0
+	}
+	recurs := func(size int) bool {
+		rest := data
+		for n := range run {
+			h, ok := ParseHeader(rest, size)
+			if !ok || rest[1] != data[1] || rest[2]&0xFC != data[2]&0xFC || h.Size > len(rest) {
+				return n > 1 && len(rest) == 0
+			}
+			rest = rest[h.Size:]
+		}
+		return true
+	}
+	for size := HeaderSize; size < MaxFrameSize; size++ {
+		if recurs(size) {
+			return size
+		}
+	}
+	return 0
 }
 
 // Length returns the samples that the frame gives each channel.

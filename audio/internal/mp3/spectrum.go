@@ -1,7 +1,10 @@
 package mp3
 
 import (
+	"maps"
 	"math"
+	"slices"
+	"strings"
 	"sync"
 
 	"stemsketch/audio/internal/bitstream"
@@ -10,7 +13,7 @@ import (
 // A codebook finds a Huffman code from its first bits, and searches on for the
 // few that are longer.
 type codebook struct {
-	entries []uint16 // as in huffmanCodes
+	entries []uint16 // in the order of their codes: the length in the high byte, and the values in the low one
 	ends    []uint64 // one past each code, as the top 32 bits of the stream
 	first   [1 << indexBits]uint8
 }
@@ -26,23 +29,34 @@ var escapeBits = [32]int{16: 1, 2, 3, 4, 6, 8, 10, 13, 4, 5, 6, 7, 8, 9, 11, 13}
 // codebooks is by table number; tables with no code are nil.
 var codebooks = sync.OnceValue(func() *[quadTableA + 1]*codebook {
 	var books [quadTableA + 1]*codebook
-	for table, entries := range huffmanCodes {
-		book := &codebook{entries: entries}
-		end, index := uint64(0), 0
-		for i, entry := range entries {
-			end += 1 << (32 - entry>>8)
-			book.ends = append(book.ends, end)
-			for ; uint64(index)<<(32-indexBits) < end; index++ {
-				book.first[index] = uint8(i)
-			}
-		}
-		books[table] = book
+	for table, codes := range pairCodes {
+		books[table] = newCodebook(codes)
 	}
+	books[quadTableA] = newCodebook(quadrupleCodes)
 	for table := 16; table < 32; table++ {
 		books[table] = books[table&^7]
 	}
 	return &books
 })
+
+// newCodebook reads lines of codes. A code stands for 16 times its line plus its place in the line.
+func newCodebook(table string) *codebook {
+	values := map[string]int{}
+	for x, line := range strings.Split(strings.TrimSpace(table), "\n") {
+		for y, code := range strings.Fields(line) {
+			values[code] = 16*x + y
+		}
+	}
+	book, end, index := &codebook{}, uint64(0), 0
+	for i, code := range slices.Sorted(maps.Keys(values)) {
+		end += 1 << (32 - len(code))
+		book.entries, book.ends = append(book.entries, uint16(len(code)<<8|values[code])), append(book.ends, end)
+		for ; uint64(index)<<(32-indexBits) < end; index++ {
+			book.first[index] = uint8(i)
+		}
+	}
+	return book
+}
 
 // lookup returns the values of the code at the top of word, and its length.
 func (b *codebook) lookup(word uint64) (values, length int) {

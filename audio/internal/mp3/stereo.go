@@ -12,11 +12,11 @@ func restoreStereo(x *[2][lines]float32, h Header, right *granule) {
 	var sounded [4]bool // by window: the right channel has sound in this band or above
 	for i, b := range slices.Backward(right.bands) {
 		l, r := x[0][b.from:b.to], x[1][b.from:b.to]
-		if h.intensity && slices.ContainsFunc(r, func(v float32) bool { return v != 0 }) {
+		if h.intensity && sounds(r) {
 			sounded[b.window], sounded[longWindow] = true, true
 		}
 		if h.intensity && !sounded[b.window] {
-			if toLeft, toRight, ok := right.pan(i, h.lowRate); ok {
+			if toLeft, toRight, ok := right.pan(i, &x[1], h.lowRate); ok {
 				for k, v := range l {
 					l[k], r[k] = v*toLeft, v*toRight
 				}
@@ -31,14 +31,25 @@ func restoreStereo(x *[2][lines]float32, h Header, right *granule) {
 	}
 }
 
-// pan returns the gains of an intensity band, unless its position opts out.
-func (g *granule) pan(band int, lowRate bool) (left, right float32, ok bool) {
-	top := 1 // the highest band has no position of its own
+func sounds(x []float32) bool { return slices.ContainsFunc(x, func(v float32) bool { return v != 0 }) }
+
+// pan returns the gains of an intensity band, unless its position opts out. x is the granule's lines.
+func (g *granule) pan(band int, x *[lines]float32, lowRate bool) (left, right float32, ok bool) {
+	top := 1
 	if g.blockType == shortBlock {
 		top = 3
 	}
+	// The highest band has no position of its own. It takes that of the band below, or the centre if
+	// that band has sound in place of one.
 	if band >= len(g.bands)-top {
 		band -= top
+		switch below := g.bands[band]; {
+		case !sounds(x[below.from:below.to]):
+		case lowRate:
+			return 1, 1, true
+		default:
+			return 0.5, 0.5, true
+		}
 	}
 	position := g.factors[band]
 	if !lowRate {

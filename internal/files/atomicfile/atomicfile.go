@@ -66,6 +66,11 @@ func (d *Draft) WriteAt(p []byte, offset int64) (int, error) {
 	return n, explain(d.path, err)
 }
 
+func hiddenName(dir string) string { return filepath.Join(dir, draftPrefix+rand.Text()+draftSuffix) }
+
+// Name is where the draft is until Commit, for another program to write it.
+func (d *Draft) Name() string { return d.file.Name() }
+
 // Create starts a file that Commit will put at path. A file that is replaced
 // keeps its permissions, and a symbolic link to it stays a link.
 func (b *Batch) Create(path string) (*Draft, error) {
@@ -87,7 +92,7 @@ func (b *Batch) Create(path string) (*Draft, error) {
 	if len(b.drafts) == 0 {
 		removeAbandoned(dir)
 	}
-	file, err := os.OpenFile(filepath.Join(dir, draftPrefix+rand.Text()+draftSuffix), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	file, err := os.OpenFile(hiddenName(dir), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {
 		return nil, explain(path, err)
 	}
@@ -121,8 +126,9 @@ func (b *Batch) Paths() []string {
 	return paths
 }
 
-// Commit flushes every file to the disk and only then renames them all. A kill
-// between two renames leaves some files new and some old, but each whole.
+// Commit flushes every file to the disk and only then renames them all. If one cannot take its
+// place, the earlier files are put back. A kill between two renames leaves some files new and some
+// old, but each whole.
 func (b *Batch) Commit() error {
 	for _, d := range b.drafts {
 		if err := d.file.Sync(); err != nil {
@@ -132,10 +138,8 @@ func (b *Batch) Commit() error {
 			return explain(d.path, err)
 		}
 	}
-	for _, d := range b.drafts {
-		if err := os.Rename(d.file.Name(), d.target); err != nil {
-			return explain(d.path, err)
-		}
+	if err := replaceAll(b.drafts); err != nil {
+		return err
 	}
 	for _, d := range b.drafts {
 		syncFolder(filepath.Dir(d.target))

@@ -64,3 +64,37 @@ func TestOnlyOldDraftsAreClearedAway(t *testing.T) {
 	check(t, os.WriteFile(old, nil, 0o644), os.Chtimes(old, long, long), os.WriteFile(recent, []byte("busy"), 0o644), WriteBytes(filepath.Join(dir, "a"), nil))
 	expectOnly(t, recent, "busy", 2)
 }
+
+func TestAFileThatCannotBeReplacedLeavesTheWholeBatchAsItWas(t *testing.T) {
+	defer func() { rename = os.Rename }()
+	for _, held := range []string{"a", "c", "d"} {
+		t.Chdir(t.TempDir())
+		var batch Batch
+		for _, name := range []string{"a", "b", "c", "d"} {
+			if name != "b" {
+				if err := os.WriteFile(name, []byte("old"), 0o666); err != nil {
+					t.Fatal(err)
+				}
+			}
+			if _, err := batch.Create(name); err != nil {
+				t.Fatal(err)
+			}
+		}
+		rename = func(from, to string) error {
+			if from == held || to == held {
+				return &os.LinkError{Op: "rename", Old: from, New: to, Err: os.ErrPermission}
+			}
+			return os.Rename(from, to)
+		}
+		if err := batch.Commit(); err == nil || !strings.Contains(err.Error(), "cannot write "+held) {
+			t.Errorf("with %s held: %v", held, err)
+		}
+		batch.Discard()
+		entries, _ := os.ReadDir(".")
+		for _, entry := range entries {
+			if text, _ := os.ReadFile(entry.Name()); string(text) != "old" || len(entries) != 3 {
+				t.Errorf("with %s held, %s has %q among %d files", held, entry.Name(), text, len(entries))
+			}
+		}
+	}
+}

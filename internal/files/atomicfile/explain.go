@@ -18,11 +18,14 @@ func explain(path string, err error) error {
 	if err == nil {
 		return nil
 	}
+	inUse := isInUse(err)
 	if cause := errors.Unwrap(err); cause != nil {
 		err = cause // without the draft's hidden name
 	}
 	advice := ""
 	switch {
+	case inUse:
+		advice = "; close it in the program that has it open"
 	case errors.Is(err, syscall.ENOSPC), errors.Is(err, syscall.EDQUOT), errors.Is(err, syscall.EFBIG):
 		advice = "; free some space or choose another disk"
 	case errors.Is(err, fs.ErrPermission), errors.Is(err, syscall.EROFS):

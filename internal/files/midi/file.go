@@ -26,6 +26,7 @@ const (
 // Kinds of meta event.
 const (
 	trackName  = 0x03
+	setPort    = 0x21
 	endOfTrack = 0x2F
 	setTempo   = 0x51
 )
@@ -40,6 +41,7 @@ type track struct {
 	events []event
 	tempos []tempo
 	end    int // tick
+	port   int // tracks share a channel only on one port
 }
 
 type event struct {
@@ -52,6 +54,8 @@ type tempo struct {
 	secondsPerBeat float64
 }
 
+var firstTempo = tempo{0, 0.5}
+
 func parseFile(data []byte) (*file, error) {
 	if isWrapped(data) {
 		data = data[max(bytes.Index(data, []byte("MThd")), 0):]
@@ -59,6 +63,8 @@ func parseFile(data []byte) (*file, error) {
 	if len(data) < 14 || string(data[:4]) != "MThd" {
 		return nil, errors.New("this is not a MIDI file, or it is cut short: export it again")
 	}
+	const separatePatterns = 2
+	format := binary.BigEndian.Uint16(data[8:])
 	f, promised := &file{division: binary.BigEndian.Uint16(data[12:])}, int(binary.BigEndian.Uint16(data[10:]))
 	if f.division == 0 || f.division >= 0x8000 && f.division&0xFF == 0 {
 		return nil, errors.New("the MIDI file gives no length for a tick: export it again")
@@ -77,7 +83,27 @@ func parseFile(data []byte) (*file, error) {
 	if len(f.tracks) < promised {
 		return nil, fmt.Errorf("the MIDI file is cut short after %d of its %d tracks: export it again", len(f.tracks), promised)
 	}
+	if format == separatePatterns {
+		f.playInTurn()
+	}
 	return f, nil
+}
+
+// playInTurn moves each track to the end of the one before it, where the tempo starts anew.
+func (f *file) playInTurn() {
+	start := 0
+	for i := range f.tracks {
+		t := &f.tracks[i]
+		t.tempos = append([]tempo{firstTempo}, t.tempos...)
+		for k := range t.events {
+			t.events[k].tick += start
+		}
+		for k := range t.tempos {
+			t.tempos[k].tick += start
+		}
+		t.end += start
+		t.port, start = -1-i, t.end // nor does it share any controller
+	}
 }
 
 func parseTrack(c *cursor) (t track, ok bool) {
@@ -114,6 +140,8 @@ func (t *track) applyMeta(kind byte, body []byte) {
 	switch {
 	case kind == trackName && t.name == "":
 		t.name = strings.TrimSpace(string(textfile.Decode(bytes.ReplaceAll(body, []byte{0}, nil))))
+	case kind == setPort && len(body) >= 1:
+		t.port = int(body[0])
 	case kind == setTempo && len(body) >= 3:
 		t.tempos = append(t.tempos, tempo{t.end, float64(int(body[0])<<16|int(body[1])<<8|int(body[2])) / 1e6})
 	}
@@ -128,7 +156,7 @@ func (f *file) clock() func(tick int) float64 {
 		}
 		return func(tick int) float64 { return float64(tick) / frameRate / float64(f.division&0xFF) }
 	}
-	tempos := []tempo{{0, 0.5}}
+	tempos := []tempo{firstTempo}
 	for _, t := range f.tracks {
 		tempos = append(tempos, t.tempos...)
 	}

@@ -73,6 +73,7 @@ func Parse(data []byte) (*Score, error) {
 		return nil, err
 	}
 	s, clock := &Score{}, f.clock()
+	f.shareControllers()
 	for i, t := range f.tracks {
 		s.Parts = append(s.Parts, t.parts(i, clock)...)
 	}
@@ -125,65 +126,4 @@ func (t track) parts(index int, seconds func(tick int) float64) (parts []Part) {
 		parts = append(parts, p)
 	}
 	return parts
-}
-
-// channelState is the notes, held keys and pedal of one MIDI channel.
-type channelState struct {
-	Part
-	sounding map[byte]int  // by key: an index of Notes
-	lifted   map[byte]bool // keys that only the pedal holds
-	pedal    bool
-}
-
-func (k *channelState) apply(e event, at float64) {
-	const sustainPedal, allNotesOff, bendRange = 64, 123, 2
-	if k.sounding == nil {
-		k.sounding, k.lifted = map[byte]int{}, map[byte]bool{}
-	}
-	switch kind := e.status >> 4; {
-	case kind == noteOn && e.second > 0:
-		k.release(e.first, at)
-		k.sounding[e.first] = len(k.Notes)
-		k.Notes = append(k.Notes, Note{From: at, Key: int(e.first), Level: float64(e.second) / 127})
-	case kind == noteOn, kind == noteOff:
-		// Some programs write a repeated note's start before the end of the one that it follows.
-		if i, ok := k.sounding[e.first]; ok && k.Notes[i].From == at && k.follows(i) {
-			return
-		}
-		k.lifted[e.first] = true
-		if !k.pedal {
-			k.release(e.first, at)
-		}
-	case kind == control && e.first == sustainPedal:
-		k.pedal = e.second >= 64
-		if !k.pedal {
-			for key := range k.lifted {
-				k.release(key, at)
-			}
-		}
-	case kind == control && e.first == allNotesOff:
-		k.releaseAll(at)
-	case kind == pitchBend:
-		k.Bends = append(k.Bends, Bend{at, bendRange * float64(int(e.second)<<7+int(e.first)-8192) / 8192})
-	}
-}
-
-// follows reports whether a note starts just as a recent one on the same key ends.
-func (k *channelState) follows(i int) bool {
-	const recent = 128
-	return slices.ContainsFunc(k.Notes[max(i-recent, 0):i], func(n Note) bool { return n.Key == k.Notes[i].Key && n.To == k.Notes[i].From })
-}
-
-func (k *channelState) release(key byte, at float64) {
-	if i, ok := k.sounding[key]; ok {
-		k.Notes[i].To = at
-	}
-	delete(k.sounding, key)
-	delete(k.lifted, key)
-}
-
-func (k *channelState) releaseAll(at float64) {
-	for key := range k.sounding {
-		k.release(key, at)
-	}
 }

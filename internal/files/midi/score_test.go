@@ -149,3 +149,35 @@ func FuzzParse(f *testing.F) {
 		}
 	})
 }
+
+func TestControllersHoldForTheirChannelInEveryTrack(t *testing.T) {
+	const (
+		octaveRange = "\x00\xb0\x65\x00\x00\x64\x00\x00\x06\x0c\x00\x26\x32" // 12.5 semitones
+		otherData   = "\x00\xb0\x63\x01\x00\x06\x40"
+		halfUp      = "\x00\xe0\x00\x60"
+		pedal       = "\x00\xb0\x40\x7f\x82\x2c\x40\x00" // for 300 ticks
+		note        = "\x00\x90\x3c\x7f\x64\x80\x3c\x00"
+	)
+	want := Part{Notes: []Note{{0, 1.5, 60, 1}}, Bends: []Bend{{0, 6.25}}}
+	for name, tracks := range map[string][]string{
+		"all in another track": {octaveRange + otherData + halfUp + pedal, note},
+		"the range in another": {halfUp + note, octaveRange, pedal},
+	} {
+		got, err := Parse(smfOf(tracks...))
+		if err != nil || len(got.Parts) != 1 || !reflect.DeepEqual(got.Parts[0].Notes, want.Notes) || got.Parts[0].bendAt(0.1) != 6.25 {
+			t.Errorf("%s: got %+v, %v", name, got, err)
+		}
+	}
+	if got, err := Parse(smfOf("\x00\xff\x21\x01\x01"+halfUp, note)); err != nil || got.Parts[0].Bends != nil {
+		t.Errorf("a bend on another port gives %+v, %v", got, err)
+	}
+}
+
+func TestTheTracksOfFormatTwoPlayInTurnEachAtItsOwnTempo(t *testing.T) {
+	data := smfOf("\x00\xff\x51\x03\x0f\x42\x40"+twoNotes, twoNotes) // a second a beat, and then the usual half
+	data[9] = 2
+	got, err := Parse(data)
+	if want := []Note{{2, 2.5, 60, 1}, {2.5, 3, 60, 1}}; err != nil || !reflect.DeepEqual(got.Parts[1].Notes, want) {
+		t.Errorf("got %+v, %v", got, err)
+	}
+}

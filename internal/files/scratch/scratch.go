@@ -17,6 +17,16 @@ type File struct {
 
 // New makes an empty file, which goes away when it is closed.
 func New() (*File, error) {
+	f, err := Named()
+	if err == nil {
+		// Where an open file can lose its name, not even a kill leaves it behind.
+		f.unlinked = os.Remove(f.Name()) == nil
+	}
+	return f, err
+}
+
+// Named is New for a file that is also to be opened by its Name.
+func Named() (*File, error) {
 	err := errors.ErrUnsupported
 	var file *os.File
 	if runtime.GOOS == "linux" && os.Getenv("TMPDIR") == "" {
@@ -28,9 +38,11 @@ func New() (*File, error) {
 			return nil, explain(err)
 		}
 	}
-	// Where an open file can lose its name, not even a kill leaves it behind.
-	return &File{file: file, unlinked: os.Remove(file.Name()) == nil}, nil
+	return &File{file: file}, nil
 }
+
+// Name is the path of a file from Named.
+func (f *File) Name() string { return f.file.Name() }
 
 // Size is the number of bytes written.
 func (f *File) Size() int64 { return f.size }
@@ -38,6 +50,15 @@ func (f *File) Size() int64 { return f.size }
 func (f *File) Write(p []byte) (int, error) {
 	n, err := f.file.Write(p)
 	f.size += int64(n)
+	if err != nil {
+		return n, explain(err)
+	}
+	return n, nil
+}
+
+// WriteAt writes anywhere, is safe for concurrent use, and does not count towards Size.
+func (f *File) WriteAt(p []byte, offset int64) (int, error) {
+	n, err := f.file.WriteAt(p, offset)
 	if err != nil {
 		return n, explain(err)
 	}

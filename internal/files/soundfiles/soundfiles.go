@@ -8,19 +8,22 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 )
 
-var suffixes = strings.Fields(".wav .wave .bwf .rf64 .w64 .aif .aiff .aifc .flac .ogg .oga .opus .mp3 .m4a .aac .wma .caf .au .wv .mp4 .mov .mkv .webm")
+var suffixes = strings.Fields(".wav .wave .bwf .rf64 .w64 .aif .aiff .aifc .flac .ogg .oga .opus .mp3 .m4a .aac .wma .caf .au .wv .mp4 .mov .mkv .webm .m4v .avi .mka .mts")
 
-// Is reports whether a folder's entry is named as sound and is not hidden.
+var systemFolder = regexp.MustCompile(`(?i)^(\.(git|svn|hg|cache|trash.*|spotlight-.*|fseventsd|temporaryitems|appledouble|stemsketch.*)|__macosx|\$recycle\.bin|system volume information)$`)
+
+// Is reports whether a folder's entry is named as sound and is not the twin that macOS keeps for one.
 func Is(entry fs.DirEntry) bool {
 	name := strings.ToLower(entry.Name())
-	return !entry.IsDir() && !strings.HasPrefix(name, ".") && slices.Contains(suffixes, filepath.Ext(name))
+	return !entry.IsDir() && !strings.HasPrefix(name, "._") && slices.Contains(suffixes, filepath.Ext(name))
 }
 
-// Below lists the sounds in a folder and its subfolders, in order of name. Hidden folders are left out.
+// Below lists the sounds in a folder and its subfolders, in order of name. The folders of the system and of other programs are left out.
 func Below(folder string) ([]string, error) {
 	entries, err := os.ReadDir(folder)
 	if err != nil {
@@ -31,7 +34,7 @@ func Below(folder string) ([]string, error) {
 		path := filepath.Join(folder, entry.Name())
 		if Is(entry) {
 			paths = append(paths, path)
-		} else if entry.IsDir() && !strings.HasPrefix(entry.Name(), ".") {
+		} else if entry.IsDir() && !systemFolder.MatchString(entry.Name()) {
 			inner, err := Below(path)
 			if err != nil {
 				return nil, err

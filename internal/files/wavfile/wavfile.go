@@ -12,6 +12,7 @@ import (
 	"stemsketch/audio"
 	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/files/atomicfile"
+	"stemsketch/internal/files/metadata"
 )
 
 // A Format is how samples are stored. The empty one means Float32.
@@ -24,11 +25,8 @@ const (
 	PCM16   Format = "pcm16"
 )
 
-// Formats lists the formats, the default first.
-func Formats() []Format { return []Format{Float32, PCM24, PCM16} }
-
-// width returns the bytes of a sample, or 0 for an unknown format.
-func (f Format) width() int {
+// Width returns the bytes of a sample, or 0 for an unknown format.
+func (f Format) Width() int {
 	switch f {
 	case "", Float32:
 		return 4
@@ -41,9 +39,8 @@ func (f Format) width() int {
 	}
 }
 
-// Validate says whether f is one of the formats.
-func (f Format) Validate() error {
-	if f.width() == 0 {
+func (f Format) validate() error {
+	if f.Width() == 0 {
 		return fmt.Errorf("there is no sample format %q; choose %s, %s or %s", string(f), Float32, PCM24, PCM16)
 	}
 	return nil
@@ -54,6 +51,7 @@ type Spec struct {
 	Format                 Format
 	Rate, Channels, Length int
 	DitherSeed             uint64 // files that will be mixed should differ in it
+	Metadata               metadata.Set
 }
 
 // Clipping is what an integer format could not hold.
@@ -76,18 +74,21 @@ type Writer struct {
 
 // NewWriter writes the header. Every sample must then be given to Write once.
 func NewWriter(file io.WriterAt, spec Spec) (*Writer, error) {
-	if err := spec.Format.Validate(); err != nil {
+	if err := spec.Format.validate(); err != nil {
 		return nil, err
 	}
-	head := header(spec)
-	w := &Writer{file: file, spec: spec, width: spec.Format.width(), offset: int64(len(head))}
+	head, tail := frame(spec)
+	w := &Writer{file: file, spec: spec, width: spec.Format.Width(), offset: int64(len(head))}
 	w.buffers.New = func() any { return new([]byte) }
 	_, err := file.WriteAt(head, 0)
-	if size := spec.dataSize(); err == nil && size%2 == 1 {
-		_, err = file.WriteAt([]byte{0}, w.offset+size)
+	if err == nil && len(tail) > 0 {
+		_, err = file.WriteAt(tail, w.offset+spec.dataSize())
 	}
 	return w, err
 }
+
+// Samples tells where in the file the samples are, in bytes.
+func (w *Writer) Samples() (offset, size int64) { return w.offset, w.spec.dataSize() }
 
 // Write stores block (channel × samples) from sample start on. The bytes do not
 // depend on how the sound is divided into blocks.

@@ -19,12 +19,11 @@ import (
 	"stemsketch/app/internal/window/look"
 	"stemsketch/engine"
 	"stemsketch/internal/files/atomicfile"
-	"stemsketch/internal/files/wavfile"
 )
 
 // Formats is how the user last chose to export.
 type Formats struct {
-	Samples wavfile.Format
+	Samples export.Format
 	Masks   export.MaskFormat
 }
 
@@ -38,15 +37,15 @@ type output struct {
 
 type writer func(output) (export.Report, error)
 
-// ExportSources writes a WAV file for each source.
+// ExportSources writes a file for each source.
 func (c Files) ExportSources() Action {
 	return Action{
-		Label: "Export the sources…", Key: "Ctrl+E", Icon: look.IconExport, Help: "a WAV file each, which sum to the recording",
+		Label: "Export the sources…", Key: "Ctrl+E", Icon: look.IconExport, Help: "a file each, which sum to the recording",
 		Do: func() {
-			const note = "Each source becomes a WAV file with the recording's rate, channels and length. Gains and mutes do not apply."
+			const note = "Each source becomes a file with the recording's length and metadata. As WAV or FLAC, they sum to it. Gains and mutes do not apply."
 			c.askFormat("Export the sources", note, sampleChoice(c.formats), func() {
 				samples := c.formats.Samples
-				c.saveFolder("Export the sources", export.SourceFiles(c.editor.Sketch()), func(out output) (export.Report, error) {
+				c.saveFolder("Export the sources", export.Options{Format: samples}.SourceFiles(c.editor.Sketch()), func(out output) (export.Report, error) {
 					out.options.Format, out.options.Remainder = samples, true
 					return export.Sources(out.ctx, out.path, c.doc.Recording(), out.result, out.options)
 				})
@@ -65,7 +64,7 @@ func (c Files) ExportCleaned() Action {
 	}
 	write := func() {
 		samples := c.formats.Samples
-		c.saveResult(title, c.doc.Title()+" cleaned", ".wav", func(out output) (export.Report, error) {
+		c.saveResult(title, c.doc.Title()+" cleaned", samples.Extension(), func(out output) (export.Report, error) {
 			out.options.Format = samples
 			return export.Cleaned(out.ctx, out.path, c.doc.Recording(), out.result, out.options)
 		})
@@ -74,21 +73,34 @@ func (c Files) ExportCleaned() Action {
 		Label: title + "…", Key: "Ctrl+Shift+D", Icon: look.IconExport, Disabled: len(names) == 0,
 		Help: "one file, without what was removed",
 		Do: func() {
-			note := fmt.Sprintf("One WAV file of the recording without %s. Gains and mutes do not apply.", strings.Join(names, ", "))
+			note := fmt.Sprintf("One file of the recording without %s. Gains and mutes do not apply.", strings.Join(names, ", "))
 			c.askFormat(title, note, sampleChoice(c.formats), write)
 		},
 	}
 }
 
 func (c Files) exportRemix() {
-	c.askFormat("Export a remix", "One WAV file of the sources, as solo, mute and gain blend them now.", sampleChoice(c.formats), func() {
+	c.askFormat("Export a remix", "One file of the sources, as solo, mute and gain blend them now.", sampleChoice(c.formats), func() {
 		samples := c.formats.Samples
 		gains := mixer.Gains{Sources: c.editor.Sheet().Gains()}
-		c.saveResult("Export a remix", c.doc.Title()+" remix", ".wav", func(out output) (export.Report, error) {
+		c.saveResult("Export a remix", c.doc.Title()+" remix", samples.Extension(), func(out output) (export.Report, error) {
 			out.options.Format = samples
 			return export.Remix(out.ctx, out.path, c.doc.Recording(), out.result, gains, out.options)
 		})
 	})
+}
+
+func (c Files) exportVideo() Action {
+	source := c.doc.AudioPath()
+	return Action{
+		Label: "Video with the remix…", Help: "the picture as it is, and the sound with the current gains and mutes", Disabled: !export.IsVideo(source),
+		Do: func() {
+			gains := mixer.Gains{Sources: c.editor.Sheet().Gains()}
+			c.saveResult("Export the video", c.doc.Title()+" remix", filepath.Ext(source), func(out output) (export.Report, error) {
+				return export.Remix(out.ctx, out.path, c.doc.Recording(), out.result, gains, out.options)
+			})
+		},
+	}
 }
 
 func (c Files) exportMasks() {
@@ -119,13 +131,17 @@ func (c Files) SaveSpectra(source int) Action {
 }
 
 func sampleChoice(formats *Formats) fyne.CanvasObject {
-	return formatChoice(&formats.Samples, wavfile.Formats(), "32-bit float: exact, never clips", "24-bit, with dither", "16-bit, with dither")
+	var titles []string
+	for _, format := range export.Formats() {
+		titles = append(titles, format.Title())
+	}
+	return formatChoice(&formats.Samples, export.Formats(), titles...)
 }
 
 func formatChoice[T comparable](chosen *T, formats []T, labels ...string) fyne.CanvasObject {
 	at := max(slices.Index(formats, *chosen), 0)
 	*chosen = formats[at]
-	return controls.NewChoice(240, labels, at, func(i int) { *chosen = formats[i] })
+	return controls.NewChoice(290, labels, at, func(i int) { *chosen = formats[i] })
 }
 
 func (c Files) askFormat(title, note string, choice fyne.CanvasObject, then func()) {
@@ -160,7 +176,7 @@ func (c Files) run(title, path string, write writer) {
 	c.ask.Run(title, "Nothing was written", func(ctx context.Context, progress func(float64)) error {
 		result, err := await(ctx)
 		if err == nil {
-			report, err = write(output{ctx, path, result, export.Options{Inputs: inputs, Progress: progress}})
+			report, err = write(output{ctx, path, result, export.Options{Inputs: inputs, Track: c.doc.Track(), Progress: progress}})
 		}
 		return err
 	}, func() { c.report(report) })

@@ -12,7 +12,6 @@ import (
 	"stemsketch/app/internal/window/actions"
 	"stemsketch/app/internal/window/dialogs"
 	"stemsketch/app/internal/window/session"
-	"stemsketch/engine/sketch"
 	"stemsketch/internal/files/atomicfile"
 )
 
@@ -30,7 +29,7 @@ type Files struct {
 func (c Files) Items(capture func() image.Image) []Action {
 	return []Action{
 		{
-			Label: "Open a sketch or import marks…", Key: "Ctrl+I", Help: "a sketch file, Audacity labels, a Raven table, or .npy or .mat masks",
+			Label: "Open a sketch or import marks…", Key: "Ctrl+I", Help: "a sketch file, the labels of another program, or .npy or .mat masks",
 			Do: func() { c.ask.OpenFile("Open a sketch, labels or masks", c.Import) },
 		},
 		{Label: "Save the sketch…", Help: "the sources and marks alone, for 'stemsketch separate --sketch'", Do: c.saveSketch},
@@ -38,50 +37,11 @@ func (c Files) Items(capture func() image.Image) []Action {
 		c.ExportSources(), c.ExportCleaned(),
 		actions.Menu("Export",
 			Action{Label: "Remix…", Key: "Ctrl+Shift+E", Help: "one file, with the current gains and mutes", Do: c.exportRemix},
+			c.exportVideo(),
 			Action{Label: "Masks…", Help: "drawn and estimated, with their axes", Do: c.exportMasks},
 			Action{Label: "Marks as Audacity labels…", Do: c.exportLabels},
 			Action{Label: "Picture of the view…", Do: func() { c.exportPicture(capture()) }},
 			c.SaveSpectra(-1)),
-	}
-}
-
-// Import adds the marks in a file to the sketch. A sketch file replaces it.
-func (c Files) Import(path string) {
-	base := c.editor.Sketch()
-	var read *sketch.Sketch
-	var areLabels bool
-	var warnings []string
-	c.ask.Run("Reading marks", "Cannot import the marks", func(context.Context, func(float64)) (err error) {
-		read, err = labels.Import(path, c.doc.Recording(), base)
-		areLabels, warnings = labels.IsTable(path), labels.Warnings(path)
-		return err
-	}, func() {
-		if areLabels {
-			c.askIfConfined(read, base)
-		} else {
-			c.useImported(read)
-		}
-		if len(warnings) > 0 {
-			c.ask.Tell("Read, but please note", dialogs.Sentences(warnings))
-		}
-	})
-}
-
-func (c Files) askIfConfined(read, base *sketch.Sketch) {
-	confine := func() {
-		if !c.ask.Failed("Cannot confine the sources", labels.Confine(read, base)) {
-			c.useImported(read)
-		}
-	}
-	c.ask.Ask("What do the labels mark?",
-		"Examples: each label is mostly its source, which is then found everywhere.\n\n"+
-			"Confined: each source sounds only inside its labels, among other sounds, as a cough or a bird does. Nothing outside them is touched.",
-		dialogs.Answer{Label: "Examples", Do: func() { c.useImported(read) }}, dialogs.Answer{Label: "Confined", Do: confine}, dialogs.Cancel)
-}
-
-func (c Files) useImported(read *sketch.Sketch) {
-	if c.editor.Do(project.ReplaceSketch("Import marks", read)) {
-		c.status.Say("The sketch now has %s", session.Count(len(read.Marks), "mark"))
 	}
 }
 

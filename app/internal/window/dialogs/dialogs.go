@@ -181,6 +181,33 @@ func (s *Stack) Pick(title string, labels []string, picked func(int)) {
 	d = s.Show(title, s.Scrolling(list, cardWidth, min(list.MinSize().Height, 400)), Cancel)
 }
 
+// PickSeveral asks for some of a list, of which the first so many start out chosen.
+func (s *Stack) PickSeveral(title, note string, labels []string, first int, picked func([]int)) {
+	chosen, list := make([]bool, len(labels)), container.NewVBox()
+	for i, label := range labels {
+		button := controls.NewListButton(label, nil)
+		button.OnTapped = func() {
+			chosen[i] = !chosen[i]
+			button.SetOn(chosen[i])
+		}
+		if i < first {
+			button.OnTapped()
+		}
+		list.Add(button)
+	}
+	done := func() {
+		var indices []int
+		for i := range chosen {
+			if chosen[i] {
+				indices = append(indices, i)
+			}
+		}
+		picked(indices)
+	}
+	content := container.NewVBox(controls.NewParagraph(note), s.Scrolling(list, cardWidth, min(list.MinSize().Height, 320)))
+	s.Show(title, content, Answer{Label: "OK", Do: done}, Cancel)
+}
+
 // Prompt asks for a line of text, until accept has no objection to it.
 func (s *Stack) Prompt(title, text string, accept func(string) error) {
 	field, objection := controls.NewField("", nil), newObjection()

@@ -1,0 +1,135 @@
+package batch
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"stemsketch/app/internal/geometry"
+	"stemsketch/audio"
+	"stemsketch/engine/sketch"
+	"stemsketch/internal/dsp/buffer"
+	"stemsketch/internal/dsp/kernel"
+	"stemsketch/internal/dsp/resample"
+	"stemsketch/internal/files/arrayfile"
+)
+
+const (
+	surroundings     sketch.Seconds = 1 // kept on either side of a mark
+	longestReference sketch.Seconds = 600
+)
+
+// Reference is the marked sound of one recording. Put before another recording, its marks reach that as
+// they would the rest of a long one.
+type Reference struct {
+	Sketch *sketch.Sketch // in the times of the marked sound
+
+	rate  int
+	sound [][]float32 // channel × samples
+}
+
+// NewReference copies what it needs of a recording. Hints that are tied to its time are dropped.
+func NewReference(rec *audio.Recording, sk *sketch.Sketch) (*Reference, error) {
+	r := &Reference{Sketch: &sketch.Sketch{}, rate: rec.Rate(), sound: make([][]float32, rec.Channels())}
+	for _, s := range sk.Sources {
+		r.Sketch.Sources = append(r.Sketch.Sources, sketch.Source{Name: s.Name, Sample: s.Sample, Pan: s.Pan})
+	}
+	spans := markedSpans(sk, sketch.Seconds(rec.Len())/sketch.Seconds(rec.Rate()))
+	if len(spans) == 0 {
+		return nil, errors.New("the recording has no marks to learn from; draw some on each source")
+	}
+	shifts := make([]sketch.Seconds, len(spans))
+	for i, span := range spans {
+		from, to := int(float64(span.From)*float64(r.rate)), int(math.Ceil(float64(span.To)*float64(r.rate)))
+		shifts[i] = r.length() - sketch.Seconds(from)/sketch.Seconds(r.rate)
+		if span.To+shifts[i] > longestReference {
+			return nil, fmt.Errorf("the marks cover more than %g minutes; give a recording with fewer, since a minute of them is plenty", longestReference/60)
+		}
+		part := buffer.New(rec.Channels(), to-from)
+		if err := rec.Read(part, from); err != nil {
+			return nil, err
+		}
+		for c := range part {
+			r.sound[c] = append(r.sound[c], part[c]...)
+		}
+	}
+	// What lies around a confined source's marks is an example of the sound that it is to be told from.
+	free := slices.IndexFunc(sk.Sources, func(s sketch.Source) bool { return !s.Confined })
+	if !slices.ContainsFunc(sk.Sources[free+1:], func(s sketch.Source) bool { return !s.Confined }) {
+		r.Sketch.Marks = []sketch.Mark{{Source: free, Shape: sketch.Box, Strength: 1, Time: &sketch.Span[sketch.Seconds]{To: r.length()}}}
+	}
+	for _, m := range sk.Marks {
+		when, _ := m.Bounds()
+		at := slices.IndexFunc(spans, func(span sketch.Span[sketch.Seconds]) bool { return span.To >= when.From })
+		if at < 0 || m.Channel != 0 {
+			continue
+		}
+		if m.Shape == sketch.Box && m.Time != nil { // so that it does not reach into the other recording
+			m.Time = &sketch.Span[sketch.Seconds]{From: max(when.From, spans[at].From), To: max(min(when.To, spans[at].To), spans[at].From)}
+		}
+		r.Sketch.Marks = append(r.Sketch.Marks, geometry.Move(m, shifts[at], 0, sketch.Linear))
+	}
+	return r, nil
+}
+
+func (r *Reference) length() sketch.Seconds {
+	return sketch.Seconds(len(r.sound[0])) / sketch.Seconds(r.rate)
+}
+
+// markedSpans gives the times of the marks with their surroundings, in order and apart. A mark with no
+// time holds for every recording, and needs no sound of its own.
+func markedSpans(sk *sketch.Sketch, length sketch.Seconds) (spans []sketch.Span[sketch.Seconds]) {
+	var all []sketch.Span[sketch.Seconds]
+	for _, m := range sk.Marks {
+		when, _ := m.Bounds()
+		if math.IsInf(float64(when.To), 1) {
+			when = sketch.Span[sketch.Seconds]{}
+		}
+		if span := (sketch.Span[sketch.Seconds]{From: max(when.From-surroundings, 0), To: min(when.To+surroundings, length)}); span.From < span.To {
+			all = append(all, span)
+		}
+	}
+	slices.SortFunc(all, func(a, b sketch.Span[sketch.Seconds]) int { return cmp.Compare(a.From, b.From) })
+	for _, span := range all {
+		if last := len(spans) - 1; last >= 0 && span.From <= spans[last].To {
+			spans[last].To = max(spans[last].To, span.To)
+		} else {
+			spans = append(spans, span)
+		}
+	}
+	return spans
+}
+
+// Before returns the marked sound followed by a recording, in that one's format, and where in it that one is.
+func (r *Reference) Before(rec *audio.Recording) (joined *audio.Recording, own sketch.Span[sketch.Seconds], err error) {
+	const pause = 0.5 // s, so that no frame holds both
+	marked := make([][]float32, rec.Channels())
+	for c := range marked {
+		x := r.sound[c%len(r.sound)]
+		if len(marked) != len(r.sound) { // places between the channels would mean nothing
+			x = make([]float32, len(x))
+			for _, channel := range r.sound {
+				kernel.AddScaled(x, channel, 1/float32(len(r.sound)))
+			}
+		}
+		marked[c] = slices.Concat(resample.Samples(x, r.rate, rec.Rate()), make([]float32, int(pause*float64(rec.Rate()))))
+	}
+	joined, err = audio.Join(audio.FromSamples(rec.Rate(), marked), rec)
+	time := func(sample int) sketch.Seconds { return sketch.Seconds(sample) / sketch.Seconds(rec.Rate()) }
+	return joined, sketch.Span[sketch.Seconds]{From: time(len(marked[0])), To: time(len(marked[0]) + rec.Len())}, err
+}
+
+// Recipe is a fingerprint of the marked sound, its marks, and settings that can be written as JSON.
+func (r *Reference) Recipe(settings ...any) (string, error) {
+	data, err := r.Sketch.Marshal("")
+	if err != nil {
+		return "", err
+	}
+	for _, channel := range r.sound {
+		data = arrayfile.AppendFloat32(data, channel)
+	}
+	return fingerprint(bytes.NewReader(data), settings)
+}

@@ -1,0 +1,218 @@
+package cli
+
+import (
+	"context"
+	"io"
+	"math"
+	"path/filepath"
+	"runtime/debug"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"stemsketch/app/internal/export"
+	"stemsketch/app/internal/labels"
+	"stemsketch/app/internal/mixer"
+	"stemsketch/app/internal/project"
+	"stemsketch/audio"
+	"stemsketch/engine"
+	"stemsketch/engine/sketch"
+	"stemsketch/internal/files/atomicfile"
+)
+
+// A separation is what `separate`, `apply` and `demo` are asked to do with a recording.
+type separation struct {
+	// Where to write, if anywhere:
+	out        string // the folder for the sources
+	cleaned    string // the recording less its confined sources
+	remix      string
+	dictionary string // what was learned
+
+	only, muted, gains []string  // as the flags give them
+	levels             []float64 // of the remix, by source, before those flags; nil for 1
+
+	label    string // before the names of the stages
+	settings engine.Settings
+	options  export.Options
+	stored   *engine.Snapshot // the result, if it need not be made
+}
+
+// addExportFlags declares the flags that shape the sources' files.
+func (s *separation) addExportFlags(cmd *cobra.Command) {
+	flags, o := cmd.Flags(), &s.options
+	flags.StringVar((*string)(&o.Format), "format", string(export.Float32), "the `FORMAT`: WAV as float32, pcm24 or pcm16; flac or flac16; mp3, opus or m4a through ffmpeg")
+	flags.StringArrayVar(&s.only, "only", nil, "write only the source `NAME`; may be repeated")
+	flags.StringVar((*string)(&o.Masks), "masks", "", "also write the estimated and the drawn masks as `KIND`: npy, mat or png")
+	flags.BoolVar(&o.Remainder, "remainder", false, "also write remainder.wav when the sources do not sum to the input")
+	completeWith(cmd, "format", export.Formats())
+	completeWith(cmd, "masks", export.MaskFormats())
+}
+
+// addMixFlags declares the flags that blend the sources into one file.
+func (s *separation) addMixFlags(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.StringVar(&s.cleaned, "cleaned", "", "write the recording less its confined sources to `FILE`, a sound or a video")
+	flags.StringVar(&s.remix, "remix", "", "write the sum of the sources to `FILE`, a sound or a video")
+	flags.StringArrayVar(&s.muted, "mute", nil, "leave the source `NAME` out of the remix; may be repeated")
+	flags.StringArrayVar(&s.gains, "gain", nil, "set a source's level in the remix, as `NAME=DB`; may be repeated")
+}
+
+// run separates and exports, and returns the files written.
+func (s separation) run(cmd *cobra.Command, rec *audio.Recording, sk *sketch.Sketch) (files []string, err error) {
+	if err := s.findSources(sk); err != nil {
+		return nil, err
+	}
+	if err := s.check(cmd.Context(), rec, sk); err != nil {
+		return nil, err
+	}
+	// The heap is a few large arrays with no pointers, so collecting often costs little, and keeps
+	// garbage from doubling the memory of a long run.
+	defer debug.SetGCPercent(debug.SetGCPercent(10))
+	result, err := s.result(cmd, rec, sk)
+	if err != nil {
+		return nil, err
+	}
+	warn(cmd, result.Notices...)
+	if !result.SumsToInput() && !s.options.Remainder && s.out != "" {
+		warn(cmd, "the remainder is left out; add --remainder to write it")
+	}
+	remix := func(ctx context.Context, path string, rec *audio.Recording, result *engine.Snapshot, o export.Options) (export.Report, error) {
+		return export.Remix(ctx, path, rec, result, mixer.Gains{Sources: s.levels}, o)
+	}
+	for _, output := range []struct {
+		path  string
+		write func(context.Context, string, *audio.Recording, *engine.Snapshot, export.Options) (export.Report, error)
+	}{{s.out, export.Sources}, {s.cleaned, export.Cleaned}, {s.remix, remix}} {
+		if output.path == "" {
+			continue
+		}
+		options := s.options
+		options.Threads, options.Inputs = s.settings.Threads, slices.Concat(options.Inputs, files)
+		update, finish := showProgress(cmd, s.label+"writing")
+		options.Progress = update
+		report, err := output.write(cmd.Context(), output.path, rec, result, options)
+		finish()
+		warn(cmd, report.Warnings...)
+		files = append(files, report.Files...)
+		if err != nil {
+			return files, err
+		}
+	}
+	if s.dictionary != "" {
+		err = atomicfile.Write(s.dictionary, func(w io.Writer) error { return result.SaveDictionary(w, -1) })
+	}
+	return files, err
+}
+
+func (s separation) result(cmd *cobra.Command, rec *audio.Recording, sk *sketch.Sketch) (*engine.Snapshot, error) {
+	if s.stored != nil {
+		return s.stored, nil
+	}
+	update, finish := showProgress(cmd, s.label+"separating")
+	defer finish()
+	// Hints and refined ranges come to a part of the recording only after all of it has been done once.
+	hinted := slices.ContainsFunc(sk.Sources, func(s sketch.Source) bool { return s.Example != "" || s.Sample != "" || s.Pan != nil })
+	isAuto := s.settings.Method == "" || s.settings.Method == engine.Methods()[0].Name
+	if s.options.Range != nil && isAuto && !hinted && s.settings.Refine == nil && s.options.Masks == "" && s.dictionary == "" {
+		return separateRange(cmd.Context(), rec, sk, s.settings, *s.options.Range, update)
+	}
+	return engine.Separate(cmd.Context(), rec, sk, s.settings, func(now *engine.Snapshot) { update(now.Progress) })
+}
+
+// separateRange stops once a range of a long recording is done.
+func separateRange(ctx context.Context, rec *audio.Recording, sk *sketch.Sketch, settings engine.Settings, span sketch.Span[sketch.Seconds],
+	progress func(float64),
+) (*engine.Snapshot, error) {
+	changed := make(chan struct{}, 1)
+	e := engine.Start(rec, func() {
+		select {
+		case changed <- struct{}{}:
+		default:
+		}
+	})
+	defer e.Close()
+	e.Focus(sketch.Span[sketch.Seconds]{From: span.From - 1, To: span.To + 1})
+	e.Update(sk, settings)
+	for {
+		select {
+		case <-ctx.Done():
+			return nil, ctx.Err()
+		case <-changed:
+		}
+		now := e.Snapshot()
+		if now.State != engine.Working || export.Reached(now, span) {
+			return now, now.Err
+		}
+		progress(now.Progress)
+	}
+}
+
+// findSources turns the names that the flags give into the sources to write and the levels of the remix.
+func (s *separation) findSources(sk *sketch.Sketch) error {
+	var unknown error
+	find := func(name string) int {
+		g := labels.SourceNamed(sk, name)
+		if g < 0 {
+			var names []string
+			for _, source := range sk.Sources {
+				names = append(names, strconv.Quote(source.Name))
+			}
+			unknown = usagef("there is no source %q; the sources are %s", name, strings.Join(names, ", "))
+		}
+		return max(g, 0)
+	}
+	for _, name := range s.only {
+		s.options.Only = append(s.options.Only, find(name))
+	}
+	if s.levels == nil {
+		s.levels = slices.Repeat([]float64{1}, len(sk.Sources))
+	}
+	for _, pair := range s.gains {
+		at := strings.LastIndex(pair, "=")
+		decibels, err := strconv.ParseFloat(strings.TrimSuffix(strings.ToLower(pair[at+1:]), "db"), 64)
+		if at < 0 || err != nil || !(project.MinGain <= decibels && decibels <= project.MaxGain) {
+			return usagef("--gain takes NAME=DB, from %g to %g, not %q", project.MinGain, project.MaxGain, pair)
+		}
+		s.levels[find(pair[:at])] = math.Pow(10, decibels/20)
+	}
+	for _, name := range s.muted {
+		s.levels[find(name)] = 0
+	}
+	return unknown
+}
+
+// check tells, before the work of separating, whether all that was asked for could be written.
+func (s separation) check(ctx context.Context, rec *audio.Recording, sk *sketch.Sketch) (err error) {
+	if s.out != "" {
+		err = export.Check(s.out, rec, sk, s.options)
+	}
+	if s.cleaned != "" && err == nil {
+		err = export.CheckCleaned(ctx, s.cleaned, rec, sk, s.options)
+	}
+	if s.remix != "" && err == nil {
+		err = export.CheckRemix(ctx, s.remix, rec, sk, s.options)
+	}
+	if s.dictionary != "" && err == nil {
+		err = s.checkDictionary(rec, sk)
+	}
+	return err
+}
+
+func (s separation) checkDictionary(rec *audio.Recording, sk *sketch.Sketch) error {
+	if !strings.EqualFold(filepath.Ext(s.dictionary), ".json") {
+		return usagef("the name of a dictionary must end in .json, as in voices.dictionary.json, but is %s", s.dictionary)
+	}
+	inputs := append([]string{rec.Path()}, s.options.Inputs...)
+	for _, source := range sk.Sources {
+		inputs = append(inputs, source.Sample)
+	}
+	if err := export.CheckNotInput(s.dictionary, inputs...); err != nil {
+		return err
+	}
+	var trial atomicfile.Batch
+	defer trial.Discard()
+	_, err := trial.Create(s.dictionary)
+	return err
+}

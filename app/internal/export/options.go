@@ -1,0 +1,75 @@
+package export
+
+import (
+	"cmp"
+	"math"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"stemsketch/audio"
+	"stemsketch/engine/sketch"
+	"stemsketch/internal/files/metadata"
+)
+
+// Options tunes an export. The zero value writes every source, whole, as float32, and no masks.
+type Options struct {
+	Format Format
+	Masks  MaskFormat
+	// Remainder adds remainder.wav, the input less the sources, if they do not sum to it.
+	Remainder bool
+	Only      []int                        // the sources to write; nil for all
+	Range     *sketch.Span[sketch.Seconds] // the sound to write; nil for all. Masks are always whole.
+	// Pattern is the path of a source's file in the folder, without the extension, with SourceField for the
+	// source's name. It is SourceField alone by default.
+	Pattern string
+
+	Track int // of the recording's file, counted from 1; 0 means the first
+	// Metadata, unless nil, is written as it is in place of the recording's.
+	Metadata *metadata.Set
+
+	// Inputs are files never to overwrite, besides the recording and the sketch's examples.
+	Inputs  []string
+	Threads int // 0 is every core
+	// Progress, which may be nil, hears a rising fraction from one goroutine at a time.
+	Progress func(done float64)
+}
+
+// SourceField stands for the source's name in a pattern.
+const SourceField = "{source}"
+
+// Validate names an unknown format.
+func (o Options) Validate() error { return cmp.Or(o.Format.validate(), o.Masks.validate()) }
+
+func (o Options) track() int { return max(o.Track, 1) }
+
+// SourceFiles gives the paths in the folder that Sources may write for a sketch: one for each source, and
+// last that of the remainder.
+func (o Options) SourceFiles(sk *sketch.Sketch) []string {
+	names := SafeNames(append(sourceNames(sk), "remainder"))
+	for i, name := range names {
+		names[i] = filepath.FromSlash(strings.ReplaceAll(cmp.Or(o.Pattern, SourceField), SourceField, name)) + o.Format.Extension()
+	}
+	return names
+}
+
+// wanted lists those of so many sources that are written.
+func (o Options) wanted(sources int) (wanted []int) {
+	for g := range sources {
+		if o.Only == nil || slices.Contains(o.Only, g) {
+			wanted = append(wanted, g)
+		}
+	}
+	return wanted
+}
+
+// samples gives the part of a recording that is written.
+func (o Options) samples(rec *audio.Recording) (from, to int) {
+	if o.Range == nil {
+		return 0, rec.Len()
+	}
+	sample := func(t sketch.Seconds) int {
+		return int(min(max(math.Round(float64(t)*float64(rec.Rate())), 0), float64(rec.Len())))
+	}
+	return sample(o.Range.From), sample(o.Range.To)
+}

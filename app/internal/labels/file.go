@@ -1,0 +1,201 @@
+// Package labels exchanges marks with other programs: the labels, tables and annotations of Audacity,
+// Raven, BirdNET, Sonic Visualiser, Praat and Reaper, and masks as NumPy or MATLAB arrays.
+package labels
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"stemsketch/audio"
+	"stemsketch/engine/sketch"
+	"stemsketch/internal/files/textfile"
+)
+
+// Larger files are refused before they are parsed.
+const (
+	maxSketchBytes = 1 << 30 // with masks
+	maxTableBytes  = 64 << 20
+	maxLines       = 400_000 // a mark may take several
+	maxLabels      = 100_000 // as many as a sketch has room for
+)
+
+// File is a file of marks, of any kind, read for one recording.
+type File struct {
+	// Detections is set if a detector made the labels, which are then loose and may overlap.
+	Detections bool
+
+	path     string
+	rec      *audio.Recording
+	sketch   *sketch.Sketch // if it is a sketch file
+	labels   []label        // if it is a table
+	warnings []string
+}
+
+// Read judges a file by its content. Errors name it.
+func Read(path string, rec *audio.Recording) (*File, error) {
+	f := &File{path: path, rec: rec}
+	if head := string(textfile.Head(path, 6)); head == "\x93NUMPY" || head == "MATLAB" {
+		return f, nil
+	}
+	file, err := os.Open(path)
+	if err == nil {
+		defer file.Close()
+		err = f.read(file)
+	}
+	if pathError, ok := errors.AsType[*fs.PathError](err); ok {
+		err = pathError.Err
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return f, nil
+}
+
+// IsTable reports whether the file holds labels. Unlike a sketch file or masks, those do not say whether
+// their sources are confined.
+func (f *File) IsTable() bool { return f.labels != nil }
+
+func (f *File) warn(format string, args ...any) {
+	f.warnings = append(f.warnings, fmt.Sprintf(format, args...))
+}
+
+func (f *File) read(file io.Reader) error {
+	const headBytes = 1 << 16
+	buffered := bufio.NewReaderSize(file, headBytes)
+	head, _ := buffered.Peek(headBytes) // an error comes again below
+	text, limit := textfile.Decode(head), maxTableBytes
+	switch {
+	case bytes.HasPrefix(head, []byte("ooBinaryFile")):
+		return errors.New("this is a binary Praat file; save the TextGrid as a text file")
+	case isSketch(text):
+		limit = maxSketchBytes
+	case bytes.IndexByte(text, 0) >= 0:
+		return errors.New("this is not a sketch, a label file, a selection table or a .npy or .mat mask")
+	}
+	data, err := io.ReadAll(io.LimitReader(buffered, int64(limit)+1))
+	switch {
+	case err != nil:
+		return err
+	case len(data) > limit:
+		return fmt.Errorf("the file is larger than the limit of %d MB; keep the marks of one recording", limit>>20)
+	case textfile.Guessed(data):
+		f.warn("it is not Unicode, so it was read as Western European text; if the sources' names look wrong, save it as UTF-8")
+	}
+	if limit == maxSketchBytes {
+		f.sketch, err = sketch.Parse(data, filepath.Dir(f.path))
+		return err
+	}
+	if lines := max(bytes.Count(data, []byte("\n")), bytes.Count(data, []byte("\r"))); lines > maxLines {
+		return fmt.Errorf("the file has %d lines, but a sketch holds at most %d marks; keep those of one recording", lines, maxLabels)
+	}
+	return f.readLabels(string(textfile.Decode(data)))
+}
+
+// isSketch reports whether decoded text is, or is meant to be, the start of a sketch file.
+func isSketch(text []byte) bool {
+	start := bytes.TrimSpace(text)
+	return len(start) == 0 || start[0] == '{' || start[0] == '[' || bytes.Contains(text, []byte(`"stemsketch/`))
+}
+
+func (f *File) readLabels(text string) (err error) {
+	switch start := strings.TrimSpace(text); {
+	case strings.HasPrefix(start, `File type = "ooTextFile`), strings.HasPrefix(start, `"ooTextFile`), strings.HasPrefix(start, `"Praat chronological`):
+		f.labels, err = f.readTextGrid(text)
+	case strings.HasPrefix(start, "<?xml"), strings.HasPrefix(start, "<sv>"), strings.HasPrefix(start, "<!DOCTYPE"):
+		f.labels, err = readLayer(text)
+	default:
+		f.labels, err = f.readTable(splitTable(text))
+	}
+	switch {
+	case err != nil:
+		return err
+	case len(f.labels) == 0:
+		return errors.New("there are no labels: each line needs a start, an end and a source's name, with tabs between")
+	case len(f.labels) > maxLabels:
+		return fmt.Errorf("there are %d labels, but the limit is %d; keep those of one recording", len(f.labels), maxLabels)
+	case !slices.ContainsFunc(f.labels, func(l label) bool { return l.mark.Time.From <= lengthOf(f.rec) }):
+		return fmt.Errorf("no label lies within the recording, which is %.2f s long; times must be in seconds", lengthOf(f.rec))
+	}
+	return nil
+}
+
+func (f *File) readTable(t table) ([]label, error) {
+	for _, line := range t.doubtful[:min(len(t.doubtful), 3)] {
+		f.warn("line %d begins with #, so it is left out, though it holds a number; correct it if it is a label", line)
+	}
+	if at := slices.IndexFunc(t.rows, isHeader); at >= 0 {
+		return f.readColumns(t, at)
+	}
+	for len(t.rows) > 0 && t.rows[0].isHeading() {
+		if r := t.rows[0]; column(r, startTitles...) < 0 {
+			f.warn("line %d is left out, since it has no times: %.40q", r.line, strings.Join(r.cells, " "))
+		}
+		t.rows = t.rows[1:]
+	}
+	return f.readLines(t)
+}
+
+// Over returns the marks as a sketch, with what the user should know about them. Labels and masks are laid
+// over base, which may be nil and is not changed; sources that it lacks are added. A sketch file stands alone.
+// chosen, unless nil, names the labels that get sources of their own; the others are pooled. Errors name the file.
+func (f *File) Over(base *sketch.Sketch, chosen []string) (sk *sketch.Sketch, warnings []string, err error) {
+	b := &builder{sketch: f.sketch, warnings: slices.Clone(f.warnings)}
+	switch {
+	case f.IsTable():
+		b.sketch = startFrom(base)
+		err = b.add(f.labels, chosen, f.rec.Channels())
+	case chosen != nil:
+		err = errors.New("only labels have names to choose from, and this file holds none")
+	case f.sketch == nil:
+		b.sketch, err = importMasks(f.path, f.rec, base)
+		if err != nil {
+			return nil, nil, err
+		}
+	}
+	if err == nil {
+		err = b.sketch.ValidateFor(lengthOf(f.rec), f.rec.Rate(), f.rec.Channels())
+	}
+	if err != nil {
+		return nil, nil, fmt.Errorf("%s: %w", f.path, err)
+	}
+	for _, warning := range append(b.warnings, idleMarks(b.sketch, lengthOf(f.rec))...) {
+		warnings = append(warnings, f.path+": "+warning)
+	}
+	return b.sketch, warnings, nil
+}
+
+func lengthOf(rec *audio.Recording) sketch.Seconds {
+	return sketch.Seconds(rec.Len()) / sketch.Seconds(rec.Rate())
+}
+
+// idleMarks warns of marks that can change nothing, and of sources that have nothing to go by.
+func idleMarks(sk *sketch.Sketch, length sketch.Seconds) (warnings []string) {
+	late, marked := 0, make([]bool, len(sk.Sources))
+	for _, m := range sk.Marks {
+		if when, _ := m.Bounds(); when.From > length {
+			late++
+		} else if !m.Erase && !m.Absent {
+			marked[m.Source] = true
+		}
+	}
+	if late > 0 {
+		warnings = append(warnings, fmt.Sprintf("%d of the %d marks lie past the end of the recording, at %.2f s; times must be in seconds, and of this recording", late, len(sk.Marks), length))
+	}
+	confining := slices.ContainsFunc(sk.Sources, func(s sketch.Source) bool { return s.Confined })
+	for g, s := range sk.Sources {
+		hinted := s.Example != "" || s.Sample != "" || s.Pan != nil || s.Notes != nil
+		allElse := s.Name == otherSource || confining && !s.Confined
+		if !marked[g] && !hinted && !allElse && len(sk.Marks) > 0 {
+			warnings = append(warnings, fmt.Sprintf("the source %q has no mark that says where it sounds; give it one", s.Name))
+		}
+	}
+	return warnings
+}

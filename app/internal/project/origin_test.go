@@ -1,0 +1,30 @@
+package project
+
+import (
+	"os/exec"
+	"path/filepath"
+	"testing"
+
+	"stemsketch/audio"
+)
+
+func TestAVideoIsFoundAgainAsItWasReadWhenTheMarksWereDrawn(t *testing.T) {
+	if _, err := exec.LookPath("ffmpeg"); err != nil {
+		t.Skip("this needs ffmpeg; scripts/setup installs it")
+	}
+	path := filepath.Join(t.TempDir(), "late.mkv")
+	check(t, exec.Command("ffmpeg", "-f", "lavfi", "-i", "color=s=32x32:d=2", "-itsoffset", "0.5", "-f", "lavfi", "-i", "sine=r=8000:d=1",
+		"-c:v", "mpeg4", "-c:a", "pcm_s16le", path).Run())
+	for asDecoded, samples := range map[bool]int{true: 8000, false: 12000} {
+		rec, saved, err := openAudio(t.Context(), path, audio.Options{AsDecoded: asDecoded})
+		check(t, err)
+		check(t, rec.Close())
+		saved.AsDecoded = false // version 1 had no such field
+		rec, found, err := saved.find(t.Context(), "", Answer{})
+		check(t, err)
+		if rec.Len() != samples || found.AsDecoded != asDecoded {
+			t.Errorf("got %d samples, want %d", rec.Len(), samples)
+		}
+		check(t, rec.Close())
+	}
+}

@@ -1,0 +1,93 @@
+package commands
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"stemsketch/app/internal/labels"
+	"stemsketch/app/internal/project"
+	"stemsketch/app/internal/window/dialogs"
+	"stemsketch/app/internal/window/session"
+	"stemsketch/engine/sketch"
+)
+
+const cannotImport = "Cannot import the marks"
+
+// Import adds the marks in a file to the sketch. A sketch file replaces it.
+func (c Files) Import(path string) {
+	var file *labels.File
+	c.ask.Run("Reading marks", cannotImport, func(context.Context, func(float64)) (err error) {
+		file, err = labels.Read(path, c.doc.Recording())
+		return err
+	}, func() { c.lay(file, nil) })
+}
+
+// lay puts a file's marks over the sketch. chosen is as for labels.File.Over.
+func (c Files) lay(file *labels.File, chosen []string) {
+	base := c.editor.Sketch()
+	var read *sketch.Sketch
+	var warnings []string
+	var crowded *labels.CrowdedError
+	c.ask.Run("Reading marks", cannotImport, func(context.Context, func(float64)) (err error) {
+		read, warnings, err = file.Over(base, chosen)
+		if errors.As(err, &crowded) {
+			return nil
+		}
+		return err
+	}, func() {
+		switch {
+		case crowded != nil:
+			c.askForNames(crowded.Names, base, func(chosen []string) { c.lay(file, chosen) })
+		case file.IsTable():
+			c.askIfConfined(read, base, file.Detections)
+		default:
+			c.useImported(read)
+		}
+		if len(warnings) > 0 {
+			c.ask.Tell("Read, but please note", dialogs.Sentences(warnings))
+		}
+	})
+}
+
+func (c Files) askForNames(names []labels.Name, base *sketch.Sketch, then func(chosen []string)) {
+	const mostListed = 200
+	room := sketch.MaxSources - 2 // for the pool, and for the sound outside confined sources
+	if len(base.Marks) > 0 {
+		room = max(sketch.MaxSources-1-len(base.Sources), 0)
+	}
+	var titles []string
+	for _, name := range names[:min(len(names), mostListed)] {
+		titles = append(titles, fmt.Sprintf("%s (%d)", name.Text, name.Count))
+	}
+	note := fmt.Sprintf("The labels have %d names. Choose up to %d to be sources, and the others share one.", len(names), room)
+	c.ask.PickSeveral("Which sources?", note, titles, room, func(picked []int) {
+		chosen := []string{} // not nil, which would keep them all
+		for _, i := range picked {
+			chosen = append(chosen, names[i].Text)
+		}
+		then(chosen)
+	})
+}
+
+func (c Files) askIfConfined(read, base *sketch.Sketch, detections bool) {
+	first := dialogs.Answer{Label: "Examples", Do: func() { c.useImported(read) }}
+	second := dialogs.Answer{Label: "Confined", Do: func() {
+		if !c.ask.Failed("Cannot confine the sources", labels.Confine(read, base)) {
+			c.useImported(read)
+		}
+	}}
+	message := "Examples: each label is mostly its source, which is then found everywhere.\n\n" +
+		"Confined: each source sounds only inside its labels, among other sounds, as a cough or a bird does. Nothing outside them is touched."
+	if detections {
+		first, second = second, first
+		message += "\n\nThese labels are a detector's, which are best taken as confined."
+	}
+	c.ask.Ask("What do the labels mark?", message, first, second, dialogs.Cancel)
+}
+
+func (c Files) useImported(read *sketch.Sketch) {
+	if c.editor.Do(project.ReplaceSketch("Import marks", read)) {
+		c.status.Say("The sketch now has %s", session.Count(len(read.Marks), "mark"))
+	}
+}

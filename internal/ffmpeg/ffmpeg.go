@@ -1,0 +1,84 @@
+// Package ffmpeg runs ffmpeg and ffprobe, which are optional, on local files only.
+package ffmpeg
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"io"
+	"os/exec"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// Installed reports whether ffmpeg is on the PATH.
+func Installed() bool {
+	_, err := exec.LookPath("ffmpeg")
+	return err == nil
+}
+
+// Path is a file's name as an argument. The prefix keeps it from being read as an option or an address.
+func Path(path string) string { return "file:" + path }
+
+// Input is the arguments that read a file. The whitelist keeps a playlist from reaching the network.
+func Input(path string) []string { return []string{"-protocol_whitelist", "file", "-i", Path(path)} }
+
+// PipedInput is the arguments that read the standard input.
+func PipedInput() []string { return []string{"-protocol_whitelist", "pipe", "-i", "pipe:0"} }
+
+// Complaint is the first error that a program reported.
+type Complaint string
+
+func (c Complaint) Error() string { return string(c) }
+
+// Run runs ffmpeg; stdin and stdout may be nil. It may complain and still succeed. If it fails by
+// itself, and not through ctx or stdout, the error is a Complaint.
+func Run(ctx context.Context, stdin io.Reader, stdout io.Writer, args ...string) (Complaint, error) {
+	return run(ctx, "ffmpeg", stdin, stdout, slices.Concat([]string{"-nostdin"}, args))
+}
+
+func run(ctx context.Context, program string, stdin io.Reader, stdout io.Writer, args []string) (Complaint, error) {
+	cmd := exec.CommandContext(ctx, program, slices.Concat([]string{"-v", "error"}, args)...)
+	hideConsole(cmd)
+	var log firstBytes
+	output := &errorKeepingWriter{to: cmp.Or(stdout, io.Discard)}
+	cmd.Stdin, cmd.Stdout, cmd.Stderr = stdin, output, &log
+	err := cmd.Run()
+	complaint := firstErrorLine(string(log), args)
+	if err == nil {
+		return complaint, nil
+	}
+	return complaint, cmp.Or(errors.Join(ctx.Err(), output.err), error(cmp.Or(complaint, Complaint(err.Error()))))
+}
+
+var logPrefix = regexp.MustCompile(`^\[[^\]]* @ [^\]]*\] `)
+
+func firstErrorLine(log string, args []string) Complaint {
+	for _, arg := range args {
+		if strings.HasPrefix(arg, Path("")) {
+			log = strings.ReplaceAll(log, arg+": ", "")
+		}
+	}
+	line, _, _ := strings.Cut(log, "\n")
+	return Complaint(strings.TrimSpace(logPrefix.ReplaceAllString(line, "")))
+}
+
+// firstBytes keeps the start of a log, which for a damaged file can be endless.
+type firstBytes []byte
+
+func (f *firstBytes) Write(p []byte) (int, error) {
+	*f = append(*f, p[:min(len(p), 4096-len(*f))]...)
+	return len(p), nil
+}
+
+// errorKeepingWriter keeps its error, which exec drops when the child then fails.
+type errorKeepingWriter struct {
+	to  io.Writer
+	err error
+}
+
+func (w *errorKeepingWriter) Write(p []byte) (n int, err error) {
+	n, w.err = w.to.Write(p)
+	return n, w.err
+}
