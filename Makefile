@@ -5,7 +5,7 @@ PREFIX ?= /usr/local
 LINTER := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 FUZZTIME ?= 30s
 
-.PHONY: build nogui run test race race-window test-arm64 fuzz bench lint check-api check-generated model screenshots install deb dist notices clean help
+.PHONY: build nogui run test race race-window test-arm64 test-wine test-wine-window fuzz bench lint check-api check-generated model screenshots install deb app dist notices clean help
 
 build: ## the program, as ./stemsketch
 	go build -o stemsketch .
@@ -30,6 +30,16 @@ race-window: ## the real window under the race detector; its first build takes s
 test-arm64: ## the NEON kernels, under qemu-user
 	GOARCH=arm64 CGO_ENABLED=0 go test -exec qemu-aarch64 ./internal/dsp/kernel ./internal/dsp/stft
 
+test-wine: ## the commands for Windows, under Wine
+	mkdir -p dist/wine
+	CGO_ENABLED=0 GOOS=windows GOARCH=amd64 go build -tags nogui -o dist/wine/stemsketch-cli.exe .
+	packaging/windows/try dist/wine
+
+test-wine-window: ## both programs from the Windows zip, under Wine; SONG=FILE draws on that and not on the demo
+	packaging/windows/zip $(VERSION) dist
+	unzip -qo dist/stemsketch-$(VERSION)-windows-amd64.zip -d dist
+	xvfb-run -a -s '-screen 0 1366x768x24' packaging/windows/try dist/stemsketch-$(VERSION)-windows-amd64 $(SONG)
+
 fuzz: ## each fuzzer, for FUZZTIME
 	git grep -Eo '^func Fuzz[[:alnum:]_]+' -- '*_test.go' | while IFS=': ' read -r file _ name; do \
 		go test -run '^$$' -fuzz "^$$name$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 20x "./$$(dirname "$$file")" || exit 1; \
@@ -37,6 +47,7 @@ fuzz: ## each fuzzer, for FUZZTIME
 
 bench: ## every benchmark
 	go test -p 1 -timeout 2h -run '^$$' -bench . ./...
+	STEMSKETCH_TEST_4K=1 go test -run '^$$' -bench Frame ./app/internal/window
 
 lint: ## go vet, for other systems too, and golangci-lint
 	go vet ./...
@@ -76,6 +87,9 @@ install: build ## the program, desktop entry, man pages and completions, under P
 deb: build ## the Debian package, in dist/
 	packaging/deb stemsketch $(VERSION) dist
 
+app: build ## on a Mac, dist/Stemsketch.app; not yet run on one
+	packaging/macos/bundle stemsketch $(VERSION) dist
+
 dist: ## every package and binary, in dist/
 	packaging/dist $(VERSION) dist
 
@@ -86,4 +100,4 @@ clean: ## remove what was built
 	rm -rf stemsketch stemsketch-demo dist
 
 help:
-	@sed -n 's/^\([a-z0-9-]*\):.*## \(.*\)/\1\t\2/p' Makefile | expand -t 18
+	@sed -n 's/^\([a-z0-9-]*\):.*## \(.*\)/\1\t\2/p' Makefile | expand -t 20

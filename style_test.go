@@ -7,15 +7,9 @@ import (
 	"testing"
 )
 
-// unchecked lists the folders whose headers have yet to be brought into line.
-var unchecked = []string{"engine/internal/model", "engine/internal/methods/auto"}
-
 // Each line takes one step. A header may declare names for its own statement, or set err.
 func TestNoStepHidesInAHeaderOrAMap(t *testing.T) {
 	for _, file := range sources(t) {
-		if within(file.pkg(), unchecked...) {
-			continue
-		}
 		ast.Inspect(file.File, func(node ast.Node) bool {
 			if fault := styleFault(node); fault != "" {
 				t.Errorf("%s: %s", positions.Position(node.Pos()), fault)

@@ -11,6 +11,7 @@ import (
 	"stemsketch/audio"
 	"stemsketch/engine/internal/method/methodtest"
 	"stemsketch/engine/sketch"
+	"stemsketch/internal/corpus"
 	"stemsketch/internal/dsp/bsseval"
 	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/dsp/kernel"
@@ -27,8 +28,18 @@ type disguise struct {
 
 // disguised is the song in mono under a disguise, with its true sources, which have no offset, and its sketch.
 func (d disguise) disguised(t *testing.T) (rec *audio.Recording, truth [][][]float32, sk *sketch.Sketch) {
-	song := synth.Song()
-	for _, source := range samplesOf(t, song.Sources) {
+	rec, truth = d.mixed(t, synth.Song().Sources)
+	sk = songSketch()
+	for _, m := range sk.Marks {
+		m.Time.From, m.Time.To = m.Time.From/sketch.Seconds(d.speed), m.Time.To/sketch.Seconds(d.speed)
+		m.Freq.From, m.Freq.To = m.Freq.From*sketch.Hertz(d.speed), m.Freq.To*sketch.Hertz(d.speed)
+	}
+	return rec, truth, sk
+}
+
+// mixed is the sum of two sources in mono under a disguise.
+func (d disguise) mixed(t *testing.T, sources []*audio.Recording) (rec *audio.Recording, truth [][][]float32) {
+	for _, source := range samplesOf(t, sources) {
 		if d.channels == nil {
 			truth = append(truth, source[:1])
 		} else {
@@ -40,12 +51,7 @@ func (d disguise) disguised(t *testing.T) (rec *audio.Recording, truth [][][]flo
 		kernel.Add(x, truth[0][c], truth[1][c])
 		kernel.Affine(x, x, 1, d.offset)
 	}
-	sk = songSketch()
-	for _, m := range sk.Marks {
-		m.Time.From, m.Time.To = m.Time.From/sketch.Seconds(d.speed), m.Time.To/sketch.Seconds(d.speed)
-		m.Freq.From, m.Freq.To = m.Freq.From*sketch.Hertz(d.speed), m.Freq.To*sketch.Hertz(d.speed)
-	}
-	return audio.FromSamples(int(d.speed*float64(song.Mixture.Rate())), mix), truth, sk
+	return audio.FromSamples(int(d.speed*float64(sources[0].Rate())), mix), truth
 }
 
 // score is the mean SDR over the song's last playing.
@@ -54,7 +60,7 @@ func (d disguise) score(t *testing.T, rec *audio.Recording, truth [][][]float32,
 	for _, x := range got[1] {
 		kernel.Affine(x, x, 1, -d.offset)
 	}
-	return meanSDR(truth, got, rec.Len()-synth.Song().Mixture.Len(), rec.Len())
+	return meanSDR(truth, got, max(rec.Len()-synth.Song().Mixture.Len(), 0), rec.Len())
 }
 
 func scaled(x []float32, gain float32) []float32 {
@@ -87,16 +93,36 @@ func TestTheSameSoundInAnotherGuiseSeparatesAsWell(t *testing.T) {
 	}
 }
 
-func TestSuggestionsAndQuestionsHoldUnderADisguise(t *testing.T) {
-	for name, d := range disguises {
-		rec, truth, sk := d.disguised(t)
+// The singer is real, since the detector is unsure whether the demo's synthetic one is a voice.
+func TestSuggestionsHoldUnderADisguise(t *testing.T) {
+	var sources []*audio.Recording
+	for _, name := range []string{"vocals.flac", "backing.flac"} {
+		source, err := audio.Open(corpus.Path(t, "field", "song-mallory", name))
+		if err != nil {
+			t.Fatal(err)
+		}
+		t.Cleanup(func() { _ = source.Close() })
+		sources = append(sources, source)
+	}
+	score := func(d disguise) float64 {
+		rec, truth := d.mixed(t, sources)
 		suggested, err := Suggest(t.Context(), rec, nil)
 		if err != nil {
 			t.Fatal(err)
 		}
-		if sdr := d.score(t, rec, truth, suggested); !(sdr > 7) {
-			t.Errorf("%s: the suggested marks give %.1f dB; an equal split gives 3", name, sdr)
+		return d.score(t, rec, truth, suggested)
+	}
+	plain := score(undisguised)
+	for name, d := range disguises {
+		if sdr := score(d); !(sdr > max(plain-2, 7)) {
+			t.Errorf("%s: the suggested marks give %.1f dB, and %.1f undisguised", name, sdr, plain)
 		}
+	}
+}
+
+func TestQuestionsHoldUnderADisguise(t *testing.T) {
+	for name, d := range disguises {
+		rec, _, sk := d.disguised(t)
 		s, err := Separate(t.Context(), rec, sk, Settings{Method: "klnmf", Iterations: 2, Restarts: 1}, nil)
 		if err != nil {
 			t.Fatal(err)

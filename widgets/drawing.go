@@ -4,6 +4,7 @@ import (
 	"image"
 	"image/color"
 	"math"
+	"time"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/canvas"
@@ -19,20 +20,46 @@ type drawing struct {
 	// over places and returns the objects that lie over the raster. It may be nil.
 	over    func() []fyne.CanvasObject
 	objects []fyne.CanvasObject
+
+	// large says that draw fills every pixel, and may be given fewer of them while it changes quickly.
+	large   bool
+	drawnAt time.Time
+	sharpen *time.Timer
 }
 
 func newDrawing(w fyne.Widget, least fyne.Size, draw func(*ink.Sheet), over func() []fyne.CanvasObject) *drawing {
+	d := &drawing{least: least, over: over}
 	var pixels *image.RGBA
-	raster := canvas.NewRaster(func(width, height int) image.Image {
-		pixels = ink.Blank(pixels, width, height)
+	d.raster = canvas.NewRaster(func(width, height int) image.Image {
 		units := frameOf(w, Viewport{})
+		if step := d.coarseness(float64(width) / units.Width); step > 1 {
+			width, height = width/step, height/step
+		}
+		if !d.large || pixels == nil || pixels.Rect.Max != image.Pt(width, height) {
+			pixels = ink.Blank(pixels, width, height)
+		}
 		draw(ink.On(pixels, units.Width, units.Height))
 		return pixels
 	})
-	raster.ScaleMode = canvas.ImageScalePixels
-	d := &drawing{raster: raster, least: least, over: over}
+	d.raster.ScaleMode = canvas.ImageScalePixels
 	d.Layout(w.Size()) // Fyne drops the renderer of a hidden widget, and does not lay out the next
 	return d
+}
+
+// coarseness is how many of the screen's pixels, each way, one of this frame's is to cover. On a dense screen a
+// large drawing that is in motion takes a quarter of the pixels, and is drawn in full when it has come to rest.
+func (d *drawing) coarseness(pixelsPerUnit float64) int {
+	const dense, rest = 1.9, 250 * time.Millisecond
+	moving := time.Since(d.drawnAt) < rest
+	d.drawnAt = time.Now()
+	if !d.large || !moving || pixelsPerUnit < dense {
+		return 1
+	}
+	if d.sharpen == nil {
+		d.sharpen = time.AfterFunc(rest, func() { fyne.Do(d.raster.Refresh) })
+	}
+	d.sharpen.Reset(rest)
+	return 2
 }
 
 func (d *drawing) Destroy()                     {}

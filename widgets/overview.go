@@ -2,6 +2,7 @@ package widgets
 
 import (
 	"image"
+	"image/color"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/driver/desktop"
@@ -23,6 +24,8 @@ type Overview struct {
 	slider   slider
 	envelope Envelope
 	playhead *playhead
+	wave     *image.RGBA // drawn once for a size, an envelope and a theme
+	waveOn   color.Color
 }
 
 // NewOverview makes an overview, which has no waveform until SetEnvelope.
@@ -35,7 +38,7 @@ func NewOverview(camera *Camera) *Overview {
 
 // SetEnvelope shows a waveform.
 func (o *Overview) SetEnvelope(envelope Envelope) {
-	o.envelope = envelope
+	o.envelope, o.wave = envelope, nil
 	o.Refresh()
 }
 
@@ -71,10 +74,15 @@ func (o *Overview) draw(sheet *ink.Sheet) {
 	whole, shown := o.frame(), o.camera.View().Time
 	inView := ink.Rect{Left: whole.X(shown.From), Right: whole.X(shown.To), Bottom: sheet.Height}
 	accent := theme.ColorForWidget(theme.ColorNamePrimary, o)
-	sheet.Fill(sheet.All(), theme.ColorForWidget(theme.ColorNameHeaderBackground, o))
+	if back := theme.ColorForWidget(theme.ColorNameHeaderBackground, o); o.wave == nil || o.wave.Rect != sheet.Image.Rect || back != o.waveOn {
+		o.wave, o.waveOn = image.NewRGBA(sheet.Image.Rect), back
+		wave := ink.On(o.wave, sheet.Width, sheet.Height)
+		wave.Fill(wave.All(), back)
+		o.drawWave(wave, o.envelope.peak, 0x70)
+		o.drawWave(wave, o.envelope.rms, 0xff)
+	}
+	copy(sheet.Image.Pix, o.wave.Pix)
 	sheet.Fill(inView, ink.Faded(accent, 0x30))
-	o.drawWave(sheet, o.envelope.peak, 0x70)
-	o.drawWave(sheet, o.envelope.rms, 0xff)
 	sheet.Outline(inView, 1, accent)
 	if o.Overlay != nil {
 		o.Overlay(sheet.Image, whole)

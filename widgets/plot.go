@@ -15,8 +15,8 @@ import (
 // or frequency with Ctrl, and pans with Shift. A plot takes no clicks or drags: stack a widget over it for those.
 type Plot struct {
 	widget.BaseWidget
-	// Overlay, if set, draws over the picture whenever the plot is redrawn. dst has the screen's pixels, and
-	// frame has Fyne's units, each of which is dst.Rect.Dx()/frame.Width pixels. Call Refresh to have it drawn again.
+	// Overlay, if set, draws over the picture whenever the plot is redrawn. frame has Fyne's units, each of
+	// which is dst.Rect.Dx()/frame.Width pixels; that is fewer while a dense screen's plot is in motion. Call Refresh to have it drawn again.
 	Overlay func(dst *image.RGBA, frame Frame)
 
 	camera   *Camera
@@ -68,7 +68,9 @@ func (p *Plot) Scrolled(e *fyne.ScrollEvent) {
 
 // CreateRenderer implements [fyne.Widget].
 func (p *Plot) CreateRenderer() fyne.WidgetRenderer {
-	return newDrawing(p, fyne.NewSize(40, 30), p.draw, func() []fyne.CanvasObject { return p.playhead.place(p.Frame()) })
+	d := newDrawing(p, fyne.NewSize(40, 30), p.draw, func() []fyne.CanvasObject { return p.playhead.place(p.Frame()) })
+	d.large = true
+	return d
 }
 
 func (p *Plot) draw(sheet *ink.Sheet) {
@@ -88,20 +90,34 @@ func project(dst *image.RGBA, view Viewport, picture *image.RGBA, covers Viewpor
 		return
 	}
 	width, height := dst.Rect.Dx(), dst.Rect.Dy()
+	blank := make([]byte, 4*width)
 	for x := range width {
-		spectrogram.Background.Put(dst.Pix[4*x:])
+		spectrogram.Background.Put(blank[4*x:])
 	}
-	for y := 1; y < height; y++ {
-		copy(dst.Pix[y*dst.Stride:], dst.Pix[:4*width])
+	here, there := view.On(float64(width), float64(height)), Frame{}
+	var first int     // the first column of dst that the picture reaches
+	var offsets []int // in bytes along the picture's rows, for the columns from first on
+	if picture != nil && !picture.Rect.Empty() {
+		there = covers.On(float64(picture.Rect.Dx()), float64(picture.Rect.Dy()))
+		first, offsets = columnsOf(here, there)
 	}
-	if picture == nil || picture.Rect.Empty() {
-		return
+	for y := range height {
+		to, row := dst.Pix[y*dst.Stride:][:4*width], -1.0
+		if len(offsets) > 0 {
+			row = there.Y(here.FreqAt(float64(y) + 0.5))
+		}
+		if !(row >= 0 && row < there.Height) {
+			copy(to, blank)
+			continue
+		}
+		copy(to[:4*first], blank)
+		gather(to[4*first:], picture.Pix[int(row)*picture.Stride:], offsets)
+		copy(to[4*(first+len(offsets)):], blank)
 	}
-	here := view.On(float64(width), float64(height))
-	there := covers.On(float64(picture.Rect.Dx()), float64(picture.Rect.Dy()))
-	first := 0                       // the first column of dst that the picture reaches
-	offsets := make([]int, 0, width) // in bytes along the picture's rows, for the columns from first on
-	for x := range width {
+}
+
+func columnsOf(here, there Frame) (first int, offsets []int) {
+	for x := range int(here.Width) {
 		switch column := there.X(here.TimeAt(float64(x) + 0.5)); {
 		case column < 0:
 			first++
@@ -109,12 +125,16 @@ func project(dst *image.RGBA, view Viewport, picture *image.RGBA, covers Viewpor
 			offsets = append(offsets, 4*int(column))
 		}
 	}
-	for y := range height {
-		if row := there.Y(here.FreqAt(float64(y) + 0.5)); row >= 0 && row < there.Height {
-			from, to := picture.Pix[int(row)*picture.Stride:], dst.Pix[y*dst.Stride+4*first:]
-			for i, offset := range offsets {
-				ink.PixelAt(from[offset:]).Put(to[4*i:])
-			}
-		}
+	return first, offsets
+}
+
+// gather copies the pixels at some rising offsets. After a pan they are one run.
+func gather(to, from []byte, offsets []int) {
+	if count := len(offsets); offsets[count-1]-offsets[0] == 4*(count-1) {
+		copy(to[:4*count], from[offsets[0]:])
+		return
+	}
+	for i, offset := range offsets {
+		ink.PixelAt(from[offset:]).Put(to[4*i:])
 	}
 }

@@ -23,7 +23,14 @@ type Ruler struct {
 func NewRuler(camera *Camera, axis Axis) *Ruler {
 	r := &Ruler{camera: camera, axis: axis}
 	r.ExtendBaseWidget(r)
-	camera.follow(r.Refresh)
+	shown := camera.View()
+	camera.follow(func() {
+		view := camera.View()
+		if axis == TimeAxis || view.Freq != shown.Freq || view.Scale != shown.Scale {
+			r.Refresh()
+		}
+		shown = view
+	})
 	return r
 }
 

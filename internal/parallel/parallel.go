@@ -10,10 +10,19 @@ import (
 	"sync/atomic"
 )
 
+var reserved atomic.Int32
+
+// Reserve lets Go run so many more goroutines at once than For uses. One that wakes for a moment, as the
+// player's do, then gets a core from the system at once, and does not wait for a worker's turn to end.
+func Reserve(goroutines int) {
+	runtime.GOMAXPROCS(runtime.GOMAXPROCS(0) + goroutines)
+	reserved.Add(int32(goroutines))
+}
+
 // Workers is how many goroutines For uses for a thread setting, where 0 means every core.
 func Workers(threads int) int {
 	if threads <= 0 {
-		return runtime.GOMAXPROCS(0)
+		return max(runtime.GOMAXPROCS(0)-int(reserved.Load()), 1)
 	}
 	return threads
 }

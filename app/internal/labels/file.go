@@ -187,7 +187,7 @@ func idleMarks(sk *sketch.Sketch, length sketch.Seconds) (warnings []string) {
 		}
 	}
 	if late > 0 {
-		warnings = append(warnings, fmt.Sprintf("%d of the %d marks lie past the end of the recording, at %.2f s; times must be in seconds, and of this recording", late, len(sk.Marks), length))
+		warnings = append(warnings, fmt.Sprintf("marks lie past the end of the recording, at %.2f s (%d of %d); times must be in seconds, and of this recording", length, late, len(sk.Marks)))
 	}
 	confining := slices.ContainsFunc(sk.Sources, func(s sketch.Source) bool { return s.Confined })
 	for g, s := range sk.Sources {

@@ -137,7 +137,7 @@ func TestWhatMayBeAMistakeIsWarnedOf(t *testing.T) {
 		"1\t2\towl\n":                      "",
 		"#DIV/0!\t1.25\towl\n" + good:      "line 1 begins with #",
 		"one\ttwo\towl\n" + good:           "line 1 is left out",
-		good + "500\t600\towl\n":           "1 of the 3 marks lie past the end",
+		good + "500\t600\towl\n":           "s (1 of 3); times must be",
 		good + "500\t600\tcrow\n":          `"crow" has no mark`,
 		good + "6\t7\tOwl\n":               `"Owl" is taken for the source "owl"`,
 		good + "6\t7\tnot sure\n":          `"sure" is absent`,

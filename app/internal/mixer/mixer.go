@@ -25,6 +25,7 @@ type Mixer struct {
 	rec     *audio.Recording
 	result  *engine.Snapshot
 	gains   Gains
+	metered bool
 	sources [][][]float32 // scratch: source × channel × samples
 }
 
@@ -32,6 +33,27 @@ type Mixer struct {
 // recording is remainder.
 func New(rec *audio.Recording, result *engine.Snapshot, gains Gains) *Mixer {
 	return &Mixer{rec: rec, result: result, gains: Gains{slices.Clone(gains.Sources), gains.Remainder}}
+}
+
+// Metered makes the mixer render the sources even where it need not, for Peaks.
+func (m *Mixer) Metered() *Mixer {
+	m.metered = true
+	return m
+}
+
+// Peaks gives each source's peak, after its gain, in one of so many equal parts of the last Read.
+func (m *Mixer) Peaks(dst []float32, part, parts int) {
+	for g, source := range m.sources {
+		var peak float32
+		for _, x := range source {
+			for _, sample := range x[part*len(x)/parts : (part+1)*len(x)/parts] {
+				if sample > peak || -sample > peak {
+					peak = max(sample, -sample)
+				}
+			}
+		}
+		dst[g] = peak * float32(m.gains.Sources[g])
+	}
 }
 
 // Rate is the recording's.
@@ -49,14 +71,17 @@ func (m *Mixer) Read(dst [][]float32, start int) error {
 	if want := len(m.result.Sketch.Sources); len(gains) != want {
 		return fmt.Errorf("a remix of %d sources needs as many gains, not %d", want, len(gains))
 	}
-	if m.result.SumsToInput() && slices.Min(gains) == slices.Max(gains) { // nothing need be rendered
+	even := m.result.SumsToInput() && slices.Min(gains) == slices.Max(gains)
+	if m.metered || !even {
+		if m.sources == nil || len(m.sources[0][0]) != length {
+			m.sources = buffer.PerSource(len(gains), len(dst), length)
+		}
+		if err := m.result.Render(m.sources, start); err != nil {
+			return err
+		}
+	}
+	if even {
 		return Mix(dst, m.rec, start, nil, Gains{Remainder: gains[0]})
-	}
-	if m.sources == nil || len(m.sources[0][0]) != length {
-		m.sources = buffer.PerSource(len(gains), len(dst), length)
-	}
-	if err := m.result.Render(m.sources, start); err != nil {
-		return err
 	}
 	return Mix(dst, m.rec, start, m.sources, m.gains)
 }

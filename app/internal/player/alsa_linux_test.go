@@ -19,8 +19,10 @@ import (
 	"stemsketch/engine/sketch"
 )
 
+var onlyALSA = system{malgo.BackendAlsa}
+
 // alone runs the calling test in a process of its own, whose only ALSA configuration is config with
-// DIR replaced by a new folder. ALSA and the speaker can be set up only once in a process. It returns
+// DIR replaced by a new folder. ALSA reads that only once in a process. It returns
 // that folder in the new process, and "" in the first.
 func alone(t *testing.T, config string) (dir string) {
 	const variable = "STEMSKETCH_TEST_ALSA"
@@ -58,14 +60,14 @@ func TestSoloingChangesWhatTheDevicePlays(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	p := newPlayer(patientSpeaker{theSpeaker}, nil, func(err error) { panic(err) })
+	p := newPlayer(patientSpeaker{speakers{onlyALSA}}, nil, func(err error) { panic(err) })
 	defer p.Close()
 	p.Load(rec)
 	p.SetLoop(&sketch.Span[sketch.Seconds]{From: 0.2, To: 1.8})
 	p.Play()
 	hears := func(wantLow, wantHigh bool) func() bool {
 		is := func(samples []float32, freq float64, want bool) bool {
-			got := amplitude(samples, deviceRate, freq)
+			got := amplitude(samples, usualRate, freq)
 			return want && got > 0.22 && got < 0.28 || !want && got < 0.025
 		}
 		return func() bool {
@@ -81,14 +83,14 @@ func TestSoloingChangesWhatTheDevicePlays(t *testing.T) {
 }
 
 // patientSpeaker is the real one, but does not take a starved test for a lost device.
-type patientSpeaker struct{ *sharedSpeaker }
+type patientSpeaker struct{ speakers }
 
 func (patientSpeaker) timeout() time.Duration { return time.Hour }
 
 // nextFromDevice reads some float32 stereo, and returns the left channel.
 func nextFromDevice(t *testing.T, device io.Reader) (left []float32) {
 	frames := make([][2]float32, 1024)
-	time.Sleep(time.Second * 1024 / deviceRate) // no faster than a sound card, or the speaker runs dry
+	time.Sleep(time.Second * 1024 / usualRate) // no faster than a sound card, or the speaker runs dry
 	if err := binary.Read(device, binary.NativeEndian, frames); err != nil {
 		t.Fatal(err)
 	}
@@ -112,13 +114,13 @@ func TestATakeHoldsWhatTheMicrophoneGave(t *testing.T) {
 		t.Fatal(err)
 	}
 	go func() { // someone who hums for ever
-		for second := sines(deviceRate, 1, 220); binary.Write(in, binary.LittleEndian, second) == nil; {
+		for second := sines(usualRate, 1, 220); binary.Write(in, binary.LittleEndian, second) == nil; {
 			continue
 		}
 	}()
 	r := newRig(t, tone(8000, low), nil)
 	r.Seek(0.5)
-	take, err := r.record(t.Context(), microphone{malgo.BackendAlsa})
+	take, err := r.record(t.Context(), microphones{onlyALSA})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -132,14 +134,14 @@ func TestATakeHoldsWhatTheMicrophoneGave(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	samples := read(t, rec, 0, 2*deviceRate)[0]
-	if rec.Len() != 2*deviceRate || slices.Max(samples[:deviceRate/2]) != 0 {
+	samples := read(t, rec, 0, 2*usualRate)[0]
+	if rec.Len() != 2*usualRate || slices.Max(samples[:usualRate/2]) != 0 {
 		t.Errorf("the take has %d samples, or does not start in silence", rec.Len())
 	}
 	// The median, since ALSA leaves a gap whenever the pipe runs dry.
 	var levels []float64
-	for part := range slices.Chunk(samples[deviceRate/2:], 1050) {
-		levels = append(levels, amplitude(part, deviceRate, 220))
+	for part := range slices.Chunk(samples[usualRate/2:], 1050) {
+		levels = append(levels, amplitude(part, usualRate, 220))
 	}
 	slices.Sort(levels)
 	if levels[len(levels)/2] < 0.24 || levels[len(levels)/2] > 0.26 {
@@ -152,11 +154,11 @@ func TestNoSoundCardIsExplained(t *testing.T) {
 		return
 	}
 	failed := make(chan error, 1)
-	p := newPlayer(patientSpeaker{theSpeaker}, nil, func(err error) { failed <- err })
+	p := newPlayer(patientSpeaker{speakers{onlyALSA}}, nil, func(err error) { failed <- err })
 	defer p.Close()
 	p.Load(tone(8000, low))
 	p.Play()
-	_, err := p.record(t.Context(), microphone{malgo.BackendAlsa})
+	_, err := p.record(t.Context(), microphones{onlyALSA})
 	if said := fmt.Sprint(<-failed, err); !strings.Contains(said, "no sound device") || !strings.Contains(said, "no microphone") {
 		t.Errorf("got %s", said)
 	}

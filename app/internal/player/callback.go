@@ -10,6 +10,7 @@ func (p *Player) fill(dst [][2]float64) {
 		at, run := p.transport.cursor, p.transport.run
 		n, moved := p.transport.produce(dst)
 		p.clock.record(n, run, at, moved)
+		p.clipped = p.clipped || exceedsFullScale(dst[:n])
 		dst = dst[n:]
 	}
 	p.mu.Unlock()

@@ -7,6 +7,7 @@ import (
 
 // clock works out what is being heard from what was sent to the device, and when.
 type clock struct {
+	rate     int // of the device
 	latency  int // samples between the start of a callback and the loudspeaker
 	sent     int // samples so far
 	called   time.Time
@@ -31,7 +32,7 @@ func (c *clock) record(n, run, at, moved int) {
 
 // sounding returns the stretch that is at the loudspeaker and how far into it that is.
 func (c *clock) sounding(now time.Time) (s stretch, offset int) {
-	elapsed := int(min(now.Sub(c.called), time.Minute).Seconds() * deviceRate)
+	elapsed := int(min(now.Sub(c.called), time.Minute).Seconds() * float64(c.rate))
 	c.reached = max(c.reached, min(c.sentThen-c.latency+elapsed, c.sent-1))
 	for _, s := range slices.Backward(c.recent) {
 		if s.first <= c.reached {

@@ -1,29 +1,26 @@
 package player
 
 import (
+	"context"
 	"errors"
 	"fmt"
-	"sync"
 	"time"
 
 	"github.com/gopxl/beep/v2"
-	"github.com/gopxl/beep/v2/speaker"
 )
 
-const (
-	// deviceRate is fixed because beep's speaker can be opened only once in a process.
-	deviceRate = 44100
-	// deviceBuffer is the delay in samples. It has to outlast the 10 to 20 ms for which Go may leave
-	// the device's goroutines waiting, each in turn, while the engine fills every core.
-	deviceBuffer = 6144
-)
-
-// output is a sound device. start and stop may block for ever if it is unplugged.
+// output is the sound devices. start and stop may block for ever if one is unplugged.
 type output interface {
-	start(fill func([][2]float64)) (stop func(), err error)
-	latency() int
+	// start plays a sound on the device of a name, or for "" on the default one.
+	start(name string, sound beep.Streamer, events deviceEvents) (stop func(), err error)
 	// timeout is how long it may go without asking for samples before it is taken for lost.
 	timeout() time.Duration
+}
+
+// deviceEvents is what a device tells, from any goroutine.
+type deviceEvents struct {
+	opened  func(rate int, latency time.Duration) // before it asks for samples
+	stopped func()
 }
 
 // manageDevice runs the device while there is something to hear, and lets it sleep otherwise.
@@ -43,31 +40,23 @@ func (p *Player) manageDevice(out output) {
 	}
 }
 
-var errDeviceLost = errors.New("the sound device stopped responding; reconnect it and start Stemsketch again to hear sound")
+var errDeviceLost = errors.New("the sound device stopped responding; check that it is connected, and play again")
 
-// runDevice returns once the device has played silence for long enough to empty its buffers.
+// runDevice returns once the device has played silence for long enough to empty its buffers, or another
+// has been chosen.
 func (p *Player) runDevice(out output) error {
-	started, done := make(chan error, 1), make(chan struct{})
-	defer close(done)
-	go func() { // on its own, since a lost device may never return
-		stop, err := out.start(p.fill)
-		started <- err
-		if err == nil {
-			<-done
-			stop()
-		}
-	}()
+	p.mu.Lock()
+	name, sent := p.outputName, p.clock.sent
+	p.mu.Unlock()
+	ctx, done := context.WithCancel(context.Background())
+	defer done()
+	faults := p.openDevice(ctx, out, name)
 	watchdog := time.NewTimer(out.timeout())
 	defer watchdog.Stop()
-	p.mu.Lock()
-	sent := p.clock.sent
-	p.mu.Unlock()
-	for busyAt := sent; sent-busyAt <= 2*out.latency(); {
+	for busyAt, wanted := sent, true; wanted; {
 		select {
-		case err := <-started:
-			if err != nil {
-				return err
-			}
+		case err := <-faults:
+			return err
 		case <-watchdog.C:
 			return errDeviceLost
 		case <-p.closed:
@@ -77,15 +66,54 @@ func (p *Player) runDevice(out output) error {
 		p.stopAtEnd()
 		p.mu.Lock()
 		if p.clock.sent > sent {
-			sent = p.clock.sent
+			sent, p.err = p.clock.sent, nil
 			watchdog.Reset(out.timeout())
 		}
 		if p.transport.mode != stopped {
 			busyAt = sent
 		}
+		wanted = sent-busyAt <= 2*p.clock.latency && p.outputName == name
 		p.mu.Unlock()
 	}
+	p.wakeDevice.raise()
 	return nil
+}
+
+// openDevice plays until ctx ends, on a goroutine of its own, since a lost device may never return. A device
+// that outlives ctx gets only silence.
+func (p *Player) openDevice(ctx context.Context, out output, name string) <-chan error {
+	faults := make(chan error, 1)
+	fail := func(err error) {
+		select {
+		case faults <- err:
+		default:
+		}
+	}
+	sound := beep.StreamerFunc(func(dst [][2]float64) (int, bool) {
+		clear(dst)
+		if ctx.Err() == nil {
+			p.fill(dst)
+		}
+		return len(dst), true
+	})
+	opened := func(rate int, latency time.Duration) {
+		if ctx.Err() == nil {
+			p.control(func(tr *transport) {
+				tr.changeRate(tr.cursor, func() { tr.deviceRate = rate })
+				p.clock.rate, p.clock.latency = rate, int(latency.Seconds()*float64(rate))
+			})
+		}
+	}
+	go func() {
+		stop, err := out.start(name, sound, deviceEvents{opened, func() { fail(errDeviceLost) }})
+		if err != nil {
+			fail(err)
+			return
+		}
+		<-ctx.Done()
+		stop()
+	}()
+	return faults
 }
 
 // stopAtEnd stops once the last sample has been heard, not merely sent.
@@ -106,59 +134,21 @@ func (p *Player) stopAtEnd() {
 	}
 }
 
-// deviceDone reports a fault, unless the device was already known to be out of use.
+// deviceDone stops playback after a fault, and reports it.
 func (p *Player) deviceDone(err error) {
+	if err == nil {
+		return
+	}
 	p.mu.Lock()
 	known := p.err != nil
 	p.err = err
 	p.mu.Unlock()
-	if err == nil {
-		return
-	}
 	p.Pause()
 	if known {
-		err = nil
+		err = fmt.Errorf("%w: %w", ErrAgain, err)
 	}
 	p.notify(err)
 }
 
-// sharedSpeaker is beep's speaker, which all the players of a process share.
-type sharedSpeaker struct {
-	open  func() error
-	mu    sync.Mutex
-	users int
-}
-
-var theSpeaker = &sharedSpeaker{open: sync.OnceValue(func() error { return speaker.Init(deviceRate, deviceBuffer) })}
-
-func (*sharedSpeaker) latency() int           { return deviceBuffer }
-func (*sharedSpeaker) timeout() time.Duration { return 5 * time.Second }
-
-func (s *sharedSpeaker) start(fill func([][2]float64)) (stop func(), err error) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	err = s.open()
-	if err == nil {
-		err = speaker.Resume() // Init succeeds with no sound card; this does not
-	}
-	if err != nil {
-		return nil, fmt.Errorf("there is no sound device to play on; everything else works (%w)", err)
-	}
-	s.users++
-	stream := &beep.Ctrl{Streamer: beep.StreamerFunc(func(dst [][2]float64) (int, bool) {
-		fill(dst)
-		return len(dst), true
-	})}
-	speaker.Play(stream)
-	return func() {
-		speaker.Lock()
-		stream.Streamer = nil
-		speaker.Unlock()
-		s.mu.Lock()
-		defer s.mu.Unlock()
-		s.users--
-		if s.users == 0 {
-			_ = speaker.Suspend() // a fault shows at the next Resume
-		}
-	}, nil
-}
+// ErrAgain is wrapped by a fault of a device that has not played since its last one.
+var ErrAgain = errors.New("still no sound")

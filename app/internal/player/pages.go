@@ -13,22 +13,29 @@ import (
 
 const (
 	pageLength = 8192 // samples; the engine renders efficiently from this length up
-	maxPages   = 32   // kept of one sound
+	maxPages   = 32   // kept of one sound, times the scale
 )
 
-type page [pageLength][2]float32
+type page struct {
+	samples [pageLength][2]float32
+	levels  [pageLength / levelLength]Levels
+}
 
 // pageCache is a sound as the device needs it, stereo at its rate, in the pages rendered so far.
 type pageCache struct {
 	sound Sound
+	rate  float64 // its samples in a second of the sound
+	room  int     // for pages
 	pages map[int]*page
 	order []int // of rendering, oldest first
 }
 
-func newPageCache(s Sound) *pageCache { return &pageCache{sound: s, pages: map[int]*page{}} }
+func (tr *transport) newPageCache(s Sound) *pageCache {
+	return &pageCache{sound: s, rate: tr.rate(), room: maxPages * tr.scale(), pages: map[int]*page{}}
+}
 
 func (c *pageCache) keep(index int, p *page) {
-	if len(c.order) == maxPages {
+	if len(c.order) == c.room {
 		delete(c.pages, c.order[0])
 		c.order = c.order[1:]
 	}
@@ -64,7 +71,7 @@ func (c *pageCache) read(dst [][2]float64, at int) {
 		p, offset := c.pages[(at+i)/pageLength], (at+i)%pageLength
 		n := min(len(dst)-i, pageLength-offset)
 		if p != nil {
-			for j, s := range p[offset : offset+n] {
+			for j, s := range p.samples[offset : offset+n] {
 				dst[i+j] = [2]float64{float64(s[0]), float64(s[1])}
 			}
 		}
@@ -72,7 +79,7 @@ func (c *pageCache) read(dst [][2]float64, at int) {
 	}
 }
 
-// render makes a page, which is silent if there is an error. It touches only c.sound, so it needs
+// render makes a page, which is silent if there is an error. It touches only what never changes, so it needs
 // no lock.
 func (c *pageCache) render(index int) (p *page, err error) {
 	p = new(page)
@@ -83,16 +90,17 @@ func (c *pageCache) render(index int) (p *page, err error) {
 		}
 	}()
 	channels := buffer.New(c.sound.Channels(), pageLength)
-	if err := readAt(channels, c.sound, index*pageLength, deviceRate); err != nil {
+	if err := readAt(channels, c.sound, index*pageLength, c.rate); err != nil {
 		return p, fmt.Errorf("playback stopped: %w", err)
 	}
 	for c, samples := range channels {
 		left, right := stereoGains(c, len(channels))
 		for i, s := range samples {
-			p[i][0] += left * s
-			p[i][1] += right * s
+			p.samples[i][0] += left * s
+			p.samples[i][1] += right * s
 		}
 	}
+	p.measure(c.sound)
 	return p, nil
 }
 
@@ -118,11 +126,11 @@ func stereoGains(channel, channels int) (left, right float32) {
 var filters sync.Map
 
 // readAt is s.Read as if s had the given rate.
-func readAt(dst [][]float32, s Sound, start, rate int) error {
-	if s.Rate() == rate {
+func readAt(dst [][]float32, s Sound, start int, rate float64) error {
+	if float64(s.Rate()) == rate {
 		return s.Read(dst, start)
 	}
-	step := float64(s.Rate()) / float64(rate)
+	step := float64(s.Rate()) / rate
 	known, ok := filters.Load(step)
 	if !ok {
 		known, _ = filters.LoadOrStore(step, resample.New(step))

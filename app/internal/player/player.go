@@ -17,8 +17,9 @@ import (
 
 // The range of SetSpeed.
 const (
-	MinSpeed = 0.25
-	MaxSpeed = 2.0
+	MinTapeSpeed = 0.05
+	MinSpeed     = 0.25
+	MaxSpeed     = 2.0
 )
 
 // Player is a transport. Its methods are safe for concurrent use, and only Record waits for a device.
@@ -26,10 +27,12 @@ type Player struct {
 	changed func()
 	failed  func(error)
 
-	mu        sync.Mutex
-	transport transport
-	clock     clock
-	err       error // the device's fault, once reported
+	mu                         sync.Mutex
+	transport                  transport
+	clock                      clock
+	clipped                    bool
+	err                        error // the device's fault, until it plays again
+	outputName, microphoneName string
 
 	wakeRenderer, wakeDevice signal
 	closed                   chan struct{}
@@ -37,15 +40,15 @@ type Player struct {
 }
 
 // New returns a player with nothing loaded; it opens the device when first asked to play. changed is
-// called when playback stops by itself, and failed once for each fault. Both are called from the
+// called when playback stops by itself, and failed for each fault. Both are called from the
 // player's own goroutines, and either may be nil.
 func New(changed func(), failed func(error)) *Player {
-	return newPlayer(theSpeaker, changed, failed)
+	return newPlayer(speakers{theSystem}, changed, failed)
 }
 
 func newPlayer(out output, changed func(), failed func(error)) *Player {
 	p := &Player{
-		changed: changed, failed: failed, transport: transport{speed: 1}, clock: clock{latency: out.latency()},
+		changed: changed, failed: failed, transport: transport{deviceRate: usualRate, speed: 1}, clock: clock{rate: usualRate},
 		wakeRenderer: make(signal, 1), wakeDevice: make(signal, 1), closed: make(chan struct{}),
 	}
 	p.close = sync.OnceFunc(func() { close(p.closed) })
@@ -73,16 +76,17 @@ func (p *Player) control(change func(tr *transport)) {
 func (p *Player) Load(rec *audio.Recording) {
 	p.control(func(tr *transport) {
 		tr.stop(0)
-		tr.length = toSamples(sketch.Seconds(rec.Len()) / sketch.Seconds(rec.Rate()))
+		tr.duration = sketch.Seconds(rec.Len()) / sketch.Seconds(rec.Rate())
+		tr.length, p.clipped = tr.toSamples(tr.duration), false
 		tr.loop, tr.heard, tr.next = nil, nil, nil
-		tr.sound = newPageCache(rec)
+		tr.sound = tr.newPageCache(rec)
 	})
 }
 
 // Hear changes what is heard without moving the cursor. The sound takes over as soon as enough of
 // it has been rendered; of several in quick succession, some are skipped but never the last.
 func (p *Player) Hear(s Sound) {
-	p.control(func(tr *transport) { tr.sound = newPageCache(s) })
+	p.control(func(tr *transport) { tr.sound = tr.newPageCache(s) })
 }
 
 // Play starts from the cursor: from the start if that is at the end, and from the start of the loop
@@ -125,7 +129,7 @@ func (p *Player) PlayOnce(s Sound, span sketch.Span[sketch.Seconds]) {
 		if tr.mode != auditioning {
 			tr.home = p.position()
 		}
-		tr.audition, tr.auditionEnd = newPageCache(s), tr.clamp(span.To)
+		tr.audition, tr.auditionEnd = tr.newPageCache(s), tr.clamp(span.To)
 		tr.start(auditioning, tr.clamp(span.From))
 	})
 }
@@ -160,11 +164,22 @@ func (p *Player) SetLoop(span *sketch.Span[sketch.Seconds]) {
 	})
 }
 
-// SetSpeed plays slower or faster at the same pitch; 1 is as recorded.
-func (p *Player) SetSpeed(speed float64) {
-	if !math.IsNaN(speed) {
-		p.control(func(tr *transport) { tr.speed = min(max(speed, MinSpeed), MaxSpeed) })
+// SetSpeed plays slower or faster; 1 is as recorded. As on a tape the pitch follows, or else it stays.
+func (p *Player) SetSpeed(speed float64, tape bool) {
+	least := MinSpeed
+	if tape {
+		least = MinTapeSpeed
 	}
+	if !math.IsNaN(speed) {
+		p.control(func(tr *transport) {
+			tr.changeRate(p.position(), func() { tr.speed, tr.tape = min(max(speed, least), MaxSpeed), tape })
+		})
+	}
+}
+
+// SetDevices chooses from Outputs and Microphones. For "", and for one that is gone, the system's default is used.
+func (p *Player) SetDevices(output, microphone string) {
+	p.control(func(*transport) { p.outputName, p.microphoneName = output, microphone })
 }
 
 // Scrub moves the cursor to t and sounds what is there, at its own pitch, until EndScrub.
@@ -197,7 +212,7 @@ func (p *Player) EndScrub() {
 func (p *Player) Position() sketch.Seconds {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	return sketch.Seconds(p.position()) / deviceRate
+	return p.transport.toSeconds(p.position())
 }
 
 func (p *Player) position() int {
@@ -210,8 +225,6 @@ func (p *Player) position() int {
 	}
 	return tr.origin
 }
-
-func toSamples(t sketch.Seconds) int { return int(math.Round(float64(t) * deviceRate)) }
 
 // signal wakes a goroutine without ever blocking the one that raises it.
 type signal chan struct{}

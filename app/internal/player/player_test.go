@@ -10,6 +10,9 @@ import (
 	"testing"
 	"time"
 
+	"github.com/gopxl/beep/v2"
+
+	"stemsketch/app/internal/mixer"
 	"stemsketch/audio"
 	"stemsketch/engine/sketch"
 )
@@ -55,9 +58,10 @@ type fakeOutput struct {
 	wait time.Duration
 }
 
-func (f fakeOutput) start(fill func([][2]float64)) (func(), error) { return func() {}, f.open(fill) }
-func (fakeOutput) latency() int                                    { return 0 }
-func (f fakeOutput) timeout() time.Duration                        { return f.wait }
+func (f fakeOutput) start(_ string, sound beep.Streamer, _ deviceEvents) (func(), error) {
+	return func() {}, f.open(func(dst [][2]float64) { sound.Stream(dst) })
+}
+func (f fakeOutput) timeout() time.Duration { return f.wait }
 
 // rig is a player whose device is the test, which pulls only when the renderer is ready.
 type rig struct {
@@ -93,16 +97,16 @@ func (r *rig) pull(n int) []float32 {
 
 func (r *rig) expect(samples []float32, freq, want float64) {
 	r.t.Helper()
-	if got := amplitude(samples, deviceRate, freq); math.Abs(got-want) > 0.02 {
+	if got := amplitude(samples, usualRate, freq); math.Abs(got-want) > 0.02 {
 		r.t.Errorf("%g Hz has an amplitude of %.3f, not %g", freq, got, want)
 	}
 }
 
 func TestTheRecordingIsPlayedExactlyAndStopsAtItsEnd(t *testing.T) {
-	r, want := newRig(t, tone(deviceRate, 440), nil), sines(deviceRate, 2, 440)
+	r, want := newRig(t, tone(usualRate, 440), nil), sines(usualRate, 2, 440)
 	r.Seek(1)
 	r.Play()
-	if got := r.pull(45056); !slices.Equal(got[fadeLength:deviceRate], want[deviceRate+fadeLength:]) {
+	if got := r.pull(45056); !slices.Equal(got[fadeLength:usualRate], want[usualRate+fadeLength:]) {
 		t.Error("the samples differ")
 	}
 	eventually(t, "playback stops", func() bool { return !r.Playing() })
@@ -115,7 +119,7 @@ func TestNothingClicks(t *testing.T) {
 	r := newRig(t, tone(48000, 100), nil)
 	for _, act := range []func(){
 		r.Play, func() { r.Hear(tone(8000, 130)) }, func() { r.Seek(0.7123) },
-		func() { r.SetLoop(&sketch.Span[sketch.Seconds]{From: 0.1, To: 0.1523}) }, func() { r.SetSpeed(0.5) },
+		func() { r.SetLoop(&sketch.Span[sketch.Seconds]{From: 0.1, To: 0.1523}) }, func() { r.SetSpeed(0.5, false) },
 		func() { r.Scrub(1.2345) }, r.EndScrub, func() { r.PlayOnce(tone(22050, 90), sketch.Span[sketch.Seconds]{From: 1.003, To: 9}) },
 	} {
 		act()
@@ -165,10 +169,10 @@ func TestALoopNeverLeavesItsRange(t *testing.T) {
 
 func TestSlowPlaybackAndScrubbingKeepThePitch(t *testing.T) {
 	r := newRig(t, twoNotes(), nil)
-	r.SetSpeed(0.25)
+	r.SetSpeed(0.25, false)
 	r.Play()
 	r.expect(r.pull(65536)[8192:12288], 300, 0.25)
-	if want := 65536.0 / 4 / deviceRate; math.Abs(float64(r.Position())-want) > 0.01 {
+	if want := 65536.0 / 4 / usualRate; math.Abs(float64(r.Position())-want) > 0.01 {
 		t.Errorf("the cursor is at %g s, not %g", r.Position(), want)
 	}
 	r.Scrub(1.5)
@@ -176,6 +180,43 @@ func TestSlowPlaybackAndScrubbingKeepThePitch(t *testing.T) {
 	r.EndScrub()
 	if !r.Playing() || r.Position() != 1.5 {
 		t.Errorf("after scrubbing, the cursor is at %g s", r.Position())
+	}
+}
+
+func TestATapeSpeedLowersUltrasoundIntoHearing(t *testing.T) {
+	r := newRig(t, tone(250_000, 60_000), nil)
+	r.Seek(1)
+	r.Play()
+	r.SetSpeed(MinTapeSpeed, true)
+	r.expect(r.pull(16384)[4096:], 3000, 0.25)
+	if want := 1 + 16384*MinTapeSpeed/usualRate; math.Abs(float64(r.Position())-want) > 0.001 {
+		t.Errorf("the cursor is at %g s, not %g", r.Position(), want)
+	}
+}
+
+func TestTheMetersShowEachSourceAndTheClipLightHolds(t *testing.T) {
+	rec, result, err := separated()
+	if err != nil {
+		t.Fatal(err)
+	}
+	r := newRig(t, rec, nil)
+	r.Seek(0.5)
+	for _, c := range []struct {
+		gains           []float64
+		low, high, peak float32
+	}{{[]float64{1, 1}, 0.25, 0.25, 0.5}, {[]float64{0, 5}, 0, 1.25, 1.25}, {[]float64{2, 0}, 0.5, 0, 0.5}} {
+		r.Hear(mixer.New(rec, result, mixer.Gains{Sources: c.gains}).Metered())
+		r.Play()
+		r.pull(16384)
+		near := func(got, want float32) bool { return math.Abs(float64(got-want)) <= 0.15*float64(want) }
+		if l := r.Levels(); !near(l.Sources[0], c.low) || !near(l.Sources[1], c.high) || !near(l.Output[1], c.peak) || r.Clipped() != (c.gains[0] != 1) {
+			t.Errorf("at the gains %v the levels are %v, and clipping %v", c.gains, l, r.Clipped())
+		}
+	}
+	r.Pause()
+	r.ResetClipped()
+	if r.Levels() != (Levels{}) || r.Clipped() {
+		t.Error("the meters stay up")
 	}
 }
 
@@ -193,7 +234,7 @@ func TestAnAuditionLeavesTheCursorAndTheSoundAsTheyWere(t *testing.T) {
 }
 
 func TestTheCursorAllowsForTheDevicesDelay(t *testing.T) {
-	c, now := clock{latency: 4410}, time.Now()
+	c, now := clock{rate: usualRate, latency: 4410}, time.Now()
 	for block := range 10 {
 		c.begin(now)
 		c.record(1000, 1, 50_000+1000*block, 1000)
@@ -209,10 +250,13 @@ func TestAMissingOrLostDeviceIsReportedOnceAndHangsNothing(t *testing.T) {
 	for name, device := range map[string]fakeOutput{
 		"missing":           {func(func([][2]float64)) error { return errors.New("none") }, time.Hour},
 		"hangs when opened": {func(func([][2]float64)) error { <-never; return nil }, time.Millisecond},
-		"stops pulling":     {func(fill func([][2]float64)) error { fill(make([][2]float64, 512)); return nil }, time.Millisecond},
 	} {
 		var stops, failures atomic.Int32
-		p := newPlayer(device, func() { stops.Add(1) }, func(error) { failures.Add(1) })
+		p := newPlayer(device, func() { stops.Add(1) }, func(err error) {
+			if !errors.Is(err, ErrAgain) {
+				failures.Add(1)
+			}
+		})
 		p.Load(tone(8000, 300))
 		for try := range int32(3) {
 			p.Play()
@@ -242,16 +286,16 @@ type fakeInput struct {
 	wait   time.Duration
 }
 
-func (f fakeInput) start(heard func([]float32)) (func(), error) {
+func (f fakeInput) start(_ string, heard func([]float32)) (func(), error) {
 	f.opened <- heard
 	return func() {}, nil
 }
 func (f fakeInput) timeout() time.Duration { return f.wait }
 
 func TestATakeLinesUpWithWhatWasHeard(t *testing.T) {
-	r, in := newRig(t, tone(deviceRate, 440), nil), fakeInput{make(chan func([]float32), 1), time.Hour}
+	r, in := newRig(t, tone(usualRate, 440), nil), fakeInput{make(chan func([]float32), 1), time.Hour}
 	r.SetLoop(&sketch.Span[sketch.Seconds]{To: 0.1})
-	r.SetSpeed(0.5)
+	r.SetSpeed(0.5, false)
 	r.Seek(0.5)
 	take, err := r.record(t.Context(), in)
 	if err != nil {
@@ -270,11 +314,11 @@ func TestATakeLinesUpWithWhatWasHeard(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	got, want := read(t, rec, 0, rec.Len())[0], sines(deviceRate, 2, 440)
-	if slices.Max(got[:deviceRate/2]) != 0 || r.Playing() || take.Level() < 0.2 {
+	got, want := read(t, rec, 0, rec.Len())[0], sines(usualRate, 2, 440)
+	if slices.Max(got[:usualRate/2]) != 0 || r.Playing() || take.Level() < 0.2 {
 		t.Error("the take does not start in silence, or playback goes on")
 	}
-	for i := deviceRate/2 + fadeLength; i < deviceRate/2+10_000; i++ {
+	for i := usualRate/2 + fadeLength; i < usualRate/2+10_000; i++ {
 		if got[i] != want[i+1] { // the last sample that was sent is the one being heard
 			t.Fatalf("sample %d is %g, not %g", i, got[i], want[i+1])
 		}

@@ -15,7 +15,8 @@ type reader struct {
 	since int  // samples read since the last jump
 	lost  bool // the cursor has looped
 
-	tail [fadeLength][2]float64 // how the sound before the last jump would have gone on
+	scale int                               // as the transport's
+	tail  [maxScale * fadeLength][2]float64 // how the sound before the last jump would have gone on
 }
 
 // follow keeps the reader at the cursor. With grains, the cursor moves at its own speed and the reader
@@ -25,15 +26,15 @@ func (r *reader) follow(pages *pageCache, run, cursor int, grains bool) {
 	case r.pages != pages || r.run != run || r.lost, !grains && r.at != cursor:
 		r.jump(pages, cursor)
 		r.run = run
-	case grains && r.since >= grainLength:
+	case grains && r.since >= r.scale*grainLength:
 		r.jump(pages, cursor)
 		r.at = r.bestFit(cursor)
 	}
 }
 
 func (r *reader) jump(pages *pageCache, to int) {
-	var tail [fadeLength][2]float64
-	r.read(tail[:])
+	var tail [maxScale * fadeLength][2]float64
+	r.read(tail[:r.scale*fadeLength])
 	r.pages, r.at, r.since, r.lost, r.tail = pages, to, 0, false, tail
 }
 
@@ -48,8 +49,9 @@ func (r *reader) silence(dst [][2]float64) int {
 
 func (r *reader) read(dst [][2]float64) {
 	r.pages.read(dst, r.at)
-	for i := range min(len(dst), fadeLength-r.since) {
-		in := 0.5 - 0.5*math.Cos(math.Pi*float64(r.since+i)/fadeLength)
+	fade := r.scale * fadeLength
+	for i := range min(len(dst), fade-r.since) {
+		in := 0.5 - 0.5*math.Cos(math.Pi*float64(r.since+i)/float64(fade))
 		for c, old := range r.tail[r.since+i] {
 			dst[i][c] = old + in*(dst[i][c]-old)
 		}
@@ -60,12 +62,14 @@ func (r *reader) read(dst [][2]float64) {
 
 // bestFit returns the place near the cursor that is most like the tail.
 func (r *reader) bestFit(cursor int) int {
-	var near [2*searchLength + fadeLength][2]float64
-	r.pages.read(near[:], cursor-searchLength)
-	best, bestScore := searchLength, 0.0
-	for shift := range 2 * searchLength {
+	var room [maxScale * (2*searchLength + fadeLength)][2]float64
+	search, fade := r.scale*searchLength, r.scale*fadeLength
+	near := room[:2*search+fade]
+	r.pages.read(near, cursor-search)
+	best, bestScore := search, 0.0
+	for shift := 0; shift < 2*search; shift += r.scale {
 		product, energy := 0.0, 1e-20
-		for i := 0; i < fadeLength; i += 3 { // enough to line up the low partials, which matter most
+		for i := 0; i < fade; i += 3 * r.scale { // enough to line up the low partials, which matter most
 			a, b := r.tail[i], near[shift+i]
 			product += a[0]*b[0] + a[1]*b[1]
 			energy += b[0]*b[0] + b[1]*b[1]
@@ -74,5 +78,5 @@ func (r *reader) bestFit(cursor int) int {
 			best, bestScore = shift, score
 		}
 	}
-	return cursor - searchLength + best
+	return cursor - search + best
 }

@@ -125,7 +125,7 @@ func Together(first Sound, others ...Sound) Sound {
 		}
 		for _, s := range others {
 			part := buffer.New(s.Channels(), len(dst[0]))
-			if err := readAt(part, s, start, first.Rate()); err != nil {
+			if err := readAt(part, s, start, float64(first.Rate())); err != nil {
 				return err
 			}
 			// Fewer channels are repeated, and more are averaged.

@@ -3,24 +3,32 @@ package player
 import (
 	"context"
 	"errors"
+	"math"
 	"slices"
 	"sync"
 	"time"
 
 	"stemsketch/audio"
+	"stemsketch/engine/sketch"
 )
 
 // maxTake bounds a take and the silence before it: 30 minutes, or 320 MB.
-const maxTake = 30 * 60 * deviceRate
+const maxTake = 30 * 60 * usualRate
 
 // takeSlack is how many samples a take may run past the end, for the time that playback takes to start.
-const takeSlack = 2 * deviceRate
+const takeSlack = 2 * usualRate
 
-// Take is a recording from the microphone that is in progress.
+// input is the microphones, which give mono samples at usualRate. start and stop may block for ever.
+type input interface {
+	start(name string, heard func([]float32)) (stop func(), err error)
+	// timeout is how long to wait for one to start.
+	timeout() time.Duration
+}
+
+// Take is a recording from the microphone that is in progress. Its positions are at usualRate.
 type Take struct {
 	player *Player
-	run    int // of the playback that it follows
-	from   int // where that began
+	from   int // where playback began
 	length int // of the timeline
 	end    func()
 
@@ -35,14 +43,19 @@ type Take struct {
 // Record starts a take and plays from the cursor, without loop or change of speed. It waits until the
 // microphone is open, which can take many seconds, or until ctx ends. With no device to play on, it
 // records all the same.
-func (p *Player) Record(ctx context.Context) (*Take, error) { return p.record(ctx, theMicrophone) }
+func (p *Player) Record(ctx context.Context) (*Take, error) {
+	return p.record(ctx, microphones{theSystem})
+}
 
 func (p *Player) record(ctx context.Context, in input) (*Take, error) {
 	// Until playback starts, the take has no room and drops what it hears.
 	t := &Take{player: p}
+	p.mu.Lock()
+	name := p.microphoneName
+	p.mu.Unlock()
 	started, done := make(chan error, 1), make(chan struct{})
 	go func() { // on its own, since a lost device may never return
-		stop, err := in.start(t.hear)
+		stop, err := in.start(name, t.hear)
 		started <- err
 		if err == nil {
 			<-done
@@ -63,14 +76,15 @@ func (p *Player) record(ctx context.Context, in input) (*Take, error) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	p.control(func(tr *transport) {
-		tr.recording = true
+		tr.changeRate(p.position(), func() { tr.recording = true })
 		tr.start(playing, tr.startingPoint(p.position()))
-		t.run, t.from, t.offset, t.length = tr.run, tr.cursor, tr.cursor, min(tr.length, maxTake)
+		t.from, t.length = inTake(tr.toSeconds(tr.cursor)), min(inTake(tr.duration), maxTake)
+		t.offset = t.from
 	})
 	t.end = sync.OnceFunc(func() {
 		close(done)
 		p.Pause()
-		p.control(func(tr *transport) { tr.recording = false })
+		p.control(func(tr *transport) { tr.changeRate(tr.cursor, func() { tr.recording = false }) })
 	})
 	return t, nil
 }
@@ -87,16 +101,19 @@ func (t *Take) hear(samples []float32) {
 		return
 	}
 	t.samples = append(t.samples, samples...)
-	if at, ok := t.player.heardOf(t.run); ok && !t.anchored && at > t.from {
+	if at, ok := t.player.heard(); ok && !t.anchored && at > t.from {
 		t.offset, t.anchored = at-len(t.samples), true
 	}
 }
 
-// heardOf returns the position at the loudspeaker, if that is of the given run.
-func (p *Player) heardOf(run int) (at int, ok bool) {
+func inTake(t sketch.Seconds) int { return int(math.Round(float64(t) * usualRate)) }
+
+// heard returns the position at the loudspeaker, once the present run has reached it.
+func (p *Player) heard() (at int, ok bool) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	return p.clock.position(time.Now(), run)
+	at, ok = p.clock.position(time.Now(), p.transport.run)
+	return inTake(p.transport.toSeconds(at)), ok && p.transport.mode == playing
 }
 
 // Level is the microphone's latest peak, for a meter; 1 is full scale.
@@ -123,5 +140,5 @@ func (t *Take) Stop() (*audio.Recording, error) {
 	if !slices.ContainsFunc(sung, func(s float32) bool { return max(s, -s) > faintest }) {
 		return nil, errors.New("the microphone heard nothing; check that it is not muted and that Stemsketch may use it, and record again")
 	}
-	return audio.FromSamples(deviceRate, [][]float32{append(make([]float32, start), sung...)}), nil
+	return audio.FromSamples(usualRate, [][]float32{append(make([]float32, start), sung...)}), nil
 }

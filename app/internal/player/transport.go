@@ -6,7 +6,7 @@ import (
 	"stemsketch/engine/sketch"
 )
 
-// Lengths in samples at the device's rate.
+// Lengths in samples, at a scale of 1.
 const (
 	fadeLength  = 384  // across every join
 	grainLength = 1536 // played unbroken when scrubbing or changing speed
@@ -28,9 +28,12 @@ type interval struct{ from, to int }
 
 // transport decides which samples of which sound go to the device. Positions are in device samples.
 type transport struct {
-	length int
-	loop   *interval
-	speed  float64
+	deviceRate int
+	duration   sketch.Seconds
+	length     int
+	loop       *interval
+	speed      float64
+	tape       bool // the speed changes the pitch
 	// recording sets the loop and the speed aside, while a take is recorded.
 	recording bool
 
@@ -44,8 +47,8 @@ type transport struct {
 
 	sound, audition *pageCache // what was asked for
 	next            *pageCache // being rendered to take over
-	heard           *pageCache
-	heardFor        int // samples since it took over
+	heard, before   *pageCache // now, and until the last change of sound
+	heardFor        int        // samples since it took over
 
 	reader    reader
 	underruns int
@@ -58,7 +61,7 @@ func (tr *transport) start(m mode, at int) {
 		tr.audition = nil
 	}
 	// A new run has no sound to keep going, so it must not begin with one that is out of date.
-	tr.heard, tr.next = tr.wanted(), nil
+	tr.heard, tr.before, tr.next = tr.wanted(), nil, nil
 }
 
 func (tr *transport) stop(at int) { tr.start(stopped, at) }
@@ -74,7 +77,7 @@ func (tr *transport) clamp(t sketch.Seconds) int {
 	if math.IsNaN(float64(t)) {
 		return 0
 	}
-	return toSamples(min(max(t, 0), sketch.Seconds(tr.length)/deviceRate))
+	return tr.toSamples(min(max(t, 0), tr.duration))
 }
 
 func (tr *transport) looping() bool { return tr.loop != nil && !tr.recording }
@@ -110,21 +113,19 @@ func (tr *transport) finished() bool {
 
 // produce fills the first n > 0 samples of dst, over which the cursor advances by moved.
 func (tr *transport) produce(dst [][2]float64) (n, moved int) {
+	tr.reader.scale = tr.scale()
 	if tr.mode == stopped || tr.finished() {
 		return tr.reader.silence(dst), 0
 	}
 	tr.takeOver()
-	if !tr.heard.holds(around(tr.cursor)) {
+	if !tr.heard.holds(tr.around(tr.cursor)) {
 		if tr.reader.pages == tr.heard && tr.reader.run == tr.run {
 			tr.underruns++
 		}
 		return tr.reader.silence(dst), 0
 	}
 	end, loops := tr.end(tr.cursor)
-	speed := tr.speed
-	if tr.recording {
-		speed = 1
-	}
+	speed := tr.pace()
 	n = min(len(dst), fadeLength)
 	if tr.mode == scrubbing {
 		speed = 0
@@ -149,7 +150,8 @@ func (tr *transport) takeOver() {
 		return
 	}
 	if _, missing := tr.missingFrom(tr.next, leastAhead); !missing {
-		tr.heard, tr.next, tr.heardFor = tr.next, nil, 0
+		tr.before, tr.heard = tr.heard, tr.next
+		tr.next, tr.heardFor = nil, 0
 	}
 }
 
@@ -164,7 +166,7 @@ func (tr *transport) missingPage() (*pageCache, int) {
 	if tr.mode == stopped {
 		return nil, 0
 	}
-	if tr.next == nil && tr.wanted() != tr.heard && tr.heardFor >= settleLength {
+	if tr.next == nil && tr.wanted() != tr.heard && tr.heardFor >= tr.scale()*settleLength {
 		tr.next = tr.wanted()
 	}
 	if index, missing := tr.missingFrom(tr.heard, leastAhead); missing {
@@ -186,20 +188,22 @@ func (tr *transport) missingPage() (*pageCache, int) {
 
 // missingFrom returns the first page that is lacking on the cursor's way, following the loop.
 func (tr *transport) missingFrom(pages *pageCache, ahead int) (index int, missing bool) {
+	ahead *= tr.scale()
 	if tr.mode == scrubbing {
 		return pages.firstMissing(interval{tr.cursor - ahead, tr.cursor + ahead}, tr.cursor)
 	}
 	end, loops := tr.end(tr.cursor)
-	reach := tr.cursor + int(float64(ahead)*max(tr.speed, 1))
-	index, missing = pages.firstMissing(interval{around(tr.cursor).from, around(min(reach, end)).to}, tr.cursor)
+	reach := tr.cursor + int(float64(ahead)*max(tr.pace(), 1))
+	index, missing = pages.firstMissing(interval{tr.around(tr.cursor).from, tr.around(min(reach, end)).to}, tr.cursor)
 	if missing || !loops || reach < end {
 		return index, missing
 	}
 	again := tr.loop.from
-	return pages.firstMissing(interval{around(again).from, around(min(again+reach-end, end)).to}, again)
+	return pages.firstMissing(interval{tr.around(again).from, tr.around(min(again+reach-end, end)).to}, again)
 }
 
 // around returns the samples that the reader may touch while the cursor is at a position.
-func around(cursor int) interval {
-	return interval{cursor - grainLength - searchLength - 2*fadeLength, cursor + grainLength + searchLength + 3*fadeLength}
+func (tr *transport) around(cursor int) interval {
+	reach := tr.scale() * (grainLength + searchLength + 3*fadeLength)
+	return interval{cursor - reach, cursor + reach}
 }

@@ -63,6 +63,9 @@ func BenchmarkFrame(b *testing.B) {
 	for _, c := range []struct{ seconds, marks int }{{30, 16}, {300, 2000}} {
 		b.Run(fmt.Sprintf("%ds-%dmarks", c.seconds, c.marks), func(b *testing.B) {
 			u := arrive(b)
+			if os.Getenv(denseVariable) != "" {
+				fyne.DoAndWait(func() { shown.native.Resize(fyne.NewSize(1920, 1080)) })
+			}
 			u.open(writeSong(u, c.seconds))
 			fyne.DoAndWait(func() {
 				u.Editor.Do(project.AddMarks(scatter(c.marks, float64(c.seconds))...))

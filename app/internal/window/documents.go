@@ -39,7 +39,7 @@ func (d *documents) items() []actions.Action {
 
 func (d *documents) openAction() actions.Action {
 	return actions.Action{Label: "Open…", Key: "Ctrl+O", Icon: look.IconOpen, Help: "a recording or a project", Do: func() {
-		d.ask.OpenFile("Open a recording or a project", d.open)
+		d.ask.OpenFile("Open a recording or a project", dialogs.Sounds("Recordings and projects", project.Extension), d.open)
 	}}
 }
 
@@ -92,7 +92,7 @@ func (d *documents) load(title string, answer project.Answer, open opener) {
 			d.prefs.remember(doc.AudioPath())
 		}
 		if path := doc.AudioPath(); path != "" {
-			d.ask.Folder = filepath.Dir(path)
+			d.ask.Browsing.Visit(filepath.Dir(path))
 		}
 		d.show(doc)
 		if doc.Path() == "" && !doc.Modified() && answer.Track == 0 {
@@ -118,7 +118,7 @@ func (d *documents) offerTracks(tracks []string, open func(track int)) {
 
 func (d *documents) askForAudio(lost *project.AudioError, retry func(project.Answer)) {
 	find := dialogs.Answer{Label: "Find it…", Do: func() {
-		d.ask.OpenFile("Where is "+filepath.Base(lost.Path)+"?", func(path string) { retry(project.Answer{Audio: path}) })
+		d.ask.OpenFile("Where is "+filepath.Base(lost.Path)+"?", dialogs.Sounds("Recordings"), func(path string) { retry(project.Answer{Audio: path}) })
 	}}
 	if !lost.Changed {
 		d.ask.Ask("The recording is missing", "The project's recording is no longer at "+lost.Path+".", find, dialogs.Cancel)

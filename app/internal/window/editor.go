@@ -3,9 +3,7 @@ package window
 import (
 	"encoding/json"
 	"image"
-	"path/filepath"
 	"slices"
-	"strings"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/widget"
@@ -19,6 +17,7 @@ import (
 	"stemsketch/app/internal/window/session"
 	"stemsketch/app/internal/window/tools"
 	"stemsketch/app/internal/window/views"
+	"stemsketch/engine/sketch"
 	"stemsketch/internal/files/midi"
 	"stemsketch/internal/graphics/spectrogram"
 )
@@ -32,6 +31,7 @@ type editor struct {
 	commands commands.Groups
 	views    *views.Views
 	drawer   *panels.Drawer
+	meters   *panels.Meters
 }
 
 // styleChoice is the name under which a project keeps its colours and their range.
@@ -45,9 +45,9 @@ func newEditor(s *session.Session, ask *dialogs.Stack, prefs *preferences) *edit
 		*display = display.Clamped()
 	}
 	c, watch := commands.New(s, ask, toolbox, display, &prefs.Formats), actions.Watch(s.Notifier.Watch)
-	e := &editor{Session: s, prefs: prefs, toolbox: toolbox, commands: c, views: views.New(s, toolbox, display)}
+	e := &editor{Session: s, prefs: prefs, toolbox: toolbox, commands: c, views: views.New(s, toolbox, display), meters: panels.NewMeters(s.Monitor)}
 	sidebar := panels.Sidebar(watch,
-		panels.Sources(watch, s.Editor, s.Selection, c.Sources),
+		panels.Sources(watch, s.Editor, s.Selection, c.Sources, e.meters),
 		panels.Method(watch, s.Separation, c.Engine, panels.Settings(s.Notifier, s.Editor, s.Separation, c.Settings, s.Rec.Rate())),
 		panels.Inspector(watch, s.Selection, c.Edit, c.Play))
 	e.drawer = panels.NewDrawer(s.Notifier, &prefs.Drawer,
@@ -63,7 +63,11 @@ func newEditor(s *session.Session, ask *dialogs.Stack, prefs *preferences) *edit
 	options := panels.ToolOptions(watch, toolbox, c.Tools, removal, panels.ProposalBar(watch, s.Editor, s.Proposals, c.Edit, c.Play))
 	status := panels.NewStatusBar(watch, s.Status, s.Editor, s.Rec, c.Edit.TakeAllOffer)
 
-	e.views.OnPoint, e.views.OnCursor, e.views.OnMenu = status.SetReading, toolbar.SetCursor, e.showMenu
+	e.views.OnPoint, e.views.OnMenu = status.SetReading, e.showMenu
+	e.views.OnCursor = func(at sketch.Seconds) {
+		toolbar.SetCursor(at)
+		e.meters.Update()
+	}
 	middle := controls.Docked(options, e.views.Object(), nil)
 	e.content = controls.Docked(toolbar.CanvasObject, controls.Row(sidebar, middle, e.drawer.CanvasObject), status.CanvasObject)
 	s.Notifier.Changed()
@@ -93,10 +97,11 @@ func (e *editor) viewItems() []actions.Action {
 	return append(e.commands.View.Items(), actions.Menu("Panel", e.drawer.Items()...))
 }
 
-func (e *editor) menus() []actions.Action {
+func (e *editor) menus(devices commands.Devices) []actions.Action {
 	c := e.commands
 	engine := actions.Menu("Engine", append(c.Engine.Items(), actions.Separator, c.Scores.Start(), c.Scores.Stop())...)
-	return []actions.Action{c.Edit.Menu(), c.Tools.Menu(), c.Play.Menu(), c.Sources.Menu(), c.Sketches.Menu(), engine}
+	play := actions.Menu("Play", slices.Concat(c.Play.Items(), []actions.Action{actions.Separator}, devices.Items())...)
+	return []actions.Action{c.Edit.Menu(), c.Tools.Menu(), play, c.Sources.Menu(), c.Sketches.Menu(), engine}
 }
 
 func (e *editor) showMenu(over fyne.CanvasObject, at fyne.Position) {
@@ -110,7 +115,7 @@ func (e *editor) showMenu(over fyne.CanvasObject, at fyne.Position) {
 // useDropped uses a dropped file that adds to the open work, and reports whether it is one.
 func (e *editor) useDropped(path string) bool {
 	switch {
-	case slices.Contains([]string{".json", ".txt", ".tsv", ".csv", ".npy", ".mat", ".textgrid", ".svl"}, strings.ToLower(filepath.Ext(path))):
+	case commands.MarkFiles.Passes(path):
 		e.commands.Files.Import(path)
 	case midi.IsFile(path):
 		e.commands.Examples.Use(e.Selection.Source(), path)

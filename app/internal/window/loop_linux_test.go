@@ -202,6 +202,14 @@ func TestAnsweringTheEngineBringsTheNextQuestion(t *testing.T) {
 	u.until("the engine asks again", asked)
 }
 
+func TestSuggestingFourStemsMakesTheirSources(t *testing.T) {
+	u := newUser(t)
+	u.edit(func() { u.choose("Voice, drums, bass and other") })
+	if sources := onWindow(u.Editor.Sketch).Sources; len(sources) != 4 || sources[1].Name != "drums" {
+		t.Errorf("the sources are %v", sources)
+	}
+}
+
 func TestTrueSourcesGiveLiveScores(t *testing.T) {
 	u := newUser(t)
 	sound, names := testSound(), onWindow(u.Editor.Sketch).Sources
@@ -212,6 +220,7 @@ func TestTrueSourcesGiveLiveScores(t *testing.T) {
 		writeSound(t, filepath.Join(u.folder, name.Name+".wav"), testRate, half, half)
 	}
 	u.choose("Score against true sources…")
+	u.awaitDialog("Folder of the true sources")
 	u.press("Return")
 	reaches := func(low, high float64) func() bool {
 		return func() bool {

@@ -24,6 +24,7 @@ import (
 const (
 	partVariable    = "STEMSKETCH_TEST_PART"
 	scratchVariable = "STEMSKETCH_TEST_SCRATCH"
+	denseVariable   = "STEMSKETCH_TEST_4K" // for benchmarks: 3840 × 2160 at a scale of 2
 )
 
 // shown is the window under test, or nil where there can be none.
@@ -66,14 +67,19 @@ func runOnOwnDisplay() error {
 	if err := errors.Join(err, os.WriteFile(in("alsa.conf"), []byte(soundCard), 0o600), os.WriteFile(in("rc.xml"), []byte(windowManagerSettings), 0o600)); err != nil {
 		return err
 	}
-	server := exec.Command("Xvfb", "-displayfd", "1", "-screen", "0", "1280x720x24", "-nolisten", "tcp", "-noreset", "-r") // -r: keys do not repeat
+	screen, scale := "1280x720", "1"
+	if os.Getenv(denseVariable) != "" {
+		screen, scale = "3840x2160", "2"
+	}
+	server := exec.Command("Xvfb", "-displayfd", "1", "-screen", "0", screen+"x24", "-nolisten", "tcp", "-noreset", "-r") // -r: keys do not repeat
 	display, stopServer, err := startService(server)
 	if err != nil {
 		return err
 	}
 	defer stopServer()
-	env := append(os.Environ(), "DISPLAY=:"+display, "XDG_CONFIG_HOME="+scratch, "LANGUAGE=en", "FYNE_SCALE=1",
+	env := append(os.Environ(), "DISPLAY=:"+display, "XDG_CONFIG_HOME="+scratch, "LANGUAGE=en", "FYNE_SCALE="+scale,
 		"FYNE_CACHE="+cmp.Or(os.Getenv(cacheVariable), "5s"),
+		"PULSE_SERVER=unix:"+in("no-server"), "DBUS_SESSION_BUS_ADDRESS=unix:path="+in("no-bus"),
 		"ALSA_CONFIG_PATH="+in("alsa.conf"), scratchVariable+"="+scratch, partVariable+"=tests")
 	manager := exec.Command("openbox", "--config-file", in("rc.xml"), "--startup", "echo ready")
 	manager.Env = env
@@ -124,13 +130,22 @@ const (
 
 func heardPath() string { return filepath.Join(os.Getenv(scratchVariable), "heard.raw") }
 
-// pace takes sound at the rate at which a card would, and keeps it in a file.
+// pace takes sound at the rate at which a card would, and keeps it in a file. Where a card would have run dry,
+// the file has silence.
 func pace(sound io.Reader) {
 	const step = 10 * time.Millisecond
+	block := make([]byte, cardRate/100*cardFrameSize)
 	heard, err := os.OpenFile(heardPath(), os.O_CREATE|os.O_WRONLY|os.O_APPEND, 0o600)
 	for due := time.Now(); err == nil; due = due.Add(step) {
 		time.Sleep(time.Until(due))
-		_, err = io.CopyN(heard, sound, cardRate/100*cardFrameSize)
+		asked := time.Now()
+		_, err = io.ReadFull(sound, block)
+		if time.Since(asked) > 5*step {
+			_, _ = heard.Write(make([]byte, len(block)))
+		}
+		if err == nil {
+			_, err = heard.Write(block)
+		}
 		if late := time.Since(due); late > 10*step {
 			due = due.Add(late)
 		}

@@ -10,6 +10,7 @@ import (
 
 	"stemsketch/app/internal/project"
 	"stemsketch/app/internal/window/commands"
+	"stemsketch/app/internal/window/dialogs"
 	"stemsketch/app/internal/window/views"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/files/atomicfile"
@@ -26,8 +27,9 @@ type preferences struct {
 	Display views.Display
 	Drawer  string
 	Formats commands.Formats
-	Folder  string
+	Devices commands.DeviceNames
 	Recent  []string
+	dialogs.Browsing
 }
 
 func preferencesPath(home project.Home) string { return filepath.Join(string(home), "window.json") }

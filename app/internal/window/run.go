@@ -12,6 +12,7 @@ import (
 	"stemsketch/app/internal/project"
 	"stemsketch/app/internal/version"
 	"stemsketch/assets"
+	"stemsketch/internal/parallel"
 )
 
 const name = "Stemsketch"
@@ -36,6 +37,7 @@ func Run(path string, withDemo bool) error {
 
 func newApplication() fyne.App {
 	debug.SetGCPercent(25) // the heap is mostly large arrays, which cost little to collect and much to leave
+	parallel.Reserve(3)    // for the sound device, the player and the window
 	fyneapp.SetMetadata(fyne.AppMetadata{
 		ID: "app.stemsketch.Stemsketch", Name: name, Version: version.Number,
 		Icon: fyne.NewStaticResource("icon.png", assets.Icon), Migrations: map[string]bool{"fyneDo": true},

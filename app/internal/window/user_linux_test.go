@@ -92,7 +92,7 @@ func arrive(t testing.TB) *user {
 	u := &user{TB: t, folder: t.TempDir()}
 	fyne.DoAndWait(func() {
 		*shown.prefs = *loadPreferences("")
-		shown.ask.Folder = u.folder
+		shown.prefs.Folder = u.folder
 	})
 	t.Cleanup(func() {
 		u.xdotool("mouseup 1 keyup alt keyup shift keyup ctrl")

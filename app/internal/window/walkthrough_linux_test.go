@@ -36,8 +36,13 @@ func (u *user) picture(name string) {
 	u.xdotool("mousemove 120 640")
 	time.Sleep(4 * time.Second)
 	path := filepath.Join(*screenshots, name+".png")
-	if out, err := exec.Command("import", "-window", "root", "-crop", "1260x690+0+0", "+repage", "-strip", "+dither", "-colors", "255", "PNG8:"+path).CombinedOutput(); err != nil {
-		u.Fatalf("import: %v: %s", err, out)
+	u.magick("import", "-window", "root", "-crop", "1260x690+0+0", "+repage", "-strip", "+dither", "-colors", "255", "PNG8:"+path)
+}
+
+// magick runs one of ImageMagick's programs.
+func (u *user) magick(program string, arguments ...string) {
+	if out, err := exec.Command(program, arguments...).CombinedOutput(); err != nil {
+		u.Fatalf("%s: %v: %s", program, err, out)
 	}
 }
 

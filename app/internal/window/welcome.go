@@ -18,7 +18,7 @@ func newWelcome(d *documents) fyne.CanvasObject {
 	icon.SetMinSize(fyne.NewSquareSize(72))
 	title, motto := controls.NewText(name), controls.NewText("Pull a recording apart by drawing on it.")
 	title.SizeName, title.Style.Bold, motto.Colour = theme.SizeNameHeadingText, true, look.Muted
-	open := controls.NewButton("", "Open a recording…", d.openAction().Do).WithTip("Open (Ctrl+O)")
+	open := controls.NewButton("", "Open a recording…", d.openAction().Do).WithTip("Open (" + controls.Ctrl() + "+O)")
 	open.SetOn(true)
 	try := controls.NewButton("", "Try the demo", d.demos()[0].Do)
 	drop := controls.NewNote("or drop a file here: WAV, AIFF, FLAC, Ogg Vorbis, MP3, or a project")

@@ -1,6 +1,7 @@
 package window
 
 import (
+	"errors"
 	"fmt"
 	"log/slog"
 	"os"
@@ -13,6 +14,7 @@ import (
 	"stemsketch/app/internal/project"
 	"stemsketch/app/internal/version"
 	"stemsketch/app/internal/window/actions"
+	"stemsketch/app/internal/window/commands"
 	"stemsketch/app/internal/window/controls"
 	"stemsketch/app/internal/window/dialogs"
 	"stemsketch/app/internal/window/look"
@@ -32,14 +34,11 @@ type window struct {
 }
 
 func newWindow(native fyne.Window, home project.Home) *window {
-	w := &window{native: native, logPath: startLog(home), prefs: loadPreferences(home), ask: dialogs.On(native.Canvas())}
+	w := &window{native: native, logPath: startLog(home), prefs: loadPreferences(home)}
+	w.ask = dialogs.On(native, &w.prefs.Browsing)
 	w.documents = &documents{home: home, ask: w.ask, prefs: w.prefs, show: w.show}
-	w.ask.Folder = w.prefs.Folder
-	w.player = newPlayer(w.ask, func() {
-		if w.editor != nil {
-			w.editor.Notifier.Changed()
-		}
-	})
+	w.player = player.New(func() { fyne.Do(w.playerChanged) }, func(err error) { fyne.Do(func() { w.playerFailed(err) }) })
+	w.player.SetDevices(w.prefs.Devices.Output, w.prefs.Devices.Microphone)
 	w.applyLook()
 	native.SetPadded(false)
 	native.SetMaster()
@@ -56,17 +55,19 @@ func newWindow(native fyne.Window, home project.Home) *window {
 	return w
 }
 
-// newPlayer makes a player that tells of each fault once.
-func newPlayer(ask *dialogs.Stack, changed func()) *player.Player {
-	told := map[string]bool{}
-	return player.New(func() { fyne.Do(changed) }, func(err error) {
-		fyne.Do(func() {
-			if !told[err.Error()] {
-				told[err.Error()] = true
-				ask.Failed("No sound", err)
-			}
-		})
-	})
+func (w *window) playerChanged() {
+	if w.editor != nil {
+		w.editor.Notifier.Changed()
+	}
+}
+
+// playerFailed interrupts the user once, and not again until there has been sound.
+func (w *window) playerFailed(err error) {
+	if errors.Is(err, player.ErrAgain) && w.editor != nil {
+		w.editor.Status.Warn(err)
+	} else {
+		w.ask.Failed("No sound", err)
+	}
 }
 
 // show closes what is open, and shows a document or, if that is nil, the welcome.
@@ -111,7 +112,7 @@ func (w *window) table() actions.Table {
 	if e := w.editor; e != nil {
 		file = slices.Concat(file, []actions.Action{actions.Separator}, e.fileItems())
 		view = slices.Concat(e.viewItems(), []actions.Action{actions.Separator}, view)
-		others = e.menus()
+		others = e.menus(commands.Devices{Player: w.player, Ask: w.ask, Chosen: &w.prefs.Devices})
 	}
 	file = append(file, actions.Separator, actions.Action{Label: "Quit", Key: "Ctrl+Q", Do: w.quit})
 	help := actions.Menu("Help",
@@ -151,6 +152,7 @@ func (w *window) lookItems() []actions.Action {
 	return []actions.Action{
 		actions.Menu("Theme", lookChoice(w, "Dark", &w.prefs.Light, false), lookChoice(w, "Light", &w.prefs.Light, true)),
 		actions.Menu("Size of the interface", zooms...),
+		actions.Menu("File dialogs", lookChoice(w, "The system's", &w.prefs.OwnChooser, false), lookChoice(w, "Stemsketch's own", &w.prefs.OwnChooser, true)),
 		{Label: "Full screen", Key: "F11", On: w.native.FullScreen(), Do: func() { w.native.SetFullScreen(!w.native.FullScreen()) }},
 	}
 }
@@ -180,7 +182,7 @@ func (w *window) showHelp() {
 	page := container.NewVBox(controls.NewParagraph(
 		"Pick a source with its number key and mark something that belongs to it. Drawn on another source's view, a mark moves that sound over. "+
 			"X switches to “not this source”, G to “everything in here”, and D to removing one sound. "+
-			"While drawing, Shift adds to the selection and Ctrl borrows the Select tool. The right button opens a menu, and the middle one pans."),
+			"While drawing, Shift adds to the selection and "+controls.Ctrl()+" borrows the Select tool. The right button opens a menu, and the middle one pans."),
 		controls.Inset(actions.HelpPage(w.table()), 0, 5))
 	w.ask.Show("Commands and keys", w.ask.Scrolling(page, 900, 900), dialogs.Answer{Label: "Close"})
 }
@@ -189,7 +191,6 @@ func (w *window) remember() {
 	if size := w.native.Canvas().Size(); !size.IsZero() && !w.native.FullScreen() {
 		w.prefs.Size = size
 	}
-	w.prefs.Folder = w.ask.Folder
 	w.prefs.save(w.documents.home)
 }
 

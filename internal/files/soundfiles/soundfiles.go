@@ -17,6 +17,9 @@ var suffixes = strings.Fields(".wav .wave .bwf .rf64 .w64 .aif .aiff .aifc .flac
 
 var systemFolder = regexp.MustCompile(`(?i)^(\.(git|svn|hg|cache|trash.*|spotlight-.*|fseventsd|temporaryitems|appledouble|stemsketch.*)|__macosx|\$recycle\.bin|system volume information)$`)
 
+// Endings lists the endings of sound files' names, with their dots.
+func Endings() []string { return slices.Clone(suffixes) }
+
 // Is reports whether a folder's entry is named as sound and is not the twin that macOS keeps for one.
 func Is(entry fs.DirEntry) bool {
 	name := strings.ToLower(entry.Name())

@@ -131,7 +131,7 @@ func (watch Watch) DropDown(width float32, menu func() Action) *controls.Button 
 func (a Action) tip() string {
 	tip := a.Label
 	if a.Key != "" {
-		tip += " (" + string(a.Key) + ")"
+		tip += " (" + a.Key.Label() + ")"
 	}
 	if a.Help != "" {
 		tip += ": " + a.Help

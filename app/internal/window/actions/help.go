@@ -31,7 +31,7 @@ func addHelp(page *fyne.Container, prefix string, list []Action) {
 			addHelp(page, a.Label+" › ", a.Items)
 			continue
 		}
-		key := controls.NewText(string(a.Key)).Fitted(100)
+		key := controls.NewText(a.Key.Label()).Fitted(100)
 		key.Style.Bold = true
 		label := controls.NewText(prefix + a.Label).Fitted(260)
 		page.Add(controls.Row(container.NewHBox(key, label), controls.NewNote(a.Help).Fitted(100), nil))

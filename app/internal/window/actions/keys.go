@@ -1,22 +1,25 @@
 package actions
 
 import (
+	"cmp"
 	"strings"
 
 	"fyne.io/fyne/v2"
-	"fyne.io/fyne/v2/driver/desktop"
 
 	"stemsketch/app/internal/window/controls"
 )
 
-// Key is a key as the user reads it: one of Fyne's key names, after "Ctrl+" and "Shift+" in that order.
+// Key is one of Fyne's key names, after "Ctrl+" and "Shift+" in that order.
 type Key string
+
+// Label is the key as the user reads it.
+func (k Key) Label() string { return strings.Replace(string(k), "Ctrl", controls.Ctrl(), 1) }
 
 // ShortcutName implements fyne.Shortcut.
 func (k Key) ShortcutName() string { return string(k) }
 
 // Key implements fyne.KeyboardShortcut, for which a menu writes the whole of it, clear of the label.
-func (k Key) Key() fyne.KeyName { return fyne.KeyName("     " + k) }
+func (k Key) Key() fyne.KeyName { return fyne.KeyName("     " + k.Label()) }
 
 // Mod implements fyne.KeyboardShortcut.
 func (k Key) Mod() fyne.KeyModifier { return 0 }
@@ -30,7 +33,16 @@ func (k Key) IsModifier() bool {
 // synonyms are second keys, on which editors do not agree or which keyboards have twice.
 var synonyms = map[Key]Key{
 	"Ctrl+Y": "Ctrl+Shift+Z", "BackSpace": "Delete", "KP_Enter": "Return",
-	"+": "=", "Shift+=": "=", "Ctrl+=": "=", "Ctrl+-": "-",
+	"+": "=", "Ctrl++": "=", "Ctrl+=": "=", "Ctrl+-": "-", "Ctrl+H": "Shift+H",
+}
+
+// usual is the key of which k is a synonym, or else k.
+func (k Key) usual() Key {
+	// Where digits are typed with Shift, Ctrl stands in for it.
+	if digit, ok := strings.CutPrefix(string(k), "Ctrl+"); ok && digit >= "1" && digit <= "9" {
+		return Key("Shift+" + digit)
+	}
+	return cmp.Or(synonyms[k], k)
 }
 
 // Press does what a key stands for, if anything.
@@ -41,32 +53,4 @@ func (t Table) Press(key Key) {
 			return
 		}
 	}
-}
-
-// Listen reports the keys typed on a canvas while no field has the keyboard.
-func Listen(on fyne.Canvas, pressed func(Key)) {
-	report := func(key Key) {
-		if other, ok := synonyms[key]; ok {
-			key = other
-		}
-		pressed(key)
-	}
-	on.SetOnTypedKey(func(e *fyne.KeyEvent) {
-		switch controls.HeldKeys() {
-		case 0:
-			report(Key(e.Name))
-		case fyne.KeyModifierShift:
-			report("Shift+" + Key(e.Name))
-		}
-	})
-	add := func(shortcut fyne.Shortcut, key Key) { on.AddShortcut(shortcut, func(fyne.Shortcut) { report(key) }) }
-	for _, name := range strings.Split("ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789=-", "") {
-		const ctrl = fyne.KeyModifierShortcutDefault
-		add(&desktop.CustomShortcut{KeyName: fyne.KeyName(name), Modifier: ctrl}, Key("Ctrl+"+name))
-		add(&desktop.CustomShortcut{KeyName: fyne.KeyName(name), Modifier: ctrl | fyne.KeyModifierShift}, Key("Ctrl+Shift+"+name))
-	}
-	// Fyne reports these under names of their own.
-	add(&fyne.ShortcutUndo{}, "Ctrl+Z")
-	add(&fyne.ShortcutRedo{}, "Ctrl+Y")
-	add(&fyne.ShortcutSelectAll{}, "Ctrl+A")
 }

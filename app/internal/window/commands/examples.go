@@ -40,7 +40,9 @@ func (c Examples) change(name string, source int, change func(*sketch.Source)) {
 func (c Examples) Choose(source int) Action {
 	return Action{
 		Label: "Choose an example…", Icon: look.IconOpen, Help: "a hum, a cover, the line spoken again, or a MIDI file",
-		Do: func() { c.ask.OpenFile("Choose an example", func(path string) { c.Use(source, path) }) },
+		Do: func() {
+			c.ask.OpenFile("Choose an example", dialogs.Sounds("Recordings and MIDI files", ".mid", ".midi"), func(path string) { c.Use(source, path) })
+		},
 	}
 }
 
@@ -134,7 +136,7 @@ func (c Examples) ChooseSample(source int) Action {
 	return Action{
 		Label: "Choose a sample…", Icon: look.IconOpen, Help: "the source alone, not in time, or saved spectra",
 		Do: func() {
-			c.ask.OpenFile("Choose a clean sample or saved spectra", func(path string) {
+			c.ask.OpenFile("Choose a clean sample or saved spectra", dialogs.Sounds("Recordings and spectra", ".json"), func(path string) {
 				c.change("Give a sample", source, func(s *sketch.Source) { s.Sample = path })
 			})
 		},

@@ -7,6 +7,7 @@ import (
 	"io"
 
 	"stemsketch/app/internal/export"
+	"stemsketch/app/internal/filedialog"
 	"stemsketch/app/internal/labels"
 	"stemsketch/app/internal/project"
 	"stemsketch/app/internal/window/actions"
@@ -25,12 +26,15 @@ type Files struct {
 	formats    *Formats
 }
 
+// MarkFiles is the files that Import reads.
+var MarkFiles = filedialog.Filter{Label: "Sketches, labels and masks", Endings: []string{".json", ".txt", ".tsv", ".csv", ".npy", ".mat", ".textgrid", ".svl"}}
+
 // Items lists the group, for a menu that has more in it. capture takes a picture of the view.
 func (c Files) Items(capture func() image.Image) []Action {
 	return []Action{
 		{
 			Label: "Open a sketch or import marks…", Key: "Ctrl+I", Help: "a sketch file, the labels of another program, or .npy or .mat masks",
-			Do: func() { c.ask.OpenFile("Open a sketch, labels or masks", c.Import) },
+			Do: func() { c.ask.OpenFile("Open a sketch, labels or masks", MarkFiles, c.Import) },
 		},
 		{Label: "Save the sketch…", Help: "the sources and marks alone, for 'stemsketch separate --sketch'", Do: c.saveSketch},
 		separator,

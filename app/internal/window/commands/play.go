@@ -18,14 +18,15 @@ type Play struct {
 	camera    *widgets.Camera
 }
 
-// Menu lists the group.
-func (c Play) Menu() Action {
+// Items lists the group, for a menu that has more in it.
+func (c Play) Items() []Action {
 	skip := func(label string, key actions.Key, by sketch.Seconds) Action {
 		return Action{Label: label, Key: key, Do: func() { c.monitor.Seek(c.monitor.Position() + by) }}
 	}
-	return actions.Menu("Play",
+	return []Action{
 		c.Toggle(), c.Audition(), c.Rewind(), skip("Back 2 seconds", ",", -2), skip("On 2 seconds", ".", 2), c.Loop(),
-		separator, c.Hearing(), c.Speed())
+		separator, c.Hearing(), c.Speed(),
+	}
 }
 
 // Toggle plays or pauses.
@@ -106,8 +107,12 @@ func (c Play) Hearing() Action {
 // Speed lists the speeds.
 func (c Play) Speed() Action {
 	var list []Action
-	for _, speed := range []float64{player.MinSpeed, 0.5, 0.75, 1, 1.5, player.MaxSpeed} {
-		list = append(list, actions.Choice(fmt.Sprintf("%g×", speed), c.monitor.Speed(), speed, c.monitor.SetSpeed))
+	for _, factor := range []float64{player.MinSpeed, 0.5, 0.75, 1, 1.5, player.MaxSpeed} {
+		list = append(list, actions.Choice(fmt.Sprintf("%g×", factor), c.monitor.Speed(), session.Speed{Factor: factor}, c.monitor.SetSpeed))
 	}
-	return helped(actions.Menu("Speed", list...), "the pitch stays the same")
+	list = append(list, separator)
+	for _, factor := range []float64{0.5, 0.25, 0.1, player.MinTapeSpeed} {
+		list = append(list, actions.Choice(fmt.Sprintf("1/%g tape", 1/factor), c.monitor.Speed(), session.Speed{Factor: factor, Tape: true}, c.monitor.SetSpeed))
+	}
+	return helped(actions.Menu("Speed", list...), "the pitch stays, or falls as on tape, which brings ultrasound within hearing")
 }

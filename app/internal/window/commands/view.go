@@ -2,6 +2,7 @@ package commands
 
 import (
 	"stemsketch/app/internal/window/actions"
+	"stemsketch/app/internal/window/controls"
 	"stemsketch/app/internal/window/look"
 	"stemsketch/app/internal/window/render"
 	"stemsketch/app/internal/window/session"
@@ -34,7 +35,7 @@ func (c View) Items() []Action {
 		{Label: "Zoom to the selection", Key: "Z", Disabled: len(c.selection.Target()) == 0, Do: c.zoomToSelection},
 		actions.Menu("Zoom",
 			helped(zoom("In", "=", widgets.TimeAxis, 1.5), "or the wheel"), zoom("Out", "-", widgets.TimeAxis, 1/1.5),
-			helped(zoom("In on frequency", "Shift+Up", widgets.FreqAxis, 1.5), "or the wheel with Ctrl"),
+			helped(zoom("In on frequency", "Shift+Up", widgets.FreqAxis, 1.5), "or the wheel with "+controls.Ctrl()),
 			zoom("Out on frequency", "Shift+Down", widgets.FreqAxis, 1/1.5)),
 		actions.Menu("Pan",
 			helped(pan("Earlier", "Left", widgets.TimeAxis, -0.2), "or the wheel with Shift"), pan("Later", "Right", widgets.TimeAxis, 0.2),
@@ -42,7 +43,7 @@ func (c View) Items() []Action {
 		toggling(c.changed, "Follow playback", "", &c.display.Follow, true, false),
 		separator,
 		c.Scale(), c.Tint(), c.Channel(), c.Colours(), c.SourceViews(),
-		toggling(c.changed, "Hide the marks", "Ctrl+H", &c.display.HideMarks, true, false),
+		toggling(c.changed, "Hide the marks", "Shift+H", &c.display.HideMarks, true, false),
 	}
 }
 

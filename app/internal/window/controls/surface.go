@@ -144,12 +144,20 @@ func HeldKeys() fyne.KeyModifier {
 	return 0
 }
 
+// Ctrl is the name of the key that shortcuts are typed with.
+func Ctrl() string {
+	if fyne.KeyModifierShortcutDefault == fyne.KeyModifierSuper {
+		return "Cmd"
+	}
+	return "Ctrl"
+}
+
 func touchAt(at fyne.Position, keys fyne.KeyModifier) Touch {
 	return Touch{
 		Point: pointOf(at),
 		Shift: keys&fyne.KeyModifierShift != 0,
 		Alt:   keys&fyne.KeyModifierAlt != 0,
-		Ctrl:  keys&fyne.KeyModifierShortcutDefault != 0,
+		Ctrl:  keys&(fyne.KeyModifierShortcutDefault|fyne.KeyModifierControl) != 0, // a Mac's mouse events call Cmd Control
 	}
 }
 

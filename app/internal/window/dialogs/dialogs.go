@@ -9,6 +9,7 @@ import (
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
+	"fyne.io/fyne/v2/driver"
 	"fyne.io/fyne/v2/layout"
 	"fyne.io/fyne/v2/theme"
 	"fyne.io/fyne/v2/widget"
@@ -21,15 +22,29 @@ const cardWidth = 460
 
 // Stack is the dialogs that are open on a canvas.
 type Stack struct {
-	// Folder is where a file chooser starts; choosing a file changes it.
-	Folder string
+	Browsing *Browsing
 
-	canvas fyne.Canvas
-	open   []*Dialog
+	window       fyne.Window
+	canvas       fyne.Canvas
+	open         []*Dialog
+	systemFailed bool // to show a file dialog
 }
 
 // On makes an empty stack.
-func On(canvas fyne.Canvas) *Stack { return &Stack{canvas: canvas} }
+func On(window fyne.Window, browsing *Browsing) *Stack {
+	return &Stack{Browsing: browsing, window: window, canvas: window.Canvas()}
+}
+
+// nativeID is the window's number under X11, or else 0.
+func (s *Stack) nativeID() (id uintptr) {
+	if native, ok := s.window.(driver.NativeWindow); ok {
+		native.RunNative(func(context any) {
+			x11, _ := context.(driver.X11WindowContext)
+			id = x11.WindowHandle
+		})
+	}
+	return id
+}
 
 // Answer is a button of a dialog.
 type Answer struct {

@@ -50,7 +50,7 @@ func ComponentsPage(editor *session.Editor, selection *session.Selection, separa
 			}
 			about.Set(fmt.Sprintf("%s: each spectrum, over when it sounds.", controls.Shortened(editor.Sketch().Sources[source].Name, 40)))
 			if len(all) == 0 {
-				about.Set("This result has no components. Start afresh (Ctrl+R) if it was read from a project, or choose a method that has them.")
+				about.Set("This result has no components. Start afresh (" + controls.Ctrl() + "+R) if it was read from a project, or choose a method that has them.")
 			}
 			list.Refresh()
 		})

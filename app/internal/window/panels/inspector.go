@@ -17,7 +17,7 @@ import (
 
 // Inspector shows the selected marks, and takes exact numbers for a single one.
 func Inspector(watch actions.Watch, selection *session.Selection, c commands.Edit, play commands.Play) fyne.CanvasObject {
-	heading, nothing := controls.NewHeading(""), controls.NewParagraph("Draw a mark, or click one with Select (V) or with Ctrl held.")
+	heading, nothing := controls.NewHeading(""), controls.NewParagraph("Draw a mark, or click one with Select (V) or with "+controls.Ctrl()+" held.")
 	strength := controls.NewFader(0.05, 1, 0.05, 1, percent)
 	strength.OnSettled = func(value float64) {
 		selection.ChangeMarks("Set the strength of", func(m *sketch.Mark) { m.Strength = value })

@@ -20,22 +20,24 @@ import (
 
 var (
 	soloColour = color.NRGBA{R: 0xf5, G: 0xd0, B: 0x4c, A: 0xff}
+	gainColour = color.NRGBA{R: 0x8a, G: 0x90, B: 0x9c, A: 0xff} // the meter under it has the source's colour
 	muteColour = color.NRGBA{R: 0xf2, G: 0x70, B: 0x6a, A: 0xff}
 )
 
 // Sources lists the sources with their levels.
-func Sources(watch actions.Watch, editor *session.Editor, selection *session.Selection, c commands.Sources) fyne.CanvasObject {
+func Sources(watch actions.Watch, editor *session.Editor, selection *session.Selection, c commands.Sources, meters *Meters) fyne.CanvasObject {
 	rows := container.New(layout.NewCustomPaddedVBoxLayout(1))
 	for source := range sketch.MaxSources {
 		exists := func() bool { return source < len(editor.Sketch().Sources) }
-		row := newSourceRow(watch.While(exists), editor, selection, c, source)
+		row := newSourceRow(watch.While(exists), editor, selection, c, source, meters.Sources[source])
 		watch(func() { controls.SetShown(row, exists()) })
 		rows.Add(row)
 	}
+	rows.Add(meters.outputRow())
 	return section(controls.NewHeading("Sources"), rows, watch.IconButton(c.Add))
 }
 
-func newSourceRow(watch actions.Watch, editor *session.Editor, selection *session.Selection, c commands.Sources, source int) fyne.CanvasObject {
+func newSourceRow(watch actions.Watch, editor *session.Editor, selection *session.Selection, c commands.Sources, source int, meter *controls.Meter) fyne.CanvasObject {
 	back := controls.NewBackdrop("")
 	var lastTap time.Time
 	pick := func() {
@@ -57,12 +59,12 @@ func newSourceRow(watch actions.Watch, editor *session.Editor, selection *sessio
 	more.Side = 21
 	more.OnTapped = func() { more.ShowMenu(actions.MenuItems(c.On(source))...) }
 	gain := controls.NewFader(-30, 12, 0.5, 0, func(dB float64) string { return strings.Replace(fmt.Sprintf("%+.1f dB", dB), "+0.0", "0", 1) })
-	gain.Colour, gain.Tip = look.Source(source), "Gain, for listening and for a remix. A double click resets it"
+	gain.Colour, gain.Tip = gainColour, "Gain, for listening and for a remix. A double click resets it"
 	gain.OnChanged = func(dB float64) { c.SlideGain(source, dB) }
 	gain.OnSettled = func(dB float64) { c.SetGain(source, dB) }
 
 	top := controls.Row(chip(source, pick), name, tight(confine, switchOf("S", soloColour, c.Solo), switchOf("M", muteColour, c.Mute), more))
-	row := container.NewStack(back, controls.Inset(container.New(layout.NewCustomPaddedVBoxLayout(-2), top, gain), 2, 4))
+	row := container.NewStack(back, controls.Inset(container.New(layout.NewCustomPaddedVBoxLayout(-2), top, gain, controls.Inset(meter.Container, 1, 5)), 2, 4))
 	watch(func() {
 		name.Label.Set(editor.Sketch().Sources[source].Name)
 		name.Tip = fmt.Sprintf("Draw for %s (%d). A double click renames it", controls.Shortened(name.Label.String(), 80), source+1)

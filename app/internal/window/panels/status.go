@@ -108,7 +108,7 @@ func newsOf(status *session.Status, sk *sketch.Sketch) string {
 		}
 	}
 	if last := sk.Marks[len(sk.Marks)-1]; !last.Erase && !project.IsOrder(last) && project.HoldsTheRest(sk, last.Source) {
-		return sk.Sources[last.Source].Name + " has all the sound outside the confined sources. To split it, add a source with Ctrl+T"
+		return sk.Sources[last.Source].Name + " has all the sound outside the confined sources. To split it, add a source with " + controls.Ctrl() + "+T"
 	}
 	return ""
 }

@@ -41,7 +41,7 @@ type Monitor struct {
 	separation *Separation
 
 	hearing Hearing
-	speed   float64
+	speed   Speed
 	loop    *plane.Times
 	heard   soundInputs
 }
@@ -56,9 +56,10 @@ type soundInputs struct {
 
 func newMonitor(s *Session, p *player.Player) *Monitor {
 	p.Load(s.Rec)
-	p.SetSpeed(1)
+	p.SetSpeed(1, false)
 	return &Monitor{
-		player: p, rec: s.Rec, camera: s.Camera, notifier: s.Notifier, editor: s.Editor, selection: s.Selection, separation: s.Separation, speed: 1,
+		player: p, rec: s.Rec, camera: s.Camera, notifier: s.Notifier, editor: s.Editor, selection: s.Selection, separation: s.Separation,
+		speed: Speed{Factor: 1},
 	}
 }
 
@@ -144,7 +145,7 @@ func (m *Monitor) sound(gains []float64) player.Sound {
 func (m *Monitor) blend(gains []float64) player.Sound {
 	snapshot := m.separation.Snapshot()
 	if snapshot.HasEstimate() {
-		return mixer.New(m.rec, snapshot, mixer.Gains{Sources: gains[:len(snapshot.Sketch.Sources)]})
+		return mixer.New(m.rec, snapshot, mixer.Gains{Sources: gains[:len(snapshot.Sketch.Sources)]}).Metered()
 	}
 	var sum, count float64
 	for g, source := range m.editor.Sketch().Sources {
@@ -241,12 +242,30 @@ func (m *Monitor) SetLoop(span *plane.Times) {
 	m.notifier.Changed()
 }
 
-// Speed is 1 as recorded.
-func (m *Monitor) Speed() float64 { return m.speed }
+// Speed is how fast playback runs.
+type Speed struct {
+	Factor float64 // 1 as recorded
+	Tape   bool    // the pitch follows
+}
 
-// SetSpeed plays slower or faster, at the same pitch.
-func (m *Monitor) SetSpeed(speed float64) {
+// Speed is the current one.
+func (m *Monitor) Speed() Speed { return m.speed }
+
+// SetSpeed plays slower or faster.
+func (m *Monitor) SetSpeed(speed Speed) {
 	m.speed = speed
-	m.player.SetSpeed(speed)
+	m.player.SetSpeed(speed.Factor, speed.Tape)
+	m.notifier.Changed()
+}
+
+// Levels is the peaks of what is being heard.
+func (m *Monitor) Levels() player.Levels { return m.player.Levels() }
+
+// Clipped reports whether the output has passed full scale since ResetClipped.
+func (m *Monitor) Clipped() bool { return m.player.Clipped() }
+
+// ResetClipped puts the clip light out.
+func (m *Monitor) ResetClipped() {
+	m.player.ResetClipped()
 	m.notifier.Changed()
 }

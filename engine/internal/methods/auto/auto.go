@@ -189,7 +189,7 @@ func (m *model) isDue(block int) bool { return m.results[block] == nil || m.resu
 func (m *model) begin(ctx context.Context, block int) error {
 	cells := m.plan.contextOf(block, m.marked)
 	inputs := m.inputsOf(block, cells)
-	if r := m.results[block]; r != nil && r.inputs.equal(inputs) {
+	if r := m.results[block]; r != nil && r.equal(inputs) {
 		m.results[block] = &result{shares: r.shares, inputs: inputs}
 		m.finished++
 		return nil

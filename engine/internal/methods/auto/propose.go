@@ -17,25 +17,27 @@ type Proposal struct {
 	Confidence float64
 }
 
-const (
-	framesPerProposal = 32 // for each source
-	// How much the other sources' sound counts against a box:
-	careful, bold = 4, 1
-)
+const framesPerProposal = 32 // for each source
+
+// cautions is how much the other sources' sound counts against a box, at each try.
+var cautions = []float32{4, 1, 0.25}
 
 // Propose finds boxes that avoid the labels, given each class's shares of a sound; all are frames × bands.
-// In a dense mix no box is nearly all of one class, so it then settles for those that are mostly so.
+// In a dense mix no box is nearly all of one class, so it then settles for less, and is less confident.
 func (c Cast) Propose(shares []kernel.Matrix, magnitude kernel.Matrix, labels completion.Labels) []Proposal {
 	shares = withRemainder(shares)
-	caution := slices.Repeat([]float32{careful}, len(shares))
-	proposals, again := c.propose(shares, magnitude, labels, caution), false
-	for i := range c.Classes {
-		if !slices.ContainsFunc(proposals, func(p Proposal) bool { return p.Source == c.Sources[i] }) {
-			caution[i], again = bold, true
+	caution := slices.Repeat(cautions[:1], len(shares))
+	proposals := c.propose(shares, magnitude, labels, caution)
+	for _, bolder := range cautions[1:] {
+		again := false
+		for i := range c.Classes {
+			if !slices.ContainsFunc(proposals, func(p Proposal) bool { return p.Source == c.Sources[i] }) {
+				caution[i], again = bolder, true
+			}
 		}
-	}
-	if again {
-		return c.propose(shares, magnitude, labels, caution)
+		if again {
+			proposals = c.propose(shares, magnitude, labels, caution)
+		}
 	}
 	return proposals
 }

@@ -1,0 +1,60 @@
+package panels
+
+import (
+	"image/color"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/container"
+	"fyne.io/fyne/v2/layout"
+
+	"stemsketch/app/internal/window/controls"
+	"stemsketch/app/internal/window/look"
+	"stemsketch/app/internal/window/session"
+	"stemsketch/engine/sketch"
+)
+
+var outputColour = color.NRGBA{R: 0x5c, G: 0xc8, B: 0x8a, A: 0xff}
+
+// Meters is the level of each source and of the output, and the clip light.
+type Meters struct {
+	Sources [sketch.MaxSources]*controls.Meter
+	Output  [2]*controls.Meter
+
+	monitor *session.Monitor
+	clip    *controls.Button
+}
+
+// NewMeters makes the meters, for Sources to lay out.
+func NewMeters(monitor *session.Monitor) *Meters {
+	m := &Meters{monitor: monitor, clip: controls.NewButton("", "Clip", monitor.ResetClipped)}
+	m.clip.Lit, m.clip.Tip = muteColour, "Lights when the output has passed full scale: lower a gain. A click puts it out"
+	for source := range m.Sources {
+		m.Sources[source] = controls.NewMeter(look.Source(source), 3)
+	}
+	for channel := range m.Output {
+		m.Output[channel] = controls.NewMeter(outputColour, 5)
+	}
+	return m
+}
+
+func (m *Meters) outputRow() fyne.CanvasObject {
+	bars := container.New(layout.NewCustomPaddedVBoxLayout(2), m.Output[0].Container, m.Output[1].Container)
+	return controls.Inset(controls.Row(controls.NewNote("Output"), controls.Inset(bars, 7, 4), m.clip), 2, 4)
+}
+
+// Update shows what is being heard. Call it for every frame of playback, and when that stops.
+func (m *Meters) Update() {
+	levels, playing := m.monitor.Levels(), m.monitor.Playing()
+	show := func(meters []*controls.Meter, peaks []float32) {
+		for i, meter := range meters {
+			if playing {
+				meter.Set(peaks[i])
+			} else {
+				meter.Clear()
+			}
+		}
+	}
+	show(m.Sources[:], levels.Sources[:])
+	show(m.Output[:], levels.Output[:])
+	m.clip.SetOn(m.monitor.Clipped())
+}
