@@ -119,6 +119,7 @@ func TestNotSilencesASourceAndTheOtherGetsTheSound(t *testing.T) {
 	u.playLoop()
 	u.press("s")
 	u.hears("the hum", near(humPitch, 0.2), near(2*humPitch, 0.1))
+	u.press("ctrl+p") // or the engine would soon learn that the other partials go with the fundamental
 	u.click("Not")
 	u.edit(func() { u.dragOn(0, "", at(1.3, 100), at(2.45, 300)) })
 	u.hears("the hum without its fundamental", silent(humPitch), near(2*humPitch, 0.1))
