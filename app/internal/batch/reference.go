@@ -106,17 +106,19 @@ func markedSpans(sk *sketch.Sketch, length sketch.Seconds) (spans []sketch.Span[
 // Before returns the marked sound followed by a recording, in that one's format, and where in it that one is.
 func (r *Reference) Before(rec *audio.Recording) (joined *audio.Recording, own sketch.Span[sketch.Seconds], err error) {
 	const pause = 0.5 // s, so that no frame holds both
-	marked := make([][]float32, rec.Channels())
-	for c := range marked {
-		x := r.sound[c%len(r.sound)]
-		if len(marked) != len(r.sound) { // places between the channels would mean nothing
-			x = make([]float32, len(x))
-			for _, channel := range r.sound {
-				kernel.AddScaled(x, channel, 1/float32(len(r.sound)))
-			}
+	sound := r.sound
+	if rec.Channels() != len(sound) { // places between the channels would mean nothing
+		mono := make([]float32, len(sound[0]))
+		for _, channel := range sound {
+			kernel.AddScaled(mono, channel, 1/float32(len(sound)))
 		}
-		marked[c] = slices.Concat(resample.Samples(x, r.rate, rec.Rate()), make([]float32, int(pause*float64(rec.Rate()))))
+		sound = [][]float32{mono}
 	}
+	var marked [][]float32
+	for _, x := range sound {
+		marked = append(marked, slices.Concat(resample.Samples(x, r.rate, rec.Rate()), make([]float32, int(pause*float64(rec.Rate())))))
+	}
+	marked = slices.Repeat(marked, rec.Channels()/len(marked))
 	joined, err = audio.Join(audio.FromSamples(rec.Rate(), marked), rec)
 	time := func(sample int) sketch.Seconds { return sketch.Seconds(sample) / sketch.Seconds(rec.Rate()) }
 	return joined, sketch.Span[sketch.Seconds]{From: time(len(marked[0])), To: time(len(marked[0]) + rec.Len())}, err

@@ -51,20 +51,21 @@ func applyCommand() *cobra.Command {
 	_ = cmd.MarkFlagDirname("out")
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
+		fromDictionary := marks.path == "" && !project.IsProject(args[0])
 		switch {
 		case job.out == "":
 			return usagef("say where the sources go, with --out DIR")
 		case job.options.Masks != "" && job.pattern != batch.DefaultPattern:
 			return usagef("--masks needs a folder for each recording, so leave out --names")
-		case job.options.Masks != "" && (marks.path != "" || project.IsProject(args[0])):
+		case job.options.Masks != "" && !fromDictionary:
 			return usagef("--masks goes only with a dictionary; use separate for the masks of one recording")
-		case marks.check() != nil:
-			return marks.check()
+		}
+		if err := marks.check(); err != nil {
+			return err
 		}
 		if err := cmp.Or(job.options.Validate(), job.pattern.Validate()); err != nil {
 			return usageError{err}
 		}
-		fromDictionary := marks.path == "" && !project.IsProject(args[0])
 		if fromDictionary && !method.Changed {
 			_ = method.Value.Set("online")
 		}

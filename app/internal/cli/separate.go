@@ -52,9 +52,10 @@ func separateCommand() *cobra.Command {
 			}
 			return job.exportProject(cmd, args[0])
 		}
+		if err := marks.check(); err != nil {
+			return err
+		}
 		switch {
-		case marks.check() != nil:
-			return marks.check()
 		case (marks.path != "") == flags.Changed("sources"):
 			return usagef("give either --sketch FILE or --sources N")
 		case marks.path == "" && (*sources < sketch.MinSources || *sources > sketch.MaxSources):
