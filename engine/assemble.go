@@ -1,13 +1,13 @@
 package engine
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"time"
 
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/sketch"
+	"stemsketch/internal/timespans"
 )
 
 // snapshot assembles the results of all tasks so far.
@@ -53,7 +53,7 @@ func (p *pipeline) report(s *Snapshot) {
 			s.notify(notice)
 		}
 	}
-	s.Pending = merged(s.Pending)
+	s.Pending = timespans.Merged(s.Pending)
 	if all > 0 {
 		s.Progress = done / all
 	}
@@ -84,17 +84,4 @@ func (p *pipeline) pending(t *task) []sketch.Span[sketch.Seconds] {
 		return partial.Pending()
 	}
 	return nil
-}
-
-// merged sorts spans in place, and joins those that meet.
-func merged(spans []sketch.Span[sketch.Seconds]) (joined []sketch.Span[sketch.Seconds]) {
-	slices.SortFunc(spans, func(a, b sketch.Span[sketch.Seconds]) int { return cmp.Compare(a.From, b.From) })
-	for _, span := range spans {
-		if last := len(joined) - 1; last >= 0 && span.From <= joined[last].To {
-			joined[last].To = max(joined[last].To, span.To)
-		} else {
-			joined = append(joined, span)
-		}
-	}
-	return joined
 }

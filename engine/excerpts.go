@@ -6,6 +6,7 @@ import (
 
 	"stemsketch/engine/internal/order"
 	"stemsketch/engine/sketch"
+	"stemsketch/internal/timespans"
 )
 
 // leastContext is how much a model hears on either side of a confined source's mark, to learn what
@@ -39,7 +40,7 @@ func (p *pipeline) excerpts(sk *sketch.Sketch) (excerpts []excerpt) {
 			stretches = append(stretches, p.withContext(times[i]))
 		}
 	}
-	for _, span := range merged(stretches) {
+	for _, span := range timespans.Merged(stretches) {
 		e := excerpt{from: p.sampleAt(span.From), to: p.sampleAt(span.To)}
 		if e.to-e.from == p.rec.Len() {
 			return whole

@@ -2,7 +2,6 @@ package batch
 
 import (
 	"bytes"
-	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -15,6 +14,7 @@ import (
 	"stemsketch/internal/dsp/kernel"
 	"stemsketch/internal/dsp/resample"
 	"stemsketch/internal/files/arrayfile"
+	"stemsketch/internal/timespans"
 )
 
 const (
@@ -81,7 +81,7 @@ func (r *Reference) length() sketch.Seconds {
 
 // markedSpans gives the times of the marks with their surroundings, in order and apart. A mark with no
 // time holds for every recording, and needs no sound of its own.
-func markedSpans(sk *sketch.Sketch, length sketch.Seconds) (spans []sketch.Span[sketch.Seconds]) {
+func markedSpans(sk *sketch.Sketch, length sketch.Seconds) []sketch.Span[sketch.Seconds] {
 	var all []sketch.Span[sketch.Seconds]
 	for _, m := range sk.Marks {
 		when, _ := m.Bounds()
@@ -92,15 +92,7 @@ func markedSpans(sk *sketch.Sketch, length sketch.Seconds) (spans []sketch.Span[
 			all = append(all, span)
 		}
 	}
-	slices.SortFunc(all, func(a, b sketch.Span[sketch.Seconds]) int { return cmp.Compare(a.From, b.From) })
-	for _, span := range all {
-		if last := len(spans) - 1; last >= 0 && span.From <= spans[last].To {
-			spans[last].To = max(spans[last].To, span.To)
-		} else {
-			spans = append(spans, span)
-		}
-	}
-	return spans
+	return timespans.Merged(all)
 }
 
 // Before returns the marked sound followed by a recording, in that one's format, and where in it that one is.

@@ -23,7 +23,10 @@ func videoExtensions() []string { return slices.Sorted(maps.Keys(videoFormats)) 
 func extensionOf(path string) string { return strings.ToLower(filepath.Ext(path)) }
 
 // IsVideo reports whether a file's name is that of a video that can be written.
-func IsVideo(path string) bool { return slices.Contains(videoExtensions(), extensionOf(path)) }
+func IsVideo(path string) bool {
+	_, known := videoFormats[extensionOf(path)]
+	return known
+}
 
 // probeVideo fails unless the recording's file has a picture that the export can go with.
 func probeVideo(ctx context.Context, source string, o Options) (*ffmpeg.Media, error) {

@@ -102,13 +102,18 @@ func TestScatterIsTheTransposeOfSum(t *testing.T) {
 	}
 }
 
-func TestSwappingTwoSourcesSwapsTheirShares(t *testing.T) {
+func trained(t *testing.T) *Network {
+	t.Helper()
 	network, err := Trained()
 	if err != nil {
 		t.Fatal(err)
 	}
+	return network
+}
+
+func TestSwappingTwoSourcesSwapsTheirShares(t *testing.T) {
 	cues, s, labels, fits := noisyCase(t)
-	g := &nn.Graph{}
+	network, g := trained(t), &nn.Graph{}
 	features := network.Encode(g, s, cues)
 	_, want := network.Complete(g, s, features, labels, fits)
 
@@ -132,12 +137,8 @@ func TestSwappingTwoSourcesSwapsTheirShares(t *testing.T) {
 }
 
 func TestKeptFeaturesGiveNearlyTheSameShares(t *testing.T) {
-	network, err := Trained()
-	if err != nil {
-		t.Fatal(err)
-	}
 	cues, s, labels, fits := noisyCase(t)
-	g := &nn.Graph{}
+	network, g := trained(t), &nn.Graph{}
 	features := network.Encode(g, s, cues)
 	_, want := network.Complete(g, s, features, labels, fits)
 	kept := features.Quantise(g)
