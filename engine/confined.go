@@ -28,9 +28,9 @@ func withConfinedHints(ctx context.Context, in *method.Input, sk *sketch.Sketch)
 		return sk, nil
 	}
 	sk = withShortBoxesLengthened(sk, in.Grid)
-	labels, hinted := sketch.Rasterize(sk, in.Grid, 0), &sketch.Sketch{Sources: sk.Sources}
+	hinted := withExamplesLifted(sk)
+	labels := sketch.Rasterize(hinted, in.Grid, 0)
 	for _, m := range sk.Marks {
-		hinted.Marks = append(hinted.Marks, m)
 		if !order.OnlyAdmits(sk, &m) {
 			continue
 		}
@@ -43,6 +43,39 @@ func withConfinedHints(ctx context.Context, in *method.Input, sk *sketch.Sketch)
 		}
 	}
 	return hinted, nil
+}
+
+// withExamplesLifted takes the other sources' plain marks off each confined mark, since a cough in a
+// stretch that is marked as a talker's is no example of that talker. A later mark stays if it is at
+// most twice as long as the confined one: it corrects what was found there.
+func withExamplesLifted(sk *sketch.Sketch) *sketch.Sketch {
+	var examples []int
+	times := make([]sketch.Span[sketch.Seconds], len(sk.Marks))
+	for i, m := range sk.Marks {
+		times[i], _ = m.Bounds()
+		if !m.Erase && !m.Absent && !m.All && !m.Move && !sk.Sources[m.Source].Confined {
+			examples = append(examples, i)
+		}
+	}
+	liftsAfter := map[int][]sketch.Mark{} // by mark
+	for i, m := range sk.Marks {
+		if !order.OnlyAdmits(sk, &m) {
+			continue
+		}
+		for _, e := range slices.Backward(examples) {
+			own, other := times[i], times[e]
+			if other.From <= own.To && own.From <= other.To && (e < i || other.To-other.From > 2*(own.To-own.From)) {
+				m.All, m.Strength = true, 0 // it covers the claims under it, and makes none
+				liftsAfter[max(i, e)] = append(liftsAfter[max(i, e)], m)
+				break
+			}
+		}
+	}
+	lifted := &sketch.Sketch{Sources: sk.Sources}
+	for i, m := range sk.Marks {
+		lifted.Marks = append(append(lifted.Marks, m), liftsAfter[i]...)
+	}
+	return lifted
 }
 
 // withShortBoxesLengthened makes each box of a confined source last at least two windows, up to half a

@@ -284,6 +284,26 @@ func TestOneBeepIsRemovedThoughItRepeats(t *testing.T) {
 	}
 }
 
+func TestAConfinedSourceIsFoundUnderAnotherSourcesExample(t *testing.T) {
+	rec, _, sk := birds(5)
+	wren, around, inside := sk.Marks[0], during(2, 0.5, 4.5), boxOf(2, 2, 3, 1050, 1200)
+	for name, c := range map[string]struct {
+		marks []sketch.Mark
+		found bool
+	}{
+		"an earlier range":   {[]sketch.Mark{around, wren}, true},
+		"a later range":      {[]sketch.Mark{wren, around}, true},
+		"a later correction": {[]sketch.Mark{around, wren, inside}, false},
+	} {
+		for _, method := range []string{"auto", "klnmf"} {
+			out := separated(t, rec, &sketch.Sketch{Sources: sk.Sources, Marks: c.marks}, Settings{Method: method})
+			if lead := levelAt(out[0][0], 1120, 2.1, 2.9) - levelAt(out[2][0], 1120, 2.1, 2.9); c.found && !(lead > 10) || !c.found && !(lead < 0) {
+				t.Errorf("%s, with %s: the confined source has %.1f dB more of its whistle than the rest", method, name, lead)
+			}
+		}
+	}
+}
+
 func TestAnOrderSoundsBeforeTheModelHasAnswered(t *testing.T) {
 	rec, _, sk := duet(1)
 	release := make(chan struct{})

@@ -19,7 +19,9 @@ func (s *Snapshot) Question() (question sketch.Mark, ok bool) {
 	if err != nil {
 		return question, false
 	}
-	question, ok, err = auto.Question(context.Background(), in, s.Sketch, func(dst []float32, frame int) {
+	// That a confined source is absent from a place does not say whose the sound there is.
+	drawn := &sketch.Sketch{Sources: make([]sketch.Source, len(s.Sketch.Sources)), Marks: s.Sketch.Marks}
+	question, ok, err = auto.Question(context.Background(), in, drawn, func(dst []float32, frame int) {
 		method.Regrid(dst, frame, in.Sources, in.Grid, s.Grid, s.Masks)
 	})
 	return question, ok && err == nil

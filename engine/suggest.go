@@ -143,16 +143,42 @@ func findOrAddSource(sk *sketch.Sketch, name string, alike []string) int {
 
 // withProposals puts marks for a cast before those of sk, and returns sk.
 func withProposals(ctx context.Context, rec *audio.Recording, sk *sketch.Sketch, cast auto.Cast) (*sketch.Sketch, error) {
-	in, err := autoInput(ctx, rec, sk)
+	free, origins := withoutConfined(sk)
+	for i, g := range cast.Sources {
+		cast.Sources[i] = slices.Index(origins, g)
+	}
+	in, err := autoInput(ctx, rec, free)
 	if err != nil {
 		return nil, err
 	}
-	marks, err := auto.Suggest(ctx, in, sk, cast)
+	marks, err := auto.Suggest(ctx, in, free, cast)
 	if err != nil {
 		return nil, err
+	}
+	for i := range marks {
+		marks[i].Source = origins[marks[i].Source]
 	}
 	sk.Marks = append(marks, sk.Marks...)
 	return sk, nil
+}
+
+// withoutConfined leaves out the confined sources and the marks that name them: their absence from
+// all else would count as a mark everywhere. origins gives the place in sk of each source that is left.
+func withoutConfined(sk *sketch.Sketch) (free *sketch.Sketch, origins []int) {
+	free = &sketch.Sketch{}
+	for g, source := range sk.Sources {
+		if !source.Confined {
+			free.Sources, origins = append(free.Sources, source), append(origins, g)
+		}
+	}
+	for _, m := range sk.Marks {
+		source, from := slices.Index(origins, m.Source), slices.Index(origins, m.From)
+		if m.Erase || source >= 0 && (!m.Move || from >= 0) {
+			m.Source, m.From = max(source, 0), max(from, 0)
+			free.Marks = append(free.Marks, m)
+		}
+	}
+	return free, origins
 }
 
 // voiceAndAccompaniment picks two sources that are not confined: by their names, or else the first.

@@ -38,6 +38,24 @@ func TestSuggestKeepsTheUsersMarksAndSources(t *testing.T) {
 	}
 }
 
+func TestAConfinedSourceHindersNeitherSuggestionsNorQuestions(t *testing.T) {
+	rec, _, plain := duet(1)
+	plain.Marks = plain.Marks[:1]
+	want, err := Suggest(t.Context(), rec, plain)
+	if err != nil {
+		t.Fatal(err)
+	}
+	given := &sketch.Sketch{Sources: append([]sketch.Source{{Name: "cough", Confined: true}}, plain.Sources...), Marks: []sketch.Mark{plain.Marks[0], during(0, 0.1, 0.2)}}
+	given.Marks[0].Source++
+	got, err := Suggest(t.Context(), rec, given)
+	if err != nil || len(got.Marks) != len(want.Marks)+1 || got.Marks[0].Source != want.Marks[0].Source+1 {
+		t.Errorf("got %+v (error: %v), but without the confined source %+v", got, err, want)
+	}
+	if q, ok := settled(t, rec, given, Settings{}).Question(); !ok || q.Time.From < 0.2 {
+		t.Errorf("asked: %t, about %v", ok, q.Time)
+	}
+}
+
 func TestQuestionsAreAboutUnmarkedSound(t *testing.T) {
 	rec, _, sk := duet(1)
 	sk.Marks = sk.Marks[:1]

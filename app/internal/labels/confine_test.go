@@ -49,3 +49,16 @@ func laid(base *sketch.Sketch, labels []label, channels int) (*sketch.Sketch, er
 	b := &builder{sketch: startFrom(base)}
 	return b.sketch, b.add(labels, nil, channels)
 }
+
+func TestAConfinedLabelOnAnInstantGetsALength(t *testing.T) {
+	sk, err := laid(nil, []label{{text: "crow", mark: box(2, 2)}, {text: "crow", mark: box(4, 4.125)}}, 1)
+	if err == nil {
+		err = Confine(sk, nil)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	if a, b := *sk.Marks[0].Time, *sk.Marks[1].Time; a.From != 1.75 || a.To != 2.25 || b.From != 4 || b.To != 4.125 {
+		t.Errorf("the boxes last %v and %v", a, b)
+	}
+}
