@@ -68,7 +68,7 @@ func TestTheWandTakesOneConnectedSound(t *testing.T) {
 		opposite[i] = -s[i]
 	}
 	rec := audio.FromSamples(rate, [][]float32{s, opposite})
-	m, err := Wand(t.Context(), rec, sketch.Point{Time: 1, Freq: 1530}, DefaultTolerance)
+	m, err := Wand(t.Context(), rec, sketch.Point{Time: 1, Freq: 1530}, DefaultTolerance, nil, 0)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -77,9 +77,25 @@ func TestTheWandTakesOneConnectedSound(t *testing.T) {
 			t.Fatalf("wrong at %.2f s", at)
 		}
 	}
-	m, _ = Wand(t.Context(), rec, sketch.Point{Time: 1, Freq: 6000}, 15)
+	m, _ = Wand(t.Context(), rec, sketch.Point{Time: 1, Freq: 6000}, 15, nil, 0)
 	if !covered(t, m, 2.7, 500) || covered(t, m, 1, 3000) {
 		t.Error("a click on the noise should take all of it, and no tone")
+	}
+}
+
+func TestTheWandOnASourceTakesOnlyWhatThatSourceHas(t *testing.T) {
+	rec, click := newScene(3, 0.001).add(0.5, 2.5, 0.2, 1, steady(1000)).recording(), sketch.Point{Time: 1, Freq: 1000}
+	marks := []sketch.Mark{box(0, 1.5, 0, 8000), box(1.5, 3, 0, 8000)}
+	marks[0].All, marks[1].All, marks[1].Source = true, true, 1
+	result, err := engine.Separate(t.Context(), rec, &sketch.Sketch{Sources: []sketch.Source{{Name: "early"}, {Name: "late"}}, Marks: marks}, engine.Settings{Method: "klnmf"}, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, seen := range []*engine.Snapshot{nil, result} {
+		m, err := Wand(t.Context(), rec, click, DefaultTolerance, seen, 0)
+		if err != nil || !covered(t, m, 1.3, 1000) || covered(t, m, 2, 1000) != (seen == nil) {
+			t.Errorf("with a result: %t, the region lasts %v (error: %v)", seen != nil, m.Time, err)
+		}
 	}
 }
 
@@ -180,7 +196,7 @@ func TestWhatCannotBeDoneIsExplained(t *testing.T) {
 	cancel()
 	failure := func(_ any, err error) error { return err }
 	for want, err := range map[string]error{
-		"click on a sound":  failure(Wand(ctx, silence, sketch.Point{Time: 99, Freq: 1e6}, 10)),
+		"click on a sound":  failure(Wand(ctx, silence, sketch.Point{Time: 99, Freq: 1e6}, 10, nil, 0)),
 		"drag along":        failure(Harmonics(ctx, silence, stroke[:1], nil, 0)),
 		"no partial near":   failure(Harmonics(ctx, silence, stroke, nil, 0)),
 		"mark a sound":      failure(Similar(ctx, silence, box(5, 6, 9000, 9001))),
@@ -203,7 +219,7 @@ func TestAnyGestureOnATinyRecordingGivesAValidMarkOrAnError(t *testing.T) {
 	}
 	for range 100 {
 		rec, a, b := newScene(1, 0.1)[:1+random.IntN(2000)].recording(), point(), point()
-		if m, err := Wand(t.Context(), rec, a, 30*random.Float64()); err == nil {
+		if m, err := Wand(t.Context(), rec, a, 30*random.Float64(), nil, 0); err == nil {
 			covered(t, m, 0, 0)
 		}
 		if m, err := Harmonics(t.Context(), rec, []sketch.Point{a, b, point()}, nil, 0); err == nil {

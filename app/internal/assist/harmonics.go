@@ -19,6 +19,7 @@ const (
 	longestStroke = 120    // seconds
 	lowestPitch   = 60     // Hz
 	highestRidge  = 12_000 // Hz
+	othersHeard   = 0.2    // of their magnitude, since the stroke may be there to correct the result
 )
 
 // Harmonics turns a rough stroke along any one partial into a mark on the whole stack. It finds the
@@ -34,7 +35,10 @@ func Harmonics(ctx context.Context, rec *audio.Recording, stroke []sketch.Point,
 	if g.Time(last-first) > longestStroke {
 		return sketch.Mark{}, fmt.Errorf("trace at most %d seconds at once; zoom in", longestStroke)
 	}
-	magnitudes, weigh := kernel.NewMatrix(last+1-first, binAt(g, highestRidge)+1), favour(result, source, g)
+	if result.HasEstimate() && len(result.Sketch.Marks) == 0 { // it is only a guess
+		result = nil
+	}
+	magnitudes, weigh := kernel.NewMatrix(last+1-first, binAt(g, highestRidge)+1), favour(result, source, g, othersHeard)
 	err := scan(ctx, rec, g, first, last+1, func(frame int, power []float32) {
 		kernel.Sqrt(magnitudes.Row(frame-first), power)
 		weigh(magnitudes.Row(frame-first), frame)
@@ -53,23 +57,6 @@ func Harmonics(ctx context.Context, rec *audio.Recording, stroke []sketch.Point,
 	const fiveCents = 5.0 / 1200
 	m.Points = geometry.Simplify(m.Points, sketch.Radius{Time: g.Time(1) / 8, Freq: fiveCents}, sketch.Log)
 	return m, ctx.Err()
-}
-
-// favour gives a function that turns down, in a frame of g, what a result does not give to a source.
-// It leaves some, since the stroke may be there to correct that result. One with no marks is a guess.
-func favour(result *engine.Snapshot, source int, g sketch.Grid) func(magnitudes []float32, frame int) {
-	const left = 0.2
-	if !result.HasEstimate() || len(result.Sketch.Marks) == 0 || source >= len(result.Sketch.Sources) {
-		return func([]float32, int) {}
-	}
-	bins := result.Grid.Bins()
-	masks := make([]float32, len(result.Sketch.Sources)*bins)
-	return func(magnitudes []float32, frame int) {
-		result.Masks(masks, frameAt(result.Grid, g.Time(frame)))
-		for bin := range magnitudes {
-			magnitudes[bin] *= left + (1-left)*masks[source*bins+binAt(result.Grid, g.Freq(bin))]
-		}
-	}
 }
 
 // guideOf gives the stroke's height in bins at each of the frames from, ..., to-1.

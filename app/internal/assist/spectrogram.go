@@ -8,6 +8,7 @@ import (
 	"math"
 
 	"stemsketch/audio"
+	"stemsketch/engine"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/dsp/stft"
 )
@@ -49,6 +50,22 @@ func scan(ctx context.Context, rec *audio.Recording, g sketch.Grid, from, to int
 		b.Release()
 	}
 	return ctx.Err()
+}
+
+// favour gives a function that turns down, in a frame of g, what a result does not give to a source,
+// to the part left. The result may be nil.
+func favour(result *engine.Snapshot, source int, g sketch.Grid, left float32) func(magnitudes []float32, frame int) {
+	if !result.HasEstimate() || source >= len(result.Sketch.Sources) {
+		return func([]float32, int) {}
+	}
+	bins := result.Grid.Bins()
+	masks := make([]float32, len(result.Sketch.Sources)*bins)
+	return func(magnitudes []float32, frame int) {
+		result.Masks(masks, frameAt(result.Grid, g.Time(frame)))
+		for bin := range magnitudes {
+			magnitudes[bin] *= left + (1-left)*masks[source*bins+binAt(result.Grid, g.Freq(bin))]
+		}
+	}
 }
 
 // region turns a picture into a mark, cropped to its cells above zero, or reports that it has none.

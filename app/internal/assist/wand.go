@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"stemsketch/audio"
+	"stemsketch/engine"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/dsp/kernel"
 	"stemsketch/internal/dsp/ridges"
@@ -21,10 +22,11 @@ const (
 )
 
 // Wand marks the connected region around a point whose level is within tolerance dB of the point's.
-func Wand(ctx context.Context, rec *audio.Recording, at sketch.Point, tolerance float64) (sketch.Mark, error) {
+// The levels are those of a source in result or, if that is nil, of the mixture.
+func Wand(ctx context.Context, rec *audio.Recording, at sketch.Point, tolerance float64, result *engine.Snapshot, source int) (sketch.Mark, error) {
 	g := gridFor(rec, wandWindow)
 	first, last := frameAt(g, at.Time-wandReach), frameAt(g, at.Time+wandReach)
-	power, err := smoothedPower(ctx, rec, g, first, last+1)
+	power, err := smoothedPower(ctx, rec, g, first, last+1, favour(result, source, g, 0))
 	if err != nil {
 		return sketch.Mark{}, err
 	}
@@ -49,10 +51,13 @@ func Wand(ctx context.Context, rec *audio.Recording, at sketch.Point, tolerance 
 
 // smoothedPower is frames × bins, each summed with its eight neighbours so that noise is a region
 // and not a scatter of specks.
-func smoothedPower(ctx context.Context, rec *audio.Recording, g sketch.Grid, from, to int) (kernel.Matrix, error) {
+func smoothedPower(ctx context.Context, rec *audio.Recording, g sketch.Grid, from, to int, weigh func(magnitudes []float32, frame int)) (kernel.Matrix, error) {
 	bins := g.Bins()
 	smooth, wide := kernel.Packed(make([]float32, (to-from)*bins), to-from, bins), make([]float32, bins)
 	return smooth, scan(ctx, rec, g, from-1, to+1, func(frame int, power []float32) {
+		kernel.Sqrt(power, power)
+		weigh(power, frame)
+		kernel.Multiply(power, power, power)
 		copy(wide, power)
 		kernel.AddScaled(wide[1:], power[:bins-1], 0.5)
 		kernel.AddScaled(wide[:bins-1], power[1:], 0.5)

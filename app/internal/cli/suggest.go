@@ -2,6 +2,8 @@ package cli
 
 import (
 	"fmt"
+	"io/fs"
+	"os"
 	"slices"
 	"strings"
 
@@ -10,6 +12,7 @@ import (
 	"stemsketch/app/internal/export"
 	"stemsketch/engine"
 	"stemsketch/engine/sketch"
+	"stemsketch/internal/files/soundfiles"
 )
 
 func suggestCommand() *cobra.Command {
@@ -44,6 +47,9 @@ func suggestCommand() *cobra.Command {
 		if err := export.CheckNotInput(*out, args[0], marks.path); err != nil {
 			return err
 		}
+		if info, err := os.Stat(*out); err == nil && soundfiles.Is(fs.FileInfoToDirEntry(info)) {
+			return fmt.Errorf("cannot write %s: a sketch would replace that sound file; give --out a name that ends in .json", *out)
+		}
 		rec, closeRecording, err := openRecording(cmd, args[0])
 		if err != nil {
 			return err
@@ -67,6 +73,8 @@ func suggestCommand() *cobra.Command {
 		}
 		if given == nil {
 			warnOfUnmarked(cmd, suggested)
+		} else if len(given.Marks) > 0 && len(suggested.Sources) > len(given.Sources) {
+			warn(cmd, "the given marks may cover sound of the new sources; if those get little, leave out --sketch")
 		}
 		return suggested.Save(*out)
 	}

@@ -29,7 +29,12 @@ func TestSuggestKeepsGivenMarksAndSparesItsInputs(t *testing.T) {
 	if err != nil || sk.Sources[0].Name != "low" || sk.Marks[len(sk.Marks)-1].Freq.From != 2000 {
 		t.Errorf("got %+v (error: %v)", sk, err)
 	}
+	if err := os.WriteFile("take.wav", nil, 0o644); err != nil {
+		t.Fatal(err)
+	}
 	for line, want := range map[string]string{
+		"suggest mix.wav --out take.wav":                                  "1 cannot write take.wav: a sketch would replace",
+		"suggest mix.wav --sketch sketch.json --out a.json --sounds bass": "0 warning: the given marks may cover",
 		"suggest mix.wav":                                        "2 say where the sketch goes",
 		"suggest mix.wav --out mix.wav":                          "1 cannot write mix.wav: that would overwrite",
 		"suggest mix.wav --sketch sketch.json --out sketch.json": "1 cannot write sketch.json: that would overwrite",

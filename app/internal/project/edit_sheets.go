@@ -30,6 +30,13 @@ func NewSheet() Edit {
 	})
 }
 
+// NewSheetOf starts a sheet with another sketch and the current settings, less the refined ranges.
+func NewSheetOf(name string, sk *sketch.Sketch) Edit {
+	return addSheet(name, func(s *Sheet) {
+		s.Sketch, s.Mix, s.Settings.Refine = new(*sk), make([]Level, len(sk.Sources)), nil
+	})
+}
+
 // DuplicateSheet copies the current sheet with its result, and switches to the copy.
 func DuplicateSheet() Edit { return addSheet("Duplicate sketch", func(*Sheet) {}) }
 

@@ -166,7 +166,7 @@ func (d *documents) save(then func()) {
 
 func (d *documents) saveAs(then func()) {
 	doc := d.current.Doc
-	d.ask.SaveFile("Save the project", doc.Title(), project.Extension, func(path string) {
+	d.ask.SaveFile("Save the project", doc.Title(), []string{project.Extension}, func(path string) {
 		if !d.ask.Failed("Cannot save", export.CheckNotInput(path, doc.AudioPath())) {
 			d.write(path, doc.Save, then)
 		}

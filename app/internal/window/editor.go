@@ -49,7 +49,7 @@ func newEditor(s *session.Session, ask *dialogs.Stack, prefs *preferences) *edit
 	sidebar := panels.Sidebar(watch,
 		panels.Sources(watch, s.Editor, s.Selection, c.Sources, e.meters),
 		panels.Method(watch, s.Separation, c.Engine, panels.Settings(s.Notifier, s.Editor, s.Separation, c.Settings, s.Rec.Rate())),
-		panels.Inspector(watch, s.Selection, c.Edit, c.Play))
+		panels.Inspector(watch, s.Editor, s.Selection, c.Edit, c.Play))
 	e.drawer = panels.NewDrawer(s.Notifier, &prefs.Drawer,
 		panels.SketchesPage(c.Sketches),
 		panels.HistoryPage(c.Edit),
@@ -61,7 +61,7 @@ func newEditor(s *session.Session, ask *dialogs.Stack, prefs *preferences) *edit
 	toolbar := panels.NewToolbar(watch, c.Tools, c.Edit, c.Play, c.View)
 	removal := panels.RemovalOptions(watch, &toolbox.Options.Amount, c.Removal, c.Edit, c.Play, c.Files)
 	options := panels.ToolOptions(watch, toolbox, c.Tools, removal, panels.ProposalBar(watch, s.Editor, s.Proposals, c.Edit, c.Play))
-	status := panels.NewStatusBar(watch, s.Status, s.Editor, s.Rec, c.Edit.TakeAllOffer)
+	status := panels.NewStatusBar(watch, s.Status, s.Editor, s.Proposals, s.Rec, c.Edit.TakeAllOffer)
 
 	e.views.OnPoint, e.views.OnMenu = status.SetReading, e.showMenu
 	e.views.OnCursor = func(at sketch.Seconds) {

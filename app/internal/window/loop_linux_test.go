@@ -9,6 +9,7 @@ import (
 	"math/cmplx"
 	"os"
 	"path/filepath"
+	"reflect"
 	"strings"
 	"testing"
 	"time"
@@ -200,6 +201,12 @@ func TestAnsweringTheEngineBringsTheNextQuestion(t *testing.T) {
 		t.Errorf("the answer about %v became %v", first, marks)
 	}
 	u.until("the engine asks again", asked)
+	second := onWindow(u.Selection.Target)[0]
+	u.press("q")
+	u.until("the question is skipped", func() bool { return asked() && !reflect.DeepEqual(u.Selection.Target()[0], second) })
+	if marks := onWindow(u.Editor.Sketch).Marks; len(marks) != 1 {
+		t.Errorf("skipping left the marks %v", marks)
+	}
 }
 
 func TestSuggestingFourStemsMakesTheirSources(t *testing.T) {
@@ -208,6 +215,18 @@ func TestSuggestingFourStemsMakesTheirSources(t *testing.T) {
 	if sources := onWindow(u.Editor.Sketch).Sources; len(sources) != 4 || sources[1].Name != "drums" {
 		t.Errorf("the sources are %v", sources)
 	}
+}
+
+func TestSuggestingMoreSourcesOverMarksOffersANewSketch(t *testing.T) {
+	u := newUser(t)
+	u.markBoth()
+	u.choose("Voice, drums, bass and other")
+	u.awaitDialog("Suggest in a new sketch?")
+	u.press("Return")
+	u.until("the first sketch is kept beside one of four stems", func() bool {
+		sheets, current := u.Editor.Sheets()
+		return current == 1 && len(sheets[0].Sketch.Sources) == 2 && len(sheets[1].Sketch.Sources) == 4
+	})
 }
 
 func TestTrueSourcesGiveLiveScores(t *testing.T) {

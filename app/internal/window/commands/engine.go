@@ -1,7 +1,6 @@
 package commands
 
 import (
-	"context"
 	"fmt"
 
 	"stemsketch/app/internal/project"
@@ -11,7 +10,6 @@ import (
 	"stemsketch/app/internal/window/session"
 	"stemsketch/audio"
 	"stemsketch/engine"
-	"stemsketch/engine/sketch"
 	"stemsketch/widgets"
 )
 
@@ -52,54 +50,12 @@ func (c Engine) Restart() Action {
 	return Action{Label: "Start afresh", Key: "Ctrl+R", Icon: look.IconRestart, Help: "forgets the fit and keeps the marks", Do: c.separation.Restart}
 }
 
-// Suggest has marks proposed for voice against accompaniment.
-func (c Engine) Suggest() Action {
-	return Action{
-		Label: "Suggest marks for a voice", Key: "Ctrl+G", Icon: look.IconSuggest,
-		Help: "proposes editable marks for voice against accompaniment, and keeps your marks and sources",
-		Do:   func() { c.suggest("Listening for a voice", engine.SuggestFor) },
-	}
-}
-
-// SuggestSounds lists other sounds that marks can be proposed for.
-func (c Engine) SuggestSounds() Action {
-	action := func(label string, sounds ...string) Action {
-		return Action{Label: label, Do: func() {
-			c.suggest("Listening", func(ctx context.Context, rec *audio.Recording, given *sketch.Sketch) (*sketch.Sketch, error) {
-				return engine.SuggestSounds(ctx, rec, given, sounds...)
-			})
-		}}
-	}
-	list := []Action{action("Voice, drums, bass and other", "voice", "drums", "bass"), separator}
-	for _, sound := range engine.Sounds() {
-		list = append(list, action(dialogs.Sentence(sound+" against the rest"), sound))
-	}
-	return actions.Menu("Suggest marks for", list...)
-}
-
-func (c Engine) suggest(title string, propose func(context.Context, *audio.Recording, *sketch.Sketch) (*sketch.Sketch, error)) {
-	given := c.editor.Sketch()
-	kept := given
-	if project.IsBlank(given) { // whose sources may as well be named after what is found
-		kept = nil
-	}
-	var proposed *sketch.Sketch
-	c.ask.Run(title, "Cannot suggest marks", func(ctx context.Context, _ func(float64)) (err error) {
-		proposed, err = propose(ctx, c.rec, kept)
-		return err
-	}, func() {
-		if c.editor.Do(project.ReplaceSketch("Suggest marks", proposed)) {
-			c.status.Say("Suggested %s; the fainter, the less sure", session.Count(len(proposed.Marks)-len(given.Marks), "mark"))
-		}
-	})
-}
-
 // Question has the engine ask where it matters.
 func (c Engine) Question() Action {
 	return Action{
 		Label: "Ask me", Key: "Q", Icon: look.IconQuestion, Do: c.proposals.StartQuestions,
 		On:   c.proposals.Questioning(),
-		Help: "plays the region where an answer helps most; answer with a number key",
+		Help: "plays the region where an answer helps most; answer with a number key, or press again to skip it",
 	}
 }
 

@@ -64,7 +64,7 @@ func (c Files) ExportCleaned() Action {
 	}
 	write := func() {
 		samples := c.formats.Samples
-		c.saveResult(title, c.doc.Title()+" cleaned", samples.Extension(), func(out output) (export.Report, error) {
+		c.saveResult(title, c.doc.Title()+" cleaned", soundEndings(samples), func(out output) (export.Report, error) {
 			out.options.Format = samples
 			return export.Cleaned(out.ctx, out.path, c.doc.Recording(), out.result, out.options)
 		})
@@ -83,7 +83,7 @@ func (c Files) exportRemix() {
 	c.askFormat("Export a remix", "One file of the sources, as solo, mute and gain blend them now.", sampleChoice(c.formats), func() {
 		samples := c.formats.Samples
 		gains := mixer.Gains{Sources: c.editor.Sheet().Gains()}
-		c.saveResult("Export a remix", c.doc.Title()+" remix", samples.Extension(), func(out output) (export.Report, error) {
+		c.saveResult("Export a remix", c.doc.Title()+" remix", soundEndings(samples), func(out output) (export.Report, error) {
 			out.options.Format = samples
 			return export.Remix(out.ctx, out.path, c.doc.Recording(), out.result, gains, out.options)
 		})
@@ -96,7 +96,7 @@ func (c Files) exportVideo() Action {
 		Label: "Video with the remix…", Help: "the picture as it is, and the sound with the current gains and mutes", Disabled: !export.IsVideo(source),
 		Do: func() {
 			gains := mixer.Gains{Sources: c.editor.Sheet().Gains()}
-			c.saveResult("Export the video", c.doc.Title()+" remix", filepath.Ext(source), func(out output) (export.Report, error) {
+			c.saveResult("Export the video", c.doc.Title()+" remix", []string{filepath.Ext(source)}, func(out output) (export.Report, error) {
 				return export.Remix(out.ctx, out.path, c.doc.Recording(), out.result, gains, out.options)
 			})
 		},
@@ -122,12 +122,21 @@ func (c Files) SaveSpectra(source int) Action {
 	}
 	a.Icon = look.IconExport
 	a.Do = func() {
-		c.saveResult("Save the spectra", name, ".dictionary.json", func(out output) (export.Report, error) {
+		c.saveResult("Save the spectra", name, []string{".dictionary.json"}, func(out output) (export.Report, error) {
 			err := atomicfile.Write(out.path, func(w io.Writer) error { return out.result.SaveDictionary(w, source) })
 			return export.Report{Files: []string{out.path}}, err
 		})
 	}
 	return a
+}
+
+// soundEndings has the chosen format's first. A name that is typed with another gets that format.
+func soundEndings(chosen export.Format) []string {
+	endings := []string{chosen.Extension()}
+	for _, format := range export.Formats() {
+		endings = append(endings, format.Extension())
+	}
+	return endings
 }
 
 func sampleChoice(formats *Formats) fyne.CanvasObject {
@@ -165,8 +174,8 @@ func (c Files) saveFolder(title string, names []string, write writer) {
 	})
 }
 
-func (c Files) saveResult(title, name, ending string, write writer) {
-	c.askPath(title, name, ending, func(path string) { c.run(title, path, write) })
+func (c Files) saveResult(title, name string, endings []string, write writer) {
+	c.askPath(title, name, endings, func(path string) { c.run(title, path, write) })
 }
 
 // run writes the result of the sketch as it is, and so first waits for the engine to catch up.

@@ -59,8 +59,8 @@ func (c Files) inputs() []string {
 }
 
 // askPath asks where to write one file, and refuses an input.
-func (c Files) askPath(title, name, ending string, chosen func(path string)) {
-	c.ask.SaveFile(title, name, ending, func(path string) {
+func (c Files) askPath(title, name string, endings []string, chosen func(path string)) {
+	c.ask.SaveFile(title, name, endings, func(path string) {
 		if !c.ask.Failed("Nothing was written", export.CheckNotInput(path, c.inputs()...)) {
 			chosen(path)
 		}
@@ -69,7 +69,7 @@ func (c Files) askPath(title, name, ending string, chosen func(path string)) {
 
 // save writes one file that needs no result of the engine.
 func (c Files) save(title, ending string, write func(path string) (notice string, err error)) {
-	c.askPath(title, c.doc.Title(), ending, func(path string) {
+	c.askPath(title, c.doc.Title(), []string{ending}, func(path string) {
 		report := export.Report{Files: []string{path}}
 		c.ask.Run(title, "Nothing was written", func(context.Context, func(float64)) error {
 			notice, err := write(path)

@@ -1,6 +1,7 @@
 package commands
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"strconv"
@@ -19,7 +20,7 @@ func (c Edit) SetEdge(mark, edge int, text string) {
 	if strings.TrimSpace(text) != "" {
 		value, err = parseEdge(text)
 	}
-	if c.ask.Failed("Cannot resize the mark", err) {
+	if c.ask.Failed("Cannot resize the mark", cmp.Or(err, checkEdge(edge, value, c.camera.Whole()))) {
 		c.changed() // the field goes back to what it was
 		return
 	}
@@ -44,6 +45,18 @@ func parseEdge(text string) (value float64, err error) {
 		value = 60*value + number
 	}
 	return value, nil
+}
+
+// checkEdge refuses a start or a lowest frequency that would put a mark outside the recording.
+func checkEdge(edge int, value float64, whole widgets.Viewport) error {
+	switch {
+	case math.IsInf(value, 1):
+	case edge == 0 && value >= float64(whole.Time.To):
+		return fmt.Errorf("the recording ends at %.3f s; type an earlier start", whole.Time.To)
+	case edge == 2 && value >= float64(whole.Freq.To):
+		return fmt.Errorf("the recording holds nothing above %.0f Hz; type a lower frequency", whole.Freq.To)
+	}
+	return nil
 }
 
 // withEdge moves one edge. The opposite one keeps its distance if it is passed, so that a later or higher

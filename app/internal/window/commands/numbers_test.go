@@ -1,6 +1,7 @@
 package commands
 
 import (
+	"errors"
 	"math"
 	"testing"
 
@@ -35,5 +36,17 @@ func TestTypedEdgesGiveExactlyThatBox(t *testing.T) {
 	mark = withEdge(mark, 0, math.Inf(1), whole)
 	if mark.Time != nil || mark.Freq == nil {
 		t.Errorf("an empty start left %v and %v", mark.Time, mark.Freq)
+	}
+}
+
+func TestAMarkCannotBeTypedOutOfTheRecording(t *testing.T) {
+	whole := widgets.Viewport{Time: plane.Times{To: 10}, Freq: plane.Freqs{To: 4000}}
+	for edge, beyond := range [4]float64{12, 12, 5000, 5000} {
+		if err := checkEdge(edge, beyond, whole); (err != nil) != (edge%2 == 0) {
+			t.Errorf("edge %d at %g: %v", edge, beyond, err)
+		}
+		if err := errors.Join(checkEdge(edge, 9, whole), checkEdge(edge, math.Inf(1), whole)); err != nil {
+			t.Errorf("edge %d: %v", edge, err)
+		}
 	}
 }

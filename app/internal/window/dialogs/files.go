@@ -41,12 +41,13 @@ func (s *Stack) OpenFile(title string, filter filedialog.Filter, chosen func(pat
 	s.browse(filedialog.Request{Purpose: filedialog.Open, Title: title, Filter: filter}, chosen)
 }
 
-// SaveFile asks where to write a file, and before replacing one. A bare name gets the ending.
-func (s *Stack) SaveFile(title, name, ending string, chosen func(path string)) {
-	last := filepath.Ext(ending)
+// SaveFile asks where to write a file, and before replacing one. A name with none of the
+// endings gets the first.
+func (s *Stack) SaveFile(title, name string, endings []string, chosen func(path string)) {
+	ending, last := endings[0], filepath.Ext(endings[0])
 	filter := filedialog.Filter{Label: last + " files", Endings: []string{last}}
 	s.browse(filedialog.Request{Purpose: filedialog.Save, Title: title, Name: name + ending, Filter: filter}, func(path string) {
-		if strings.EqualFold(filepath.Ext(path), last) {
+		if slices.ContainsFunc(endings, func(e string) bool { return strings.EqualFold(filepath.Ext(path), filepath.Ext(e)) }) {
 			chosen(path)
 		} else {
 			s.askIfExists(path+ending, func() { chosen(path + ending) })

@@ -16,7 +16,7 @@ import (
 )
 
 // Inspector shows the selected marks, and takes exact numbers for a single one.
-func Inspector(watch actions.Watch, selection *session.Selection, c commands.Edit, play commands.Play) fyne.CanvasObject {
+func Inspector(watch actions.Watch, editor *session.Editor, selection *session.Selection, c commands.Edit, play commands.Play) fyne.CanvasObject {
 	heading, nothing := controls.NewHeading(""), controls.NewParagraph("Draw a mark, or click one with Select (V) or with "+controls.Ctrl()+" held.")
 	strength := controls.NewFader(0.05, 1, 0.05, 1, percent)
 	strength.OnSettled = func(value float64) {
@@ -40,7 +40,7 @@ func Inspector(watch actions.Watch, selection *session.Selection, c commands.Edi
 			title = "Selected " + string(selection.First().Shape)
 		}
 		if len(selected) > 0 && selection.First().Move {
-			title = "Selected move"
+			title = "Move from " + controls.Shortened(editor.Sketch().Sources[selection.First().From].Name, 10)
 		}
 		if len(selected) > 1 {
 			title = "Selected " + session.Count(len(selected), "mark")
@@ -60,7 +60,7 @@ func newEdges(watch actions.Watch, selection *session.Selection, c commands.Edit
 			text, single := "", len(selection.Indices()) == 1
 			if single {
 				if value := commands.Edges(selection.First())[edge]; !math.IsInf(value, 0) {
-					text = strconv.FormatFloat(value, 'f', decimals, 64)
+					text = strconv.FormatFloat(max(value, 0), 'f', decimals, 64)
 				}
 			}
 			field.SetEnabled(single)

@@ -29,7 +29,7 @@ func ProposalBar(watch actions.Watch, editor *session.Editor, proposals *session
 			controls.SetShown(b, source < len(sources))
 			if b.Visible() {
 				b.Tip = "Give it to " + controls.Shortened(sources[source].Name, 80)
-				b.Label.Set(fmt.Sprint(source+1, " ", controls.Shortened(sources[source].Name, 36/len(sources))))
+				b.Label.Set(fmt.Sprint(source+1, " ", controls.Shortened(sources[source].Name, 64/len(sources)-4)))
 			}
 		})
 	}
@@ -39,8 +39,10 @@ func ProposalBar(watch actions.Watch, editor *session.Editor, proposals *session
 		watch.IconButton(edit.PreviousSimilar), watch.IconButton(edit.NextSimilar),
 		controls.NewButton("", "All", func() { proposals.ChooseAll(true) }),
 		controls.NewButton("", "None", func() { proposals.ChooseAll(false) }), accept)
+	skip := controls.NewButton("", "Skip", proposals.StartQuestions)
+	skip.Tip = "Ask another, if this is several sounds or you cannot tell (Q)"
 	bar := controls.Row(question, controls.Inset(hint, 0, 4), tight(
-		watch.IconButton(play.Audition), answers, several,
+		watch.IconButton(play.Audition), answers, skip, several,
 		controls.NewIconButton(look.IconClose, "Dismiss (Escape)", proposals.Dismiss)))
 	whole := container.NewStack(controls.NewBackdrop(highlight(true)), controls.Inset(bar, 3, 8))
 	var shown *session.Proposal
@@ -57,6 +59,7 @@ func ProposalBar(watch actions.Watch, editor *session.Editor, proposals *session
 			shown = proposal
 			controls.SetShown(answers, !proposal.Several())
 			controls.SetShown(several, proposal.Several())
+			controls.SetShown(skip, proposal.Kind == session.EngineQuestion)
 			asked, how := wordsFor(proposal)
 			question.Set(asked)
 			hint.Set(how)
@@ -74,7 +77,7 @@ func wordsFor(proposal *session.Proposal) (question, hint string) {
 		}
 		return "Found " + session.Count(len(proposal.Marks), "similar event"), "click one to leave it out or take it in"
 	case session.EngineQuestion:
-		return "Whose is this?", "Return plays it again; a number key answers and brings the next"
+		return "Whose is this?", "Return plays it again; a number key answers; Q skips"
 	default:
 		return "Whose is this?", "Return plays it again; a number key answers"
 	}

@@ -28,7 +28,9 @@ type StatusBar struct {
 }
 
 // NewStatusBar makes the bar. It shows offer whenever that is enabled and there is no other news.
-func NewStatusBar(watch actions.Watch, status *session.Status, editor *session.Editor, rec *audio.Recording, offer func() actions.Action) *StatusBar {
+func NewStatusBar(watch actions.Watch, status *session.Status, editor *session.Editor, proposals *session.Proposals, rec *audio.Recording,
+	offer func() actions.Action,
+) *StatusBar {
 	bar, readout := &StatusBar{}, tight()
 	for i := range bar.readout {
 		bar.readout[i] = controls.NewNote("").Fitted(62)
@@ -45,7 +47,7 @@ func NewStatusBar(watch actions.Watch, status *session.Status, editor *session.E
 			colour = theme.ColorNameWarning
 		}
 		news.SetColour(colour)
-		news.Set(newsOf(status, editor.Sketch()))
+		news.Set(newsOf(status, editor.Sketch(), proposals.Current() != nil))
 		controls.SetShown(advice, news.String() == "" && !offer().Disabled)
 		facts.Set(fmt.Sprintf("%s · marks: %d · %s", controls.Shortened(editor.Sheet().Name, 20), len(editor.Sketch().Marks), format))
 	})
@@ -69,7 +71,10 @@ func (b *StatusBar) SetReading(r *views.Reading) {
 	var texts [4]string
 	if r != nil {
 		texts = [4]string{fmt.Sprintf("%.3f s", r.Time), fmt.Sprintf("%.0f Hz", r.Freq), plane.NoteName(r.Freq)}
-		if r.HasLevel {
+		const silence = -200 // dB
+		if r.HasLevel && r.Level < silence {
+			texts[3] = "silent"
+		} else if r.HasLevel {
 			texts[3] = fmt.Sprintf("%.0f dB", r.Level)
 		}
 	}
@@ -90,14 +95,15 @@ func channelsName(channels int) string {
 }
 
 // newsOf is what is going on or has just happened, or else the next step for someone who has begun.
-func newsOf(status *session.Status, sk *sketch.Sketch) string {
+// While the user is asked about a region, a number key answers, and so is no next step.
+func newsOf(status *session.Status, sk *sketch.Sketch, asking bool) string {
 	if len(status.Busy()) > 0 {
 		return strings.Join(slices.Compact(slices.Clone(status.Busy())), ", ") + "…"
 	}
 	if status.Message().Text != "" {
 		return dialogs.Sentence(status.Message().Text)
 	}
-	if len(sk.Marks) == 0 {
+	if len(sk.Marks) == 0 || asking {
 		return ""
 	}
 	for i, source := range sk.Sources {

@@ -1,6 +1,7 @@
 package session
 
 import (
+	"errors"
 	"slices"
 
 	"stemsketch/app/internal/project"
@@ -12,6 +13,7 @@ type Notes struct {
 	editor     *Editor
 	selection  *Selection
 	separation *Separation
+	status     *Status
 }
 
 // NoteRef names one of the notes that [Notes.Of] gives.
@@ -50,6 +52,13 @@ func (n *Notes) Selected() (NoteRef, bool) {
 func (n *Notes) Set(name string, ref NoteRef, note sketch.Note) {
 	n.replace(name, ref, note)
 	n.Select(ref)
+	sheet := n.editor.Sheet()
+	meets := func(span sketch.Span[sketch.Seconds]) bool {
+		return span.From < note.Time.To && note.Time.From < span.To
+	}
+	if !sheet.Method().UsesNotes && !slices.ContainsFunc(sheet.Settings.Refine, meets) {
+		n.status.Warn(errors.New("this method ignores notes: choose Engine › Refine overlapping notes here"))
+	}
 }
 
 // Delete removes a note.

@@ -3,6 +3,7 @@ package session
 import (
 	"context"
 	"errors"
+	"slices"
 
 	"stemsketch/app/internal/assist"
 	"stemsketch/app/internal/project"
@@ -53,7 +54,8 @@ type Proposals struct {
 	separation *Separation
 	monitor    *Monitor
 
-	questionDue bool // once the engine is idle
+	questionDue bool          // once the engine is idle
+	skipped     []sketch.Mark // questions, as the faintest of marks
 }
 
 func (p *Proposals) sync() {
@@ -62,6 +64,9 @@ func (p *Proposals) sync() {
 	}
 	p.questionDue = false
 	snapshot := p.separation.Snapshot()
+	if snapshot.HasEstimate() { // the engine does not ask about what is marked
+		snapshot = snapshot.WithOrders(&sketch.Sketch{Sources: snapshot.Sketch.Sources, Marks: slices.Concat(p.skipped, snapshot.Sketch.Marks)})
+	}
 	p.jobs.RunWithin(p.editor.SourceScope(), "Looking for a question", func(context.Context) (func(), error) {
 		if box, ok := snapshot.Question(); ok {
 			return func() { p.ask(EngineQuestion, box) }, nil
@@ -89,8 +94,13 @@ func (p *Proposals) ask(kind ProposalKind, box sketch.Mark) {
 }
 
 // StartQuestions has the engine outline the region where an answer helps most, once it has caught up.
-// Each answer brings the next question, until Dismiss.
+// Each answer brings the next question, until Dismiss. A question that is on show is skipped.
 func (p *Proposals) StartQuestions() {
+	if current := p.Current(); current != nil && current.Kind == EngineQuestion {
+		skipped := current.Marks[0]
+		skipped.Strength = 0.01
+		p.skipped = append(p.skipped, skipped)
+	}
 	p.questionDue, p.selection.proposal = true, nil
 	p.selection.changed()
 }

@@ -61,7 +61,7 @@ func New(doc *project.Document, scale sketch.Scale, host Host) *Session {
 	s.Editor = newEditor(doc, s.Notifier, s.Status, host.Alert)
 	s.Selection = &Selection{notifier: s.Notifier, editor: s.Editor, camera: s.Camera, sheet: s.Editor.Sheet()}
 	s.Separation = &Separation{notifier: s.Notifier, separator: doc.NewSeparator(s.Notifier.wake)}
-	s.Notes = &Notes{editor: s.Editor, selection: s.Selection, separation: s.Separation}
+	s.Notes = &Notes{editor: s.Editor, selection: s.Selection, separation: s.Separation, status: s.Status}
 	s.Monitor = newMonitor(s, host.Player)
 	s.Proposals = &Proposals{
 		rec: rec, jobs: s.Jobs, editor: s.Editor, selection: s.Selection, separation: s.Separation, monitor: s.Monitor, camera: s.Camera,

@@ -225,3 +225,14 @@ func TestOnlyAMarkThatChangedNothingGetsAdvice(t *testing.T) {
 		t.Error("the advice outlasts its mark")
 	}
 }
+
+func TestANoteThatNoMethodReadsGetsAWarning(t *testing.T) {
+	f := newFixture(t)
+	f.Editor.Do(project.Refine(sketch.Span[sketch.Seconds]{From: 1, To: 2}))
+	for from, want := range map[sketch.Seconds]bool{0.2: true, 1.2: false} {
+		f.Notes.Set("Add a note", NoteRef{}, sketch.Note{Time: sketch.Span[sketch.Seconds]{From: from, To: from + 0.5}, Pitch: 200})
+		if got := f.Status.Message(); got.Warning != want {
+			t.Errorf("for a note at %g s the status is %+v", from, got)
+		}
+	}
+}

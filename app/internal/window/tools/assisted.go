@@ -7,6 +7,7 @@ import (
 	"stemsketch/app/internal/project"
 	"stemsketch/app/internal/window/look"
 	"stemsketch/audio"
+	"stemsketch/engine"
 	"stemsketch/engine/sketch"
 )
 
@@ -14,19 +15,23 @@ import (
 var (
 	Wand = &Tool{
 		Name: "Magic wand", Key: "W", Icon: look.IconWand, Uses: Strength | Meaning | Tolerance,
-		Hint: "click a sound to take the connected region of like level", start: wand,
+		Hint: "click a sound to take its region", start: wand,
 	}
 	Harmonic = &Tool{
 		Name: "Harmonic brush", Key: "R", Icon: look.IconHarmonic, Uses: Strength | Meaning | Partials,
-		Hint: "trace one partial roughly; it snaps to the ridge and marks the stack", start: harmonic,
+		Hint: "trace one partial to mark them all", start: harmonic,
 	}
 )
 
 func wand(k *Toolbox, _ Gesture) Drag {
 	tolerance := k.Options.Tolerance
 	return Drag{Finish: func(g Gesture) {
+		var result *engine.Snapshot
+		if g.View != OnMixture { // the wand follows what the user sees
+			result = k.session.Separation.Snapshot()
+		}
 		k.find(g, func(ctx context.Context, rec *audio.Recording) (sketch.Mark, error) {
-			return assist.Wand(ctx, rec, g.last(), tolerance)
+			return assist.Wand(ctx, rec, g.last(), tolerance, result, g.View)
 		})
 	}}
 }

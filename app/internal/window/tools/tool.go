@@ -84,7 +84,7 @@ func (k *Toolbox) Hint() string {
 	case k.Tool.Uses&Meaning == 0 || k.Options.Order == NoOrder:
 		return k.Tool.Hint
 	case k.Options.Order == Absent:
-		return "silences the current source, or the one whose view you draw on"
+		return "silences a source where you draw"
 	default:
 		return "gives the current source all the sound that you draw over"
 	}

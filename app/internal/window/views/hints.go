@@ -19,7 +19,7 @@ func newHints() *fyne.Container {
 	steps := container.NewVBox()
 	for i, step := range [][2]string{
 		{"Mark", "Press 1 and drag a box over one sound. Press 2 and box the other."},
-		{"Listen", "Space plays. S plays the current source alone."},
+		{"Listen", "Space plays. S solos the current source."},
 		{"Correct", "Mark what is still wrong, hear it go, and export with " + controls.Ctrl() + "+E."},
 	} {
 		steps.Add(newHint(fmt.Sprintf("%d  %s", i+1, step[0]), step[1]))
