@@ -49,7 +49,7 @@ func (p *pipeline) report(s *Snapshot) {
 		length := float64(t.span.To - t.span.From)
 		done, all = done+length*t.status.Progress, all+length
 		s.Pending = append(s.Pending, p.pending(t)...)
-		for _, notice := range t.status.Notices {
+		for _, notice := range slices.Concat(t.status.Notices, t.unused) {
 			s.notify(notice)
 		}
 	}

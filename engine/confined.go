@@ -45,16 +45,16 @@ func withConfinedHints(ctx context.Context, in *method.Input, sk *sketch.Sketch)
 	return hinted, nil
 }
 
-// withExamplesLifted takes the other sources' plain marks off each confined mark, since a cough in a
-// stretch that is marked as a talker's is no example of that talker. A later mark stays if it is at
-// most twice as long as the confined one: it corrects what was found there.
+// withExamplesLifted takes the other sources' claims off each confined mark, since a cough in a
+// stretch that is marked as a talker's is no example of that talker. A later claim stays if it is an
+// order, or at most twice as long as the confined mark: it corrects what was found there.
 func withExamplesLifted(sk *sketch.Sketch) *sketch.Sketch {
-	var examples []int
+	var claims []int
 	times := make([]sketch.Span[sketch.Seconds], len(sk.Marks))
 	for i, m := range sk.Marks {
 		times[i], _ = m.Bounds()
-		if !m.Erase && !m.Absent && !m.All && !m.Move && !sk.Sources[m.Source].Confined {
-			examples = append(examples, i)
+		if !m.Erase && !m.Absent && !sk.Sources[m.Source].Confined {
+			claims = append(claims, i)
 		}
 	}
 	liftsAfter := map[int][]sketch.Mark{} // by mark
@@ -62,9 +62,10 @@ func withExamplesLifted(sk *sketch.Sketch) *sketch.Sketch {
 		if !order.OnlyAdmits(sk, &m) {
 			continue
 		}
-		for _, e := range slices.Backward(examples) {
+		for _, e := range slices.Backward(claims) {
 			own, other := times[i], times[e]
-			if other.From <= own.To && own.From <= other.To && (e < i || other.To-other.From > 2*(own.To-own.From)) {
+			outlasts := other.To-other.From > 2*(own.To-own.From)
+			if meet(own, other) && (e < i || outlasts && isExample(sk, &sk.Marks[e])) {
 				m.All, m.Strength = true, 0 // it covers the claims under it, and makes none
 				liftsAfter[max(i, e)] = append(liftsAfter[max(i, e)], m)
 				break

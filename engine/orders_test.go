@@ -287,11 +287,15 @@ func TestOneBeepIsRemovedThoughItRepeats(t *testing.T) {
 func TestAConfinedSourceIsFoundUnderAnotherSourcesExample(t *testing.T) {
 	rec, _, sk := birds(5)
 	wren, around, inside := sk.Marks[0], during(2, 0.5, 4.5), boxOf(2, 2, 3, 1050, 1200)
+	taken := around
+	taken.All = true
 	for name, c := range map[string]struct {
 		marks []sketch.Mark
 		found bool
 	}{
 		"an earlier range":   {[]sketch.Mark{around, wren}, true},
+		"an earlier order":   {[]sketch.Mark{taken, wren}, true},
+		"a later order":      {[]sketch.Mark{wren, taken}, false},
 		"a later range":      {[]sketch.Mark{wren, around}, true},
 		"a later correction": {[]sketch.Mark{around, wren, inside}, false},
 	} {

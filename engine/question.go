@@ -5,6 +5,7 @@ import (
 
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/internal/methods/auto"
+	"stemsketch/engine/internal/order"
 	"stemsketch/engine/sketch"
 )
 
@@ -13,6 +14,9 @@ import (
 // It analyses some two minutes of the recording, and more only while it finds nothing to ask.
 func (s *Snapshot) Question() (question sketch.Mark, ok bool) {
 	if !s.HasEstimate() {
+		return question, false
+	}
+	if _, sole := order.SoleUnconfined(s.Sketch.Sources); sole { // it has all that is not marked
 		return question, false
 	}
 	in, err := autoInput(context.Background(), s.rec, s.Sketch)

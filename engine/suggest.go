@@ -2,7 +2,6 @@ package engine
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -11,6 +10,7 @@ import (
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/internal/methods/auto"
 	"stemsketch/engine/internal/model/completion"
+	"stemsketch/engine/internal/order"
 	"stemsketch/engine/sketch"
 )
 
@@ -28,7 +28,7 @@ func Suggest(ctx context.Context, rec *audio.Recording, given *sketch.Sketch) (s
 }
 
 // SuggestFor is like [Suggest], but keeps the sources of given even if it has no marks. The new marks
-// come first, so that the given ones win.
+// come first, so that the given ones win. If only one source is not confined, another is added.
 func SuggestFor(ctx context.Context, rec *audio.Recording, given *sketch.Sketch) (suggested *sketch.Sketch, err error) {
 	defer guard(&err)
 	suggested = &sketch.Sketch{Sources: []sketch.Source{{Name: "voice"}, {Name: "accompaniment"}}}
@@ -38,10 +38,17 @@ func SuggestFor(ctx context.Context, rec *audio.Recording, given *sketch.Sketch)
 	if err := suggested.Validate(); err != nil {
 		return nil, err
 	}
-	voice, accompaniment, err := voiceAndAccompaniment(suggested.Sources)
-	if err != nil {
-		return nil, err
+	if rest, sole := order.SoleUnconfined(suggested.Sources); sole {
+		missing := voiceNames[0]
+		if slices.Contains(voiceNames, strings.ToLower(suggested.Sources[rest].Name)) {
+			missing = restNames[0]
+		}
+		suggested.Sources = append(suggested.Sources, sketch.Source{Name: missing})
+		if err := suggested.Validate(); err != nil {
+			return nil, fmt.Errorf("a second source that is not confined is needed, and %q cannot be added: %w", missing, err)
+		}
 	}
+	voice, accompaniment := voiceAndAccompaniment(suggested.Sources)
 	return withProposals(ctx, rec, suggested, auto.Cast{Classes: []completion.Class{completion.Voice}, Sources: []int{voice, accompaniment}})
 }
 
@@ -182,15 +189,12 @@ func withoutConfined(sk *sketch.Sketch) (free *sketch.Sketch, origins []int) {
 }
 
 // voiceAndAccompaniment picks two sources that are not confined: by their names, or else the first.
-func voiceAndAccompaniment(sources []sketch.Source) (voice, accompaniment int, err error) {
+func voiceAndAccompaniment(sources []sketch.Source) (voice, accompaniment int) {
 	var free []int
 	for g, source := range sources {
 		if !source.Confined {
 			free = append(free, g)
 		}
-	}
-	if len(free) < 2 {
-		return 0, 0, errors.New("a voice and its accompaniment need two sources that are not confined: add a source")
 	}
 	named := func(names []string) int {
 		return slices.IndexFunc(free, func(g int) bool { return slices.Contains(names, strings.ToLower(sources[g].Name)) })
@@ -208,7 +212,7 @@ func voiceAndAccompaniment(sources []sketch.Source) (voice, accompaniment int, e
 	if accompaniment < 0 {
 		accompaniment = firstBut(voice)
 	}
-	return free[voice], free[accompaniment], nil
+	return free[voice], free[accompaniment]
 }
 
 // autoInput is what the method auto is given for a sketch at its default settings.

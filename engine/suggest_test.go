@@ -54,6 +54,11 @@ func TestAConfinedSourceHindersNeitherSuggestionsNorQuestions(t *testing.T) {
 	if q, ok := settled(t, rec, given, Settings{}).Question(); !ok || q.Time.From < 0.2 {
 		t.Errorf("asked: %t, about %v", ok, q.Time)
 	}
+	given.Sources, given.Marks = given.Sources[:2], given.Marks[1:]
+	got, err = Suggest(t.Context(), rec, given)
+	if err != nil || !slices.Equal(namesOf(got), []string{"cough", "low", "voice"}) {
+		t.Errorf("with one free source, got %+v (error: %v)", got, err)
+	}
 }
 
 func TestQuestionsAreAboutUnmarkedSound(t *testing.T) {

@@ -24,6 +24,7 @@ type task struct {
 	offsets   []float32        // as in fit
 	status    method.Status
 	costs     []float64
+	unused    []string // notices of the parts of the sketch that the method ignores
 
 	fit      *fit // the latest that was taken from the model, or nil
 	fitIsOld bool
@@ -34,7 +35,7 @@ func (t *task) setSketch(sk *sketch.Sketch) bool {
 	if sameEvidence(t.sketch, sk) {
 		return false
 	}
-	t.sketch, t.hasSketch, t.status, t.costs = sk, false, method.Status{}, nil
+	t.sketch, t.hasSketch, t.status, t.costs, t.unused = sk, false, method.Status{}, nil, nil
 	return true
 }
 
@@ -121,6 +122,7 @@ func (t *task) build(ctx context.Context) error {
 func (t *task) giveSketch(ctx context.Context) (err error) {
 	sk := t.sketch
 	if t.previous == nil {
+		t.unused = unusedParts(sk, t.method, t.in)
 		sk, err = withConfinedHints(ctx, t.in, sk)
 	}
 	if err != nil {

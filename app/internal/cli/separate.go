@@ -83,6 +83,8 @@ func (s *separation) checkFlags(part string) error {
 		return usagef("say where the masks go, with --out DIR")
 	case s.out == "" && s.only != nil:
 		return usagef("--only chooses the files for --out DIR; for a remix, use --mute")
+	case s.remix != "" && s.remix == s.cleaned:
+		return usagef("--cleaned and --remix name the same file; give each its own")
 	case s.remix == "" && (s.muted != nil || s.gains != nil):
 		return usagef("--mute and --gain shape a remix; say where it goes, with --remix FILE")
 	}

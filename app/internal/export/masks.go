@@ -40,7 +40,9 @@ type maskKind struct {
 }
 
 func (j *job) writeMasks(dir string) error {
-	raster := sketch.Rasterize(j.result.Sketch, j.result.Grid, 0)
+	// A raster has no claims for a confined source, so its marks are laid as plain ones.
+	plain := &sketch.Sketch{Sources: make([]sketch.Source, len(j.result.Sketch.Sources)), Marks: j.result.Sketch.Marks}
+	raster := sketch.Rasterize(plain, j.result.Grid, 0)
 	drawn := func(dst []float32, frame int) { clear(dst[copy(dst, raster.Row(frame)):]) }
 	for _, kind := range [maskStages]maskKind{
 		{"estimated mask", "masks", ".mask.png", j.result.Masks},

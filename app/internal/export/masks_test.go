@@ -67,3 +67,13 @@ func TestPicturesShowTimeAcrossAndFrequencyUp(t *testing.T) {
 		t.Error("the time axis has no labels")
 	}
 }
+
+func TestTheDrawnMasksShowAConfinedSourcesMarks(t *testing.T) {
+	rec, sk, dir := mixture(80_000, 1), lowAndHigh(), t.TempDir()
+	sk.Sources[0].Confined = true
+	must(Masks(t.Context(), dir, rec, separated(rec, sk), Options{Masks: NPY}))
+	drawn := must(arrayfile.Read(filepath.Join(dir, "masks-drawn.npy")))[0].Data
+	if own := drawn[:len(drawn)/2]; slices.Min(own) != 0 || slices.Max(own) != 1 {
+		t.Errorf("they run from %g to %g", slices.Min(own), slices.Max(own))
+	}
+}

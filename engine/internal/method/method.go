@@ -21,6 +21,8 @@ type Declaration struct {
 	Settings             []Setting
 	UsesNotes            bool // it follows the sources' notes, and finds them where none are given
 	UsesDictionary       bool // it can separate by a saved dictionary alone
+	UsesExamples         bool // it learns from the sources' examples and samples of sound
+	UsesPan              bool // it follows the sources' positions
 	// Window, which may be nil, takes the place of WindowSeconds when the user has set no window. It
 	// is given the recording or excerpt that New will be, and its chooser may keep what it learns of that.
 	Window func(rec *audio.Recording) WindowChooser

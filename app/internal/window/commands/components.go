@@ -30,6 +30,9 @@ func (c Components) Give(component, owner int) (list []Action) {
 		list = append(list, Action{Label: "Give to " + to.Name, Do: func() {
 			c.jobs.RunWithin(scope, "Marking the component", func(ctx context.Context) (func(), error) {
 				mark, err := assist.Component(ctx, snapshot, component, source)
+				if to.Confined { // whose plain mark would only say where to look
+					mark.Move, mark.From = true, owner
+				}
 				edit := project.AddMarks(mark).Named(fmt.Sprintf("Give component %d to %s", component+1, to.Name))
 				return func() { c.editor.Do(edit) }, err
 			})

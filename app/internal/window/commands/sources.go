@@ -36,10 +36,11 @@ func (c Sources) pickOrAnswer(source int) Action {
 
 // On is what can be done to one source.
 func (c Sources) On(source int) []Action {
-	hints := c.editor.Sketch().Sources[source]
+	sk := c.editor.Sketch()
+	hints, needed := sk.Sources[source], len(sk.Sources) <= sketch.MinSources || project.HoldsTheRest(sk, source)
 	return []Action{
 		c.Rename(source),
-		{Label: "Remove source", Disabled: len(c.editor.Sketch().Sources) <= sketch.MinSources, Do: func() { c.editor.Do(project.RemoveSource(source)) }},
+		{Label: "Remove source", Disabled: needed, Do: func() { c.editor.Do(project.RemoveSource(source)) }},
 		separator, c.Solo(source), c.Mute(source), c.Confine(source), separator,
 		actions.Menu("Example and sample", append(c.examples.Items(source), c.files.SaveSpectra(source))...),
 		c.ForgetPan(source),

@@ -3,6 +3,7 @@ package commands
 import (
 	"context"
 	"errors"
+	"slices"
 
 	"stemsketch/app/internal/project"
 	"stemsketch/app/internal/window/actions"
@@ -54,7 +55,8 @@ func (c Engine) suggest(title string, propose proposer) {
 		here := func() {
 			c.takeSuggestion(project.ReplaceSketch(suggestion, proposed), len(proposed.Marks)-len(given.Marks))
 		}
-		if len(given.Marks) == 0 || len(proposed.Sources) == len(given.Sources) {
+		isFree := func(m sketch.Mark) bool { return !given.Sources[m.Source].Confined }
+		if !slices.ContainsFunc(given.Marks, isFree) || len(proposed.Sources) == len(given.Sources) {
 			here()
 			return
 		}

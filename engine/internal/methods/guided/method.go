@@ -30,7 +30,7 @@ var divergences = map[string]kernel.Beta{"kl": kernel.KullbackLeibler, "is": ker
 var Method = method.Declaration{
 	Name: "guided", Title: "Guided by examples",
 	Summary:    "NMF that starts from an example of a source: a hum, a cover, a MIDI part, or a clean sample.",
-	Components: 24, Restarts: 2, WindowSeconds: 0.128, UsesDictionary: true,
+	Components: 24, Restarts: 2, WindowSeconds: 0.128, UsesDictionary: true, UsesExamples: true,
 	Settings: []method.Setting{
 		{
 			Name: "strategy", Title: "Strategy", Default: "prior", Choices: []string{"prior", "coupled", "retrained", "supervised"},

@@ -21,7 +21,7 @@ import (
 var Method = method.Declaration{
 	Name: "ntf", Title: "Stereo position",
 	Summary:    "Tensor factorisation of two or more channels. For sources panned to different places; needs no marks.",
-	Components: 12, Restarts: 3, WindowSeconds: 0.128,
+	Components: 12, Restarts: 3, WindowSeconds: 0.128, UsesPan: true,
 	Settings: []method.Setting{
 		{
 			Name: "model", Title: "Model", Default: "nulls", Choices: []string{"nulls", "cluster", "kmeans"},
