@@ -1,22 +1,22 @@
-// Package timespans does arithmetic on stretches of time.
+// Package timespans does arithmetic on stretches of time, in any unit.
 package timespans
 
 import (
 	"cmp"
 	"slices"
-
-	"stemsketch/engine/sketch"
 )
 
+type ends[T cmp.Ordered] = struct{ From, To T }
+
 // Merged sorts spans in place, and joins those that meet.
-func Merged(spans []sketch.Span[sketch.Seconds]) (joined []sketch.Span[sketch.Seconds]) {
-	slices.SortFunc(spans, func(a, b sketch.Span[sketch.Seconds]) int { return cmp.Compare(a.From, b.From) })
-	for _, span := range spans {
-		if last := len(joined) - 1; last >= 0 && span.From <= joined[last].To {
-			joined[last].To = max(joined[last].To, span.To)
-		} else {
-			joined = append(joined, span)
+func Merged[S ~ends[T], T cmp.Ordered](spans []S) (joined []S) {
+	slices.SortFunc(spans, func(a, b S) int { return cmp.Compare(ends[T](a).From, ends[T](b).From) })
+	for rest := spans; len(rest) > 0; {
+		run := ends[T](rest[0])
+		for rest = rest[1:]; len(rest) > 0 && ends[T](rest[0]).From <= run.To; rest = rest[1:] {
+			run.To = max(run.To, ends[T](rest[0]).To)
 		}
+		joined = append(joined, S(run))
 	}
 	return joined
 }
