@@ -68,7 +68,8 @@ MODEL_PACKAGES := ffmpeg fluidsynth fluid-soundfont-gm musescore-general-soundfo
 	avldrums.lv2-soundfont asterisk-core-sounds-en-g722 asterisk-core-sounds-fr-g722 asterisk-core-sounds-it-g722 \
 	asterisk-core-sounds-ru-g722 klettres-data ktuberling-data fillets-ng-data-cs fillets-ng-data-nl \
 	hyperrogue-music xmoto-data extremetuxracer-data lincity-ng-data drascula-music asterisk-moh-opsound-g722 \
-	singularity-music sonic-pi-samples tuxpaint-stamps-default
+	singularity-music supertuxkart-data wesnoth-1.16-music warzone2100-music hydrogen-drumkits sonic-pi-samples \
+	tuxpaint-stamps-default
 
 POOL ?= ../stemsketch-pool
 TRAINING ?= ../stemsketch-training

@@ -63,7 +63,7 @@ func newComposer(rng Random, seconds float64) *composer {
 	return c
 }
 
-// song is a singer, drums, a bass, and then one to four other parts.
+// song is a singer, drums, a bass, one to four other parts, and perhaps backing singers.
 func (c *composer) song() []part {
 	rng := c.Random
 	parts := []part{c.player(singer, 0, c.melody(rng.Whole(50, 71), 0.22)), c.drums(), c.bass(), c.accompanist()}
@@ -74,7 +74,28 @@ func (c *composer) song() []part {
 		program := Pick(rng, Pick(rng, guitars...), Pick(rng, guitars...), Pick(rng, sustained...), rng.IntN(112))
 		parts = append(parts, c.player(line, program, c.melody(rng.Whole(52, 78), 0.12)))
 	}
+	for range Pick(rng, 0, 0, 0, 0, 0, 0, 1, 1, 2) {
+		parts = append(parts, c.player(singer, 0, c.harmony(parts[0].notes)))
+	}
 	return parts
+}
+
+// harmony is a backing singer's line, which follows the tune at an interval or holds notes of the
+// chords. It may come in late.
+func (c *composer) harmony(tune []note) (notes []note) {
+	if c.Chance(0.35) {
+		lowest := c.Whole(52, 68)
+		for step := 0; step < c.steps(); step += c.held {
+			notes = append(notes, c.note(step, 0.95*float64(c.held), Pick(c.Random, c.chordTones(step, lowest, 3, 0, 2, 4)...), 90))
+		}
+	} else {
+		interval := Pick(c.Random, 0, 0, 2, 2, -2, -2, 4, -3, -5, -7) // degrees
+		for _, n := range tune {
+			late := 0.02 * c.Float64()
+			notes = append(notes, note{n.start + late, n.end + late, c.key(c.degreeNear(n.key) + interval), n.velocity})
+		}
+	}
+	return notes[Pick(c.Random, 0, c.IntN(len(notes)/2+1)):]
 }
 
 func (c *composer) player(role role, program int, notes []note) part {
@@ -207,7 +228,7 @@ func (c *composer) accompanist() part {
 // melody walks the scale about a key, in phrases; rests is the chance of a pause after a note.
 func (c *composer) melody(centre int, rests float64) (notes []note) {
 	home := c.degreeNear(centre)
-	degree, pace, rests := home, c.Ratio(0.17, 0.55), rests*c.Ratio(0.3, 1.2)
+	degree, pace, rests := home, c.Ratio(0.17, Pick(c.Random, 0.55, 0.55, 1.1)), rests*c.Ratio(0.3, 1.2)
 	for step := c.IntN(c.bar); step < c.steps(); {
 		length := max(int(math.Round(pace*Pick(c.Random, 0.5, 1, 1, 1, 1, 2, 2, 4)/c.step)), 1)
 		degree = min(max(degree+Pick(c.Random, 0, 0, 0, 1, 1, -1, -1, 2, -2, 3, -3), home-4), home+4)

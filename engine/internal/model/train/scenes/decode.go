@@ -17,14 +17,15 @@ import (
 	"stemsketch/internal/parallel"
 )
 
-// find lists the paths that match, less the spoken captions of Tux Paint's stamps.
+// find lists the paths that match, less the spoken captions of Tux Paint's stamps and the faster copies
+// of SuperTuxKart's music, which would put one piece in both training and validation.
 func find(patterns ...string) (paths []string, err error) {
 	for _, pattern := range patterns {
 		found, _ := filepath.Glob(pattern)
 		if len(found) == 0 {
 			return nil, fmt.Errorf("nothing matches %s: docs/model.md says how to get the training sound", pattern)
 		}
-		paths = append(paths, slices.DeleteFunc(found, func(p string) bool { return strings.Contains(p, "_desc") })...)
+		paths = append(paths, slices.DeleteFunc(found, func(p string) bool { return strings.Contains(p, "_desc") || strings.Contains(p, "_fast") })...)
 	}
 	return paths, nil
 }

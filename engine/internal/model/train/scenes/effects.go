@@ -85,6 +85,15 @@ func chorus(rng Random, x []float32) {
 	}
 }
 
+// addBreath spreads a voice's upper partials into noise, as a breathy or a hoarse throat does.
+func addBreath(rng Random, x []float32) {
+	upper, flutter := slices.Clone(x), whiteNoise(rng, len(x))
+	filter(upper, rng.Ratio(500, 3000), 0.6, 0, 0, 1)
+	filter(flutter, rng.Ratio(80, 800), 0.6, 1, 0, 0)
+	amplify(flutter, rng.Ratio(0.15, 1)/rms(flutter))
+	kernel.AddProduct(x, upper, flutter)
+}
+
 // resonate gives x the dense peaks and dips of a body or a cabinet that rings for about so many
 // seconds. They turn vibrato into the swelling and fading of single partials.
 func resonate(rng Random, x []float32, seconds float64) {
@@ -104,7 +113,7 @@ func echo(rng Random, x []float32) {
 	}
 }
 
-// compress evens out the level of x, as a studio does with a voice.
+// compress evens out the level of x, as a studio does.
 func compress(rng Random, x []float32) {
 	const block = 64 // samples
 	threshold, slope := rms(x)*rng.Ratio(0.3, 1)+1e-9, rng.Between(0.4, 0.85)

@@ -27,14 +27,14 @@ var kinds = [Kinds]struct {
 	share int
 	cast  func(*mixer) [][]track
 }{
-	Song:     {"song", 24, (*mixer).song},
-	Lead:     {"lead", 7, (*mixer).lead},
-	Band:     {"band", 8, (*mixer).band},
-	Chamber:  {"chamber", 19, (*mixer).chamber},
-	Talkers:  {"talkers", 19, (*mixer).talkers},
-	Speech:   {"speech", 8, (*mixer).noisySpeech},
-	Anything: {"anything", 8, (*mixer).anything},
-	Event:    {"event", 7, (*mixer).event},
+	Song:     {"song", 27, (*mixer).song},
+	Lead:     {"lead", 6, (*mixer).lead},
+	Band:     {"band", 12, (*mixer).band},
+	Chamber:  {"chamber", 18, (*mixer).chamber},
+	Talkers:  {"talkers", 15, (*mixer).talkers},
+	Speech:   {"speech", 7, (*mixer).noisySpeech},
+	Anything: {"anything", 7, (*mixer).anything},
+	Event:    {"event", 8, (*mixer).event},
 }
 
 func (k Kind) String() string { return kinds[k].name }
@@ -69,22 +69,34 @@ func (m *mixer) backing(parts []part) (tracks []track) {
 	return tracks
 }
 
-func (m *mixer) vocals(parts []part) track {
-	if len(parts) == 0 || parts[0].role != singer || m.Chance(0.35) {
-		return m.soloist()
+// regrouped now and then moves a track from one source to another. What a user calls a source need not
+// be one kind of sound, and without such scenes the network trusts its own idea of a kind over the marks.
+func (m *mixer) regrouped(sources ...[]track) [][]track {
+	if len(sources) < 2 || !m.Chance(0.2) {
+		return sources
 	}
-	return m.perform(parts[0])
+	order := m.Perm(len(sources))
+	from, to := order[0], order[1]
+	if len(sources[from]) > 1 {
+		moved := m.Whole(1, len(sources[from])-1)
+		sources[to] = append(slices.Clip(sources[to]), sources[from][moved])
+		sources[from] = slices.Delete(slices.Clone(sources[from]), moved, moved+1)
+	}
+	return sources
 }
 
 func (m *mixer) song() [][]track {
 	parts := m.compose((*composer).song)
-	if m.Chance(0.3) {
-		return [][]track{{m.vocals(parts)}, {m.music()}}
+	if m.Chance(0.4) {
+		return m.regrouped(m.vocals(parts), []track{m.music()})
 	}
-	return [][]track{{m.vocals(parts)}, m.backing(parts)}
+	return m.regrouped(m.vocals(parts), m.backing(parts))
 }
 
 func (m *mixer) lead() [][]track {
+	if m.Chance(0.15) {
+		return [][]track{{m.stray()}, {m.music()}}
+	}
 	parts := m.compose((*composer).song)
 	tracks := m.backing(parts)
 	if len(tracks) < 2 {
@@ -93,24 +105,25 @@ func (m *mixer) lead() [][]track {
 	lead := max(m.IntN(len(tracks)), m.IntN(len(tracks))) // the pitched parts come last
 	rest := slices.Delete(slices.Clone(tracks), lead, lead+1)
 	if m.Chance(0.35) {
-		rest = append(rest, m.vocals(parts))
+		rest = append(rest, m.vocals(parts)...)
 	}
-	return [][]track{{tracks[lead]}, rest}
+	return m.regrouped([]track{tracks[lead]}, rest)
 }
 
 func (m *mixer) band() [][]track {
 	parts := m.compose((*composer).song)
-	tracks := m.backing(parts)
+	var players [][]track
 	if m.Chance(0.8) {
-		tracks = slices.Insert(tracks, 0, m.vocals(parts))
+		players = append(players, m.vocals(parts))
 	}
+	players = slices.AppendSeq(players, slices.Chunk(m.backing(parts), 1))
 	if m.Chance(0.2) {
-		m.Shuffle(len(tracks), func(i, j int) { tracks[i], tracks[j] = tracks[j], tracks[i] })
+		m.Shuffle(len(players), func(i, j int) { players[i], players[j] = players[j], players[i] })
 	}
-	sources := make([][]track, min(Pick(m.Random, 3, 3, 4, 4, 4, 4, 5), len(tracks)))
-	for i, t := range tracks {
+	sources := make([][]track, min(Pick(m.Random, 3, 3, 4, 4, 4, 4, 5), len(players)))
+	for i, tracks := range players {
 		g := min(i, len(sources)-1)
-		sources[g] = append(sources[g], t)
+		sources[g] = append(sources[g], tracks...)
 	}
 	return sources
 }
@@ -121,11 +134,11 @@ func (m *mixer) chamber() (sources [][]track) {
 	for _, p := range m.compose(func(c *composer) []part { return c.ensemble(voices, choir) }) {
 		sources = append(sources, []track{m.perform(p)})
 	}
-	if len(sources) < 3 || m.Chance(0.2) {
+	if len(sources) < 3 || m.Chance(0.3) {
 		return sources
 	}
 	lead := Pick(m.Random, 0, m.IntN(len(sources)))
-	return [][]track{sources[lead], slices.Concat(slices.Concat(sources[:lead]...), slices.Concat(sources[lead+1:]...))}
+	return m.regrouped(sources[lead], slices.Concat(slices.Concat(sources[:lead]...), slices.Concat(sources[lead+1:]...)))
 }
 
 func (m *mixer) talkers() (sources [][]track) {
@@ -151,7 +164,7 @@ func (m *mixer) noisySpeech() [][]track {
 		rest = append(rest, m.anyOf(m.music, m.music, m.ambience, m.ambience, m.ambience, m.effect, m.effect, m.animal, m.noise, m.babble))
 	}
 	m.colour, m.wetness = m.Between(0, 5), 0.25
-	return [][]track{{m.speech()}, rest}
+	return m.regrouped(m.dialogue(), rest)
 }
 
 // stray is one instrument on its own.
@@ -171,8 +184,10 @@ func (m *mixer) anything() (sources [][]track) {
 		hertz := m.Ratio(50, 0.3*Rate)
 		return [][]track{{m.whineAt(hertz)}, {m.whineAt(hertz*m.Ratio(1.03, 1.4) + 20)}}
 	}
-	for range Pick(m.Random, 2, 2, 2, 2, 3) {
-		sources = append(sources, []track{m.anyOf(m.music, m.effect, m.effect, m.effect, m.animal, m.animal, m.ambience, m.ambience, m.noise, m.speech, m.stray, m.stray, m.whine)})
+	sources = make([][]track, Pick(m.Random, 2, 2, 2, 2, 3))
+	for i := range len(sources) + Pick(m.Random, 0, 0, 0, 1) {
+		g := i % len(sources)
+		sources[g] = append(sources[g], m.anyOf(m.music, m.effect, m.effect, m.effect, m.animal, m.animal, m.ambience, m.ambience, m.noise, m.speech, m.stray, m.stray, m.whine))
 	}
 	return sources
 }
@@ -180,7 +195,7 @@ func (m *mixer) anything() (sources [][]track) {
 // event lets one sound through for a moment, at about the level of all else.
 func (m *mixer) event() [][]track {
 	rest := slices.Concat(Pick(m.Random, m.song, m.song, m.chamber, m.talkers, m.noisySpeech, m.noisySpeech, m.anything)()...)
-	t := m.anyOf(m.effect, m.effect, m.effect, m.animal, m.animal, m.animal, m.ambience, m.stray, m.speech, m.whine)
+	t := m.anyOf(m.effect, m.effect, m.effect, m.animal, m.animal, m.animal, m.ambience, m.ambience, m.noise, m.stray, m.speech, m.whine)
 	length := min(int(m.Ratio(0.15, 1.6)*Rate), m.n/2)
 	start, loudest := 0, -1.0
 	for range 4 {
@@ -189,12 +204,7 @@ func (m *mixer) event() [][]track {
 			start, loudest = at, level
 		}
 	}
-	fade := m.Ratio(0.003, 0.1) * Rate
-	for _, x := range t.channels {
-		for i := range x {
-			x[i] *= float32(min(max(float64(min(i-start, start+length-i))/fade, 0), 1))
-		}
-	}
+	t.gated(start, start+length, m.Ratio(0.003, 0.1))
 	if levelOf(t.channels) > 0.05 {
 		setLevel(t.channels, math.Sqrt(float64(length)/float64(m.n)))
 	}

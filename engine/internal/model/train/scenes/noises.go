@@ -6,12 +6,17 @@ import (
 	"stemsketch/internal/dsp/kernel"
 )
 
-// noise is a machine or weather: coloured, perhaps gusting, perhaps with a hum.
-func noise(rng Random, n int) []float32 {
+func whiteNoise(rng Random, n int) []float32 {
 	x := make([]float32, n)
 	for i := range x {
 		x[i] = rng.Float32() - 0.5
 	}
+	return x
+}
+
+// noise is a machine or weather: coloured, perhaps gusting, perhaps with a hum.
+func noise(rng Random, n int) []float32 {
+	x := whiteNoise(rng, n)
 	filter(x, rng.Ratio(80, 4000), 0.5, 1, rng.Ratio(0.05, 1), rng.Ratio(0.005, 0.3))
 	gust, depth := rng.wander(rng.Ratio(0.2, 5)), Pick(rng, 0, rng.Between(0, 0.6))
 	for at := 0; at < n; at += 64 {

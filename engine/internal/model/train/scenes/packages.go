@@ -20,7 +20,13 @@ var (
 	musicFiles = []string{
 		"/usr/share/hyperrogue/music/hr3-*.ogg", "/usr/share/games/xmoto/Textures/Musics/*.ogg", "/usr/share/games/etr/music/*.ogg",
 		"/usr/share/games/lincity-ng/music/default/*.ogg", "/usr/share/scummvm/drascula/en/*.ogg", "/usr/share/asterisk/moh/*.g722",
-		"/usr/share/games/singularity/music/*.ogg",
+		"/usr/share/games/singularity/music/*.ogg", "/usr/share/games/supertuxkart/data/music/*.ogg",
+		"/usr/share/games/wesnoth/*/data/core/music/*.ogg", "/usr/share/games/warzone2100/music/albums/*/*.opus",
+	}
+	// Each pattern is one kit.
+	kitFiles = []string{
+		"/usr/share/hydrogen/data/drumkits/ColomboAcousticDrumkit/*.flac", "/usr/share/hydrogen/data/drumkits/ForzeeStereo/*.wav",
+		"/usr/share/hydrogen/data/drumkits/Millo_MultiLayered2/*.flac",
 	}
 	effectFiles = []string{
 		"/usr/share/sonic-pi/samples/*.flac", "/usr/share/games/lincity-ng/sounds/*.wav", "/usr/share/hyperrogue/sounds/*.ogg",
@@ -34,7 +40,7 @@ func (l *Library) readPackages(ctx context.Context) error {
 	effects, effectsErr := readTakes(ctx, effectFiles...)
 	animals, animalsErr := readTakes(ctx, animalFiles...)
 	l.Effects, l.Animals = append(l.Effects, effects...), append(l.Animals, animals...)
-	return errors.Join(effectsErr, animalsErr, l.readMusic(ctx), l.readSpeech(ctx), l.sampleFonts(ctx))
+	return errors.Join(effectsErr, animalsErr, l.readMusic(ctx), l.readKits(ctx), l.readSpeech(ctx), l.sampleFonts(ctx))
 }
 
 func (l *Library) readMusic(ctx context.Context) error {
@@ -50,6 +56,17 @@ func (l *Library) readMusic(ctx context.Context) error {
 		}
 	}
 	return err
+}
+
+func (l *Library) readKits(ctx context.Context) error {
+	for _, pattern := range kitFiles {
+		hits, err := readNamed(ctx, pattern)
+		if err != nil {
+			return err
+		}
+		l.addKit(hits)
+	}
+	return nil
 }
 
 // readSpeech joins some utterances from each folder, at one level.

@@ -16,18 +16,6 @@ var poolPrograms = map[string]int{
 	"mtg-sax-soprano": 64, "mtg-sax-alto": 65, "mtg-sax-tenor": 66, "mtg-sax-baritone": 67,
 }
 
-// poolDrums is the General MIDI keys of the kit's drums, by the start of a file's name, and their levels.
-var poolDrums = []struct {
-	prefix string
-	keys   []int
-	gain   float32
-}{
-	{"kdrum", []int{35, 36}, 1}, {"snare-", []int{38, 39, 40}, 1}, {"snarerest", []int{37}, 0.5},
-	{"hihatclosed", []int{42, 44, 54, 70}, 0.3}, {"hihatopen", []int{46}, 0.3}, {"ride", []int{51}, 0.25},
-	{"crash", []int{49}, 0.4}, {"china", []int{57}, 0.4},
-	{"tom1", []int{48}, 0.7}, {"tom2", []int{47}, 0.7}, {"tom3", []int{45}, 0.7}, {"tom4", []int{41, 43}, 0.7},
-}
-
 // readPool adds the isolated recordings in a folder that is laid out as docs/training-sound.md says.
 func (l *Library) readPool(ctx context.Context, folder string) error {
 	for _, group := range []struct {
@@ -99,20 +87,8 @@ func (l *Library) readNotes(ctx context.Context, folder string) error {
 // readKit makes a kit of the overhead microphone's hits, and one of the others'.
 func (l *Library) readKit(ctx context.Context, folder string) error {
 	hits, err := readNamed(ctx, filepath.Join(folder, "drums/muldjordkit/*"))
-	var overhead, near Instrument
-	for _, hit := range hits {
-		name, kit := filepath.Base(hit.path), &near
-		if strings.Contains(name, "-ohl.") {
-			kit = &overhead
-		}
-		for _, drum := range poolDrums {
-			for _, key := range drum.keys {
-				if strings.HasPrefix(name, drum.prefix) {
-					kit.Samples = append(kit.Samples, Sample{Key: key, Gain: drum.gain, Take: hit.take})
-				}
-			}
-		}
-	}
-	l.LiveKits = slices.DeleteFunc([]Instrument{overhead, near}, func(kit Instrument) bool { return kit.Samples == nil })
+	overhead := func(hit namedTake) bool { return strings.Contains(hit.path, "-ohl.") }
+	l.addKit(slices.DeleteFunc(slices.Clone(hits), func(hit namedTake) bool { return !overhead(hit) }))
+	l.addKit(slices.DeleteFunc(hits, overhead))
 	return err
 }

@@ -27,10 +27,12 @@ func (t *Talker) sing(rng Random, p part, n int) []float32 {
 	return out[:n]
 }
 
-// contour is a singer's pitch in hertz: it scoops, overshoots, drifts, falls off and has vibrato.
+// contour is a singer's pitch in hertz: it scoops, overshoots, drifts, falls off and has vibrato. Some
+// singers are as steady as an instrument, by skill or by pitch correction.
 func contour(rng Random, p part, seconds float64) []float64 {
 	target, age := make([]float64, int(seconds*controlRate)), make([]float64, int(seconds*controlRate))
-	scoops, accuracy := rng.Between(0.1, 0.8), rng.Ratio(0.06, 0.35)
+	freedom := Pick(rng, 1, 1, 1, rng.Ratio(0.05, 0.5))
+	scoops, accuracy := freedom*rng.Between(0.1, 0.8), freedom*rng.Ratio(0.06, 0.35)
 	for _, n := range p.notes {
 		key, scoop, fall, slide := float64(n.key)+accuracy*rng.NormFloat64(), 0.0, 0.0, accuracy*rng.NormFloat64()
 		if rng.Chance(scoops) {
@@ -57,7 +59,7 @@ func contour(rng Random, p part, seconds float64) []float64 {
 			key += speed / controlRate
 		}
 		wobble := vibrato*min(age[i]/delay, 1)*math.Sin(2*math.Pi*rate*t+0.6*pace(t)) + unsteady*(drift(t)+0.4*flutter(t))
-		target[i] = 440 * math.Exp2((key+wobble+p.cents/100-69)/12)
+		target[i] = 440 * math.Exp2((key+freedom*wobble+p.cents/100-69)/12)
 	}
 	return target
 }
@@ -110,17 +112,4 @@ func (v *voice) addGrain(out []float32, centre float64, pulse int, reach, gain f
 		u := 1 - math.Abs(offset)/reach
 		out[i] += float32(gain*u*u*(3-2*u)/fullScale) * between(v.Take, float64(pulse)+offset*v.formants)
 	}
-}
-
-// singInHarmony doubles the tune, in unison or at an interval.
-func (t *Talker) singInHarmony(rng Random, p part, n int) []float32 {
-	first := t.sing(rng, p, n)
-	p.notes = slices.Clone(p.notes)
-	interval := Pick(rng, 0, 0, 3, 4, -5)
-	for i := range p.notes {
-		p.notes[i].key += interval
-	}
-	second := t.sing(rng, p, n)
-	amplify(second, rng.Between(0.4, 1))
-	return monoOf([][]float32{first, second})
 }

@@ -69,7 +69,7 @@ func (m *mixer) perform(p part) track {
 	case singer:
 		x, class = m.sung(p), Voice
 	case drums:
-		kit := Pick(m.Random, Pick(m.Random, m.Kits, m.Kits, m.LiveKits)...)
+		kit := Pick(m.Random, Pick(m.Random, m.Kits, m.LiveKits)...)
 		x, class = kit.strike(m.Random, p, m.n), Drums
 	default:
 		instrument := m.instrumentFor(p.program)
@@ -81,6 +81,9 @@ func (m *mixer) perform(p part) track {
 	if p.role >= chords && p.program >= 25 && p.program <= 28 && m.Chance(0.55) {
 		overdrive(m.Random, x, m.Ratio(0.5, 15))
 	}
+	if p.role != singer && m.Chance(0.2) {
+		compress(m.Random, x)
+	}
 	if m.Chance(0.15) {
 		saturate(x, m.Ratio(0.15, 0.9), m.Between(0, 0.3))
 	}
@@ -88,56 +91,6 @@ func (m *mixer) perform(p part) track {
 		chorus(m.Random, x)
 	}
 	return m.place(x, class, p.role <= bass && m.Chance(0.7))
-}
-
-func (m *mixer) sung(p part) []float32 {
-	talker := Pick(m.Random, m.Talkers...)
-	sing := talker.sing
-	if m.Chance(0.08) {
-		sing = talker.singInHarmony
-	}
-	x := sing(m.Random, p, m.n)
-	if m.Chance(0.6) { // singing is brighter than speech
-		filter(x, m.Ratio(350, 1000), 0.6, m.Ratio(0.15, 0.7), 1, m.Ratio(0.8, 2))
-	}
-	return m.produced(x)
-}
-
-// produced gives a voice what a studio might.
-func (m *mixer) produced(x []float32) []float32 {
-	if m.Chance(0.3) {
-		compress(m.Random, x)
-	}
-	if m.Chance(0.08) {
-		echo(m.Random, x)
-	}
-	if m.Chance(0.06) {
-		chorus(m.Random, x)
-	}
-	return x
-}
-
-// soloist is a real singer, who knows nothing of any accompaniment.
-func (m *mixer) soloist() track {
-	take := Pick(m.Random, Pick(m.Random, m.Singing, m.Singing, m.Solos)...)
-	return m.place(m.produced(take.excerpt(m.Random, m.Ratio(0.72, 1.3), m.n)), Voice, m.Chance(0.7))
-}
-
-func (m *mixer) anyTalker() Take {
-	return Pick(m.Random, Pick(m.Random, m.Readings, m.Readings, m.Readings, m.Speech)...)
-}
-
-func (m *mixer) talk(take Take) []float32 { return take.excerpt(m.Random, m.Ratio(0.85, 1.18), m.n) }
-
-func (m *mixer) speech() track { return m.place(m.talk(m.anyTalker()), Voice, m.Chance(0.4)) }
-
-// babble is a crowd, which counts as noise.
-func (m *mixer) babble() track {
-	var crowd [][]float32
-	for range m.Whole(4, 7) {
-		crowd = append(crowd, m.talk(m.anyTalker()))
-	}
-	return m.place(m.room.wet(m.Random, monoOf(crowd)), Other, false)
 }
 
 func (m *mixer) noise() track { return m.place(noise(m.Random, m.n), Other, false) }
@@ -251,6 +204,16 @@ func setLevel(channels [][]float32, level float64) {
 func (t track) amplified(gain float64) track {
 	for _, x := range t.channels {
 		amplify(x, gain)
+	}
+	return t
+}
+
+// gated silences the track but between two samples, with fades of so many seconds.
+func (t track) gated(from, to int, fade float64) track {
+	for _, x := range t.channels {
+		for i := range x {
+			x[i] *= float32(min(max(float64(min(i-from, to-i))/(fade*Rate), 0), 1))
+		}
 	}
 	return t
 }
