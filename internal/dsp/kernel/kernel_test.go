@@ -159,6 +159,21 @@ func TestLoopsMatchFloat64(t *testing.T) {
 	})
 }
 
+func TestHalvingAndDoublingMatchFloat64(t *testing.T) {
+	forEachSet(t, func(t *testing.T, rng *rand.Rand) {
+		for n := 1; n < 40; n++ {
+			dst, rows := guarded(rng, 1, n), guarded(rng, 2, 2*n)
+			x, want := dense(rows), dense(dst)
+			want.Apply(func(_, i int, v float64) float64 { return v + 3*mat.Sum(x.Slice(0, 2, 2*i, 2*i+2)) }, want)
+			AddSquares(dst.Row(0), rows.Row(0), rows.Row(1), 3)
+			expect(t, "AddSquares", dst, want)
+			want.Apply(func(_, i int, _ float64) float64 { return x.At(0, i) + 3*x.At(1, i/2) }, want)
+			AddDoubled(dst.Row(0), rows.Row(0), rows.Row(1), 3)
+			expect(t, "AddDoubled", dst, want)
+		}
+	})
+}
+
 func TestAShortInputPanics(t *testing.T) {
 	defer func() {
 		if recover() == nil {

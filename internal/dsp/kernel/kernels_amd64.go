@@ -8,25 +8,37 @@ func product1AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int,
 
 func productEdge1AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
 
+func productHalf1AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+
 func product2AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
 
 func productEdge2AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+
+func productHalf2AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
 
 func product3AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
 
 func productEdge3AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
 
+func productHalf3AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+
 func product4AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
 
 func productEdge4AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+
+func productHalf4AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
 
 func product5AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
 
 func productEdge5AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
 
+func productHalf5AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+
 func product6AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
 
 func productEdge6AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+
+func productHalf6AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
 
 func dots1AVX512(c *float32, a *float32, b *float32, length int, groups int, cRow int, aRow int, bRow int)
 
@@ -149,3 +161,7 @@ func ratiosEuclidAVX2(p []float32, q []float32, v []float32, model []float32, ep
 func markedRatiosEuclidAVX2(p []float32, q []float32, p0 []float32, q0 []float32, v []float32, part []float32, weight []float32, share []float32, eps float32)
 
 func sourceRatiosEuclidAVX2(p []float32, q []float32, v []float32, model []float32, part []float32, weight []float32, share []float32, eps float32)
+
+func addSquaresAVX2(dst []float32, a []float32, b []float32, scale float32)
+
+func addDoubledAVX2(dst []float32, a []float32, b []float32, scale float32)

@@ -161,6 +161,71 @@ step:
 	VZEROUPPER
 	RET
 
+// func productHalf1AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·productHalf1AVX512(SB), NOSPLIT, $0-89
+	MOVQ aRow+64(FP), AX
+	MOVQ aCol+72(FP), CX
+	MOVQ bRow+80(FP), DX
+	XORQ BX, BX
+
+block:
+	MOVB    add+88(FP), SI
+	TESTB   SI, SI
+	JZ      clear
+	MOVQ    c+0(FP), SI
+	MOVQ    cRow+56(FP), DI
+	LEAQ    (SI)(BX*4), SI
+	VMOVUPS (SI), Z0
+	VMOVUPS 64(SI), Z1
+	ADDQ    DI, SI
+	JMP     start
+
+clear:
+	VXORPS Z0, Z0, Z0
+	VXORPS Z1, Z1, Z1
+
+start:
+	MOVQ a+8(FP), SI
+	LEAQ (SI)(AX*2), DI
+	ADDQ AX, DI
+	MOVQ taps+24(FP), R8
+	MOVQ tapCount+32(FP), R9
+
+tap:
+	MOVQ b+16(FP), R10
+	MOVQ (R8), R11
+	ADDQ BX, R11
+	LEAQ (R10)(R11*4), R10
+	MOVQ depth+40(FP), R11
+
+step:
+	VMOVUPS      (R10), Z2
+	VMOVUPS      64(R10), Z3
+	VBROADCASTSS (SI), Z4
+	VFMADD231PS  Z2, Z4, Z0
+	VFMADD231PS  Z3, Z4, Z1
+	ADDQ         CX, SI
+	ADDQ         CX, DI
+	ADDQ         DX, R10
+	DECQ         R11
+	JNZ          step
+	ADDQ         $0x08, R8
+	DECQ         R9
+	JNZ          tap
+	MOVQ         c+0(FP), SI
+	MOVQ         cRow+56(FP), DI
+	LEAQ         (SI)(BX*4), SI
+	VMOVUPS      Z0, (SI)
+	VMOVUPS      Z1, 64(SI)
+	ADDQ         DI, SI
+	ADDQ         $0x20, BX
+	MOVQ         cols+48(FP), SI
+	CMPQ         BX, SI
+	JLT          block
+	VZEROUPPER
+	RET
+
 // func product2AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·product2AVX512(SB), NOSPLIT, $0-89
@@ -320,6 +385,82 @@ step:
 	VMOVUPS      Z1, K1, (SI)
 	ADDQ         DI, SI
 	ADDQ         $0x10, BX
+	MOVQ         cols+48(FP), SI
+	CMPQ         BX, SI
+	JLT          block
+	VZEROUPPER
+	RET
+
+// func productHalf2AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·productHalf2AVX512(SB), NOSPLIT, $0-89
+	MOVQ aRow+64(FP), AX
+	MOVQ aCol+72(FP), CX
+	MOVQ bRow+80(FP), DX
+	XORQ BX, BX
+
+block:
+	MOVB    add+88(FP), SI
+	TESTB   SI, SI
+	JZ      clear
+	MOVQ    c+0(FP), SI
+	MOVQ    cRow+56(FP), DI
+	LEAQ    (SI)(BX*4), SI
+	VMOVUPS (SI), Z0
+	VMOVUPS 64(SI), Z1
+	ADDQ    DI, SI
+	VMOVUPS (SI), Z2
+	VMOVUPS 64(SI), Z3
+	ADDQ    DI, SI
+	JMP     start
+
+clear:
+	VXORPS Z0, Z0, Z0
+	VXORPS Z1, Z1, Z1
+	VXORPS Z2, Z2, Z2
+	VXORPS Z3, Z3, Z3
+
+start:
+	MOVQ a+8(FP), SI
+	LEAQ (SI)(AX*2), DI
+	ADDQ AX, DI
+	MOVQ taps+24(FP), R8
+	MOVQ tapCount+32(FP), R9
+
+tap:
+	MOVQ b+16(FP), R10
+	MOVQ (R8), R11
+	ADDQ BX, R11
+	LEAQ (R10)(R11*4), R10
+	MOVQ depth+40(FP), R11
+
+step:
+	VMOVUPS      (R10), Z4
+	VMOVUPS      64(R10), Z5
+	VBROADCASTSS (SI), Z6
+	VFMADD231PS  Z4, Z6, Z0
+	VFMADD231PS  Z5, Z6, Z1
+	VBROADCASTSS (SI)(AX*1), Z7
+	VFMADD231PS  Z4, Z7, Z2
+	VFMADD231PS  Z5, Z7, Z3
+	ADDQ         CX, SI
+	ADDQ         CX, DI
+	ADDQ         DX, R10
+	DECQ         R11
+	JNZ          step
+	ADDQ         $0x08, R8
+	DECQ         R9
+	JNZ          tap
+	MOVQ         c+0(FP), SI
+	MOVQ         cRow+56(FP), DI
+	LEAQ         (SI)(BX*4), SI
+	VMOVUPS      Z0, (SI)
+	VMOVUPS      Z1, 64(SI)
+	ADDQ         DI, SI
+	VMOVUPS      Z2, (SI)
+	VMOVUPS      Z3, 64(SI)
+	ADDQ         DI, SI
+	ADDQ         $0x20, BX
 	MOVQ         cols+48(FP), SI
 	CMPQ         BX, SI
 	JLT          block
@@ -511,6 +652,93 @@ step:
 	VMOVUPS      Z2, K1, (SI)
 	ADDQ         DI, SI
 	ADDQ         $0x10, BX
+	MOVQ         cols+48(FP), SI
+	CMPQ         BX, SI
+	JLT          block
+	VZEROUPPER
+	RET
+
+// func productHalf3AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·productHalf3AVX512(SB), NOSPLIT, $0-89
+	MOVQ aRow+64(FP), AX
+	MOVQ aCol+72(FP), CX
+	MOVQ bRow+80(FP), DX
+	XORQ BX, BX
+
+block:
+	MOVB    add+88(FP), SI
+	TESTB   SI, SI
+	JZ      clear
+	MOVQ    c+0(FP), SI
+	MOVQ    cRow+56(FP), DI
+	LEAQ    (SI)(BX*4), SI
+	VMOVUPS (SI), Z0
+	VMOVUPS 64(SI), Z1
+	ADDQ    DI, SI
+	VMOVUPS (SI), Z2
+	VMOVUPS 64(SI), Z3
+	ADDQ    DI, SI
+	VMOVUPS (SI), Z4
+	VMOVUPS 64(SI), Z5
+	ADDQ    DI, SI
+	JMP     start
+
+clear:
+	VXORPS Z0, Z0, Z0
+	VXORPS Z1, Z1, Z1
+	VXORPS Z2, Z2, Z2
+	VXORPS Z3, Z3, Z3
+	VXORPS Z4, Z4, Z4
+	VXORPS Z5, Z5, Z5
+
+start:
+	MOVQ a+8(FP), SI
+	LEAQ (SI)(AX*2), DI
+	ADDQ AX, DI
+	MOVQ taps+24(FP), R8
+	MOVQ tapCount+32(FP), R9
+
+tap:
+	MOVQ b+16(FP), R10
+	MOVQ (R8), R11
+	ADDQ BX, R11
+	LEAQ (R10)(R11*4), R10
+	MOVQ depth+40(FP), R11
+
+step:
+	VMOVUPS      (R10), Z6
+	VMOVUPS      64(R10), Z7
+	VBROADCASTSS (SI), Z8
+	VFMADD231PS  Z6, Z8, Z0
+	VFMADD231PS  Z7, Z8, Z1
+	VBROADCASTSS (SI)(AX*1), Z9
+	VFMADD231PS  Z6, Z9, Z2
+	VFMADD231PS  Z7, Z9, Z3
+	VBROADCASTSS (SI)(AX*2), Z8
+	VFMADD231PS  Z6, Z8, Z4
+	VFMADD231PS  Z7, Z8, Z5
+	ADDQ         CX, SI
+	ADDQ         CX, DI
+	ADDQ         DX, R10
+	DECQ         R11
+	JNZ          step
+	ADDQ         $0x08, R8
+	DECQ         R9
+	JNZ          tap
+	MOVQ         c+0(FP), SI
+	MOVQ         cRow+56(FP), DI
+	LEAQ         (SI)(BX*4), SI
+	VMOVUPS      Z0, (SI)
+	VMOVUPS      Z1, 64(SI)
+	ADDQ         DI, SI
+	VMOVUPS      Z2, (SI)
+	VMOVUPS      Z3, 64(SI)
+	ADDQ         DI, SI
+	VMOVUPS      Z4, (SI)
+	VMOVUPS      Z5, 64(SI)
+	ADDQ         DI, SI
+	ADDQ         $0x20, BX
 	MOVQ         cols+48(FP), SI
 	CMPQ         BX, SI
 	JLT          block
@@ -728,6 +956,104 @@ step:
 	VMOVUPS      Z3, K1, (SI)
 	ADDQ         DI, SI
 	ADDQ         $0x10, BX
+	MOVQ         cols+48(FP), SI
+	CMPQ         BX, SI
+	JLT          block
+	VZEROUPPER
+	RET
+
+// func productHalf4AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·productHalf4AVX512(SB), NOSPLIT, $0-89
+	MOVQ aRow+64(FP), AX
+	MOVQ aCol+72(FP), CX
+	MOVQ bRow+80(FP), DX
+	XORQ BX, BX
+
+block:
+	MOVB    add+88(FP), SI
+	TESTB   SI, SI
+	JZ      clear
+	MOVQ    c+0(FP), SI
+	MOVQ    cRow+56(FP), DI
+	LEAQ    (SI)(BX*4), SI
+	VMOVUPS (SI), Z0
+	VMOVUPS 64(SI), Z1
+	ADDQ    DI, SI
+	VMOVUPS (SI), Z2
+	VMOVUPS 64(SI), Z3
+	ADDQ    DI, SI
+	VMOVUPS (SI), Z4
+	VMOVUPS 64(SI), Z5
+	ADDQ    DI, SI
+	VMOVUPS (SI), Z6
+	VMOVUPS 64(SI), Z7
+	ADDQ    DI, SI
+	JMP     start
+
+clear:
+	VXORPS Z0, Z0, Z0
+	VXORPS Z1, Z1, Z1
+	VXORPS Z2, Z2, Z2
+	VXORPS Z3, Z3, Z3
+	VXORPS Z4, Z4, Z4
+	VXORPS Z5, Z5, Z5
+	VXORPS Z6, Z6, Z6
+	VXORPS Z7, Z7, Z7
+
+start:
+	MOVQ a+8(FP), SI
+	LEAQ (SI)(AX*2), DI
+	ADDQ AX, DI
+	MOVQ taps+24(FP), R8
+	MOVQ tapCount+32(FP), R9
+
+tap:
+	MOVQ b+16(FP), R10
+	MOVQ (R8), R11
+	ADDQ BX, R11
+	LEAQ (R10)(R11*4), R10
+	MOVQ depth+40(FP), R11
+
+step:
+	VMOVUPS      (R10), Z8
+	VMOVUPS      64(R10), Z9
+	VBROADCASTSS (SI), Z10
+	VFMADD231PS  Z8, Z10, Z0
+	VFMADD231PS  Z9, Z10, Z1
+	VBROADCASTSS (SI)(AX*1), Z11
+	VFMADD231PS  Z8, Z11, Z2
+	VFMADD231PS  Z9, Z11, Z3
+	VBROADCASTSS (SI)(AX*2), Z10
+	VFMADD231PS  Z8, Z10, Z4
+	VFMADD231PS  Z9, Z10, Z5
+	VBROADCASTSS (DI), Z11
+	VFMADD231PS  Z8, Z11, Z6
+	VFMADD231PS  Z9, Z11, Z7
+	ADDQ         CX, SI
+	ADDQ         CX, DI
+	ADDQ         DX, R10
+	DECQ         R11
+	JNZ          step
+	ADDQ         $0x08, R8
+	DECQ         R9
+	JNZ          tap
+	MOVQ         c+0(FP), SI
+	MOVQ         cRow+56(FP), DI
+	LEAQ         (SI)(BX*4), SI
+	VMOVUPS      Z0, (SI)
+	VMOVUPS      Z1, 64(SI)
+	ADDQ         DI, SI
+	VMOVUPS      Z2, (SI)
+	VMOVUPS      Z3, 64(SI)
+	ADDQ         DI, SI
+	VMOVUPS      Z4, (SI)
+	VMOVUPS      Z5, 64(SI)
+	ADDQ         DI, SI
+	VMOVUPS      Z6, (SI)
+	VMOVUPS      Z7, 64(SI)
+	ADDQ         DI, SI
+	ADDQ         $0x20, BX
 	MOVQ         cols+48(FP), SI
 	CMPQ         BX, SI
 	JLT          block
@@ -971,6 +1297,115 @@ step:
 	VMOVUPS      Z4, K1, (SI)
 	ADDQ         DI, SI
 	ADDQ         $0x10, BX
+	MOVQ         cols+48(FP), SI
+	CMPQ         BX, SI
+	JLT          block
+	VZEROUPPER
+	RET
+
+// func productHalf5AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·productHalf5AVX512(SB), NOSPLIT, $0-89
+	MOVQ aRow+64(FP), AX
+	MOVQ aCol+72(FP), CX
+	MOVQ bRow+80(FP), DX
+	XORQ BX, BX
+
+block:
+	MOVB    add+88(FP), SI
+	TESTB   SI, SI
+	JZ      clear
+	MOVQ    c+0(FP), SI
+	MOVQ    cRow+56(FP), DI
+	LEAQ    (SI)(BX*4), SI
+	VMOVUPS (SI), Z0
+	VMOVUPS 64(SI), Z1
+	ADDQ    DI, SI
+	VMOVUPS (SI), Z2
+	VMOVUPS 64(SI), Z3
+	ADDQ    DI, SI
+	VMOVUPS (SI), Z4
+	VMOVUPS 64(SI), Z5
+	ADDQ    DI, SI
+	VMOVUPS (SI), Z6
+	VMOVUPS 64(SI), Z7
+	ADDQ    DI, SI
+	VMOVUPS (SI), Z8
+	VMOVUPS 64(SI), Z9
+	ADDQ    DI, SI
+	JMP     start
+
+clear:
+	VXORPS Z0, Z0, Z0
+	VXORPS Z1, Z1, Z1
+	VXORPS Z2, Z2, Z2
+	VXORPS Z3, Z3, Z3
+	VXORPS Z4, Z4, Z4
+	VXORPS Z5, Z5, Z5
+	VXORPS Z6, Z6, Z6
+	VXORPS Z7, Z7, Z7
+	VXORPS Z8, Z8, Z8
+	VXORPS Z9, Z9, Z9
+
+start:
+	MOVQ a+8(FP), SI
+	LEAQ (SI)(AX*2), DI
+	ADDQ AX, DI
+	MOVQ taps+24(FP), R8
+	MOVQ tapCount+32(FP), R9
+
+tap:
+	MOVQ b+16(FP), R10
+	MOVQ (R8), R11
+	ADDQ BX, R11
+	LEAQ (R10)(R11*4), R10
+	MOVQ depth+40(FP), R11
+
+step:
+	VMOVUPS      (R10), Z10
+	VMOVUPS      64(R10), Z11
+	VBROADCASTSS (SI), Z12
+	VFMADD231PS  Z10, Z12, Z0
+	VFMADD231PS  Z11, Z12, Z1
+	VBROADCASTSS (SI)(AX*1), Z13
+	VFMADD231PS  Z10, Z13, Z2
+	VFMADD231PS  Z11, Z13, Z3
+	VBROADCASTSS (SI)(AX*2), Z12
+	VFMADD231PS  Z10, Z12, Z4
+	VFMADD231PS  Z11, Z12, Z5
+	VBROADCASTSS (DI), Z13
+	VFMADD231PS  Z10, Z13, Z6
+	VFMADD231PS  Z11, Z13, Z7
+	VBROADCASTSS (DI)(AX*1), Z12
+	VFMADD231PS  Z10, Z12, Z8
+	VFMADD231PS  Z11, Z12, Z9
+	ADDQ         CX, SI
+	ADDQ         CX, DI
+	ADDQ         DX, R10
+	DECQ         R11
+	JNZ          step
+	ADDQ         $0x08, R8
+	DECQ         R9
+	JNZ          tap
+	MOVQ         c+0(FP), SI
+	MOVQ         cRow+56(FP), DI
+	LEAQ         (SI)(BX*4), SI
+	VMOVUPS      Z0, (SI)
+	VMOVUPS      Z1, 64(SI)
+	ADDQ         DI, SI
+	VMOVUPS      Z2, (SI)
+	VMOVUPS      Z3, 64(SI)
+	ADDQ         DI, SI
+	VMOVUPS      Z4, (SI)
+	VMOVUPS      Z5, 64(SI)
+	ADDQ         DI, SI
+	VMOVUPS      Z6, (SI)
+	VMOVUPS      Z7, 64(SI)
+	ADDQ         DI, SI
+	VMOVUPS      Z8, (SI)
+	VMOVUPS      Z9, 64(SI)
+	ADDQ         DI, SI
+	ADDQ         $0x20, BX
 	MOVQ         cols+48(FP), SI
 	CMPQ         BX, SI
 	JLT          block
@@ -1240,6 +1675,126 @@ step:
 	VMOVUPS      Z5, K1, (SI)
 	ADDQ         DI, SI
 	ADDQ         $0x10, BX
+	MOVQ         cols+48(FP), SI
+	CMPQ         BX, SI
+	JLT          block
+	VZEROUPPER
+	RET
+
+// func productHalf6AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·productHalf6AVX512(SB), NOSPLIT, $0-89
+	MOVQ aRow+64(FP), AX
+	MOVQ aCol+72(FP), CX
+	MOVQ bRow+80(FP), DX
+	XORQ BX, BX
+
+block:
+	MOVB    add+88(FP), SI
+	TESTB   SI, SI
+	JZ      clear
+	MOVQ    c+0(FP), SI
+	MOVQ    cRow+56(FP), DI
+	LEAQ    (SI)(BX*4), SI
+	VMOVUPS (SI), Z0
+	VMOVUPS 64(SI), Z1
+	ADDQ    DI, SI
+	VMOVUPS (SI), Z2
+	VMOVUPS 64(SI), Z3
+	ADDQ    DI, SI
+	VMOVUPS (SI), Z4
+	VMOVUPS 64(SI), Z5
+	ADDQ    DI, SI
+	VMOVUPS (SI), Z6
+	VMOVUPS 64(SI), Z7
+	ADDQ    DI, SI
+	VMOVUPS (SI), Z8
+	VMOVUPS 64(SI), Z9
+	ADDQ    DI, SI
+	VMOVUPS (SI), Z10
+	VMOVUPS 64(SI), Z11
+	ADDQ    DI, SI
+	JMP     start
+
+clear:
+	VXORPS Z0, Z0, Z0
+	VXORPS Z1, Z1, Z1
+	VXORPS Z2, Z2, Z2
+	VXORPS Z3, Z3, Z3
+	VXORPS Z4, Z4, Z4
+	VXORPS Z5, Z5, Z5
+	VXORPS Z6, Z6, Z6
+	VXORPS Z7, Z7, Z7
+	VXORPS Z8, Z8, Z8
+	VXORPS Z9, Z9, Z9
+	VXORPS Z10, Z10, Z10
+	VXORPS Z11, Z11, Z11
+
+start:
+	MOVQ a+8(FP), SI
+	LEAQ (SI)(AX*2), DI
+	ADDQ AX, DI
+	MOVQ taps+24(FP), R8
+	MOVQ tapCount+32(FP), R9
+
+tap:
+	MOVQ b+16(FP), R10
+	MOVQ (R8), R11
+	ADDQ BX, R11
+	LEAQ (R10)(R11*4), R10
+	MOVQ depth+40(FP), R11
+
+step:
+	VMOVUPS      (R10), Z12
+	VMOVUPS      64(R10), Z13
+	VBROADCASTSS (SI), Z14
+	VFMADD231PS  Z12, Z14, Z0
+	VFMADD231PS  Z13, Z14, Z1
+	VBROADCASTSS (SI)(AX*1), Z15
+	VFMADD231PS  Z12, Z15, Z2
+	VFMADD231PS  Z13, Z15, Z3
+	VBROADCASTSS (SI)(AX*2), Z14
+	VFMADD231PS  Z12, Z14, Z4
+	VFMADD231PS  Z13, Z14, Z5
+	VBROADCASTSS (DI), Z15
+	VFMADD231PS  Z12, Z15, Z6
+	VFMADD231PS  Z13, Z15, Z7
+	VBROADCASTSS (DI)(AX*1), Z14
+	VFMADD231PS  Z12, Z14, Z8
+	VFMADD231PS  Z13, Z14, Z9
+	VBROADCASTSS (DI)(AX*2), Z15
+	VFMADD231PS  Z12, Z15, Z10
+	VFMADD231PS  Z13, Z15, Z11
+	ADDQ         CX, SI
+	ADDQ         CX, DI
+	ADDQ         DX, R10
+	DECQ         R11
+	JNZ          step
+	ADDQ         $0x08, R8
+	DECQ         R9
+	JNZ          tap
+	MOVQ         c+0(FP), SI
+	MOVQ         cRow+56(FP), DI
+	LEAQ         (SI)(BX*4), SI
+	VMOVUPS      Z0, (SI)
+	VMOVUPS      Z1, 64(SI)
+	ADDQ         DI, SI
+	VMOVUPS      Z2, (SI)
+	VMOVUPS      Z3, 64(SI)
+	ADDQ         DI, SI
+	VMOVUPS      Z4, (SI)
+	VMOVUPS      Z5, 64(SI)
+	ADDQ         DI, SI
+	VMOVUPS      Z6, (SI)
+	VMOVUPS      Z7, 64(SI)
+	ADDQ         DI, SI
+	VMOVUPS      Z8, (SI)
+	VMOVUPS      Z9, 64(SI)
+	ADDQ         DI, SI
+	VMOVUPS      Z10, (SI)
+	VMOVUPS      Z11, 64(SI)
+	ADDQ         DI, SI
+	ADDQ         $0x20, BX
 	MOVQ         cols+48(FP), SI
 	CMPQ         BX, SI
 	JLT          block
@@ -5263,6 +5818,58 @@ tail:
 	VMASKMOVPS  Y1, Y15, (CX)(AX*1)
 	VFMADD231PS Y4, Y0, Y2
 	VMASKMOVPS  Y2, Y15, (DX)(AX*1)
+
+done:
+	VZEROUPPER
+	RET
+
+// func addSquaresAVX2(dst []float32, a []float32, b []float32, scale float32)
+// Requires: AVX, AVX2, FMA3
+TEXT ·addSquaresAVX2(SB), NOSPLIT, $0-76
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         a_base+24(FP), CX
+	MOVQ         b_base+48(FP), DX
+	MOVQ         dst_len+8(FP), BX
+	VBROADCASTSS scale+72(FP), Y0
+	XORQ         SI, SI
+
+step:
+	CMPQ        SI, BX
+	JGE         done
+	VMOVUPS     (CX)(SI*8), Y1
+	VADDPS      (DX)(SI*8), Y1, Y1
+	VMOVUPS     32(CX)(SI*8), Y2
+	VADDPS      32(DX)(SI*8), Y2, Y2
+	VHADDPS     Y2, Y1, Y1
+	VPERMPD     $0xd8, Y1, Y1
+	VFMADD213PS (AX)(SI*4), Y0, Y1
+	VMOVUPS     Y1, (AX)(SI*4)
+	ADDQ        $0x08, SI
+	JMP         step
+
+done:
+	VZEROUPPER
+	RET
+
+// func addDoubledAVX2(dst []float32, a []float32, b []float32, scale float32)
+// Requires: AVX, AVX2, FMA3
+TEXT ·addDoubledAVX2(SB), NOSPLIT, $0-76
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         a_base+24(FP), CX
+	MOVQ         b_base+48(FP), DX
+	MOVQ         dst_len+8(FP), BX
+	VBROADCASTSS scale+72(FP), Y0
+	XORQ         SI, SI
+
+step:
+	CMPQ        SI, BX
+	JGE         done
+	VPMOVZXDQ   (DX)(SI*2), Y1
+	VMOVSLDUP   Y1, Y1
+	VFMADD213PS (CX)(SI*4), Y0, Y1
+	VMOVUPS     Y1, (AX)(SI*4)
+	ADDQ        $0x08, SI
+	JMP         step
 
 done:
 	VZEROUPPER

@@ -10,7 +10,7 @@ func portableSet() *set {
 		name: "portable", block: 1, lanes: 1, dots: []dotsKernel{dotsGo},
 		add: addGo, multiply: multiplyGo, divide: divideGo, addProduct: addProductGo, gate: gateGo,
 		sqrt: sqrtGo, log: logGo, exp: expGo, affine: affineGo, clamp: clampGo,
-		addScaled: addScaledGo, rotate: rotateGo,
+		addScaled: addScaledGo, rotate: rotateGo, addSquares: addSquaresGo, addDoubled: addDoubledGo,
 	}
 	for r := range maxRows {
 		s.product[r] = productGo(r + 1)

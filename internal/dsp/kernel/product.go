@@ -53,7 +53,11 @@ func product(c, a Matrix, transposed bool, b Matrix, taps []int, add bool) {
 	group := evenPart(rows, maxRows)
 	for col := 0; col < c.Cols; {
 		cols, kernels := min(panel, c.Cols-col)/s.block*s.block, &s.product
-		if cols == 0 {
+		switch {
+		case cols > 0:
+		case s.half[0] != nil && c.Cols-col >= s.block/2:
+			cols, kernels = s.block/2, &s.half
+		default:
 			cols, kernels = min(s.lanes, c.Cols-col), &s.edge
 		}
 		for k := 0; k < b.Rows; k += slice {

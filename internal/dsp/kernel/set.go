@@ -23,6 +23,7 @@ type set struct {
 	name         string
 	block, lanes int // a product takes multiples of block columns, an edge at most lanes
 	product      [maxRows]productKernel
+	half         [maxRows]productKernel // takes half a block, if that is more than lanes
 	edge         [maxRows]productKernel
 	dots         []dotsKernel // by rows, from 1
 
@@ -30,6 +31,7 @@ type set struct {
 	sqrt, log, exp                          func(dst, a []float32)
 	affine, clamp                           func(dst, a []float32, x, y float32)
 	addScaled                               func(dst, a []float32, scale float32)
+	addSquares, addDoubled                  pairLoop
 	rotate                                  func(re, im, byRe, byIm []float32)
 	ratios                                  [3]ratiosLoop // by β
 	markedRatios                            [3]markedRatiosLoop

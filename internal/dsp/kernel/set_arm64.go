@@ -12,7 +12,7 @@ func neonSet() *set {
 		edge:    [...]productKernel{productEdge1NEON, productEdge2NEON, productEdge3NEON, productEdge4NEON, productEdge5NEON, productEdge6NEON},
 		add:     addNEON, multiply: multiplyNEON, divide: divideNEON, addProduct: addProductNEON, gate: gateNEON,
 		sqrt: sqrtNEON, log: logNEON, exp: expNEON, affine: affineNEON, clamp: clampNEON,
-		addScaled: addScaledNEON, rotate: rotateNEON,
+		addScaled: addScaledNEON, rotate: rotateNEON, addSquares: addSquaresGo, addDoubled: addDoubledGo,
 		ratios:       [...]ratiosLoop{ratiosISNEON, ratiosKLNEON, ratiosEuclidNEON},
 		markedRatios: [...]markedRatiosLoop{markedRatiosISNEON, markedRatiosKLNEON, markedRatiosEuclidNEON},
 		sourceRatios: [...]sourceRatiosLoop{sourceRatiosISNEON, sourceRatiosKLNEON, sourceRatiosEuclidNEON},

@@ -14,18 +14,18 @@ import (
 	"stemsketch/internal/dsp/stft"
 )
 
-const testRate, testFrames = 8000, 24
+const testRate, testFrames = 8000, 32
 
 // cuesOf analyses sound that is given by channel and time in seconds.
 func cuesOf(t *testing.T, channels int, sound func(channel int, seconds float64) float64) Cues {
 	t.Helper()
 	samples := make([][]float32, channels)
 	for c := range samples {
-		for i := range testRate {
+		for i := range 2 * testRate {
 			samples[c] = append(samples[c], float32(sound(c, float64(i)/testRate)))
 		}
 	}
-	grid := GridFor(testRate, testRate)
+	grid := GridFor(testRate, 2*testRate)
 	block, err := stft.Read(audio.FromSamples(testRate, samples), grid.Window, grid.Hop, 2, testFrames+2)
 	if err != nil {
 		t.Fatal(err)
@@ -133,6 +133,24 @@ func TestSwappingTwoSourcesSwapsTheirShares(t *testing.T) {
 	}
 	if kernel.Sum(want.Row(0)) == kernel.Sum(want.Row(1)) {
 		t.Error("the two sources are alike, so the swap shows nothing")
+	}
+}
+
+// A graph that trains takes a stretch whole, so it shows a slice whose margins are too short.
+func TestSlicesGiveTheSharesOfTheWhole(t *testing.T) {
+	cues, s, labels, fits := noisyCase(t)
+	network := trained(t)
+	complete := func(g *nn.Graph) []float32 {
+		_, shares := network.Complete(g, s, network.Encode(g, s, cues), labels, fits)
+		return shares.Row(0)
+	}
+	var whole nn.Graph
+	whole.Train(make([]float32, len(network.Values)))
+	want, got := complete(&whole), complete(&nn.Graph{Threads: 3})
+	for i := range want {
+		if !(math.Abs(float64(got[i]-want[i])) < 1e-4) {
+			t.Fatalf("frame %d has a share of %g, want %g", i/Bands, got[i], want[i])
+		}
 	}
 }
 

@@ -18,16 +18,14 @@ const (
 // head runs once for each source, with the same weights, so their order does not matter. Its first
 // pass spreads the marks; its second spreads the first's result.
 type head struct {
-	embeddings            [2]embedding
-	enter                 [2]*nn.Conv
-	fine                  [2]tuning
-	coarse, pitch         tuning
-	levels                [2]level
-	down, halfDown, below layer
-	halfUp, up, second    layer
-	pitchPath             pitchPath
-	follow                layer // on the plane of pitches
-	readouts              [2]readout
+	embeddings       [2]embedding
+	enter            [2]*nn.Conv
+	fine             [2]tuning
+	coarse, pitch    tuning
+	down, up, second layer
+	bands, pitches   uNet
+	pitchPath        pitchPath
+	readouts         [2]readout
 }
 
 // embedding sums up a source by the mean features under it, under the others and under everything.
@@ -40,10 +38,12 @@ func (b builder) tuning(from, to int, gain float64) tuning {
 	return tuning{b.mix(embeddingWidth, 2*from, 0.3), b.mix(from, to, gain)}
 }
 
-func (t tuning) add(g *nn.Graph, x, features, embedding *nn.Tensor) *nn.Tensor {
-	return g.ModulatedOnto(x, t.mix, features, g.Linear(t.modulation, embedding))
+// add takes a slice in x, and features of the whole stretch.
+func (t tuning) add(s nn.Slice, x, features, embedding *nn.Tensor) *nn.Tensor {
+	return s.ModulatedOnto(x, t.mix, s.Of(features), s.Linear(t.modulation, embedding))
 }
 
+// newHead declares the layers in the order of the weights' file.
 func newHead(b builder) (h head) {
 	const half, quarter, eighth, halfPitch, quarterPitch = 24, 48, 64, 32, 48 // widths, by resolution
 	for pass, inputs := range []int{2*relationCount + 8, relationCount + 3} {
@@ -53,16 +53,19 @@ func newHead(b builder) (h head) {
 		h.readouts[pass] = b.readout(headWidth, 12, 1)
 	}
 	h.coarse = b.tuning(coarseWidth, quarter, 0.4)
-	h.levels = [2]level{b.level(headWidth, half), b.level(half, quarter)}
-	h.down, h.halfDown = b.local(headWidth, 1), b.local(half, 1)
-	h.below = inTurn(b.local(quarter, 1), b.global(quarter, 2, 1),
+	h.bands.toHalf, h.bands.toQuarter = b.level(headWidth, half), b.level(half, quarter)
+	h.down, h.bands.halfDown = b.local(headWidth, 1), b.local(half, 1)
+	h.bands.bottom = inTurn(b.local(quarter, 1), b.global(quarter, 2, 1),
 		b.level(quarter, eighth).around(b.local(eighth, 1), b.across(eighth), b.local(eighth, 3)), b.local(quarter, 1))
-	h.halfUp, h.up = b.local(half, 1), b.harmonic(headWidth, 4)
+	h.bands.halfUp, h.up = b.local(half, 1), b.harmonic(headWidth, 4)
 	h.second = inTurn(b.level(headWidth, half).around(b.local(half, 1), b.local(half, 3)), b.local(headWidth, 1))
 	h.pitchPath, h.pitch = b.pitchPath(headWidth, 6, headPitchWidth), b.tuning(pitchWidth, headPitchWidth, 0.6)
-	h.follow = b.level(headPitchWidth, halfPitch).around(b.normalised(halfPitch, 1),
-		b.level(halfPitch, quarterPitch).around(b.normalised(quarterPitch, 1), b.global(quarterPitch, 1, 1), b.normalised(quarterPitch, 3)),
-		b.normalised(halfPitch, 1))
+	h.pitches = uNet{
+		toHalf: b.level(headPitchWidth, halfPitch), halfDown: b.normalised(halfPitch, 1),
+		toQuarter: b.level(halfPitch, quarterPitch),
+		bottom:    inTurn(b.normalised(quarterPitch, 1), b.global(quarterPitch, 1, 1), b.normalised(quarterPitch, 3)),
+		halfUp:    b.normalised(halfPitch, 1),
+	}
 	return h
 }
 
@@ -87,27 +90,13 @@ func (n *Network) Complete(g *nn.Graph, s *Sound, f *Features, labels Labels, fi
 			return channels
 		}, func() { g.Done(pooled, attended) }
 	}
-	// enter adds a pass's inputs, and the trunk's features as an embedding tunes them, to x.
-	enter := func(pass int, x, embedding *nn.Tensor, inputs ...[]nn.Channel) *nn.Tensor {
-		in := g.Gather(slices.Concat(inputs...)...)
-		if x == nil {
-			x = g.Linear(h.enter[pass], in)
-		} else {
-			x = g.Onto(x, h.enter[pass], in)
-		}
-		g.Done(in)
-		return h.fine[pass].add(g, x, f.fine, embedding)
-	}
 
 	marked := make([]float32, len(magnitude))
 	kernel.Multiply(marked, magnitude, m.total.Row(0))
 	of, free := spread(m.split, marked, 0.02)
 	features, logits := make([]*nn.Tensor, sources), make([]nn.Channel, sources)
 	for i, embedding := range h.embeddings[0].of(g, s, f, m.claims.Matrix) {
-		x := enter(0, nil, embedding, m.of(i), of(i), of(sources))
-		withCoarse := func(g *nn.Graph, x *nn.Tensor) *nn.Tensor { return h.coarse.add(g, x, f.coarse, embedding) }
-		features[i] = inTurn(h.down, h.levels[0].around(h.halfDown, h.levels[1].around(withCoarse, h.below), h.halfUp), h.up)(g, x)
-		logits[i].Of = h.readouts[0].of(g, features[i])
+		features[i], logits[i].Of = h.firstPass(g, f, embedding, slices.Concat(m.of(i), of(i), of(sources)))
 	}
 	free()
 	rough := g.Sum([]*nn.Tensor{g.Gather(logits...), m.logits}, 2, 0.5)
@@ -119,15 +108,45 @@ func (n *Network) Complete(g *nn.Graph, s *Sound, f *Features, labels Labels, fi
 	of, free = spread(first, magnitude, 1e-3)
 	defer free()
 	for i, embedding := range h.embeddings[1].of(g, s, f, sure) {
-		x := enter(1, features[i], embedding, first.Channels(i, i+1), m.claims.Channels(i, i+1), of(i))
-		pitches := h.follow(g, h.pitch.add(g, h.pitchPath.enter(g, x), f.pitch, embedding))
-		x = h.pitchPath.leave(g, x, pitches)
-		g.Done(pitches)
-		x = h.second(g, x)
-		logits[i].Of = h.readouts[1].of(g, x)
-		g.Done(x)
+		logits[i].Of = h.secondPass(g, f, embedding, features[i], slices.Concat(first.Channels(i, i+1), m.claims.Channels(i, i+1), of(i)))
 	}
 	return first, g.Softmax(g.Sum([]*nn.Tensor{g.Gather(logits...), rough}, 2, 1))
+}
+
+// firstPass gives one source's features and logits.
+func (h *head) firstPass(g *nn.Graph, f *Features, embedding *nn.Tensor, inputs []nn.Channel) (features, logits *nn.Tensor) {
+	x := g.InSlices(f.fine.Frames, 4, func(s nn.Slice) []*nn.Tensor {
+		entered := chain(s.Graph, s.Gather(inputs...), func(in *nn.Tensor) *nn.Tensor { return s.Linear(h.enter[0], in) })
+		x := h.bands.descend(s.Graph, h.down(s.Graph, h.fine[0].add(s, entered, f.fine, embedding)))
+		x[atQuarter] = h.coarse.add(s, x[atQuarter], f.coarse, embedding)
+		return x
+	})
+	defer func() { g.Done(x...) }()
+	h.bands.runBottom(g, x)
+	results := g.InSlices(f.fine.Frames, 4, func(s nn.Slice) []*nn.Tensor {
+		features := h.up(s.Graph, h.bands.ascend(s, x))
+		return []*nn.Tensor{features, h.readouts[0].of(s.Graph, features)}
+	})
+	return results[0], results[1]
+}
+
+// secondPass gives what to add to one source's logits. It is done with the features of the first pass.
+func (h *head) secondPass(g *nn.Graph, f *Features, embedding, features *nn.Tensor, inputs []nn.Channel) *nn.Tensor {
+	entered := g.InSlices(f.fine.Frames, 4, func(s nn.Slice) []*nn.Tensor {
+		x := chain(s.Graph, s.Gather(inputs...), func(in *nn.Tensor) *nn.Tensor { return s.Onto(s.Of(features), h.enter[1], in) })
+		x = h.fine[1].add(s, x, f.fine, embedding)
+		pitches := h.pitch.add(s, h.pitchPath.enter(s.Graph, x), f.pitch, embedding)
+		return append(h.pitches.descend(s.Graph, pitches), x)
+	})
+	g.Done(features)
+	defer func() { g.Done(entered...) }()
+	h.pitches.runBottom(g, entered)
+	return g.InSlices(f.fine.Frames, 12, func(s nn.Slice) []*nn.Tensor {
+		x := chain(s.Graph, h.pitches.ascend(s, entered), func(pitches *nn.Tensor) *nn.Tensor {
+			return h.pitchPath.leave(s.Graph, s.Of(entered[beside]), pitches)
+		})
+		return []*nn.Tensor{h.readouts[1].of(s.Graph, h.second(s.Graph, x))}
+	})[0]
 }
 
 // of gives each source's embedding from where it is (sources × positions).

@@ -129,22 +129,6 @@ func inTurn(layers ...layer) layer {
 	}
 }
 
-// level is a U-Net's way down to half the resolution, and back.
-type level struct{ down, up *nn.Conv }
-
-func (b builder) level(width, inner int) level {
-	return level{b.mix(width, inner, 1), b.mix(inner, width, 0.4)}
-}
-
-// around makes a layer of one that works at half the resolution.
-func (l level) around(inner ...layer) layer {
-	return func(g *nn.Graph, x *nn.Tensor) *nn.Tensor {
-		h := chain(g, g.Halve(x), func(h *nn.Tensor) *nn.Tensor { return g.Linear(l.down, h) })
-		h = chain(g, inTurn(inner...)(g, h), func(h *nn.Tensor) *nn.Tensor { return g.Linear(l.up, h) })
-		return g.AddDoubled(x, h)
-	}
-}
-
 // readout turns features into logits.
 type readout struct{ hidden, out *nn.Conv }
 

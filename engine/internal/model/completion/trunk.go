@@ -24,51 +24,62 @@ const (
 // trunk is the part of the network that does not depend on the sketch: a U-Net on the plane of
 // pitches, and then one on the bands.
 type trunk struct {
-	enter, cluster         *nn.Conv
-	levels                 [2]level
-	down, halfDown, bottom layer
-	halfUp, up             layer
-	pitchPath              pitchPath
-	follow                 layer // on the plane of pitches
-	classes                readout
+	enter, cluster     *nn.Conv
+	down, up           layer
+	bands, pitches     uNet
+	pitchPath          pitchPath
+	pitchDown, pitchUp layer
+	classes            readout
 }
 
+// newTrunk declares the layers in the order of the weights' file.
 func newTrunk(b builder) (t trunk) {
 	const half, quarter, eighth, halfPitch, quarterPitch = 48, coarseWidth, 112, 40, 64 // widths, by resolution
 	global := func(width int) layer { return inTurn(b.global(width, 2, 2), b.normalised(width, 1)) }
 	t.enter = b.mix(inputCount, fineWidth, 1)
-	t.levels = [2]level{b.level(fineWidth, half), b.level(half, quarter)}
+	t.bands.toHalf, t.bands.toQuarter = b.level(fineWidth, half), b.level(half, quarter)
 	t.down = inTurn(b.local(fineWidth, 1), b.harmonic(fineWidth, 8))
-	t.halfDown = inTurn(b.local(half, 1), b.normalised(half, 2))
-	t.bottom = inTurn(b.local(quarter, 1), global(quarter),
+	t.bands.halfDown = inTurn(b.local(half, 1), b.normalised(half, 2))
+	t.bands.bottom = inTurn(b.local(quarter, 1), global(quarter),
 		b.level(quarter, eighth).around(b.local(eighth, 1), b.across(eighth), b.local(eighth, 3), global(eighth)),
 		b.local(quarter, 1), global(quarter))
-	t.halfUp = b.local(half, 1)
+	t.bands.halfUp = b.local(half, 1)
 	t.up = inTurn(b.harmonic(fineWidth, 8), b.local(fineWidth, 1))
 	t.cluster = b.mix(fineWidth, clusterCount, 1.5)
 	t.classes = b.readout(fineWidth, 16, int(Classes))
 	t.pitchPath = b.pitchPath(fineWidth, 12, pitchWidth)
-	t.follow = inTurn(b.normalised(pitchWidth, 1),
-		b.level(pitchWidth, halfPitch).around(b.normalised(halfPitch, 1),
-			b.level(halfPitch, quarterPitch).around(b.normalised(quarterPitch, 1), global(quarterPitch)),
-			b.normalised(halfPitch, 1)),
-		b.normalised(pitchWidth, 1))
+	t.pitchDown = b.normalised(pitchWidth, 1)
+	t.pitches = uNet{
+		toHalf: b.level(pitchWidth, halfPitch), halfDown: b.normalised(halfPitch, 1),
+		toQuarter: b.level(halfPitch, quarterPitch), bottom: inTurn(b.normalised(quarterPitch, 1), global(quarterPitch)),
+		halfUp: b.normalised(halfPitch, 1),
+	}
+	t.pitchUp = b.normalised(pitchWidth, 1)
 	return t
 }
 
 // Encode runs the trunk on a sound and its cues.
-func (n *Network) Encode(g *nn.Graph, s *Sound, cues Cues) *Features {
-	t, f := &n.trunk, &Features{}
-	keep := func(g *nn.Graph, x *nn.Tensor) *nn.Tensor {
-		f.coarse = g.Gather(x.All()...)
-		return x
-	}
-	x := chain(g, s.inputs(g, cues), func(x *nn.Tensor) *nn.Tensor { return g.Linear(t.enter, x) })
-	x = t.down(g, x)
-	f.pitch = t.follow(g, t.pitchPath.enter(g, x))
-	x = t.pitchPath.leave(g, x, f.pitch)
-	f.fine = inTurn(t.levels[0].around(t.halfDown, t.levels[1].around(t.bottom, keep), t.halfUp), t.up)(g, x)
-	return f
+func (n *Network) Encode(g *nn.Graph, sound *Sound, cues Cues) *Features {
+	t, inputs := &n.trunk, sound.inputs(g, cues)
+	entered := g.InSlices(inputs.Frames, 8, func(s nn.Slice) []*nn.Tensor {
+		x := t.down(s.Graph, s.Linear(t.enter, s.Of(inputs)))
+		pitches := t.pitchDown(s.Graph, t.pitchPath.enter(s.Graph, x))
+		return append(t.pitches.descend(s.Graph, pitches), x)
+	})
+	g.Done(inputs)
+	t.pitches.runBottom(g, entered)
+	x := g.InSlices(inputs.Frames, 12, func(s nn.Slice) []*nn.Tensor {
+		pitches := t.pitchUp(s.Graph, t.pitches.ascend(s, entered))
+		x := t.pitchPath.leave(s.Graph, s.Of(entered[beside]), pitches)
+		return append(t.bands.descend(s.Graph, x), pitches)
+	})
+	g.Done(entered...)
+	t.bands.runBottom(g, x)
+	fine := g.InSlices(inputs.Frames, 4, func(s nn.Slice) []*nn.Tensor {
+		return []*nn.Tensor{t.up(s.Graph, t.bands.ascend(s, x))}
+	})
+	g.Done(x[atFull], x[atHalf])
+	return &Features{fine: fine[0], coarse: x[atQuarter], pitch: x[beside]}
 }
 
 // clustersOf gives each position's shares in the learned clusters.

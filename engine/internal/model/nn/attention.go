@@ -59,6 +59,7 @@ func (g *Graph) Attention(pairs, values *Tensor) *Tensor {
 	const greatestProduct = 10
 	pairs = g.Normalise(pairs, HeadWidth, float32(math.Sqrt(greatestProduct/float64(HeadWidth))))
 	y, heads, n := g.like(values, values.Rows), values.Rows/HeadWidth, values.Bands
+	g.MultiplyAdds += 2 * values.Rows * values.Cols * n
 	part := func(t *Tensor, head, frame int) kernel.Matrix {
 		return t.RowRange(head*HeadWidth, (head+1)*HeadWidth).ColRange(frame*n, (frame+1)*n)
 	}

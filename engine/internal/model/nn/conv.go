@@ -16,8 +16,10 @@ func (g *Graph) convolve(c *Conv, x *Tensor, rectified bool) *Tensor {
 	y := g.like(x, c.Out)
 	w, biases := c.Within(c.weights.Values)
 	if c.Dilation > 0 {
+		g.MultiplyAdds += 3 * points * c.In * c.Out * x.Cols / tileFrames
 		g.winograd(y, c, x, rectified)
 	} else {
+		g.MultiplyAdds += c.In * c.Out * x.Cols
 		g.eachChunk(x, func(from, to int) {
 			out := y.ColRange(from, to)
 			kernel.Mul(out, w, x.ColRange(from, to))
@@ -102,10 +104,8 @@ func (g *Graph) ModulatedOnto(base *Tensor, c *Conv, x, by *Tensor) *Tensor {
 }
 
 func (g *Graph) mixOnto(base *Tensor, w kernel.Matrix, biases []float32, x *Tensor) *Tensor {
-	y := base
-	if g.training() {
-		y = g.like(base, base.Rows)
-	}
+	y := g.over(base)
+	g.MultiplyAdds += w.Rows * w.Cols * x.Cols
 	g.eachChunk(x, func(from, to int) {
 		out := y.ColRange(from, to)
 		for o, bias := range biases {

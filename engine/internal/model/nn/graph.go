@@ -14,7 +14,7 @@ type Tensor struct {
 	kernel.Matrix
 	Frames, Bands int
 
-	memory   []float32 // that Data lies in; nil once it is freed
+	memory   []float32 // that Data lies in; nil in a view, and once it is freed
 	grad     *Tensor
 	constant bool
 }
@@ -29,12 +29,15 @@ type Graph struct {
 	Threads int
 	// Cancelled may be nil. Once it is closed, layers skip their work and give nonsense.
 	Cancelled <-chan struct{}
+	// MultiplyAdds counts those of the convolutions and the attention, going forward and outside slices.
+	MultiplyAdds int
 
 	gradients []float32 // of the weights; nil unless training
 	tape      []func()
 	lent      []*Tensor
 	idle      [][]float32
 	spare     [][]float32 // by worker
+	slices    []*Graph    // by worker
 }
 
 // Train makes the graph record what it does, so that Backward can add to gradients, which is laid

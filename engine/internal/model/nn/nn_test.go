@@ -5,9 +5,9 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
-	"time"
 
 	"stemsketch/internal/dsp/kernel"
+	"stemsketch/internal/dsp/kernel/kerneltest"
 )
 
 func noisy(g *Graph, rng *rand.Rand, channels, frames, bands int) *Tensor {
@@ -177,18 +177,7 @@ func BenchmarkConvolution(b *testing.B) {
 			}
 			rate := passes * 2 * 9 * width * width * frames * bands * float64(b.N) / b.Elapsed().Seconds()
 			b.ReportMetric(rate/1e9, "GFLOP/s")
-			b.ReportMetric(rate/productRate(), "×product")
+			b.ReportMetric(rate/kerneltest.PeakRate(), "×product")
 		})
 	}
-}
-
-// productRate is the most operations a second that the kernels reach.
-func productRate() float64 {
-	const size, repeats = 96, 5000
-	x, y, product := kernel.NewMatrix(size, size), kernel.NewMatrix(size, size), kernel.NewMatrix(size, size)
-	start := time.Now()
-	for range repeats {
-		kernel.Mul(product, x, y)
-	}
-	return 2 * size * size * size * repeats / time.Since(start).Seconds()
 }

@@ -55,7 +55,7 @@ func Softmax(shares, logits kernel.Matrix) {
 // It gives one tensor of a single position for each row.
 func (g *Graph) Means(x *Tensor, weights kernel.Matrix) []*Tensor {
 	sums, means := kernel.NewMatrix(weights.Rows, x.Rows), make([]*Tensor, weights.Rows)
-	kernel.MulAddTB(sums, weights, x.Matrix)
+	g.addDots(sums, weights, x.Matrix)
 	for r := range means {
 		means[r] = g.New(x.Rows, 1, 1)
 		for c, sum := range sums.Row(r) {
@@ -71,6 +71,15 @@ func (g *Graph) Means(x *Tensor, weights kernel.Matrix) []*Tensor {
 		kernel.MulAddTA(g.Grad(x).Matrix, sums, weights)
 	})
 	return means
+}
+
+// addDots sets sums += a·bᵀ, for a b of many more rows than a.
+func (g *Graph) addDots(sums, a, b kernel.Matrix) {
+	const rows = 16 // of b in a job
+	g.each((b.Rows+rows-1)/rows, func(_, job int) {
+		from, to := job*rows, min(job*rows+rows, b.Rows)
+		kernel.MulAddTB(sums.ColRange(from, to), a, b.RowRange(from, to))
+	})
 }
 
 // A Relation says how much each position has to do with every other. It is a fixed linear map on
@@ -121,7 +130,7 @@ func (g *Graph) Attend(clusters, values *Tensor, weight []float32, prior float32
 	g.eachChannel(values, func(c int) { kernel.Multiply(weighted.Row(c), values.Row(c), weight) })
 	copy(weighted.Row(k), weight)
 	sums := kernel.NewMatrix(k+1, clusters.Rows)
-	kernel.MulAddTB(sums, weighted.Matrix, clusters.Matrix)
+	g.addDots(sums, weighted.Matrix, clusters.Matrix)
 	means, totals := sums.RowRange(0, k), sums.Row(k)
 	kernel.Affine(totals, totals, 1, max(prior, math.SmallestNonzeroFloat32))
 	for c := range k {

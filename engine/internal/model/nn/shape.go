@@ -28,10 +28,7 @@ func (g *Graph) Halve(x *Tensor) *Tensor {
 
 // AddDoubled is base plus x at twice its size. It is done with both.
 func (g *Graph) AddDoubled(base, x *Tensor) *Tensor {
-	y := base
-	if g.training() {
-		y = g.like(base, base.Rows)
-	}
+	y := g.over(base)
 	g.eachChannel(x, func(c int) { spread(y.Plane(c), base.Plane(c), x.Plane(c), 1) })
 	g.record(func() {
 		dy, free := g.finish(y)
@@ -45,29 +42,17 @@ func (g *Graph) AddDoubled(base, x *Tensor) *Tensor {
 	return y
 }
 
-// maxBands is the widest plane that can be halved or doubled.
-const maxBands = 256
-
 // addSquares adds to small the scaled sums of large's 2 × 2 squares.
 func addSquares(small, large kernel.Matrix, scale float32) {
 	for n := range small.Rows {
-		out := small.Row(n)
-		a, b := large.Row(2 * n)[:2*len(out)], large.Row(2*n + 1)[:2*len(out)]
-		for f := range out {
-			out[f] += scale * (a[2*f] + a[2*f+1] + (b[2*f] + b[2*f+1]))
-		}
+		kernel.AddSquares(small.Row(n), large.Row(2*n), large.Row(2*n+1), scale)
 	}
 }
 
 // spread sets large to base plus each scaled element of small, repeated over a 2 × 2 square.
 func spread(large, base, small kernel.Matrix, scale float32) {
-	wide := make([]float32, maxBands)[:large.Cols]
-	for n := range small.Rows {
-		for f, x := range small.Row(n) {
-			wide[2*f], wide[2*f+1] = scale*x, scale*x
-		}
-		kernel.Add(large.Row(2*n), base.Row(2*n), wide)
-		kernel.Add(large.Row(2*n+1), base.Row(2*n+1), wide)
+	for n := range large.Rows {
+		kernel.AddDoubled(large.Row(n), base.Row(n), small.Row(n/2), scale)
 	}
 }
 

@@ -12,6 +12,7 @@ import (
 	"stemsketch/engine/internal/model/train/annotator"
 	"stemsketch/engine/internal/model/train/scenes"
 	"stemsketch/internal/dsp/kernel"
+	"stemsketch/internal/dsp/kernel/kerneltest"
 	"stemsketch/internal/files/atomicfile"
 )
 
@@ -159,7 +160,8 @@ func TestTheCacheGivesTheSoundBack(t *testing.T) {
 	}
 }
 
-// BenchmarkLearning is the network's part of a step, for one example of 5 s on one thread.
+// BenchmarkLearning is the network's part of a step, for one example of 5 s on one thread. Its
+// rate counts the operations that are left after Winograd's saving, and takes the way back as twice the way forward.
 func BenchmarkLearning(b *testing.B) {
 	network, err := completion.Trained()
 	if err != nil {
@@ -171,7 +173,11 @@ func BenchmarkLearning(b *testing.B) {
 	var g nn.Graph
 	g.Train(make([]float32, len(network.Values)))
 	learnFrom(&g, network, e, false)
+	operations := 3 * 2 * float64(g.MultiplyAdds)
 	for b.Loop() {
 		learnFrom(&g, network, e, false)
 	}
+	rate := operations * float64(b.N) / b.Elapsed().Seconds()
+	b.ReportMetric(rate/1e9, "GFLOP/s")
+	b.ReportMetric(rate/kerneltest.PeakRate(), "×product")
 }

@@ -24,14 +24,18 @@ func main() {
 	}
 	for _, s := range []isa{{"AVX512", 16, 4, 4}, {"AVX2", 8, 2, 3}} {
 		for rows := 1; rows <= 6; rows++ {
-			s.product(rows, false)
-			s.product(rows, true)
+			s.product("product", rows, s.wide)
+			s.product("productEdge", rows, 1)
+			if s.wide > 2 {
+				s.product("productHalf", rows, s.wide/2)
+			}
 		}
 		for rows := 1; rows <= s.dotRows; rows++ {
 			s.dots(rows)
 		}
 		s.elementwise()
 	}
+	pairs()
 	build.Generate()
 }
 

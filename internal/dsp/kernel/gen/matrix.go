@@ -8,16 +8,13 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// product emits a productKernel for a fixed number of rows. The full form takes any number of
-// whole blocks of columns; the edge form takes at most one vector of them, under a mask.
-func (s isa) product(rows int, edge bool) {
-	name, width := fmt.Sprintf("product%d%s", rows, s.name), s.wide
-	if edge {
-		name, width = fmt.Sprintf("productEdge%d%s", rows, s.name), 1
-	}
+// product emits a productKernel for a fixed number of rows, that takes any number of whole blocks of
+// columns, each width vectors across. With a width of 1 it takes at most one vector, under a mask.
+func (s isa) product(form string, rows, width int) {
+	name := fmt.Sprintf("%s%d%s", form, rows, s.name)
 	build.TEXT(name, build.NOSPLIT, "func(c, a, b *float32, taps *int, tapCount, depth, cols, cRow, aRow, aCol, bRow int, add bool)")
 	var mask operand.Op
-	if edge {
+	if width == 1 {
 		mask = s.mask(param("cols"))
 	}
 	sum := func(r, v int) reg.VecPhysical { return s.vec(r*width + v) }
