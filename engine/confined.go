@@ -13,14 +13,8 @@ import (
 // A confined source's mark claims nothing, so a model may explain all the sound in it by the other
 // sources, and the mark would change nothing. The model is therefore also given a claim on the
 // salient bins of the mark: those that are far louder than their frequency is before and after it.
-const (
-	// A bin is salient at either ratio of power to its surroundings. The second finds a sound that
-	// repeats outside its mark, as a ring does.
-	overLoudest, overMedian = 4, 1000
-
-	surroundings    sketch.Seconds = 2  // on either side of a mark
-	longestSalience sketch.Seconds = 30 // a longer mark is no event, and gets no claim
-)
+// A mark that is longer than this is no event, and gets no claim.
+const longestSalience sketch.Seconds = 30
 
 // withConfinedHints returns a sketch for a model alone, since its added claims must not become orders.
 func withConfinedHints(ctx context.Context, in *method.Input, sk *sketch.Sketch) (*sketch.Sketch, error) {
@@ -106,29 +100,27 @@ func salientClaim(ctx context.Context, in *method.Input, sources []sketch.Source
 	if from == to || low == high || grid.Time(to-from) > longestSalience {
 		return nil, nil
 	}
-	first, end := frameAt(when.From-surroundings), frameAt(when.To+grid.Time(1)+surroundings)
+	first, end := frameAt(when.From-method.Surroundings), frameAt(when.To+grid.Time(1)+method.Surroundings)
 	power := kernel.NewMatrix(end-first, high)
 	if err := in.Power(ctx, power, first); err != nil {
 		return nil, err
 	}
 	cells := &sketch.Cells{Frames: to - from, Bins: high - low, Values: make([]float32, (to-from)*(high-low))}
-	var background []float32 // a bin's powers in the frames where no confined source may sound
+	var around []float32 // a bin's powers in the frames where no confined source may sound
 	for bin := low; bin < high; bin++ {
-		background = background[:0]
+		around = around[:0]
 		for n := first; n < end; n++ {
 			if count, _ := admittedAt(sources, labels.Row(n), bin); count == 0 {
-				background = append(background, power.Row(n - first)[bin])
+				around = append(around, power.Row(n - first)[bin])
 			}
 		}
-		if len(background) == 0 {
+		if len(around) == 0 {
 			continue
 		}
-		slices.Sort(background)
-		threshold := min(overLoudest*background[len(background)-1], overMedian*background[len(background)/2])
+		background := method.BackgroundOf(around)
 		for n := from; n < to; n++ {
-			own := power.Row(n - first)[bin]
-			if _, sole := admittedAt(sources, labels.Row(n), bin); sole == m.Source && own > threshold {
-				cells.Values[(n-from)*cells.Bins+bin-low] = 1 - threshold/own
+			if _, sole := admittedAt(sources, labels.Row(n), bin); sole == m.Source {
+				cells.Values[(n-from)*cells.Bins+bin-low] = background.Salience(power.Row(n - first)[bin])
 			}
 		}
 	}

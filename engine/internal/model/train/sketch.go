@@ -20,7 +20,7 @@ func (e *example) sketch(a annotator.Annotator) {
 		power = append(power, asPlane(source.power[first*bands:]))
 	}
 	if e.kind == scenes.Event {
-		e.fit(annotator.Confine(e.rng, power))
+		e.fit(annotator.Confine(e.rng, power, e.unlifted()))
 	} else {
 		e.fit(append(make(completion.Labels, first), a.Draw(e.rng, power)...))
 	}
@@ -64,4 +64,13 @@ func (e *example) correct(shares kernel.Matrix, a annotator.Annotator, count int
 		claimed, denied = append(claimed, claim), append(denied, denial)
 	}
 	e.fit(a.Correct(e.rng, e.labels, claimed, denied, count))
+}
+
+// unlifted is the mixture's power as it was recorded: frames × bands.
+func (e *example) unlifted() kernel.Matrix {
+	power := newPlane(e.frames)
+	for n, lift := range e.sound.Lift {
+		kernel.Affine(power.Row(n), e.mixture[n*bands:], 1/(lift*lift), 0)
+	}
+	return power
 }

@@ -116,15 +116,26 @@ func TestCorrectionsMendAnEqualSplit(t *testing.T) {
 	}
 }
 
-func TestALooseBoxHoldsItsEvent(t *testing.T) {
-	e := new(analyser).example(scenes.NewRandom(2, 1), tinyLibrary(), lesson{kind: scenes.Event, frames: 96})
-	e.sketch(annotator.Annotator{})
-	var outside float64
-	for n, row := range e.labels {
-		outside -= kernel.Dot(row[:bands], e.sources[0].power[n*bands:])
+func TestALooseBoxHoldsItsEventAndClaimsWhatStandsOut(t *testing.T) {
+	var claimed, rightlyClaimed float64
+	for seed := range 6 {
+		e := new(analyser).example(scenes.NewRandom(2, seed), tinyLibrary(), lesson{kind: scenes.Event, frames: 96})
+		e.sketch(annotator.Annotator{})
+		var outside float64
+		for n, row := range e.labels {
+			for b, label := range row[:bands] {
+				own, other := float64(e.sources[0].power[n*bands+b]), float64(e.sources[1].power[n*bands+b])
+				outside += float64(max(-label, 0)) * own
+				claimed += float64(max(label, 0)) * (own + other)
+				rightlyClaimed += float64(max(label, 0)) * own
+			}
+		}
+		if all := kernel.Sum(e.sources[0].power); !(outside < 0.04*all) || slices.Min(slices.Concat(e.labels...)) != -1 {
+			t.Errorf("seed %d: %g of the event's %g lies outside its box, or it is absent from nowhere", seed, outside, all)
+		}
 	}
-	if all := kernel.Sum(e.sources[0].power); !(outside < 0.04*all) || slices.Max(slices.Concat(e.labels...)) > 0 || slices.Min(slices.Concat(e.labels...)) != -1 {
-		t.Errorf("%g of the event's %g lies outside its box, or the labels are not absences", outside, all)
+	if !(rightlyClaimed > 0.8*claimed) {
+		t.Errorf("only %g of the claimed %g is the events'", rightlyClaimed, claimed)
 	}
 }
 
