@@ -1,8 +1,6 @@
 package engine
 
 import (
-	"slices"
-
 	"stemsketch/engine/internal/method"
 	"stemsketch/internal/dsp/kernel"
 	"stemsketch/internal/dsp/stft"
@@ -19,19 +17,9 @@ const (
 	slack = 3
 )
 
-var wienerSetting = Setting{
-	Name: "wiener", Title: "Wiener filter", Default: "plain", Choices: []string{"plain", "consistent"},
-	Help: "consistent fills in the bins that masks are unsure of from those around; it is slower, and helps only with accurate masks",
-}
-
-// settingsOf gives a method's own settings, and those that every method has.
-func settingsOf(d *method.Declaration) []Setting {
-	return append(slices.Clip(d.Settings), wienerSetting)
-}
-
 // isConsistent is false for synthesised sources, which no mask made.
 func (f *fit) isConsistent() bool {
-	return f.input.Values[wienerSetting.Name] == "consistent" && f.sumsToInput()
+	return f.input.Values[wienerSetting.Name] == consistentWiener && f.sumsToInput()
 }
 
 // reach is how many frames on either side overlap a frame.

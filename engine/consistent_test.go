@@ -42,7 +42,10 @@ func withTrueMasks(t testing.TB, mix *audio.Recording, sources []*audio.Recordin
 		masks = append(masks, power)
 	}
 	s := &Snapshot{Sketch: sk, rec: mix}
-	s.setResult(&fit{input: in, estimate: masks, labels: make([]*sketch.Raster, 1+mix.Channels())})
+	result := &fit{input: in, estimate: masks, labels: make([]*sketch.Raster, 1+mix.Channels())}
+	result.labels[0] = sketch.Rasterize(sk, in.Grid, 0)
+	result.chooseFilter()
+	s.setResult(result)
 	return s
 }
 

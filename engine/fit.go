@@ -1,9 +1,11 @@
 package engine
 
 import (
+	"cmp"
 	"slices"
 
 	"stemsketch/engine/internal/method"
+	"stemsketch/engine/internal/spatial"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/dsp/kernel"
 	"stemsketch/internal/dsp/stft"
@@ -14,6 +16,7 @@ type fit struct {
 	input    *method.Input
 	estimate method.Estimate
 	labels   []*sketch.Raster // the marks for all channels, then those for each channel alone or nil
+	stereo   *spatial.Filter  // nil if each channel is masked alone
 
 	offsets      []float32 // by channel, that input.Recording lacks; nil for none
 	offsetSource int       // that gets them
@@ -35,7 +38,7 @@ func (f *fit) sumsToInput() bool {
 	return !ok || splitter.SumsToInput()
 }
 
-// isMasked reports whether the masks alone make the sound.
+// isMasked reports whether the sound can be made again from the masks and the sketch.
 func (f *fit) isMasked() bool {
 	_, splits := f.estimate.(method.Splitter)
 	return !splits && f.offsets == nil && !f.isConsistent() && !slices.ContainsFunc(f.labels[1:], func(r *sketch.Raster) bool { return r != nil })
@@ -48,8 +51,13 @@ func (f *fit) Render(dst [][][]float32, start int) error {
 		synthesised--
 	}
 	defer f.restoreOffsets(dst, start)
-	return stft.Cover(f.input.Recording, f.grid().Window, f.grid().Hop, start, len(dst[0][0]), f.margin(), func(b *stft.Block, from, to int) {
-		sources := f.split(b)
+	var failure error
+	err := stft.Cover(f.input.Recording, f.grid().Window, f.grid().Hop, start, len(dst[0][0]), f.margin(), func(b *stft.Block, from, to int) {
+		sources, err := f.split(b)
+		if err != nil {
+			failure = err
+			return
+		}
 		for c, mix := range b.Samples {
 			rest := dst[len(dst)-1][c][from:to]
 			copy(rest, mix[start+from-b.Start:])
@@ -61,18 +69,24 @@ func (f *fit) Render(dst [][][]float32, start int) error {
 			}
 		}
 	})
+	return cmp.Or(err, failure)
 }
 
 // split gives the block's spectra by source and channel.
-func (f *fit) split(b *stft.Block) [][]stft.Spectra {
+func (f *fit) split(b *stft.Block) ([][]stft.Spectra, error) {
 	channels, sources := len(b.Spectra), make([][]stft.Spectra, f.input.Sources)
 	spare := b.Spare(len(sources) * channels)
 	for g := range sources {
 		sources[g] = spare[g*channels : (g+1)*channels]
 	}
-	if splitter, ok := f.estimate.(method.Splitter); ok {
+	switch splitter, splits := f.estimate.(method.Splitter); {
+	case splits:
 		splitter.Split(sources, b)
-	} else {
+	case f.stereo != nil:
+		if err := f.stereo.Split(sources, b); err != nil {
+			return nil, err
+		}
+	default:
 		method.SplitByMasks(sources, b, f.estimate, f.grid())
 	}
 	if f.isConsistent() {
@@ -83,7 +97,7 @@ func (f *fit) split(b *stft.Block) [][]stft.Spectra {
 			f.obeyInChannel(sources, b, c, labels)
 		}
 	}
-	return sources
+	return sources, nil
 }
 
 // obeyInChannel applies the plain marks that are for one channel alone, which no model sees.

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"bytes"
 	"context"
 	"encoding/binary"
 	"errors"
@@ -23,7 +24,8 @@ import (
 var ErrNotStorable = errors.New("the result is incomplete or too large to store")
 
 const (
-	storedMagic          = "stemsketch-result/1\n"
+	storedMagic          = "stemsketch-result/2\n"
+	firstStoredMagic     = "stemsketch-result/1\n" // its header ends before StereoBlock
 	maxStoredBytes       = 1 << 30
 	maxStoredSparseBytes = 1 << 26
 	storedBlock          = 1 << 16 // samples
@@ -39,6 +41,7 @@ type storedHeader struct {
 	// Sounds is 0 if masks alone make the sound, and Sources-1 if the last source is what is left.
 	Sounds             int64
 	Iteration, Settled int64
+	StereoBlock        int64 // in samples, of the stereo filter through which the masks make the sound; 0 for none
 }
 
 func (h storedHeader) grid() sketch.Grid {
@@ -104,10 +107,13 @@ func (s *Snapshot) storedHeader() storedHeader {
 	if s.State == Settled {
 		h.Settled = 1
 	}
-	if !s.result.sumsToInput() {
+	switch f, isFit := s.result.(*fit); {
+	case !s.result.sumsToInput():
 		h.Sounds = h.Sources
-	} else if f, ok := s.result.(*fit); !ok || !f.isMasked() {
+	case !isFit || !f.isMasked():
 		h.Sounds = h.Sources - 1
+	case f.stereo != nil:
+		h.StereoBlock = int64(f.stereo.BlockSamples)
 	}
 	return h
 }
@@ -128,29 +134,53 @@ func Restore(r io.Reader, rec *audio.Recording, sk *sketch.Sketch, settings Sett
 	if err != nil {
 		return nil, fmt.Errorf("the stored result is damaged: %w", err)
 	}
+	result, err := h.fitOf(estimate, rec, sk)
+	if err != nil {
+		return nil, err
+	}
 	s := &Snapshot{Sketch: sk, Settings: settings, State: Paused, Iteration: int(h.Iteration), rec: rec, estimate: estimate}
-	s.setResult(&fit{
-		input:    &method.Input{Recording: rec, Grid: h.grid(), Bins: h.grid().Bins(), Sources: len(sk.Sources)},
-		estimate: estimate,
-		labels:   make([]*sketch.Raster, 1+rec.Channels()), // plain marks for one channel are in the stored sound
-	})
+	s.setResult(result)
 	if h.Settled != 0 {
 		s.State, s.Progress = Settled, 1
 	}
 	return s, nil
 }
 
+// fitOf makes a stored estimate sound as it did.
+func (h storedHeader) fitOf(estimate method.Estimate, rec *audio.Recording, sk *sketch.Sketch) (*fit, error) {
+	f := &fit{
+		input:    &method.Input{Recording: rec, Grid: h.grid(), Bins: h.grid().Bins(), Sources: len(sk.Sources)},
+		estimate: estimate,
+		labels:   make([]*sketch.Raster, 1+rec.Channels()), // plain marks for one channel are in the stored sound
+	}
+	if h.StereoBlock == 0 {
+		return f, nil
+	}
+	hinted, err := withConfinedHints(context.Background(), f.input, sk)
+	if err != nil {
+		return nil, err
+	}
+	f.labels[0] = sketch.Rasterize(hinted, f.grid(), 0)
+	f.filterStereo(int(h.StereoBlock))
+	return f, nil
+}
+
 func readStoredHeader(r io.Reader, rec *audio.Recording, sources int) (h storedHeader, err error) {
 	magic := make([]byte, len(storedMagic))
-	if _, err := io.ReadFull(r, magic); err != nil || string(magic) != storedMagic {
+	if _, err := io.ReadFull(r, magic); err != nil || string(magic) != storedMagic && string(magic) != firstStoredMagic {
 		return h, errors.New("this is not a stored result, or it needs a newer Stemsketch")
+	}
+	if string(magic) == firstStoredMagic {
+		noFilter := make([]byte, binary.Size(h.StereoBlock))
+		r = io.MultiReader(io.LimitReader(r, int64(binary.Size(h)-len(noFilter))), bytes.NewReader(noFilter))
 	}
 	err = binary.Read(r, binary.LittleEndian, &h)
 	if err == nil && (h.Rate != int64(rec.Rate()) || h.Channels != int64(rec.Channels()) || h.Samples != int64(rec.Len()) || h.Sources != int64(sources)) {
 		return h, errors.New("the stored result is of another recording or sketch")
 	}
 	if err != nil || h.Window < minWindow || h.Window > method.MaxWindow || h.Window%2 != 0 || checkHop(int(h.Window), int(h.Hop)) != nil ||
-		!slices.Contains([]int64{0, h.Sources - 1, h.Sources}, h.Sounds) || !h.fits() {
+		!slices.Contains([]int64{0, h.Sources - 1, h.Sources}, h.Sounds) || !h.fits() ||
+		h.StereoBlock != 0 && (h.StereoBlock < h.Hop || h.Channels != 2 || h.Sounds != 0) {
 		return h, errors.New("the stored result's header is damaged")
 	}
 	return h, nil

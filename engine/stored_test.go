@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 	"math/rand/v2"
+	"os"
 	"slices"
 	"testing"
 
@@ -78,6 +79,27 @@ func TestARestoredResultSoundsTheSame(t *testing.T) {
 		compare(sk, settings)
 	}
 	compare(oneChannel, Settings{Method: "klnmf", Iterations: 2})
+	confined := sk.Clone()
+	confined.Sources[0].Confined, confined.Marks[0].Time = true, &sketch.Span[sketch.Seconds]{From: 0.3, To: 0.4}
+	compare(confined, Settings{Method: "klnmf", Iterations: 2, Values: map[string]string{"wiener": stereoWiener}})
+}
+
+// The first version is in the projects of package project's tests.
+func TestAResultOfVersion2SoundsAsItDid(t *testing.T) {
+	rec, sk := storable()
+	data, err := os.ReadFile("testdata/version-2.result")
+	if err != nil {
+		t.Fatal(err)
+	}
+	restored, err := Restore(bytes.NewReader(data), rec, sk, Settings{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for g, want := range []float64{180.121, 187.759, 185.233} {
+		if got := energyOf(rendered(t, rec, restored)[g], 0, rec.Len()); math.Abs(got-want) > 0.01 {
+			t.Errorf("source %d has an energy of %.3f, not %.3f", g, got, want)
+		}
+	}
 }
 
 func FuzzRestore(f *testing.F) {

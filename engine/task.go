@@ -148,6 +148,7 @@ func (t *task) rasterize(sk *sketch.Sketch) {
 func (t *task) result() *fit {
 	if t.fitIsOld {
 		t.fit, t.fitIsOld = &fit{input: t.in, estimate: t.model.Estimate(), labels: t.labels, offsets: t.offsets, offsetSource: offsetSource(t.sketch)}, false
+		t.fit.chooseFilter()
 	}
 	return t.fit
 }

@@ -23,6 +23,7 @@ type Declaration struct {
 	UsesDictionary       bool // it can separate by a saved dictionary alone
 	UsesExamples         bool // it learns from the sources' examples and samples of sound
 	UsesPan              bool // it follows the sources' positions
+	FiltersStereo        bool // its masks are good enough for the stereo Wiener filter to be the default
 	// Window, which may be nil, takes the place of WindowSeconds when the user has set no window. It
 	// is given the recording or excerpt that New will be, and its chooser may keep what it learns of that.
 	Window func(rec *audio.Recording) WindowChooser
@@ -114,4 +115,9 @@ type DictionaryProvider interface {
 // Partial is an estimate that has not yet reached some of the recording.
 type Partial interface {
 	Pending() []sketch.Span[sketch.Seconds]
+}
+
+// Blockwise is an estimate that is made in blocks of the recording, which may be ready at different times.
+type Blockwise interface {
+	BlockSamples() int
 }

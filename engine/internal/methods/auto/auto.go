@@ -27,7 +27,7 @@ var Method = method.Declaration{
 	Name: "auto", Title: "Automatic",
 	Summary:    "Annotated NMF, refined by a learned model that completes the sketch. The most from a few marks, on any sound and any length.",
 	Components: completion.Components, Restarts: completion.Restarts, WindowSeconds: completion.WindowSeconds, Overlap: completion.Overlap,
-	UsesExamples: true, UsesPan: true,
+	UsesExamples: true, UsesPan: true, FiltersStereo: true,
 	Settings: []method.Setting{
 		method.WeightSetting("0.5"),
 		{Name: "obey", Title: "Firmness of marks", Help: "the least part of the sound under a mark that goes to its source", Default: "0.75", Max: 1},

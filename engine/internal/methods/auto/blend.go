@@ -60,6 +60,9 @@ func (b *blend) Masks(dst []float32, frame int) {
 // Pending implements method.Partial.
 func (b *blend) Pending() []sketch.Span[sketch.Seconds] { return b.own.(method.Partial).Pending() }
 
+// BlockSamples implements method.Blockwise.
+func (b *blend) BlockSamples() int { return b.own.(method.Blockwise).BlockSamples() }
+
 // Example implements method.Guided.
 func (b *blend) Example(source int) *audio.Recording {
 	if b.examples == nil {

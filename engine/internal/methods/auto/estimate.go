@@ -96,6 +96,9 @@ func (e *estimate) Pending() (spans []sketch.Span[sketch.Seconds]) {
 	return spans
 }
 
+// BlockSamples implements method.Blockwise.
+func (e *estimate) BlockSamples() int { return e.plan.length * e.grid.Hop }
+
 // regridded is an estimate on a grid other than the network's.
 type regridded struct {
 	own  *estimate
@@ -107,3 +110,4 @@ func (r regridded) Masks(dst []float32, frame int) {
 }
 func (r regridded) Pending() []sketch.Span[sketch.Seconds] { return r.own.Pending() }
 func (r regridded) Dictionary() *dictionary.Dictionary     { return r.own.Dictionary() }
+func (r regridded) BlockSamples() int                      { return r.own.BlockSamples() }
