@@ -8,7 +8,6 @@ import (
 	"testing"
 
 	"stemsketch/audio"
-	"stemsketch/engine/internal/method"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/dsp/kernel"
@@ -118,19 +117,19 @@ func TestAutoUsesPositionWhenToldOrWhenTheMarksShowIt(t *testing.T) {
 	for g := range byMarks.Sources {
 		byMarks.Marks = append(byMarks.Marks, onFundamental(g, 2))
 	}
+	advised := func(s *Snapshot) bool { return s.Components()[0].Pan != 0 } // only ntf's have a position
 	e := startLive(t, rec)
 	for name, sk := range map[string]*sketch.Sketch{"pan": byPan, "marks": byMarks} {
 		s := e.settle(t, sk, Settings{})
-		_, filters := s.estimate.(method.Splitter)
-		if sdr := meanSDR(truth, rendered(t, rec, s), 0, rec.Len()); !filters || !(sdr > 12) {
-			t.Errorf("by %s: SDR is %.1f dB; position used: %t", name, sdr, filters)
+		if sdr := meanSDR(truth, rendered(t, rec, s), 0, rec.Len()); !advised(s) || !(sdr > 12) {
+			t.Errorf("by %s: SDR is %.1f dB; position used: %t", name, sdr, advised(s))
 		}
 	}
 	// Both marks on one tune say that position is not what tells these sources apart.
 	byMarks = byMarks.Clone()
 	byMarks.Marks[1] = onFundamental(0, 3)
 	byMarks.Marks[1].Source = 1
-	if _, filters := e.settle(t, byMarks, Settings{}).estimate.(method.Splitter); filters {
+	if advised(e.settle(t, byMarks, Settings{})) {
 		t.Error("position is used though both sources are marked in one place")
 	}
 }

@@ -2,11 +2,13 @@ package engine
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 	"testing"
 
 	"stemsketch/audio"
 	"stemsketch/engine/sketch"
+	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/dsp/kernel"
 	"stemsketch/internal/dsp/stereo"
 )
@@ -64,21 +66,26 @@ func TestTheStereoFilterLeavesSoundWithOnePlaceToTheMasks(t *testing.T) {
 	}
 }
 
-func TestPositionDoesNotTakeAMarkedNoteBack(t *testing.T) {
-	rec, _, sk := ensemble(panned(-0.6, 0.5)...)
-	for index := range tune(0).Notes {
-		sk.Marks = append(sk.Marks, onFundamental(0, index))
+func TestPositionDoesNotTakeAMarkedSoundBack(t *testing.T) {
+	// Noise from the left for a second, and from the right for one. The masks give a faint bit of the second to the first.
+	rng, channels := rand.New(rand.NewPCG(5, 6)), buffer.New(2, 2*testRate)
+	from, to := testRate*13/10, testRate*17/10
+	for i := range channels[0] {
+		channels[i/testRate][i] = float32(rng.NormFloat64())
 	}
-	for index := range tune(1).Notes {
-		sk.Marks = append(sk.Marks, onFundamental(1, index))
+	kernel.Affine(channels[1][from:to], channels[1][from:to], 0.03, 0)
+	truth := buffer.PerSource(2, 2, 2*testRate)
+	copy(truth[0][0], channels[0])
+	copy(truth[1][1], channels[1])
+	kernel.Affine(truth[0][1][from:to], channels[1][from:to], 2, 0) // a share of 0.8
+	rec, marked := audio.FromSamples(testRate, channels), &sketch.Sketch{Sources: make([]sketch.Source, 2), Marks: []sketch.Mark{during(0, 1.3, 1.7)}}
+	s := withTrueMasks(t, rec, recordingsOf(truth), with("klnmf", "wiener=stereo"))
+	given := func() float64 {
+		return math.Sqrt(energyOf(rendered(t, rec, s)[0], from+1000, to-1000) / energyOf(channels, from+1000, to-1000))
 	}
-	note := tune(1).Notes[3]
-	sk.Marks = append(sk.Marks, during(0, sketch.Seconds(note.From), sketch.Seconds(note.To)))
-	from, to := int((note.From+0.07)*testRate), int((note.To-0.07)*testRate)
-	left := func(wiener string) float64 { // of the note, in the source where it sits
-		return energyOf(separated(t, rec, sk, with("klnmf", "obey=0.8 wiener="+wiener))[1], from, to)
-	}
-	if plain, filtered := left(plainWiener), left(stereoWiener); !(math.Abs(10*math.Log10(filtered/plain)) < 2) {
-		t.Errorf("the masks leave %g of the note, and the filter %g", plain, filtered)
+	unmarked := given()
+	s.result.(*fit).stereo.Labels = sketch.Rasterize(marked, s.Grid, 0)
+	if !(unmarked < 0.1 && math.Abs(given()-0.8) < 0.02) {
+		t.Errorf("the source gets %.2f of the sound with no mark, and %.2f with one", unmarked, given())
 	}
 }

@@ -50,7 +50,7 @@ func (a *advised) SetSketch(ctx context.Context, s *sketch.Sketch, labels *sketc
 		return err
 	}
 	a.labels, a.turns, a.done, a.steps, a.notices = labels, nil, 0, 0, a.model.notices()
-	hinted, panned := guided.HasHints(s), slices.ContainsFunc(s.Sources, func(source sketch.Source) bool { return source.Pan != nil })
+	hinted, panned := guided.HasHints(s), hasPans(s)
 	a.turns = append(a.turns, a.model.Step)
 	if hinted {
 		a.turns = append(a.turns, a.consult(&a.examples, nil))
@@ -152,5 +152,14 @@ func (a *advised) Estimate() method.Estimate {
 	if a.examples.advice == nil && a.position.advice == nil {
 		return a.model.Estimate()
 	}
-	return newBlend(a.model.Estimate(), a.examples.advice, a.position.advice, a.sketch)
+	b := newBlend(a.model.Estimate(), a.examples.advice, a.position.advice, a.sketch)
+	// Where only the marks hint at points, the engine's stereo filter does better: it measures their width.
+	if a.position.advice != nil && (hasPans(a.sketch) || a.shown.Recording.Channels() > 2) {
+		return b.throughPoints()
+	}
+	return b
+}
+
+func hasPans(s *sketch.Sketch) bool {
+	return slices.ContainsFunc(s.Sources, func(source sketch.Source) bool { return source.Pan != nil })
 }

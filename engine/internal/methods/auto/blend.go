@@ -22,17 +22,23 @@ type blend struct {
 	ownWeight               float32         // beside 1 for each adviser
 }
 
-func newBlend(own, examples, position method.Estimate, s *sketch.Sketch) method.Estimate {
-	b := &blend{own: own, examples: examples, position: position, ownWeight: weightOfMarks(s)}
-	if position == nil {
-		b.factorisation = examples.(factorisation)
-		return b
+func newBlend(own, examples, position method.Estimate, s *sketch.Sketch) *blend {
+	shown := position
+	if shown == nil {
+		shown = examples
 	}
-	b.factorisation = position.(factorisation)
+	return &blend{
+		factorisation: shown.(factorisation),
+		own:           own, examples: examples, position: position, ownWeight: weightOfMarks(s),
+	}
+}
+
+// throughPoints makes the sound with the filter of the position's adviser, which takes each source for a point.
+func (b *blend) throughPoints() method.Estimate {
 	return struct {
 		*blend
 		method.Splitter
-	}{b, ntf.Filter(position, b)}
+	}{b, ntf.Filter(b.position, b)}
 }
 
 // weightOfMarks grows with the marks for each source: the model knows nothing else.
