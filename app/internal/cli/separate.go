@@ -33,12 +33,12 @@ func separateCommand() *cobra.Command {
 	sources := flags.Int("sources", 0, "instead of a sketch, `N` unmarked sources: source-1 ... source-N")
 	addTrackFlag(cmd)
 	settings := addSettingsFlags(cmd)
-	ranges := flags.StringArray("refine", nil, "then refine overlapping notes with cmf in the seconds `FROM-TO`; may be repeated")
+	ranges := flags.StringArray("refine", nil, "then refine overlapping notes with cmf in the time `FROM-TO`, in seconds or m:ss; may be repeated")
 	var notForProjects []string // the flags so far
 	flags.VisitAll(func(f *pflag.Flag) { notForProjects = append(notForProjects, f.Name) })
 	job.addExportFlags(cmd)
 	job.addMixFlags(cmd)
-	part := flags.String("range", "", "write only the seconds `FROM-TO`; marks anywhere still count")
+	part := flags.String("range", "", "write only the time `FROM-TO`, in seconds or m:ss; marks anywhere still count")
 	flags.StringVar(&job.dictionary, "save-dictionary", "", "also write the spectra learned to `FILE`, for 'stemsketch apply'")
 	_ = cmd.MarkFlagDirname("out")
 
@@ -101,7 +101,7 @@ func (s *separation) checkFlags(part string) error {
 	}
 	span, ok := parseSpan(part)
 	if !ok || !(0 <= span.From && span.From < span.To) {
-		return usagef("--range takes FROM-TO in seconds, such as 12.5-20, not %q", part)
+		return usagef("--range takes FROM-TO, such as 12.5-20 in seconds or 1:05-1:20, not %q", part)
 	}
 	s.options.Range = &span
 	return nil

@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"stemsketch/app/internal/labels"
 	"stemsketch/engine"
 	"stemsketch/engine/sketch"
 )
@@ -65,7 +66,7 @@ func parseRanges(texts []string) (ranges []sketch.Span[sketch.Seconds], err erro
 	for _, text := range texts {
 		span, ok := parseSpan(text)
 		if !ok {
-			return nil, usagef("--refine takes FROM-TO in seconds, such as 12.5-20, not %q", text)
+			return nil, usagef("--refine takes FROM-TO, such as 12.5-20 in seconds or 1:05-1:20, not %q", text)
 		}
 		ranges = append(ranges, span)
 	}
@@ -75,10 +76,19 @@ func parseRanges(texts []string) (ranges []sketch.Span[sketch.Seconds], err erro
 	return ranges, nil
 }
 
-// parseSpan reads FROM-TO in seconds.
+// parseSpan reads FROM-TO.
 func parseSpan(text string) (span sketch.Span[sketch.Seconds], ok bool) {
 	first, second, _ := strings.Cut(strings.ReplaceAll(text, "–", "-"), "-")
-	from, fromErr := strconv.ParseFloat(strings.TrimSpace(first), 64)
-	to, toErr := strconv.ParseFloat(strings.TrimSpace(second), 64)
-	return sketch.Span[sketch.Seconds]{From: sketch.Seconds(from), To: sketch.Seconds(to)}, fromErr == nil && toErr == nil
+	from, fromOK := parseTime(strings.TrimSpace(first))
+	to, toOK := parseTime(strings.TrimSpace(second))
+	return sketch.Span[sketch.Seconds]{From: from, To: to}, fromOK && toOK
+}
+
+// parseTime reads seconds, or minutes and seconds as the window shows them.
+func parseTime(text string) (sketch.Seconds, bool) {
+	if seconds, ok := labels.ClockTime(text); ok {
+		return sketch.Seconds(seconds), true
+	}
+	seconds, err := strconv.ParseFloat(text, 64)
+	return sketch.Seconds(seconds), err == nil
 }

@@ -107,7 +107,7 @@ func TestMetadataReachesTheStemsAndStaysTrueInARange(t *testing.T) {
 		t.Errorf("the whole has %q, %q and %q", whole["iXML"], whole["guan"], whole["cue "])
 	}
 
-	succeed(t, "separate field.wav --out part --range 1-1.5 --format pcm24"+quickly)
+	succeed(t, "separate field.wav --out part --range 1-0:01.5 --format pcm24"+quickly)
 	part := chunksOf(t, "part/low.wav")
 	expectNear(t, soundOf(t, "part/low.wav"), buffer.Slice(soundOf(t, "whole/low.wav"), 8000, 12000), 100)
 	if got := tool(t, facts+"part/low.wav"); got != "quad\n57608000,Pond\n" {

@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"stemsketch/app/internal/export"
+	"stemsketch/app/internal/project"
 	"stemsketch/engine"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/files/soundfiles"
@@ -73,7 +74,7 @@ func suggestCommand() *cobra.Command {
 		}
 		if given == nil {
 			warnOfUnmarked(cmd, suggested)
-		} else if len(given.Marks) > 0 && len(suggested.Sources) > len(given.Sources) {
+		} else if project.MayCoverNewSources(given, suggested) {
 			warn(cmd, "the given marks may cover sound of the new sources; if those get little, leave out --sketch")
 		}
 		return suggested.Save(*out)

@@ -107,7 +107,7 @@ var numberNoise = strings.NewReplacer(" ", "", "\u00a0", "", "\u202f", "", "'", 
 func (t table) number(cell string) (float64, bool) {
 	cell = numberNoise.Replace(cell)
 	if t.clock && strings.Contains(cell, ":") {
-		return clockTime(cell)
+		return ClockTime(cell)
 	}
 	if last := strings.LastIndexAny(cell, ".,"); last >= 0 {
 		whole, rest := cell[:last], "."+cell[last+1:]
@@ -129,8 +129,8 @@ func (t table) number(cell string) (float64, bool) {
 
 var clockFields = regexp.MustCompile(`^(?:(\d{1,6}):)?(\d{1,6}):([0-5]\d(?:[.,]\d+)?)$`)
 
-// clockTime reads minutes and seconds, perhaps after hours, as seconds.
-func clockTime(cell string) (seconds float64, ok bool) {
+// ClockTime reads minutes and seconds, perhaps after hours, as seconds.
+func ClockTime(cell string) (seconds float64, ok bool) {
 	fields := clockFields.FindStringSubmatch(cell)
 	for i := 1; i < len(fields); i++ {
 		x, _ := strconv.ParseFloat(strings.Replace(fields[i], ",", ".", 1), 64)

@@ -32,10 +32,20 @@ func Confined(sk *sketch.Sketch) (sources []int) {
 	return sources
 }
 
+// AllButOneConfined reports whether only the stretches around the marks need to be separated.
+func AllButOneConfined(sk *sketch.Sketch) bool { return len(Confined(sk)) == len(sk.Sources)-1 }
+
+// MayCoverNewSources reports whether proposed adds sources whose sound may lie under the given marks.
+// Those of a confined source claim nothing.
+func MayCoverNewSources(given, proposed *sketch.Sketch) bool {
+	isFree := func(m sketch.Mark) bool { return !given.Sources[m.Source].Confined }
+	return len(proposed.Sources) > len(given.Sources) && slices.ContainsFunc(given.Marks, isFree)
+}
+
 // HoldsTheRest reports whether a source is the only one that is not confined, and so has all the
 // sound outside the others' marks.
 func HoldsTheRest(sk *sketch.Sketch, source int) bool {
-	return !sk.Sources[source].Confined && len(Confined(sk)) == len(sk.Sources)-1
+	return !sk.Sources[source].Confined && AllButOneConfined(sk)
 }
 
 // RemovalSource is the source that [RemoveSound] gives its mark to, which may not exist yet. Among the

@@ -3,7 +3,6 @@ package commands
 import (
 	"context"
 	"errors"
-	"slices"
 
 	"stemsketch/app/internal/project"
 	"stemsketch/app/internal/window/actions"
@@ -55,8 +54,7 @@ func (c Engine) suggest(title string, propose proposer) {
 		here := func() {
 			c.takeSuggestion(project.ReplaceSketch(suggestion, proposed), len(proposed.Marks)-len(given.Marks))
 		}
-		isFree := func(m sketch.Mark) bool { return !given.Sources[m.Source].Confined }
-		if !slices.ContainsFunc(given.Marks, isFree) || len(proposed.Sources) == len(given.Sources) {
+		if !project.MayCoverNewSources(given, proposed) {
 			here()
 			return
 		}

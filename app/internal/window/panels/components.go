@@ -50,7 +50,7 @@ func ComponentsPage(editor *session.Editor, selection *session.Selection, separa
 				}
 			}
 			about.Set(fmt.Sprintf("%s: each spectrum, over when it sounds.", controls.Shortened(editor.Sketch().Sources[source].Name, 40)))
-			if sk := editor.Sketch(); len(all) == 0 && len(project.Confined(sk)) == len(sk.Sources)-1 {
+			if len(all) == 0 && project.AllButOneConfined(editor.Sketch()) {
 				about.Set("Only the stretches around the confined marks are modelled. For components, add a source with " + controls.Ctrl() + "+T.")
 			} else if len(all) == 0 {
 				about.Set("This result has no components. Start afresh (" + controls.Ctrl() + "+R) if it was read from a project, or choose a method that has them.")

@@ -64,7 +64,7 @@ func (p *Proposals) sync() {
 	}
 	p.questionDue = false
 	snapshot := p.separation.Snapshot()
-	if snapshot.HasEstimate() { // the engine does not ask about what is marked
+	if len(p.skipped) > 0 && snapshot.HasEstimate() { // the engine does not ask about what is marked
 		snapshot = snapshot.WithOrders(&sketch.Sketch{Sources: snapshot.Sketch.Sources, Marks: slices.Concat(p.skipped, snapshot.Sketch.Marks)})
 	}
 	p.jobs.RunWithin(p.editor.SourceScope(), "Looking for a question", func(context.Context) (func(), error) {
