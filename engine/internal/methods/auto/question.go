@@ -37,7 +37,7 @@ func Question(ctx context.Context, in *method.Input, s *sketch.Sketch, masks fun
 			return question, false, err
 		}
 		sound := completion.NewSound(completion.ProfileOf(cues, envelope))
-		b, worth := ask(sharesOnBands(in, masks, r), sound.Magnitude, completion.LabelsOf(raster, in.Sources, r.frames()))
+		b, worth := Ask(sharesOnBands(in, masks, r), sound.Magnitude, completion.LabelsOf(raster, in.Sources, r.frames()))
 		if worth == 0 {
 			continue
 		}
@@ -71,11 +71,11 @@ const (
 	unevenCost                  = 3 // beside the doubt in a box, for each unit that comes of its being divided
 )
 
-// ask picks a box whose sound is loud and in doubt, but seems to be all of a piece, so that one answer
+// Ask picks a box whose sound is loud and in doubt, but seems to be all of a piece, so that one answer
 // holds for the whole of it. It favours the sources with the least marked sound, since the model can
 // only find what it has been shown. shares is sources × positions, magnitude frames × bands.
 // The worth is 0 if there is no such box.
-func ask(shares, magnitude kernel.Matrix, labels completion.Labels) (best boxes.Box, most float64) {
+func Ask(shares, magnitude kernel.Matrix, labels completion.Labels) (best boxes.Box, most float64) {
 	newPlane := func() kernel.Matrix {
 		return kernel.Packed(make([]float32, shares.Cols), magnitude.Rows, magnitude.Cols)
 	}

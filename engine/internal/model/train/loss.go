@@ -73,7 +73,8 @@ func (e *example) whitening() []float32 {
 }
 
 // learnFrom runs the network on an example's sketch, and if it is to be corrected, again with marks on
-// the network's own mistakes. It adds the loss's gradient to the graph's, and gives the first mean SDR.
+// the network's own mistakes or answers to its questions. It adds the loss's gradient to the graph's, and
+// gives the first mean SDR.
 func learnFrom(g *nn.Graph, network *completion.Network, e *example, corrected bool) float64 {
 	defer g.Reset()
 	features := e.encode(g, network)
@@ -94,7 +95,11 @@ func learnFrom(g *nn.Graph, network *completion.Network, e *example, corrected b
 	}
 	shares := complete(weight)
 	if corrected {
-		e.correct(shares, annotator.NewCorrector(e.rng), int(e.rng.Ratio(1, 1+float64(len(e.labels))/14)))
+		if e.rng.Chance(0.15) {
+			e.answer(shares, e.rng.Whole(2, 6))
+		} else {
+			e.correct(shares, annotator.NewCorrector(e.rng), int(e.rng.Ratio(1, 1+float64(len(e.labels))/14)))
+		}
 		complete(weight)
 	}
 	for class, detected := range network.Detect(g, features) {

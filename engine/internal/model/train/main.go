@@ -37,7 +37,7 @@ func main() {
 	flag.StringVar(&o.weights, "weights", "engine/internal/model/completion/weights.bin", `to go on from if there is no checkpoint; "" for random ones`)
 	flag.Uint64Var(&o.seed, "seed", 1, "of the scenes, the sketches and random weights")
 	flag.IntVar(&o.steps, "steps", 16000, "of four scenes each, in the whole run")
-	flag.Float64Var(&o.rate, "rate", 0.004, "of learning, at its highest")
+	flag.Float64Var(&o.rate, "rate", 0.0025, "of learning, at its highest")
 	flag.IntVar(&o.scenes, "scenes", 16, "of each kind to measure on")
 	flag.BoolVar(&o.measure, "measure", false, "only measure the weights so far")
 	flag.BoolVar(&o.detectors, "detectors", false, "also compare the network's voice detector with the random forest")
@@ -54,7 +54,7 @@ func main() {
 
 func run(ctx context.Context, o options) error {
 	if o.folder == "" {
-		return errors.New("give -folder, outside the project: it takes 3 GB")
+		return errors.New("give -folder, outside the project: it takes 3.2 GB")
 	}
 	if err := os.MkdirAll(o.folder, 0o755); err != nil {
 		return err

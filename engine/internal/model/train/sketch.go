@@ -2,6 +2,7 @@ package main
 
 import (
 	"stemsketch/engine/internal/method"
+	"stemsketch/engine/internal/methods/auto"
 	"stemsketch/engine/internal/model/completion"
 	"stemsketch/engine/internal/model/train/annotator"
 	"stemsketch/engine/internal/model/train/scenes"
@@ -15,15 +16,20 @@ func (e *example) sketch(a annotator.Annotator) {
 		first = e.frames - e.cells*contextFrames
 		a.PerSecond = e.rng.Ratio(0.4, 1.2)
 	}
-	var power []kernel.Matrix
-	for _, source := range e.sources {
-		power = append(power, asPlane(source.power[first*bands:]))
-	}
+	power := e.powerFrom(first)
 	if e.kind == scenes.Event {
 		e.fit(annotator.Confine(e.rng, power, e.unlifted()))
 	} else {
 		e.fit(append(make(completion.Labels, first), a.Draw(e.rng, power)...))
 	}
+}
+
+// powerFrom gives each source's power from a frame on.
+func (e *example) powerFrom(frame int) (power []kernel.Matrix) {
+	for _, source := range e.sources {
+		power = append(power, asPlane(source.power[frame*bands:]))
+	}
+	return power
 }
 
 // fit takes new labels, and fits the NMF to them.
@@ -34,6 +40,17 @@ func (e *example) fit(labels completion.Labels) {
 		ensemble.Iterate()
 	}
 	e.labels, e.fits = labels, ensemble.Fits
+}
+
+// answer adds the answers to up to count of the questions that the product asks about shares (sources × positions).
+func (e *example) answer(shares kernel.Matrix, count int) {
+	labels := e.labels
+	for range count {
+		if question, worth := auto.Ask(shares, e.sound.Magnitude, labels); worth > 0 {
+			labels = annotator.Reply(e.rng, labels, e.powerFrom(0), question)
+		}
+	}
+	e.fit(labels)
 }
 
 // correct adds up to count marks on the mistakes in shares (sources × positions), as Sofiiuk, Petrov

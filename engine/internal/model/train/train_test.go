@@ -116,6 +116,27 @@ func TestCorrectionsMendAnEqualSplit(t *testing.T) {
 	}
 }
 
+func TestAnswersAddMarksThatAreMostlyRight(t *testing.T) {
+	e := new(analyser).example(scenes.NewRandom(2, 1), tinyLibrary(), lesson{kind: scenes.Talkers, frames: 96})
+	e.fit(make(completion.Labels, e.frames))
+	e.answer(e.lazy(), 3)
+	var right, all float64
+	for n, row := range e.labels {
+		for at, label := range row {
+			for g, source := range e.sources {
+				marked := float64(label * source.power[n*bands+at%bands])
+				all += marked
+				if g == at/bands {
+					right += marked
+				}
+			}
+		}
+	}
+	if !(right > all/float64(len(e.sources))) {
+		t.Errorf("%g of the marked %g is its source's", right, all)
+	}
+}
+
 func TestALooseBoxHoldsItsEventAndClaimsWhatStandsOut(t *testing.T) {
 	var claimed, rightlyClaimed float64
 	for seed := range 6 {

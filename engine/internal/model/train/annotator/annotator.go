@@ -59,8 +59,8 @@ func New(rng scenes.Random) Annotator {
 		Caution: rng.Ratio(1.3, 6), Longest: int(rng.Ratio(22, 90)), Shake: rng.Ratio(0.4, 3),
 		Wrong: sometimes(0.06, 0.15), Weak: sometimes(0.08, 0.7), Absent: sometimes(0.08, 0.6), SkipSource: rng.Chance(0.06),
 	}
-	if rng.Chance(0.28) {
-		a.Tool = scenes.Pick(rng, Range, Range, Blob, Blob, Stack, Stack, Stack, Stack, Wand, Wand, Ridges, Answer, Answer, Answer, Scatter)
+	if rng.Chance(0.3) {
+		a.Tool = scenes.Pick(rng, Range, Range, Blob, Blob, Stack, Stack, Stack, Stack, Stack, Stack, Wand, Wand, Ridges, Answer, Answer, Answer, Scatter)
 	}
 	return a
 }
@@ -90,7 +90,11 @@ func (a Annotator) Draw(rng scenes.Random, power []kernel.Matrix) completion.Lab
 		if rng.Chance(a.Mixed) {
 			tool = Tool(rng.IntN(int(Scatter)))
 		}
-		if source := turn % len(power); source != skipped {
+		source := turn % len(power)
+		if tool == Stack && source > 0 && rng.Chance(0.6) { // most trace the lead alone
+			tool = Box
+		}
+		if source != skipped {
 			s.mark(tool, source)
 		}
 	}

@@ -21,10 +21,7 @@ func NewCorrector(rng scenes.Random) Annotator {
 // claimed is the error that would go if it had all of a position, and denied if it had none:
 // frames × bands, packed.
 func (a Annotator) Correct(rng scenes.Random, labels completion.Labels, claimed, denied []kernel.Matrix, count int) completion.Labels {
-	s := &drawing{Annotator: Annotator{Looks: a.Looks, Shake: a.Shake}, Random: rng, power: claimed, labels: slices.Clone(labels)}
-	for n, row := range labels {
-		s.labels[n] = slices.Clone(row)
-	}
+	s := &drawing{Annotator: Annotator{Looks: a.Looks, Shake: a.Shake}, Random: rng, power: claimed, labels: cloned(labels)}
 	cell, zones := rng.Whole(2, 4), completion.Zones(rng.Whole(30, 56), rng.Ratio(20, 70))
 	s.Longest = max(a.Longest/cell, 2)
 	for _, mended := range slices.Concat(claimed, denied) {
@@ -48,4 +45,20 @@ func (a Annotator) Correct(rng scenes.Random, labels completion.Labels, claimed,
 		}
 	}
 	return s.labels
+}
+
+// Reply gives the labels with a box that goes to the source that is loudest in it, given each source's power.
+func Reply(rng scenes.Random, labels completion.Labels, power []kernel.Matrix, question boxes.Box) completion.Labels {
+	s := &drawing{Random: rng, power: power, labels: cloned(labels)}
+	source, _ := s.loudestIn(question)
+	s.paint(question, source, 1, everywhere)
+	return s.labels
+}
+
+func cloned(labels completion.Labels) completion.Labels {
+	clone := make(completion.Labels, len(labels))
+	for n, row := range labels {
+		clone[n] = slices.Clone(row)
+	}
+	return clone
 }
