@@ -36,6 +36,7 @@ func experimentCommand() *cobra.Command {
 	flags.Uint64Var(&o.Settings.Seed, "seed", 0, "the seed `S` of the random starts and the simulated marks")
 	flags.IntVar(&o.Settings.Threads, "threads", 0, "use `T` threads, not every core; the result is the same")
 	flags.StringVar(&o.Settings.Method, "method", "", "the method `M`, in place of auto"+readBy("method"))
+	pairs := flags.StringArray("set", nil, "a method's own setting, as `NAME=VALUE`; may be repeated"+readBy("set"))
 	flags.StringSliceVar(&o.Leads, "lead", nil, "set the first of these `NAMES` that a clip has against the rest"+readBy("lead"))
 	flags.BoolVar(&o.EverySource, "every-source", false, "separate all the sources, not a lead from the rest"+readBy("every-source"))
 	flags.IntVar(&o.Boxes, "boxes", 0, "draw `N` boxes on each source, in place of the experiment's own number"+readBy("boxes"))
@@ -44,6 +45,11 @@ func experimentCommand() *cobra.Command {
 	asJSON := flags.Bool("json", false, `print {"mean": TABLE, "clips": {FOLDER: TABLE, ...}}`)
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		values, err := parseValues(*pairs)
+		if err != nil {
+			return err
+		}
+		o.Settings.Values = values
 		e, err := experiment.Named(args[0])
 		if err == nil {
 			err = cmp.Or(checkExperimentFlags(cmd, e), o.Validate())

@@ -32,6 +32,7 @@ func TestExperimentNamesWhatIsWrong(t *testing.T) {
 		"experiment boxes truth --boxes 0":                 "2 --boxes must be at least 1",
 		"experiment corrections truth --rounds -1":         "2 the numbers of boxes and of rounds must be",
 		"experiment boxes truth --method best":             `2 there is no method "best"`,
+		"experiment boxes truth --set wiener=best":         `2 wiener is "best"`,
 		"experiment boxes truth --lead mid":                "1 warning: truth is left out: it has none of the leads",
 		"experiment boxes truth --lead low --every-source": "2 separate either",
 		"experiment notes nowhere":                         "1 cannot list the folder nowhere",

@@ -46,19 +46,29 @@ func addSettingsFlags(cmd *cobra.Command) func() (engine.Settings, error) {
 				return s, usagef("--%s cannot be 0; leave it out for the default", count.name)
 			}
 		}
-		s.Values = map[string]string{}
-		for _, pair := range *pairs {
-			name, value, ok := strings.Cut(pair, "=")
-			if !ok {
-				return s, usagef("--set takes NAME=VALUE, not %q", pair)
-			}
-			s.Values[name] = value
+		values, err := parseValues(*pairs)
+		if err != nil {
+			return s, err
 		}
+		s.Values = values
 		if err := s.Validate(); err != nil {
 			return s, usageError{err}
 		}
 		return s, nil
 	}
+}
+
+// parseValues reads the values of --set.
+func parseValues(pairs []string) (map[string]string, error) {
+	values := map[string]string{}
+	for _, pair := range pairs {
+		name, value, ok := strings.Cut(pair, "=")
+		if !ok {
+			return nil, usagef("--set takes NAME=VALUE, not %q", pair)
+		}
+		values[name] = value
+	}
+	return values, nil
 }
 
 // parseRanges reads the values of --refine.

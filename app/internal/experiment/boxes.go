@@ -15,11 +15,11 @@ import (
 var (
 	fewBoxes = Experiment{
 		Name: "boxes", Summary: "SDR from a few simulated boxes on each source, beside the boxes alone and ideal masks",
-		Reads: []string{"method", "lead", "every-source", "boxes"}, Run: runBoxes, ByKind: true,
+		Reads: []string{"method", "set", "lead", "every-source", "boxes"}, Run: runBoxes, ByKind: true,
 	}
 	corrections = Experiment{
 		Name: "corrections", Summary: "SDR after so many simulated boxes on the result's mistakes, beside pasting the same boxes by hand",
-		Reads: []string{"method", "lead", "every-source", "boxes", "rounds"}, Run: runCorrections, ByKind: true,
+		Reads: []string{"method", "set", "lead", "every-source", "boxes", "rounds"}, Run: runCorrections, ByKind: true,
 	}
 )
 

@@ -13,7 +13,7 @@ import (
 
 var harmonicBrush = Experiment{
 	Name: "brush", Summary: "SDR from simulated strokes of the harmonic brush on a pitched lead, beside as many boxes on it",
-	Reads: []string{"method", "lead", "boxes"}, Run: runBrush, ByKind: true,
+	Reads: []string{"method", "set", "lead", "boxes"}, Run: runBrush, ByKind: true,
 }
 
 // runBrush gives the rest the same boxes in both sketches. The brush listens to the result of those.

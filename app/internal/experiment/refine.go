@@ -10,7 +10,7 @@ import (
 
 var refinement = Experiment{
 	Name: "refine", Summary: "SDR from a few simulated boxes on each source, before and after the whole clip is refined",
-	Reads: []string{"method", "lead", "every-source", "boxes"}, Run: runRefinement, ByKind: true,
+	Reads: []string{"method", "set", "lead", "every-source", "boxes"}, Run: runRefinement, ByKind: true,
 }
 
 func runRefinement(ctx context.Context, c Clip, o Options) (Table, error) {
