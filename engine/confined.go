@@ -10,13 +10,13 @@ import (
 	"stemsketch/internal/dsp/kernel"
 )
 
-// A confined source's mark claims nothing, so a model may explain all the sound in it by the other
-// sources, and the mark would change nothing. The model is therefore also given a claim on the
-// salient bins of the mark: those that are far louder than their frequency is before and after it.
-// A mark that is longer than this is no event, and gets no claim.
+// A confined source's mark that is longer than this is no event, and gets no claim.
 const longestSalience sketch.Seconds = 30
 
 // withConfinedHints returns a sketch for a model alone, since its added claims must not become orders.
+// A confined source's mark claims nothing, so a model may explain all the sound in it by the other
+// sources, and the mark would change nothing. The model is therefore also given a claim on the
+// salient bins of the mark: those that are far louder than their frequency is before and after it.
 func withConfinedHints(ctx context.Context, in *method.Input, sk *sketch.Sketch) (*sketch.Sketch, error) {
 	if !slices.ContainsFunc(sk.Sources, func(s sketch.Source) bool { return s.Confined }) {
 		return sk, nil

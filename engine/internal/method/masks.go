@@ -92,10 +92,15 @@ func SplitByMasks(dst [][]stft.Spectra, mix *stft.Block, e Estimate, grid sketch
 	defer Return(masks)
 	for i := range mix.Len() {
 		e.Masks(*masks, min(max(mix.First+i, 0), grid.Frames-1))
-		for g, channels := range dst {
-			for c, spectra := range channels {
-				spectra.Mask(mix.Spectra[c], i, (*masks)[g*grid.Bins():])
-			}
+		MaskFrame(dst, mix.Spectra, i, kernel.Packed(*masks, len(dst), grid.Bins()))
+	}
+}
+
+// MaskFrame sets one frame of dst (source × channel) to that of mix (by channel) under masks (sources × bins).
+func MaskFrame(dst [][]stft.Spectra, mix []stft.Spectra, frame int, masks kernel.Matrix) {
+	for g, channels := range dst {
+		for c, spectra := range channels {
+			spectra.Mask(mix[c], frame, masks.Row(g))
 		}
 	}
 }

@@ -39,18 +39,14 @@ func (f *Filter) Split(dst [][]stft.Spectra, mix *stft.Block) error {
 			if err != nil {
 				return err
 			}
-			block, apart = next, p.differ()
+			block, apart = next, p.apart
 			p.spread(w.covariances)
 		}
 		f.Estimate.Masks(w.masks.Data, frame)
 		if apart {
 			w.filter(dst, mix.Spectra, i, f.Labels.Row(frame))
-			continue
-		}
-		for g, channels := range dst {
-			for c, spectra := range channels {
-				spectra.Mask(mix.Spectra[c], i, w.masks.Row(g))
-			}
+		} else {
+			method.MaskFrame(dst, mix.Spectra, i, w.masks)
 		}
 	}
 	return nil

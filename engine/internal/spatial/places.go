@@ -23,6 +23,7 @@ const (
 type places struct {
 	edges  []int                // of the zones
 	values [][][entries]float32 // source × zone
+	apart  bool                 // what differ found, which every piece of playback asks
 }
 
 func (f *Filter) placesIn(block int) (*places, error) {
@@ -100,6 +101,7 @@ func placesOf(sums []covariance) *places {
 		}
 		p.edges, low = append(p.edges, high), high
 	}
+	p.apart = p.differ()
 	return p
 }
 
