@@ -43,12 +43,10 @@ func newMixer(b *block, mix []stft.Spectra) *mixer {
 			kernel.Affine(fixed.Row(n), fixed.Row(n), -1, 0)
 		}
 		method.Obey(masks, b.labels(n), b.start.Firmness)
-		for g, channels := range m.spectra {
-			kernel.AddScaled(m.fixed[g].Row(n), masks.Row(g), 1)
-			for c, spectra := range channels {
-				spectra.Mask(mix[c], n, masks.Row(g))
-			}
+		for g, fixed := range m.fixed {
+			kernel.AddScaled(fixed.Row(n), masks.Row(g), 1)
 		}
+		method.MaskFrame(m.spectra, mix, n, masks)
 	})
 	return m
 }
