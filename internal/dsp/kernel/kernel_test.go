@@ -77,6 +77,31 @@ func TestProductsMatchFloat64(t *testing.T) {
 	})
 }
 
+func TestFusedProductsMatchFloat64(t *testing.T) {
+	forEachSet(t, func(t *testing.T, rng *rand.Rand) {
+		for trial := range 80 {
+			rows, depth, cols := 1+rng.IntN(15), 1+rng.IntN(300), 1+rng.IntN(200)
+			a, b, c := guarded(rng, rows, depth), guarded(rng, depth, cols), guarded(rng, rows, cols)
+			var want mat.Dense
+			want.Mul(dense(a), dense(b))
+			fused := Fused{Rectified: trial&1 != 0}
+			if trial&2 != 0 {
+				fused.Base = guarded(rng, rows, cols).Clone() // with another stride
+				want.Add(&want, dense(fused.Base))
+			}
+			if trial&4 != 0 {
+				fused.Biases = guarded(rng, 1, rows).Row(0)
+				want.Apply(func(r, _ int, x float64) float64 { return x + float64(fused.Biases[r]) }, &want)
+			}
+			if fused.Rectified {
+				want.Apply(func(_, _ int, x float64) float64 { return max(x, 0) }, &want)
+			}
+			MulFused(c, a, b, fused)
+			expect(t, "MulFused", c, &want)
+		}
+	})
+}
+
 func TestConvolveSumsShiftedProducts(t *testing.T) {
 	forEachSet(t, func(t *testing.T, rng *rand.Rand) {
 		taps := []int{7, 0, 30}
@@ -87,7 +112,7 @@ func TestConvolveSumsShiftedProducts(t *testing.T) {
 			term.Mul(dense(a.ColRange(5*i, 5*i+5)), dense(b.ColRange(tap, tap+150)))
 			want.Add(want, &term)
 		}
-		Convolve(c, a, b.ColRange(0, 150), taps)
+		Convolve(c, a, b.ColRange(0, 150), taps, Fused{})
 		expect(t, "Convolve", c, want)
 	})
 }

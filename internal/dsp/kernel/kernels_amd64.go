@@ -4,41 +4,41 @@
 
 package kernel
 
-func product1AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+func product1AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 
-func productEdge1AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+func productEdge1AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 
-func productHalf1AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+func productHalf1AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 
-func product2AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+func product2AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 
-func productEdge2AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+func productEdge2AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 
-func productHalf2AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+func productHalf2AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 
-func product3AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+func product3AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 
-func productEdge3AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+func productEdge3AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 
-func productHalf3AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+func productHalf3AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 
-func product4AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+func product4AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 
-func productEdge4AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+func productEdge4AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 
-func productHalf4AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+func productHalf4AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 
-func product5AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+func product5AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 
-func productEdge5AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+func productEdge5AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 
-func productHalf5AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+func productHalf5AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 
-func product6AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+func product6AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 
-func productEdge6AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+func productEdge6AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 
-func productHalf6AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+func productHalf6AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 
 func dots1AVX512(c *float32, a *float32, b *float32, length int, groups int, cRow int, aRow int, bRow int)
 
@@ -90,29 +90,29 @@ func markedRatiosEuclidAVX512(p []float32, q []float32, p0 []float32, q0 []float
 
 func sourceRatiosEuclidAVX512(p []float32, q []float32, v []float32, model []float32, part []float32, weight []float32, share []float32, eps float32)
 
-func product1AVX2(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+func product1AVX2(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 
-func productEdge1AVX2(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+func productEdge1AVX2(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 
-func product2AVX2(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+func product2AVX2(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 
-func productEdge2AVX2(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+func productEdge2AVX2(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 
-func product3AVX2(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+func product3AVX2(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 
-func productEdge3AVX2(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+func productEdge3AVX2(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 
-func product4AVX2(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+func product4AVX2(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 
-func productEdge4AVX2(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+func productEdge4AVX2(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 
-func product5AVX2(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+func product5AVX2(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 
-func productEdge5AVX2(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+func productEdge5AVX2(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 
-func product6AVX2(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+func product6AVX2(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 
-func productEdge6AVX2(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+func productEdge6AVX2(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 
 func dots1AVX2(c *float32, a *float32, b *float32, length int, groups int, cRow int, aRow int, bRow int)
 

@@ -22,27 +22,27 @@ DATA laneMasks<>+56(SB)/4, $0x00000000
 DATA laneMasks<>+60(SB)/4, $0x00000000
 GLOBL laneMasks<>(SB), RODATA|NOPTR, $64
 
-// func product1AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+// func product1AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·product1AVX512(SB), NOSPLIT, $0-89
-	MOVQ aRow+64(FP), AX
-	MOVQ aCol+72(FP), CX
-	MOVQ bRow+80(FP), DX
-	XORQ BX, BX
+TEXT ·product1AVX512(SB), NOSPLIT, $0-113
+	MOVQ aRow+64(FP), CX
+	MOVQ aCol+72(FP), DX
+	MOVQ bRow+80(FP), BX
+	XORQ AX, AX
 
 block:
-	MOVB    add+88(FP), SI
-	TESTB   SI, SI
+	MOVQ    base+88(FP), SI
+	TESTQ   SI, SI
 	JZ      clear
-	MOVQ    c+0(FP), SI
-	MOVQ    cRow+56(FP), DI
-	LEAQ    (SI)(BX*4), SI
+	MOVQ    base+88(FP), SI
+	MOVQ    baseRow+96(FP), DI
+	LEAQ    (SI)(AX*4), SI
 	VMOVUPS (SI), Z0
 	VMOVUPS 64(SI), Z1
 	VMOVUPS 128(SI), Z2
 	VMOVUPS 192(SI), Z3
 	ADDQ    DI, SI
-	JMP     start
+	JMP     bias
 
 clear:
 	VXORPS Z0, Z0, Z0
@@ -50,17 +50,27 @@ clear:
 	VXORPS Z2, Z2, Z2
 	VXORPS Z3, Z3, Z3
 
+bias:
+	MOVQ         biases+104(FP), SI
+	TESTQ        SI, SI
+	JZ           start
+	VBROADCASTSS (SI), Z4
+	VADDPS       Z4, Z0, Z0
+	VADDPS       Z4, Z1, Z1
+	VADDPS       Z4, Z2, Z2
+	VADDPS       Z4, Z3, Z3
+
 start:
 	MOVQ a+8(FP), SI
-	LEAQ (SI)(AX*2), DI
-	ADDQ AX, DI
+	LEAQ (SI)(CX*2), DI
+	ADDQ CX, DI
 	MOVQ taps+24(FP), R8
 	MOVQ tapCount+32(FP), R9
 
 tap:
 	MOVQ b+16(FP), R10
 	MOVQ (R8), R11
-	ADDQ BX, R11
+	ADDQ AX, R11
 	LEAQ (R10)(R11*4), R10
 	MOVQ depth+40(FP), R11
 
@@ -74,66 +84,83 @@ step:
 	VFMADD231PS  Z5, Z8, Z1
 	VFMADD231PS  Z6, Z8, Z2
 	VFMADD231PS  Z7, Z8, Z3
-	ADDQ         CX, SI
-	ADDQ         CX, DI
-	ADDQ         DX, R10
+	ADDQ         DX, SI
+	ADDQ         DX, DI
+	ADDQ         BX, R10
 	DECQ         R11
 	JNZ          step
 	ADDQ         $0x08, R8
 	DECQ         R9
 	JNZ          tap
-	MOVQ         c+0(FP), SI
-	MOVQ         cRow+56(FP), DI
-	LEAQ         (SI)(BX*4), SI
-	VMOVUPS      Z0, (SI)
-	VMOVUPS      Z1, 64(SI)
-	VMOVUPS      Z2, 128(SI)
-	VMOVUPS      Z3, 192(SI)
-	ADDQ         DI, SI
-	ADDQ         $0x40, BX
-	MOVQ         cols+48(FP), SI
-	CMPQ         BX, SI
-	JLT          block
+	MOVB         rectified+112(FP), SI
+	TESTB        SI, SI
+	JZ           store
+	VXORPS       Z4, Z4, Z4
+	VMAXPS       Z4, Z0, Z0
+	VMAXPS       Z4, Z1, Z1
+	VMAXPS       Z4, Z2, Z2
+	VMAXPS       Z4, Z3, Z3
+
+store:
+	MOVQ    c+0(FP), SI
+	MOVQ    cRow+56(FP), DI
+	LEAQ    (SI)(AX*4), SI
+	VMOVUPS Z0, (SI)
+	VMOVUPS Z1, 64(SI)
+	VMOVUPS Z2, 128(SI)
+	VMOVUPS Z3, 192(SI)
+	ADDQ    DI, SI
+	ADDQ    $0x40, AX
+	MOVQ    cols+48(FP), SI
+	CMPQ    AX, SI
+	JLT     block
 	VZEROUPPER
 	RET
 
-// func productEdge1AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+// func productEdge1AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 // Requires: AVX, AVX512DQ, AVX512F, BMI2
-TEXT ·productEdge1AVX512(SB), NOSPLIT, $0-89
+TEXT ·productEdge1AVX512(SB), NOSPLIT, $0-113
 	MOVQ  cols+48(FP), AX
 	MOVQ  $-1, CX
 	BZHIQ AX, CX, CX
 	KMOVW CX, K1
-	MOVQ  aRow+64(FP), AX
-	MOVQ  aCol+72(FP), CX
-	MOVQ  bRow+80(FP), DX
-	XORQ  BX, BX
+	MOVQ  aRow+64(FP), CX
+	MOVQ  aCol+72(FP), DX
+	MOVQ  bRow+80(FP), BX
+	XORQ  AX, AX
 
 block:
-	MOVB      add+88(FP), SI
-	TESTB     SI, SI
+	MOVQ      base+88(FP), SI
+	TESTQ     SI, SI
 	JZ        clear
-	MOVQ      c+0(FP), SI
-	MOVQ      cRow+56(FP), DI
-	LEAQ      (SI)(BX*4), SI
+	MOVQ      base+88(FP), SI
+	MOVQ      baseRow+96(FP), DI
+	LEAQ      (SI)(AX*4), SI
 	VMOVUPS.Z (SI), K1, Z0
 	ADDQ      DI, SI
-	JMP       start
+	JMP       bias
 
 clear:
 	VXORPS Z0, Z0, Z0
 
+bias:
+	MOVQ         biases+104(FP), SI
+	TESTQ        SI, SI
+	JZ           start
+	VBROADCASTSS (SI), Z1
+	VADDPS       Z1, Z0, Z0
+
 start:
 	MOVQ a+8(FP), SI
-	LEAQ (SI)(AX*2), DI
-	ADDQ AX, DI
+	LEAQ (SI)(CX*2), DI
+	ADDQ CX, DI
 	MOVQ taps+24(FP), R8
 	MOVQ tapCount+32(FP), R9
 
 tap:
 	MOVQ b+16(FP), R10
 	MOVQ (R8), R11
-	ADDQ BX, R11
+	ADDQ AX, R11
 	LEAQ (R10)(R11*4), R10
 	MOVQ depth+40(FP), R11
 
@@ -141,61 +168,76 @@ step:
 	VMOVUPS.Z    (R10), K1, Z1
 	VBROADCASTSS (SI), Z2
 	VFMADD231PS  Z1, Z2, Z0
-	ADDQ         CX, SI
-	ADDQ         CX, DI
-	ADDQ         DX, R10
+	ADDQ         DX, SI
+	ADDQ         DX, DI
+	ADDQ         BX, R10
 	DECQ         R11
 	JNZ          step
 	ADDQ         $0x08, R8
 	DECQ         R9
 	JNZ          tap
-	MOVQ         c+0(FP), SI
-	MOVQ         cRow+56(FP), DI
-	LEAQ         (SI)(BX*4), SI
-	VMOVUPS      Z0, K1, (SI)
-	ADDQ         DI, SI
-	ADDQ         $0x10, BX
-	MOVQ         cols+48(FP), SI
-	CMPQ         BX, SI
-	JLT          block
+	MOVB         rectified+112(FP), SI
+	TESTB        SI, SI
+	JZ           store
+	VXORPS       Z1, Z1, Z1
+	VMAXPS       Z1, Z0, Z0
+
+store:
+	MOVQ    c+0(FP), SI
+	MOVQ    cRow+56(FP), DI
+	LEAQ    (SI)(AX*4), SI
+	VMOVUPS Z0, K1, (SI)
+	ADDQ    DI, SI
+	ADDQ    $0x10, AX
+	MOVQ    cols+48(FP), SI
+	CMPQ    AX, SI
+	JLT     block
 	VZEROUPPER
 	RET
 
-// func productHalf1AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+// func productHalf1AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·productHalf1AVX512(SB), NOSPLIT, $0-89
-	MOVQ aRow+64(FP), AX
-	MOVQ aCol+72(FP), CX
-	MOVQ bRow+80(FP), DX
-	XORQ BX, BX
+TEXT ·productHalf1AVX512(SB), NOSPLIT, $0-113
+	MOVQ aRow+64(FP), CX
+	MOVQ aCol+72(FP), DX
+	MOVQ bRow+80(FP), BX
+	XORQ AX, AX
 
 block:
-	MOVB    add+88(FP), SI
-	TESTB   SI, SI
+	MOVQ    base+88(FP), SI
+	TESTQ   SI, SI
 	JZ      clear
-	MOVQ    c+0(FP), SI
-	MOVQ    cRow+56(FP), DI
-	LEAQ    (SI)(BX*4), SI
+	MOVQ    base+88(FP), SI
+	MOVQ    baseRow+96(FP), DI
+	LEAQ    (SI)(AX*4), SI
 	VMOVUPS (SI), Z0
 	VMOVUPS 64(SI), Z1
 	ADDQ    DI, SI
-	JMP     start
+	JMP     bias
 
 clear:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 
+bias:
+	MOVQ         biases+104(FP), SI
+	TESTQ        SI, SI
+	JZ           start
+	VBROADCASTSS (SI), Z2
+	VADDPS       Z2, Z0, Z0
+	VADDPS       Z2, Z1, Z1
+
 start:
 	MOVQ a+8(FP), SI
-	LEAQ (SI)(AX*2), DI
-	ADDQ AX, DI
+	LEAQ (SI)(CX*2), DI
+	ADDQ CX, DI
 	MOVQ taps+24(FP), R8
 	MOVQ tapCount+32(FP), R9
 
 tap:
 	MOVQ b+16(FP), R10
 	MOVQ (R8), R11
-	ADDQ BX, R11
+	ADDQ AX, R11
 	LEAQ (R10)(R11*4), R10
 	MOVQ depth+40(FP), R11
 
@@ -205,42 +247,50 @@ step:
 	VBROADCASTSS (SI), Z4
 	VFMADD231PS  Z2, Z4, Z0
 	VFMADD231PS  Z3, Z4, Z1
-	ADDQ         CX, SI
-	ADDQ         CX, DI
-	ADDQ         DX, R10
+	ADDQ         DX, SI
+	ADDQ         DX, DI
+	ADDQ         BX, R10
 	DECQ         R11
 	JNZ          step
 	ADDQ         $0x08, R8
 	DECQ         R9
 	JNZ          tap
-	MOVQ         c+0(FP), SI
-	MOVQ         cRow+56(FP), DI
-	LEAQ         (SI)(BX*4), SI
-	VMOVUPS      Z0, (SI)
-	VMOVUPS      Z1, 64(SI)
-	ADDQ         DI, SI
-	ADDQ         $0x20, BX
-	MOVQ         cols+48(FP), SI
-	CMPQ         BX, SI
-	JLT          block
+	MOVB         rectified+112(FP), SI
+	TESTB        SI, SI
+	JZ           store
+	VXORPS       Z2, Z2, Z2
+	VMAXPS       Z2, Z0, Z0
+	VMAXPS       Z2, Z1, Z1
+
+store:
+	MOVQ    c+0(FP), SI
+	MOVQ    cRow+56(FP), DI
+	LEAQ    (SI)(AX*4), SI
+	VMOVUPS Z0, (SI)
+	VMOVUPS Z1, 64(SI)
+	ADDQ    DI, SI
+	ADDQ    $0x20, AX
+	MOVQ    cols+48(FP), SI
+	CMPQ    AX, SI
+	JLT     block
 	VZEROUPPER
 	RET
 
-// func product2AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+// func product2AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·product2AVX512(SB), NOSPLIT, $0-89
-	MOVQ aRow+64(FP), AX
-	MOVQ aCol+72(FP), CX
-	MOVQ bRow+80(FP), DX
-	XORQ BX, BX
+TEXT ·product2AVX512(SB), NOSPLIT, $0-113
+	MOVQ aRow+64(FP), CX
+	MOVQ aCol+72(FP), DX
+	MOVQ bRow+80(FP), BX
+	XORQ AX, AX
 
 block:
-	MOVB    add+88(FP), SI
-	TESTB   SI, SI
+	MOVQ    base+88(FP), SI
+	TESTQ   SI, SI
 	JZ      clear
-	MOVQ    c+0(FP), SI
-	MOVQ    cRow+56(FP), DI
-	LEAQ    (SI)(BX*4), SI
+	MOVQ    base+88(FP), SI
+	MOVQ    baseRow+96(FP), DI
+	LEAQ    (SI)(AX*4), SI
 	VMOVUPS (SI), Z0
 	VMOVUPS 64(SI), Z1
 	VMOVUPS 128(SI), Z2
@@ -251,7 +301,7 @@ block:
 	VMOVUPS 128(SI), Z6
 	VMOVUPS 192(SI), Z7
 	ADDQ    DI, SI
-	JMP     start
+	JMP     bias
 
 clear:
 	VXORPS Z0, Z0, Z0
@@ -263,17 +313,32 @@ clear:
 	VXORPS Z6, Z6, Z6
 	VXORPS Z7, Z7, Z7
 
+bias:
+	MOVQ         biases+104(FP), SI
+	TESTQ        SI, SI
+	JZ           start
+	VBROADCASTSS (SI), Z8
+	VADDPS       Z8, Z0, Z0
+	VADDPS       Z8, Z1, Z1
+	VADDPS       Z8, Z2, Z2
+	VADDPS       Z8, Z3, Z3
+	VBROADCASTSS 4(SI), Z8
+	VADDPS       Z8, Z4, Z4
+	VADDPS       Z8, Z5, Z5
+	VADDPS       Z8, Z6, Z6
+	VADDPS       Z8, Z7, Z7
+
 start:
 	MOVQ a+8(FP), SI
-	LEAQ (SI)(AX*2), DI
-	ADDQ AX, DI
+	LEAQ (SI)(CX*2), DI
+	ADDQ CX, DI
 	MOVQ taps+24(FP), R8
 	MOVQ tapCount+32(FP), R9
 
 tap:
 	MOVQ b+16(FP), R10
 	MOVQ (R8), R11
-	ADDQ BX, R11
+	ADDQ AX, R11
 	LEAQ (R10)(R11*4), R10
 	MOVQ depth+40(FP), R11
 
@@ -287,79 +352,102 @@ step:
 	VFMADD231PS  Z9, Z12, Z1
 	VFMADD231PS  Z10, Z12, Z2
 	VFMADD231PS  Z11, Z12, Z3
-	VBROADCASTSS (SI)(AX*1), Z13
+	VBROADCASTSS (SI)(CX*1), Z13
 	VFMADD231PS  Z8, Z13, Z4
 	VFMADD231PS  Z9, Z13, Z5
 	VFMADD231PS  Z10, Z13, Z6
 	VFMADD231PS  Z11, Z13, Z7
-	ADDQ         CX, SI
-	ADDQ         CX, DI
-	ADDQ         DX, R10
+	ADDQ         DX, SI
+	ADDQ         DX, DI
+	ADDQ         BX, R10
 	DECQ         R11
 	JNZ          step
 	ADDQ         $0x08, R8
 	DECQ         R9
 	JNZ          tap
-	MOVQ         c+0(FP), SI
-	MOVQ         cRow+56(FP), DI
-	LEAQ         (SI)(BX*4), SI
-	VMOVUPS      Z0, (SI)
-	VMOVUPS      Z1, 64(SI)
-	VMOVUPS      Z2, 128(SI)
-	VMOVUPS      Z3, 192(SI)
-	ADDQ         DI, SI
-	VMOVUPS      Z4, (SI)
-	VMOVUPS      Z5, 64(SI)
-	VMOVUPS      Z6, 128(SI)
-	VMOVUPS      Z7, 192(SI)
-	ADDQ         DI, SI
-	ADDQ         $0x40, BX
-	MOVQ         cols+48(FP), SI
-	CMPQ         BX, SI
-	JLT          block
+	MOVB         rectified+112(FP), SI
+	TESTB        SI, SI
+	JZ           store
+	VXORPS       Z8, Z8, Z8
+	VMAXPS       Z8, Z0, Z0
+	VMAXPS       Z8, Z1, Z1
+	VMAXPS       Z8, Z2, Z2
+	VMAXPS       Z8, Z3, Z3
+	VMAXPS       Z8, Z4, Z4
+	VMAXPS       Z8, Z5, Z5
+	VMAXPS       Z8, Z6, Z6
+	VMAXPS       Z8, Z7, Z7
+
+store:
+	MOVQ    c+0(FP), SI
+	MOVQ    cRow+56(FP), DI
+	LEAQ    (SI)(AX*4), SI
+	VMOVUPS Z0, (SI)
+	VMOVUPS Z1, 64(SI)
+	VMOVUPS Z2, 128(SI)
+	VMOVUPS Z3, 192(SI)
+	ADDQ    DI, SI
+	VMOVUPS Z4, (SI)
+	VMOVUPS Z5, 64(SI)
+	VMOVUPS Z6, 128(SI)
+	VMOVUPS Z7, 192(SI)
+	ADDQ    DI, SI
+	ADDQ    $0x40, AX
+	MOVQ    cols+48(FP), SI
+	CMPQ    AX, SI
+	JLT     block
 	VZEROUPPER
 	RET
 
-// func productEdge2AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+// func productEdge2AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 // Requires: AVX, AVX512DQ, AVX512F, BMI2
-TEXT ·productEdge2AVX512(SB), NOSPLIT, $0-89
+TEXT ·productEdge2AVX512(SB), NOSPLIT, $0-113
 	MOVQ  cols+48(FP), AX
 	MOVQ  $-1, CX
 	BZHIQ AX, CX, CX
 	KMOVW CX, K1
-	MOVQ  aRow+64(FP), AX
-	MOVQ  aCol+72(FP), CX
-	MOVQ  bRow+80(FP), DX
-	XORQ  BX, BX
+	MOVQ  aRow+64(FP), CX
+	MOVQ  aCol+72(FP), DX
+	MOVQ  bRow+80(FP), BX
+	XORQ  AX, AX
 
 block:
-	MOVB      add+88(FP), SI
-	TESTB     SI, SI
+	MOVQ      base+88(FP), SI
+	TESTQ     SI, SI
 	JZ        clear
-	MOVQ      c+0(FP), SI
-	MOVQ      cRow+56(FP), DI
-	LEAQ      (SI)(BX*4), SI
+	MOVQ      base+88(FP), SI
+	MOVQ      baseRow+96(FP), DI
+	LEAQ      (SI)(AX*4), SI
 	VMOVUPS.Z (SI), K1, Z0
 	ADDQ      DI, SI
 	VMOVUPS.Z (SI), K1, Z1
 	ADDQ      DI, SI
-	JMP       start
+	JMP       bias
 
 clear:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 
+bias:
+	MOVQ         biases+104(FP), SI
+	TESTQ        SI, SI
+	JZ           start
+	VBROADCASTSS (SI), Z2
+	VADDPS       Z2, Z0, Z0
+	VBROADCASTSS 4(SI), Z2
+	VADDPS       Z2, Z1, Z1
+
 start:
 	MOVQ a+8(FP), SI
-	LEAQ (SI)(AX*2), DI
-	ADDQ AX, DI
+	LEAQ (SI)(CX*2), DI
+	ADDQ CX, DI
 	MOVQ taps+24(FP), R8
 	MOVQ tapCount+32(FP), R9
 
 tap:
 	MOVQ b+16(FP), R10
 	MOVQ (R8), R11
-	ADDQ BX, R11
+	ADDQ AX, R11
 	LEAQ (R10)(R11*4), R10
 	MOVQ depth+40(FP), R11
 
@@ -367,52 +455,60 @@ step:
 	VMOVUPS.Z    (R10), K1, Z2
 	VBROADCASTSS (SI), Z3
 	VFMADD231PS  Z2, Z3, Z0
-	VBROADCASTSS (SI)(AX*1), Z4
+	VBROADCASTSS (SI)(CX*1), Z4
 	VFMADD231PS  Z2, Z4, Z1
-	ADDQ         CX, SI
-	ADDQ         CX, DI
-	ADDQ         DX, R10
+	ADDQ         DX, SI
+	ADDQ         DX, DI
+	ADDQ         BX, R10
 	DECQ         R11
 	JNZ          step
 	ADDQ         $0x08, R8
 	DECQ         R9
 	JNZ          tap
-	MOVQ         c+0(FP), SI
-	MOVQ         cRow+56(FP), DI
-	LEAQ         (SI)(BX*4), SI
-	VMOVUPS      Z0, K1, (SI)
-	ADDQ         DI, SI
-	VMOVUPS      Z1, K1, (SI)
-	ADDQ         DI, SI
-	ADDQ         $0x10, BX
-	MOVQ         cols+48(FP), SI
-	CMPQ         BX, SI
-	JLT          block
+	MOVB         rectified+112(FP), SI
+	TESTB        SI, SI
+	JZ           store
+	VXORPS       Z2, Z2, Z2
+	VMAXPS       Z2, Z0, Z0
+	VMAXPS       Z2, Z1, Z1
+
+store:
+	MOVQ    c+0(FP), SI
+	MOVQ    cRow+56(FP), DI
+	LEAQ    (SI)(AX*4), SI
+	VMOVUPS Z0, K1, (SI)
+	ADDQ    DI, SI
+	VMOVUPS Z1, K1, (SI)
+	ADDQ    DI, SI
+	ADDQ    $0x10, AX
+	MOVQ    cols+48(FP), SI
+	CMPQ    AX, SI
+	JLT     block
 	VZEROUPPER
 	RET
 
-// func productHalf2AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+// func productHalf2AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·productHalf2AVX512(SB), NOSPLIT, $0-89
-	MOVQ aRow+64(FP), AX
-	MOVQ aCol+72(FP), CX
-	MOVQ bRow+80(FP), DX
-	XORQ BX, BX
+TEXT ·productHalf2AVX512(SB), NOSPLIT, $0-113
+	MOVQ aRow+64(FP), CX
+	MOVQ aCol+72(FP), DX
+	MOVQ bRow+80(FP), BX
+	XORQ AX, AX
 
 block:
-	MOVB    add+88(FP), SI
-	TESTB   SI, SI
+	MOVQ    base+88(FP), SI
+	TESTQ   SI, SI
 	JZ      clear
-	MOVQ    c+0(FP), SI
-	MOVQ    cRow+56(FP), DI
-	LEAQ    (SI)(BX*4), SI
+	MOVQ    base+88(FP), SI
+	MOVQ    baseRow+96(FP), DI
+	LEAQ    (SI)(AX*4), SI
 	VMOVUPS (SI), Z0
 	VMOVUPS 64(SI), Z1
 	ADDQ    DI, SI
 	VMOVUPS (SI), Z2
 	VMOVUPS 64(SI), Z3
 	ADDQ    DI, SI
-	JMP     start
+	JMP     bias
 
 clear:
 	VXORPS Z0, Z0, Z0
@@ -420,17 +516,28 @@ clear:
 	VXORPS Z2, Z2, Z2
 	VXORPS Z3, Z3, Z3
 
+bias:
+	MOVQ         biases+104(FP), SI
+	TESTQ        SI, SI
+	JZ           start
+	VBROADCASTSS (SI), Z4
+	VADDPS       Z4, Z0, Z0
+	VADDPS       Z4, Z1, Z1
+	VBROADCASTSS 4(SI), Z4
+	VADDPS       Z4, Z2, Z2
+	VADDPS       Z4, Z3, Z3
+
 start:
 	MOVQ a+8(FP), SI
-	LEAQ (SI)(AX*2), DI
-	ADDQ AX, DI
+	LEAQ (SI)(CX*2), DI
+	ADDQ CX, DI
 	MOVQ taps+24(FP), R8
 	MOVQ tapCount+32(FP), R9
 
 tap:
 	MOVQ b+16(FP), R10
 	MOVQ (R8), R11
-	ADDQ BX, R11
+	ADDQ AX, R11
 	LEAQ (R10)(R11*4), R10
 	MOVQ depth+40(FP), R11
 
@@ -440,48 +547,58 @@ step:
 	VBROADCASTSS (SI), Z6
 	VFMADD231PS  Z4, Z6, Z0
 	VFMADD231PS  Z5, Z6, Z1
-	VBROADCASTSS (SI)(AX*1), Z7
+	VBROADCASTSS (SI)(CX*1), Z7
 	VFMADD231PS  Z4, Z7, Z2
 	VFMADD231PS  Z5, Z7, Z3
-	ADDQ         CX, SI
-	ADDQ         CX, DI
-	ADDQ         DX, R10
+	ADDQ         DX, SI
+	ADDQ         DX, DI
+	ADDQ         BX, R10
 	DECQ         R11
 	JNZ          step
 	ADDQ         $0x08, R8
 	DECQ         R9
 	JNZ          tap
-	MOVQ         c+0(FP), SI
-	MOVQ         cRow+56(FP), DI
-	LEAQ         (SI)(BX*4), SI
-	VMOVUPS      Z0, (SI)
-	VMOVUPS      Z1, 64(SI)
-	ADDQ         DI, SI
-	VMOVUPS      Z2, (SI)
-	VMOVUPS      Z3, 64(SI)
-	ADDQ         DI, SI
-	ADDQ         $0x20, BX
-	MOVQ         cols+48(FP), SI
-	CMPQ         BX, SI
-	JLT          block
+	MOVB         rectified+112(FP), SI
+	TESTB        SI, SI
+	JZ           store
+	VXORPS       Z4, Z4, Z4
+	VMAXPS       Z4, Z0, Z0
+	VMAXPS       Z4, Z1, Z1
+	VMAXPS       Z4, Z2, Z2
+	VMAXPS       Z4, Z3, Z3
+
+store:
+	MOVQ    c+0(FP), SI
+	MOVQ    cRow+56(FP), DI
+	LEAQ    (SI)(AX*4), SI
+	VMOVUPS Z0, (SI)
+	VMOVUPS Z1, 64(SI)
+	ADDQ    DI, SI
+	VMOVUPS Z2, (SI)
+	VMOVUPS Z3, 64(SI)
+	ADDQ    DI, SI
+	ADDQ    $0x20, AX
+	MOVQ    cols+48(FP), SI
+	CMPQ    AX, SI
+	JLT     block
 	VZEROUPPER
 	RET
 
-// func product3AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+// func product3AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·product3AVX512(SB), NOSPLIT, $0-89
-	MOVQ aRow+64(FP), AX
-	MOVQ aCol+72(FP), CX
-	MOVQ bRow+80(FP), DX
-	XORQ BX, BX
+TEXT ·product3AVX512(SB), NOSPLIT, $0-113
+	MOVQ aRow+64(FP), CX
+	MOVQ aCol+72(FP), DX
+	MOVQ bRow+80(FP), BX
+	XORQ AX, AX
 
 block:
-	MOVB    add+88(FP), SI
-	TESTB   SI, SI
+	MOVQ    base+88(FP), SI
+	TESTQ   SI, SI
 	JZ      clear
-	MOVQ    c+0(FP), SI
-	MOVQ    cRow+56(FP), DI
-	LEAQ    (SI)(BX*4), SI
+	MOVQ    base+88(FP), SI
+	MOVQ    baseRow+96(FP), DI
+	LEAQ    (SI)(AX*4), SI
 	VMOVUPS (SI), Z0
 	VMOVUPS 64(SI), Z1
 	VMOVUPS 128(SI), Z2
@@ -497,7 +614,7 @@ block:
 	VMOVUPS 128(SI), Z10
 	VMOVUPS 192(SI), Z11
 	ADDQ    DI, SI
-	JMP     start
+	JMP     bias
 
 clear:
 	VXORPS Z0, Z0, Z0
@@ -513,17 +630,37 @@ clear:
 	VXORPS Z10, Z10, Z10
 	VXORPS Z11, Z11, Z11
 
+bias:
+	MOVQ         biases+104(FP), SI
+	TESTQ        SI, SI
+	JZ           start
+	VBROADCASTSS (SI), Z12
+	VADDPS       Z12, Z0, Z0
+	VADDPS       Z12, Z1, Z1
+	VADDPS       Z12, Z2, Z2
+	VADDPS       Z12, Z3, Z3
+	VBROADCASTSS 4(SI), Z12
+	VADDPS       Z12, Z4, Z4
+	VADDPS       Z12, Z5, Z5
+	VADDPS       Z12, Z6, Z6
+	VADDPS       Z12, Z7, Z7
+	VBROADCASTSS 8(SI), Z12
+	VADDPS       Z12, Z8, Z8
+	VADDPS       Z12, Z9, Z9
+	VADDPS       Z12, Z10, Z10
+	VADDPS       Z12, Z11, Z11
+
 start:
 	MOVQ a+8(FP), SI
-	LEAQ (SI)(AX*2), DI
-	ADDQ AX, DI
+	LEAQ (SI)(CX*2), DI
+	ADDQ CX, DI
 	MOVQ taps+24(FP), R8
 	MOVQ tapCount+32(FP), R9
 
 tap:
 	MOVQ b+16(FP), R10
 	MOVQ (R8), R11
-	ADDQ BX, R11
+	ADDQ AX, R11
 	LEAQ (R10)(R11*4), R10
 	MOVQ depth+40(FP), R11
 
@@ -537,92 +674,121 @@ step:
 	VFMADD231PS  Z13, Z16, Z1
 	VFMADD231PS  Z14, Z16, Z2
 	VFMADD231PS  Z15, Z16, Z3
-	VBROADCASTSS (SI)(AX*1), Z17
+	VBROADCASTSS (SI)(CX*1), Z17
 	VFMADD231PS  Z12, Z17, Z4
 	VFMADD231PS  Z13, Z17, Z5
 	VFMADD231PS  Z14, Z17, Z6
 	VFMADD231PS  Z15, Z17, Z7
-	VBROADCASTSS (SI)(AX*2), Z16
+	VBROADCASTSS (SI)(CX*2), Z16
 	VFMADD231PS  Z12, Z16, Z8
 	VFMADD231PS  Z13, Z16, Z9
 	VFMADD231PS  Z14, Z16, Z10
 	VFMADD231PS  Z15, Z16, Z11
-	ADDQ         CX, SI
-	ADDQ         CX, DI
-	ADDQ         DX, R10
+	ADDQ         DX, SI
+	ADDQ         DX, DI
+	ADDQ         BX, R10
 	DECQ         R11
 	JNZ          step
 	ADDQ         $0x08, R8
 	DECQ         R9
 	JNZ          tap
-	MOVQ         c+0(FP), SI
-	MOVQ         cRow+56(FP), DI
-	LEAQ         (SI)(BX*4), SI
-	VMOVUPS      Z0, (SI)
-	VMOVUPS      Z1, 64(SI)
-	VMOVUPS      Z2, 128(SI)
-	VMOVUPS      Z3, 192(SI)
-	ADDQ         DI, SI
-	VMOVUPS      Z4, (SI)
-	VMOVUPS      Z5, 64(SI)
-	VMOVUPS      Z6, 128(SI)
-	VMOVUPS      Z7, 192(SI)
-	ADDQ         DI, SI
-	VMOVUPS      Z8, (SI)
-	VMOVUPS      Z9, 64(SI)
-	VMOVUPS      Z10, 128(SI)
-	VMOVUPS      Z11, 192(SI)
-	ADDQ         DI, SI
-	ADDQ         $0x40, BX
-	MOVQ         cols+48(FP), SI
-	CMPQ         BX, SI
-	JLT          block
+	MOVB         rectified+112(FP), SI
+	TESTB        SI, SI
+	JZ           store
+	VXORPS       Z12, Z12, Z12
+	VMAXPS       Z12, Z0, Z0
+	VMAXPS       Z12, Z1, Z1
+	VMAXPS       Z12, Z2, Z2
+	VMAXPS       Z12, Z3, Z3
+	VMAXPS       Z12, Z4, Z4
+	VMAXPS       Z12, Z5, Z5
+	VMAXPS       Z12, Z6, Z6
+	VMAXPS       Z12, Z7, Z7
+	VMAXPS       Z12, Z8, Z8
+	VMAXPS       Z12, Z9, Z9
+	VMAXPS       Z12, Z10, Z10
+	VMAXPS       Z12, Z11, Z11
+
+store:
+	MOVQ    c+0(FP), SI
+	MOVQ    cRow+56(FP), DI
+	LEAQ    (SI)(AX*4), SI
+	VMOVUPS Z0, (SI)
+	VMOVUPS Z1, 64(SI)
+	VMOVUPS Z2, 128(SI)
+	VMOVUPS Z3, 192(SI)
+	ADDQ    DI, SI
+	VMOVUPS Z4, (SI)
+	VMOVUPS Z5, 64(SI)
+	VMOVUPS Z6, 128(SI)
+	VMOVUPS Z7, 192(SI)
+	ADDQ    DI, SI
+	VMOVUPS Z8, (SI)
+	VMOVUPS Z9, 64(SI)
+	VMOVUPS Z10, 128(SI)
+	VMOVUPS Z11, 192(SI)
+	ADDQ    DI, SI
+	ADDQ    $0x40, AX
+	MOVQ    cols+48(FP), SI
+	CMPQ    AX, SI
+	JLT     block
 	VZEROUPPER
 	RET
 
-// func productEdge3AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+// func productEdge3AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 // Requires: AVX, AVX512DQ, AVX512F, BMI2
-TEXT ·productEdge3AVX512(SB), NOSPLIT, $0-89
+TEXT ·productEdge3AVX512(SB), NOSPLIT, $0-113
 	MOVQ  cols+48(FP), AX
 	MOVQ  $-1, CX
 	BZHIQ AX, CX, CX
 	KMOVW CX, K1
-	MOVQ  aRow+64(FP), AX
-	MOVQ  aCol+72(FP), CX
-	MOVQ  bRow+80(FP), DX
-	XORQ  BX, BX
+	MOVQ  aRow+64(FP), CX
+	MOVQ  aCol+72(FP), DX
+	MOVQ  bRow+80(FP), BX
+	XORQ  AX, AX
 
 block:
-	MOVB      add+88(FP), SI
-	TESTB     SI, SI
+	MOVQ      base+88(FP), SI
+	TESTQ     SI, SI
 	JZ        clear
-	MOVQ      c+0(FP), SI
-	MOVQ      cRow+56(FP), DI
-	LEAQ      (SI)(BX*4), SI
+	MOVQ      base+88(FP), SI
+	MOVQ      baseRow+96(FP), DI
+	LEAQ      (SI)(AX*4), SI
 	VMOVUPS.Z (SI), K1, Z0
 	ADDQ      DI, SI
 	VMOVUPS.Z (SI), K1, Z1
 	ADDQ      DI, SI
 	VMOVUPS.Z (SI), K1, Z2
 	ADDQ      DI, SI
-	JMP       start
+	JMP       bias
 
 clear:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
 
+bias:
+	MOVQ         biases+104(FP), SI
+	TESTQ        SI, SI
+	JZ           start
+	VBROADCASTSS (SI), Z3
+	VADDPS       Z3, Z0, Z0
+	VBROADCASTSS 4(SI), Z3
+	VADDPS       Z3, Z1, Z1
+	VBROADCASTSS 8(SI), Z3
+	VADDPS       Z3, Z2, Z2
+
 start:
 	MOVQ a+8(FP), SI
-	LEAQ (SI)(AX*2), DI
-	ADDQ AX, DI
+	LEAQ (SI)(CX*2), DI
+	ADDQ CX, DI
 	MOVQ taps+24(FP), R8
 	MOVQ tapCount+32(FP), R9
 
 tap:
 	MOVQ b+16(FP), R10
 	MOVQ (R8), R11
-	ADDQ BX, R11
+	ADDQ AX, R11
 	LEAQ (R10)(R11*4), R10
 	MOVQ depth+40(FP), R11
 
@@ -630,49 +796,58 @@ step:
 	VMOVUPS.Z    (R10), K1, Z3
 	VBROADCASTSS (SI), Z4
 	VFMADD231PS  Z3, Z4, Z0
-	VBROADCASTSS (SI)(AX*1), Z5
+	VBROADCASTSS (SI)(CX*1), Z5
 	VFMADD231PS  Z3, Z5, Z1
-	VBROADCASTSS (SI)(AX*2), Z4
+	VBROADCASTSS (SI)(CX*2), Z4
 	VFMADD231PS  Z3, Z4, Z2
-	ADDQ         CX, SI
-	ADDQ         CX, DI
-	ADDQ         DX, R10
+	ADDQ         DX, SI
+	ADDQ         DX, DI
+	ADDQ         BX, R10
 	DECQ         R11
 	JNZ          step
 	ADDQ         $0x08, R8
 	DECQ         R9
 	JNZ          tap
-	MOVQ         c+0(FP), SI
-	MOVQ         cRow+56(FP), DI
-	LEAQ         (SI)(BX*4), SI
-	VMOVUPS      Z0, K1, (SI)
-	ADDQ         DI, SI
-	VMOVUPS      Z1, K1, (SI)
-	ADDQ         DI, SI
-	VMOVUPS      Z2, K1, (SI)
-	ADDQ         DI, SI
-	ADDQ         $0x10, BX
-	MOVQ         cols+48(FP), SI
-	CMPQ         BX, SI
-	JLT          block
+	MOVB         rectified+112(FP), SI
+	TESTB        SI, SI
+	JZ           store
+	VXORPS       Z3, Z3, Z3
+	VMAXPS       Z3, Z0, Z0
+	VMAXPS       Z3, Z1, Z1
+	VMAXPS       Z3, Z2, Z2
+
+store:
+	MOVQ    c+0(FP), SI
+	MOVQ    cRow+56(FP), DI
+	LEAQ    (SI)(AX*4), SI
+	VMOVUPS Z0, K1, (SI)
+	ADDQ    DI, SI
+	VMOVUPS Z1, K1, (SI)
+	ADDQ    DI, SI
+	VMOVUPS Z2, K1, (SI)
+	ADDQ    DI, SI
+	ADDQ    $0x10, AX
+	MOVQ    cols+48(FP), SI
+	CMPQ    AX, SI
+	JLT     block
 	VZEROUPPER
 	RET
 
-// func productHalf3AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+// func productHalf3AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·productHalf3AVX512(SB), NOSPLIT, $0-89
-	MOVQ aRow+64(FP), AX
-	MOVQ aCol+72(FP), CX
-	MOVQ bRow+80(FP), DX
-	XORQ BX, BX
+TEXT ·productHalf3AVX512(SB), NOSPLIT, $0-113
+	MOVQ aRow+64(FP), CX
+	MOVQ aCol+72(FP), DX
+	MOVQ bRow+80(FP), BX
+	XORQ AX, AX
 
 block:
-	MOVB    add+88(FP), SI
-	TESTB   SI, SI
+	MOVQ    base+88(FP), SI
+	TESTQ   SI, SI
 	JZ      clear
-	MOVQ    c+0(FP), SI
-	MOVQ    cRow+56(FP), DI
-	LEAQ    (SI)(BX*4), SI
+	MOVQ    base+88(FP), SI
+	MOVQ    baseRow+96(FP), DI
+	LEAQ    (SI)(AX*4), SI
 	VMOVUPS (SI), Z0
 	VMOVUPS 64(SI), Z1
 	ADDQ    DI, SI
@@ -682,7 +857,7 @@ block:
 	VMOVUPS (SI), Z4
 	VMOVUPS 64(SI), Z5
 	ADDQ    DI, SI
-	JMP     start
+	JMP     bias
 
 clear:
 	VXORPS Z0, Z0, Z0
@@ -692,17 +867,31 @@ clear:
 	VXORPS Z4, Z4, Z4
 	VXORPS Z5, Z5, Z5
 
+bias:
+	MOVQ         biases+104(FP), SI
+	TESTQ        SI, SI
+	JZ           start
+	VBROADCASTSS (SI), Z6
+	VADDPS       Z6, Z0, Z0
+	VADDPS       Z6, Z1, Z1
+	VBROADCASTSS 4(SI), Z6
+	VADDPS       Z6, Z2, Z2
+	VADDPS       Z6, Z3, Z3
+	VBROADCASTSS 8(SI), Z6
+	VADDPS       Z6, Z4, Z4
+	VADDPS       Z6, Z5, Z5
+
 start:
 	MOVQ a+8(FP), SI
-	LEAQ (SI)(AX*2), DI
-	ADDQ AX, DI
+	LEAQ (SI)(CX*2), DI
+	ADDQ CX, DI
 	MOVQ taps+24(FP), R8
 	MOVQ tapCount+32(FP), R9
 
 tap:
 	MOVQ b+16(FP), R10
 	MOVQ (R8), R11
-	ADDQ BX, R11
+	ADDQ AX, R11
 	LEAQ (R10)(R11*4), R10
 	MOVQ depth+40(FP), R11
 
@@ -712,54 +901,66 @@ step:
 	VBROADCASTSS (SI), Z8
 	VFMADD231PS  Z6, Z8, Z0
 	VFMADD231PS  Z7, Z8, Z1
-	VBROADCASTSS (SI)(AX*1), Z9
+	VBROADCASTSS (SI)(CX*1), Z9
 	VFMADD231PS  Z6, Z9, Z2
 	VFMADD231PS  Z7, Z9, Z3
-	VBROADCASTSS (SI)(AX*2), Z8
+	VBROADCASTSS (SI)(CX*2), Z8
 	VFMADD231PS  Z6, Z8, Z4
 	VFMADD231PS  Z7, Z8, Z5
-	ADDQ         CX, SI
-	ADDQ         CX, DI
-	ADDQ         DX, R10
+	ADDQ         DX, SI
+	ADDQ         DX, DI
+	ADDQ         BX, R10
 	DECQ         R11
 	JNZ          step
 	ADDQ         $0x08, R8
 	DECQ         R9
 	JNZ          tap
-	MOVQ         c+0(FP), SI
-	MOVQ         cRow+56(FP), DI
-	LEAQ         (SI)(BX*4), SI
-	VMOVUPS      Z0, (SI)
-	VMOVUPS      Z1, 64(SI)
-	ADDQ         DI, SI
-	VMOVUPS      Z2, (SI)
-	VMOVUPS      Z3, 64(SI)
-	ADDQ         DI, SI
-	VMOVUPS      Z4, (SI)
-	VMOVUPS      Z5, 64(SI)
-	ADDQ         DI, SI
-	ADDQ         $0x20, BX
-	MOVQ         cols+48(FP), SI
-	CMPQ         BX, SI
-	JLT          block
+	MOVB         rectified+112(FP), SI
+	TESTB        SI, SI
+	JZ           store
+	VXORPS       Z6, Z6, Z6
+	VMAXPS       Z6, Z0, Z0
+	VMAXPS       Z6, Z1, Z1
+	VMAXPS       Z6, Z2, Z2
+	VMAXPS       Z6, Z3, Z3
+	VMAXPS       Z6, Z4, Z4
+	VMAXPS       Z6, Z5, Z5
+
+store:
+	MOVQ    c+0(FP), SI
+	MOVQ    cRow+56(FP), DI
+	LEAQ    (SI)(AX*4), SI
+	VMOVUPS Z0, (SI)
+	VMOVUPS Z1, 64(SI)
+	ADDQ    DI, SI
+	VMOVUPS Z2, (SI)
+	VMOVUPS Z3, 64(SI)
+	ADDQ    DI, SI
+	VMOVUPS Z4, (SI)
+	VMOVUPS Z5, 64(SI)
+	ADDQ    DI, SI
+	ADDQ    $0x20, AX
+	MOVQ    cols+48(FP), SI
+	CMPQ    AX, SI
+	JLT     block
 	VZEROUPPER
 	RET
 
-// func product4AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+// func product4AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·product4AVX512(SB), NOSPLIT, $0-89
-	MOVQ aRow+64(FP), AX
-	MOVQ aCol+72(FP), CX
-	MOVQ bRow+80(FP), DX
-	XORQ BX, BX
+TEXT ·product4AVX512(SB), NOSPLIT, $0-113
+	MOVQ aRow+64(FP), CX
+	MOVQ aCol+72(FP), DX
+	MOVQ bRow+80(FP), BX
+	XORQ AX, AX
 
 block:
-	MOVB    add+88(FP), SI
-	TESTB   SI, SI
+	MOVQ    base+88(FP), SI
+	TESTQ   SI, SI
 	JZ      clear
-	MOVQ    c+0(FP), SI
-	MOVQ    cRow+56(FP), DI
-	LEAQ    (SI)(BX*4), SI
+	MOVQ    base+88(FP), SI
+	MOVQ    baseRow+96(FP), DI
+	LEAQ    (SI)(AX*4), SI
 	VMOVUPS (SI), Z0
 	VMOVUPS 64(SI), Z1
 	VMOVUPS 128(SI), Z2
@@ -780,7 +981,7 @@ block:
 	VMOVUPS 128(SI), Z14
 	VMOVUPS 192(SI), Z15
 	ADDQ    DI, SI
-	JMP     start
+	JMP     bias
 
 clear:
 	VXORPS Z0, Z0, Z0
@@ -800,17 +1001,42 @@ clear:
 	VXORPS Z14, Z14, Z14
 	VXORPS Z15, Z15, Z15
 
+bias:
+	MOVQ         biases+104(FP), SI
+	TESTQ        SI, SI
+	JZ           start
+	VBROADCASTSS (SI), Z16
+	VADDPS       Z16, Z0, Z0
+	VADDPS       Z16, Z1, Z1
+	VADDPS       Z16, Z2, Z2
+	VADDPS       Z16, Z3, Z3
+	VBROADCASTSS 4(SI), Z16
+	VADDPS       Z16, Z4, Z4
+	VADDPS       Z16, Z5, Z5
+	VADDPS       Z16, Z6, Z6
+	VADDPS       Z16, Z7, Z7
+	VBROADCASTSS 8(SI), Z16
+	VADDPS       Z16, Z8, Z8
+	VADDPS       Z16, Z9, Z9
+	VADDPS       Z16, Z10, Z10
+	VADDPS       Z16, Z11, Z11
+	VBROADCASTSS 12(SI), Z16
+	VADDPS       Z16, Z12, Z12
+	VADDPS       Z16, Z13, Z13
+	VADDPS       Z16, Z14, Z14
+	VADDPS       Z16, Z15, Z15
+
 start:
 	MOVQ a+8(FP), SI
-	LEAQ (SI)(AX*2), DI
-	ADDQ AX, DI
+	LEAQ (SI)(CX*2), DI
+	ADDQ CX, DI
 	MOVQ taps+24(FP), R8
 	MOVQ tapCount+32(FP), R9
 
 tap:
 	MOVQ b+16(FP), R10
 	MOVQ (R8), R11
-	ADDQ BX, R11
+	ADDQ AX, R11
 	LEAQ (R10)(R11*4), R10
 	MOVQ depth+40(FP), R11
 
@@ -824,12 +1050,12 @@ step:
 	VFMADD231PS  Z17, Z20, Z1
 	VFMADD231PS  Z18, Z20, Z2
 	VFMADD231PS  Z19, Z20, Z3
-	VBROADCASTSS (SI)(AX*1), Z21
+	VBROADCASTSS (SI)(CX*1), Z21
 	VFMADD231PS  Z16, Z21, Z4
 	VFMADD231PS  Z17, Z21, Z5
 	VFMADD231PS  Z18, Z21, Z6
 	VFMADD231PS  Z19, Z21, Z7
-	VBROADCASTSS (SI)(AX*2), Z20
+	VBROADCASTSS (SI)(CX*2), Z20
 	VFMADD231PS  Z16, Z20, Z8
 	VFMADD231PS  Z17, Z20, Z9
 	VFMADD231PS  Z18, Z20, Z10
@@ -839,63 +1065,85 @@ step:
 	VFMADD231PS  Z17, Z21, Z13
 	VFMADD231PS  Z18, Z21, Z14
 	VFMADD231PS  Z19, Z21, Z15
-	ADDQ         CX, SI
-	ADDQ         CX, DI
-	ADDQ         DX, R10
+	ADDQ         DX, SI
+	ADDQ         DX, DI
+	ADDQ         BX, R10
 	DECQ         R11
 	JNZ          step
 	ADDQ         $0x08, R8
 	DECQ         R9
 	JNZ          tap
-	MOVQ         c+0(FP), SI
-	MOVQ         cRow+56(FP), DI
-	LEAQ         (SI)(BX*4), SI
-	VMOVUPS      Z0, (SI)
-	VMOVUPS      Z1, 64(SI)
-	VMOVUPS      Z2, 128(SI)
-	VMOVUPS      Z3, 192(SI)
-	ADDQ         DI, SI
-	VMOVUPS      Z4, (SI)
-	VMOVUPS      Z5, 64(SI)
-	VMOVUPS      Z6, 128(SI)
-	VMOVUPS      Z7, 192(SI)
-	ADDQ         DI, SI
-	VMOVUPS      Z8, (SI)
-	VMOVUPS      Z9, 64(SI)
-	VMOVUPS      Z10, 128(SI)
-	VMOVUPS      Z11, 192(SI)
-	ADDQ         DI, SI
-	VMOVUPS      Z12, (SI)
-	VMOVUPS      Z13, 64(SI)
-	VMOVUPS      Z14, 128(SI)
-	VMOVUPS      Z15, 192(SI)
-	ADDQ         DI, SI
-	ADDQ         $0x40, BX
-	MOVQ         cols+48(FP), SI
-	CMPQ         BX, SI
-	JLT          block
+	MOVB         rectified+112(FP), SI
+	TESTB        SI, SI
+	JZ           store
+	VXORPS       Z16, Z16, Z16
+	VMAXPS       Z16, Z0, Z0
+	VMAXPS       Z16, Z1, Z1
+	VMAXPS       Z16, Z2, Z2
+	VMAXPS       Z16, Z3, Z3
+	VMAXPS       Z16, Z4, Z4
+	VMAXPS       Z16, Z5, Z5
+	VMAXPS       Z16, Z6, Z6
+	VMAXPS       Z16, Z7, Z7
+	VMAXPS       Z16, Z8, Z8
+	VMAXPS       Z16, Z9, Z9
+	VMAXPS       Z16, Z10, Z10
+	VMAXPS       Z16, Z11, Z11
+	VMAXPS       Z16, Z12, Z12
+	VMAXPS       Z16, Z13, Z13
+	VMAXPS       Z16, Z14, Z14
+	VMAXPS       Z16, Z15, Z15
+
+store:
+	MOVQ    c+0(FP), SI
+	MOVQ    cRow+56(FP), DI
+	LEAQ    (SI)(AX*4), SI
+	VMOVUPS Z0, (SI)
+	VMOVUPS Z1, 64(SI)
+	VMOVUPS Z2, 128(SI)
+	VMOVUPS Z3, 192(SI)
+	ADDQ    DI, SI
+	VMOVUPS Z4, (SI)
+	VMOVUPS Z5, 64(SI)
+	VMOVUPS Z6, 128(SI)
+	VMOVUPS Z7, 192(SI)
+	ADDQ    DI, SI
+	VMOVUPS Z8, (SI)
+	VMOVUPS Z9, 64(SI)
+	VMOVUPS Z10, 128(SI)
+	VMOVUPS Z11, 192(SI)
+	ADDQ    DI, SI
+	VMOVUPS Z12, (SI)
+	VMOVUPS Z13, 64(SI)
+	VMOVUPS Z14, 128(SI)
+	VMOVUPS Z15, 192(SI)
+	ADDQ    DI, SI
+	ADDQ    $0x40, AX
+	MOVQ    cols+48(FP), SI
+	CMPQ    AX, SI
+	JLT     block
 	VZEROUPPER
 	RET
 
-// func productEdge4AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+// func productEdge4AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 // Requires: AVX, AVX512DQ, AVX512F, BMI2
-TEXT ·productEdge4AVX512(SB), NOSPLIT, $0-89
+TEXT ·productEdge4AVX512(SB), NOSPLIT, $0-113
 	MOVQ  cols+48(FP), AX
 	MOVQ  $-1, CX
 	BZHIQ AX, CX, CX
 	KMOVW CX, K1
-	MOVQ  aRow+64(FP), AX
-	MOVQ  aCol+72(FP), CX
-	MOVQ  bRow+80(FP), DX
-	XORQ  BX, BX
+	MOVQ  aRow+64(FP), CX
+	MOVQ  aCol+72(FP), DX
+	MOVQ  bRow+80(FP), BX
+	XORQ  AX, AX
 
 block:
-	MOVB      add+88(FP), SI
-	TESTB     SI, SI
+	MOVQ      base+88(FP), SI
+	TESTQ     SI, SI
 	JZ        clear
-	MOVQ      c+0(FP), SI
-	MOVQ      cRow+56(FP), DI
-	LEAQ      (SI)(BX*4), SI
+	MOVQ      base+88(FP), SI
+	MOVQ      baseRow+96(FP), DI
+	LEAQ      (SI)(AX*4), SI
 	VMOVUPS.Z (SI), K1, Z0
 	ADDQ      DI, SI
 	VMOVUPS.Z (SI), K1, Z1
@@ -904,7 +1152,7 @@ block:
 	ADDQ      DI, SI
 	VMOVUPS.Z (SI), K1, Z3
 	ADDQ      DI, SI
-	JMP       start
+	JMP       bias
 
 clear:
 	VXORPS Z0, Z0, Z0
@@ -912,17 +1160,30 @@ clear:
 	VXORPS Z2, Z2, Z2
 	VXORPS Z3, Z3, Z3
 
+bias:
+	MOVQ         biases+104(FP), SI
+	TESTQ        SI, SI
+	JZ           start
+	VBROADCASTSS (SI), Z4
+	VADDPS       Z4, Z0, Z0
+	VBROADCASTSS 4(SI), Z4
+	VADDPS       Z4, Z1, Z1
+	VBROADCASTSS 8(SI), Z4
+	VADDPS       Z4, Z2, Z2
+	VBROADCASTSS 12(SI), Z4
+	VADDPS       Z4, Z3, Z3
+
 start:
 	MOVQ a+8(FP), SI
-	LEAQ (SI)(AX*2), DI
-	ADDQ AX, DI
+	LEAQ (SI)(CX*2), DI
+	ADDQ CX, DI
 	MOVQ taps+24(FP), R8
 	MOVQ tapCount+32(FP), R9
 
 tap:
 	MOVQ b+16(FP), R10
 	MOVQ (R8), R11
-	ADDQ BX, R11
+	ADDQ AX, R11
 	LEAQ (R10)(R11*4), R10
 	MOVQ depth+40(FP), R11
 
@@ -930,53 +1191,63 @@ step:
 	VMOVUPS.Z    (R10), K1, Z4
 	VBROADCASTSS (SI), Z5
 	VFMADD231PS  Z4, Z5, Z0
-	VBROADCASTSS (SI)(AX*1), Z6
+	VBROADCASTSS (SI)(CX*1), Z6
 	VFMADD231PS  Z4, Z6, Z1
-	VBROADCASTSS (SI)(AX*2), Z5
+	VBROADCASTSS (SI)(CX*2), Z5
 	VFMADD231PS  Z4, Z5, Z2
 	VBROADCASTSS (DI), Z6
 	VFMADD231PS  Z4, Z6, Z3
-	ADDQ         CX, SI
-	ADDQ         CX, DI
-	ADDQ         DX, R10
+	ADDQ         DX, SI
+	ADDQ         DX, DI
+	ADDQ         BX, R10
 	DECQ         R11
 	JNZ          step
 	ADDQ         $0x08, R8
 	DECQ         R9
 	JNZ          tap
-	MOVQ         c+0(FP), SI
-	MOVQ         cRow+56(FP), DI
-	LEAQ         (SI)(BX*4), SI
-	VMOVUPS      Z0, K1, (SI)
-	ADDQ         DI, SI
-	VMOVUPS      Z1, K1, (SI)
-	ADDQ         DI, SI
-	VMOVUPS      Z2, K1, (SI)
-	ADDQ         DI, SI
-	VMOVUPS      Z3, K1, (SI)
-	ADDQ         DI, SI
-	ADDQ         $0x10, BX
-	MOVQ         cols+48(FP), SI
-	CMPQ         BX, SI
-	JLT          block
+	MOVB         rectified+112(FP), SI
+	TESTB        SI, SI
+	JZ           store
+	VXORPS       Z4, Z4, Z4
+	VMAXPS       Z4, Z0, Z0
+	VMAXPS       Z4, Z1, Z1
+	VMAXPS       Z4, Z2, Z2
+	VMAXPS       Z4, Z3, Z3
+
+store:
+	MOVQ    c+0(FP), SI
+	MOVQ    cRow+56(FP), DI
+	LEAQ    (SI)(AX*4), SI
+	VMOVUPS Z0, K1, (SI)
+	ADDQ    DI, SI
+	VMOVUPS Z1, K1, (SI)
+	ADDQ    DI, SI
+	VMOVUPS Z2, K1, (SI)
+	ADDQ    DI, SI
+	VMOVUPS Z3, K1, (SI)
+	ADDQ    DI, SI
+	ADDQ    $0x10, AX
+	MOVQ    cols+48(FP), SI
+	CMPQ    AX, SI
+	JLT     block
 	VZEROUPPER
 	RET
 
-// func productHalf4AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+// func productHalf4AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·productHalf4AVX512(SB), NOSPLIT, $0-89
-	MOVQ aRow+64(FP), AX
-	MOVQ aCol+72(FP), CX
-	MOVQ bRow+80(FP), DX
-	XORQ BX, BX
+TEXT ·productHalf4AVX512(SB), NOSPLIT, $0-113
+	MOVQ aRow+64(FP), CX
+	MOVQ aCol+72(FP), DX
+	MOVQ bRow+80(FP), BX
+	XORQ AX, AX
 
 block:
-	MOVB    add+88(FP), SI
-	TESTB   SI, SI
+	MOVQ    base+88(FP), SI
+	TESTQ   SI, SI
 	JZ      clear
-	MOVQ    c+0(FP), SI
-	MOVQ    cRow+56(FP), DI
-	LEAQ    (SI)(BX*4), SI
+	MOVQ    base+88(FP), SI
+	MOVQ    baseRow+96(FP), DI
+	LEAQ    (SI)(AX*4), SI
 	VMOVUPS (SI), Z0
 	VMOVUPS 64(SI), Z1
 	ADDQ    DI, SI
@@ -989,7 +1260,7 @@ block:
 	VMOVUPS (SI), Z6
 	VMOVUPS 64(SI), Z7
 	ADDQ    DI, SI
-	JMP     start
+	JMP     bias
 
 clear:
 	VXORPS Z0, Z0, Z0
@@ -1001,17 +1272,34 @@ clear:
 	VXORPS Z6, Z6, Z6
 	VXORPS Z7, Z7, Z7
 
+bias:
+	MOVQ         biases+104(FP), SI
+	TESTQ        SI, SI
+	JZ           start
+	VBROADCASTSS (SI), Z8
+	VADDPS       Z8, Z0, Z0
+	VADDPS       Z8, Z1, Z1
+	VBROADCASTSS 4(SI), Z8
+	VADDPS       Z8, Z2, Z2
+	VADDPS       Z8, Z3, Z3
+	VBROADCASTSS 8(SI), Z8
+	VADDPS       Z8, Z4, Z4
+	VADDPS       Z8, Z5, Z5
+	VBROADCASTSS 12(SI), Z8
+	VADDPS       Z8, Z6, Z6
+	VADDPS       Z8, Z7, Z7
+
 start:
 	MOVQ a+8(FP), SI
-	LEAQ (SI)(AX*2), DI
-	ADDQ AX, DI
+	LEAQ (SI)(CX*2), DI
+	ADDQ CX, DI
 	MOVQ taps+24(FP), R8
 	MOVQ tapCount+32(FP), R9
 
 tap:
 	MOVQ b+16(FP), R10
 	MOVQ (R8), R11
-	ADDQ BX, R11
+	ADDQ AX, R11
 	LEAQ (R10)(R11*4), R10
 	MOVQ depth+40(FP), R11
 
@@ -1021,60 +1309,74 @@ step:
 	VBROADCASTSS (SI), Z10
 	VFMADD231PS  Z8, Z10, Z0
 	VFMADD231PS  Z9, Z10, Z1
-	VBROADCASTSS (SI)(AX*1), Z11
+	VBROADCASTSS (SI)(CX*1), Z11
 	VFMADD231PS  Z8, Z11, Z2
 	VFMADD231PS  Z9, Z11, Z3
-	VBROADCASTSS (SI)(AX*2), Z10
+	VBROADCASTSS (SI)(CX*2), Z10
 	VFMADD231PS  Z8, Z10, Z4
 	VFMADD231PS  Z9, Z10, Z5
 	VBROADCASTSS (DI), Z11
 	VFMADD231PS  Z8, Z11, Z6
 	VFMADD231PS  Z9, Z11, Z7
-	ADDQ         CX, SI
-	ADDQ         CX, DI
-	ADDQ         DX, R10
+	ADDQ         DX, SI
+	ADDQ         DX, DI
+	ADDQ         BX, R10
 	DECQ         R11
 	JNZ          step
 	ADDQ         $0x08, R8
 	DECQ         R9
 	JNZ          tap
-	MOVQ         c+0(FP), SI
-	MOVQ         cRow+56(FP), DI
-	LEAQ         (SI)(BX*4), SI
-	VMOVUPS      Z0, (SI)
-	VMOVUPS      Z1, 64(SI)
-	ADDQ         DI, SI
-	VMOVUPS      Z2, (SI)
-	VMOVUPS      Z3, 64(SI)
-	ADDQ         DI, SI
-	VMOVUPS      Z4, (SI)
-	VMOVUPS      Z5, 64(SI)
-	ADDQ         DI, SI
-	VMOVUPS      Z6, (SI)
-	VMOVUPS      Z7, 64(SI)
-	ADDQ         DI, SI
-	ADDQ         $0x20, BX
-	MOVQ         cols+48(FP), SI
-	CMPQ         BX, SI
-	JLT          block
+	MOVB         rectified+112(FP), SI
+	TESTB        SI, SI
+	JZ           store
+	VXORPS       Z8, Z8, Z8
+	VMAXPS       Z8, Z0, Z0
+	VMAXPS       Z8, Z1, Z1
+	VMAXPS       Z8, Z2, Z2
+	VMAXPS       Z8, Z3, Z3
+	VMAXPS       Z8, Z4, Z4
+	VMAXPS       Z8, Z5, Z5
+	VMAXPS       Z8, Z6, Z6
+	VMAXPS       Z8, Z7, Z7
+
+store:
+	MOVQ    c+0(FP), SI
+	MOVQ    cRow+56(FP), DI
+	LEAQ    (SI)(AX*4), SI
+	VMOVUPS Z0, (SI)
+	VMOVUPS Z1, 64(SI)
+	ADDQ    DI, SI
+	VMOVUPS Z2, (SI)
+	VMOVUPS Z3, 64(SI)
+	ADDQ    DI, SI
+	VMOVUPS Z4, (SI)
+	VMOVUPS Z5, 64(SI)
+	ADDQ    DI, SI
+	VMOVUPS Z6, (SI)
+	VMOVUPS Z7, 64(SI)
+	ADDQ    DI, SI
+	ADDQ    $0x20, AX
+	MOVQ    cols+48(FP), SI
+	CMPQ    AX, SI
+	JLT     block
 	VZEROUPPER
 	RET
 
-// func product5AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+// func product5AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·product5AVX512(SB), NOSPLIT, $0-89
-	MOVQ aRow+64(FP), AX
-	MOVQ aCol+72(FP), CX
-	MOVQ bRow+80(FP), DX
-	XORQ BX, BX
+TEXT ·product5AVX512(SB), NOSPLIT, $0-113
+	MOVQ aRow+64(FP), CX
+	MOVQ aCol+72(FP), DX
+	MOVQ bRow+80(FP), BX
+	XORQ AX, AX
 
 block:
-	MOVB    add+88(FP), SI
-	TESTB   SI, SI
+	MOVQ    base+88(FP), SI
+	TESTQ   SI, SI
 	JZ      clear
-	MOVQ    c+0(FP), SI
-	MOVQ    cRow+56(FP), DI
-	LEAQ    (SI)(BX*4), SI
+	MOVQ    base+88(FP), SI
+	MOVQ    baseRow+96(FP), DI
+	LEAQ    (SI)(AX*4), SI
 	VMOVUPS (SI), Z0
 	VMOVUPS 64(SI), Z1
 	VMOVUPS 128(SI), Z2
@@ -1100,7 +1402,7 @@ block:
 	VMOVUPS 128(SI), Z18
 	VMOVUPS 192(SI), Z19
 	ADDQ    DI, SI
-	JMP     start
+	JMP     bias
 
 clear:
 	VXORPS Z0, Z0, Z0
@@ -1124,17 +1426,47 @@ clear:
 	VXORPS Z18, Z18, Z18
 	VXORPS Z19, Z19, Z19
 
+bias:
+	MOVQ         biases+104(FP), SI
+	TESTQ        SI, SI
+	JZ           start
+	VBROADCASTSS (SI), Z20
+	VADDPS       Z20, Z0, Z0
+	VADDPS       Z20, Z1, Z1
+	VADDPS       Z20, Z2, Z2
+	VADDPS       Z20, Z3, Z3
+	VBROADCASTSS 4(SI), Z20
+	VADDPS       Z20, Z4, Z4
+	VADDPS       Z20, Z5, Z5
+	VADDPS       Z20, Z6, Z6
+	VADDPS       Z20, Z7, Z7
+	VBROADCASTSS 8(SI), Z20
+	VADDPS       Z20, Z8, Z8
+	VADDPS       Z20, Z9, Z9
+	VADDPS       Z20, Z10, Z10
+	VADDPS       Z20, Z11, Z11
+	VBROADCASTSS 12(SI), Z20
+	VADDPS       Z20, Z12, Z12
+	VADDPS       Z20, Z13, Z13
+	VADDPS       Z20, Z14, Z14
+	VADDPS       Z20, Z15, Z15
+	VBROADCASTSS 16(SI), Z20
+	VADDPS       Z20, Z16, Z16
+	VADDPS       Z20, Z17, Z17
+	VADDPS       Z20, Z18, Z18
+	VADDPS       Z20, Z19, Z19
+
 start:
 	MOVQ a+8(FP), SI
-	LEAQ (SI)(AX*2), DI
-	ADDQ AX, DI
+	LEAQ (SI)(CX*2), DI
+	ADDQ CX, DI
 	MOVQ taps+24(FP), R8
 	MOVQ tapCount+32(FP), R9
 
 tap:
 	MOVQ b+16(FP), R10
 	MOVQ (R8), R11
-	ADDQ BX, R11
+	ADDQ AX, R11
 	LEAQ (R10)(R11*4), R10
 	MOVQ depth+40(FP), R11
 
@@ -1148,12 +1480,12 @@ step:
 	VFMADD231PS  Z21, Z24, Z1
 	VFMADD231PS  Z22, Z24, Z2
 	VFMADD231PS  Z23, Z24, Z3
-	VBROADCASTSS (SI)(AX*1), Z25
+	VBROADCASTSS (SI)(CX*1), Z25
 	VFMADD231PS  Z20, Z25, Z4
 	VFMADD231PS  Z21, Z25, Z5
 	VFMADD231PS  Z22, Z25, Z6
 	VFMADD231PS  Z23, Z25, Z7
-	VBROADCASTSS (SI)(AX*2), Z24
+	VBROADCASTSS (SI)(CX*2), Z24
 	VFMADD231PS  Z20, Z24, Z8
 	VFMADD231PS  Z21, Z24, Z9
 	VFMADD231PS  Z22, Z24, Z10
@@ -1163,73 +1495,99 @@ step:
 	VFMADD231PS  Z21, Z25, Z13
 	VFMADD231PS  Z22, Z25, Z14
 	VFMADD231PS  Z23, Z25, Z15
-	VBROADCASTSS (DI)(AX*1), Z24
+	VBROADCASTSS (DI)(CX*1), Z24
 	VFMADD231PS  Z20, Z24, Z16
 	VFMADD231PS  Z21, Z24, Z17
 	VFMADD231PS  Z22, Z24, Z18
 	VFMADD231PS  Z23, Z24, Z19
-	ADDQ         CX, SI
-	ADDQ         CX, DI
-	ADDQ         DX, R10
+	ADDQ         DX, SI
+	ADDQ         DX, DI
+	ADDQ         BX, R10
 	DECQ         R11
 	JNZ          step
 	ADDQ         $0x08, R8
 	DECQ         R9
 	JNZ          tap
-	MOVQ         c+0(FP), SI
-	MOVQ         cRow+56(FP), DI
-	LEAQ         (SI)(BX*4), SI
-	VMOVUPS      Z0, (SI)
-	VMOVUPS      Z1, 64(SI)
-	VMOVUPS      Z2, 128(SI)
-	VMOVUPS      Z3, 192(SI)
-	ADDQ         DI, SI
-	VMOVUPS      Z4, (SI)
-	VMOVUPS      Z5, 64(SI)
-	VMOVUPS      Z6, 128(SI)
-	VMOVUPS      Z7, 192(SI)
-	ADDQ         DI, SI
-	VMOVUPS      Z8, (SI)
-	VMOVUPS      Z9, 64(SI)
-	VMOVUPS      Z10, 128(SI)
-	VMOVUPS      Z11, 192(SI)
-	ADDQ         DI, SI
-	VMOVUPS      Z12, (SI)
-	VMOVUPS      Z13, 64(SI)
-	VMOVUPS      Z14, 128(SI)
-	VMOVUPS      Z15, 192(SI)
-	ADDQ         DI, SI
-	VMOVUPS      Z16, (SI)
-	VMOVUPS      Z17, 64(SI)
-	VMOVUPS      Z18, 128(SI)
-	VMOVUPS      Z19, 192(SI)
-	ADDQ         DI, SI
-	ADDQ         $0x40, BX
-	MOVQ         cols+48(FP), SI
-	CMPQ         BX, SI
-	JLT          block
+	MOVB         rectified+112(FP), SI
+	TESTB        SI, SI
+	JZ           store
+	VXORPS       Z20, Z20, Z20
+	VMAXPS       Z20, Z0, Z0
+	VMAXPS       Z20, Z1, Z1
+	VMAXPS       Z20, Z2, Z2
+	VMAXPS       Z20, Z3, Z3
+	VMAXPS       Z20, Z4, Z4
+	VMAXPS       Z20, Z5, Z5
+	VMAXPS       Z20, Z6, Z6
+	VMAXPS       Z20, Z7, Z7
+	VMAXPS       Z20, Z8, Z8
+	VMAXPS       Z20, Z9, Z9
+	VMAXPS       Z20, Z10, Z10
+	VMAXPS       Z20, Z11, Z11
+	VMAXPS       Z20, Z12, Z12
+	VMAXPS       Z20, Z13, Z13
+	VMAXPS       Z20, Z14, Z14
+	VMAXPS       Z20, Z15, Z15
+	VMAXPS       Z20, Z16, Z16
+	VMAXPS       Z20, Z17, Z17
+	VMAXPS       Z20, Z18, Z18
+	VMAXPS       Z20, Z19, Z19
+
+store:
+	MOVQ    c+0(FP), SI
+	MOVQ    cRow+56(FP), DI
+	LEAQ    (SI)(AX*4), SI
+	VMOVUPS Z0, (SI)
+	VMOVUPS Z1, 64(SI)
+	VMOVUPS Z2, 128(SI)
+	VMOVUPS Z3, 192(SI)
+	ADDQ    DI, SI
+	VMOVUPS Z4, (SI)
+	VMOVUPS Z5, 64(SI)
+	VMOVUPS Z6, 128(SI)
+	VMOVUPS Z7, 192(SI)
+	ADDQ    DI, SI
+	VMOVUPS Z8, (SI)
+	VMOVUPS Z9, 64(SI)
+	VMOVUPS Z10, 128(SI)
+	VMOVUPS Z11, 192(SI)
+	ADDQ    DI, SI
+	VMOVUPS Z12, (SI)
+	VMOVUPS Z13, 64(SI)
+	VMOVUPS Z14, 128(SI)
+	VMOVUPS Z15, 192(SI)
+	ADDQ    DI, SI
+	VMOVUPS Z16, (SI)
+	VMOVUPS Z17, 64(SI)
+	VMOVUPS Z18, 128(SI)
+	VMOVUPS Z19, 192(SI)
+	ADDQ    DI, SI
+	ADDQ    $0x40, AX
+	MOVQ    cols+48(FP), SI
+	CMPQ    AX, SI
+	JLT     block
 	VZEROUPPER
 	RET
 
-// func productEdge5AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+// func productEdge5AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 // Requires: AVX, AVX512DQ, AVX512F, BMI2
-TEXT ·productEdge5AVX512(SB), NOSPLIT, $0-89
+TEXT ·productEdge5AVX512(SB), NOSPLIT, $0-113
 	MOVQ  cols+48(FP), AX
 	MOVQ  $-1, CX
 	BZHIQ AX, CX, CX
 	KMOVW CX, K1
-	MOVQ  aRow+64(FP), AX
-	MOVQ  aCol+72(FP), CX
-	MOVQ  bRow+80(FP), DX
-	XORQ  BX, BX
+	MOVQ  aRow+64(FP), CX
+	MOVQ  aCol+72(FP), DX
+	MOVQ  bRow+80(FP), BX
+	XORQ  AX, AX
 
 block:
-	MOVB      add+88(FP), SI
-	TESTB     SI, SI
+	MOVQ      base+88(FP), SI
+	TESTQ     SI, SI
 	JZ        clear
-	MOVQ      c+0(FP), SI
-	MOVQ      cRow+56(FP), DI
-	LEAQ      (SI)(BX*4), SI
+	MOVQ      base+88(FP), SI
+	MOVQ      baseRow+96(FP), DI
+	LEAQ      (SI)(AX*4), SI
 	VMOVUPS.Z (SI), K1, Z0
 	ADDQ      DI, SI
 	VMOVUPS.Z (SI), K1, Z1
@@ -1240,7 +1598,7 @@ block:
 	ADDQ      DI, SI
 	VMOVUPS.Z (SI), K1, Z4
 	ADDQ      DI, SI
-	JMP       start
+	JMP       bias
 
 clear:
 	VXORPS Z0, Z0, Z0
@@ -1249,17 +1607,32 @@ clear:
 	VXORPS Z3, Z3, Z3
 	VXORPS Z4, Z4, Z4
 
+bias:
+	MOVQ         biases+104(FP), SI
+	TESTQ        SI, SI
+	JZ           start
+	VBROADCASTSS (SI), Z5
+	VADDPS       Z5, Z0, Z0
+	VBROADCASTSS 4(SI), Z5
+	VADDPS       Z5, Z1, Z1
+	VBROADCASTSS 8(SI), Z5
+	VADDPS       Z5, Z2, Z2
+	VBROADCASTSS 12(SI), Z5
+	VADDPS       Z5, Z3, Z3
+	VBROADCASTSS 16(SI), Z5
+	VADDPS       Z5, Z4, Z4
+
 start:
 	MOVQ a+8(FP), SI
-	LEAQ (SI)(AX*2), DI
-	ADDQ AX, DI
+	LEAQ (SI)(CX*2), DI
+	ADDQ CX, DI
 	MOVQ taps+24(FP), R8
 	MOVQ tapCount+32(FP), R9
 
 tap:
 	MOVQ b+16(FP), R10
 	MOVQ (R8), R11
-	ADDQ BX, R11
+	ADDQ AX, R11
 	LEAQ (R10)(R11*4), R10
 	MOVQ depth+40(FP), R11
 
@@ -1267,57 +1640,68 @@ step:
 	VMOVUPS.Z    (R10), K1, Z5
 	VBROADCASTSS (SI), Z6
 	VFMADD231PS  Z5, Z6, Z0
-	VBROADCASTSS (SI)(AX*1), Z7
+	VBROADCASTSS (SI)(CX*1), Z7
 	VFMADD231PS  Z5, Z7, Z1
-	VBROADCASTSS (SI)(AX*2), Z6
+	VBROADCASTSS (SI)(CX*2), Z6
 	VFMADD231PS  Z5, Z6, Z2
 	VBROADCASTSS (DI), Z7
 	VFMADD231PS  Z5, Z7, Z3
-	VBROADCASTSS (DI)(AX*1), Z6
+	VBROADCASTSS (DI)(CX*1), Z6
 	VFMADD231PS  Z5, Z6, Z4
-	ADDQ         CX, SI
-	ADDQ         CX, DI
-	ADDQ         DX, R10
+	ADDQ         DX, SI
+	ADDQ         DX, DI
+	ADDQ         BX, R10
 	DECQ         R11
 	JNZ          step
 	ADDQ         $0x08, R8
 	DECQ         R9
 	JNZ          tap
-	MOVQ         c+0(FP), SI
-	MOVQ         cRow+56(FP), DI
-	LEAQ         (SI)(BX*4), SI
-	VMOVUPS      Z0, K1, (SI)
-	ADDQ         DI, SI
-	VMOVUPS      Z1, K1, (SI)
-	ADDQ         DI, SI
-	VMOVUPS      Z2, K1, (SI)
-	ADDQ         DI, SI
-	VMOVUPS      Z3, K1, (SI)
-	ADDQ         DI, SI
-	VMOVUPS      Z4, K1, (SI)
-	ADDQ         DI, SI
-	ADDQ         $0x10, BX
-	MOVQ         cols+48(FP), SI
-	CMPQ         BX, SI
-	JLT          block
+	MOVB         rectified+112(FP), SI
+	TESTB        SI, SI
+	JZ           store
+	VXORPS       Z5, Z5, Z5
+	VMAXPS       Z5, Z0, Z0
+	VMAXPS       Z5, Z1, Z1
+	VMAXPS       Z5, Z2, Z2
+	VMAXPS       Z5, Z3, Z3
+	VMAXPS       Z5, Z4, Z4
+
+store:
+	MOVQ    c+0(FP), SI
+	MOVQ    cRow+56(FP), DI
+	LEAQ    (SI)(AX*4), SI
+	VMOVUPS Z0, K1, (SI)
+	ADDQ    DI, SI
+	VMOVUPS Z1, K1, (SI)
+	ADDQ    DI, SI
+	VMOVUPS Z2, K1, (SI)
+	ADDQ    DI, SI
+	VMOVUPS Z3, K1, (SI)
+	ADDQ    DI, SI
+	VMOVUPS Z4, K1, (SI)
+	ADDQ    DI, SI
+	ADDQ    $0x10, AX
+	MOVQ    cols+48(FP), SI
+	CMPQ    AX, SI
+	JLT     block
 	VZEROUPPER
 	RET
 
-// func productHalf5AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+// func productHalf5AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·productHalf5AVX512(SB), NOSPLIT, $0-89
-	MOVQ aRow+64(FP), AX
-	MOVQ aCol+72(FP), CX
-	MOVQ bRow+80(FP), DX
-	XORQ BX, BX
+TEXT ·productHalf5AVX512(SB), NOSPLIT, $0-113
+	MOVQ aRow+64(FP), CX
+	MOVQ aCol+72(FP), DX
+	MOVQ bRow+80(FP), BX
+	XORQ AX, AX
 
 block:
-	MOVB    add+88(FP), SI
-	TESTB   SI, SI
+	MOVQ    base+88(FP), SI
+	TESTQ   SI, SI
 	JZ      clear
-	MOVQ    c+0(FP), SI
-	MOVQ    cRow+56(FP), DI
-	LEAQ    (SI)(BX*4), SI
+	MOVQ    base+88(FP), SI
+	MOVQ    baseRow+96(FP), DI
+	LEAQ    (SI)(AX*4), SI
 	VMOVUPS (SI), Z0
 	VMOVUPS 64(SI), Z1
 	ADDQ    DI, SI
@@ -1333,7 +1717,7 @@ block:
 	VMOVUPS (SI), Z8
 	VMOVUPS 64(SI), Z9
 	ADDQ    DI, SI
-	JMP     start
+	JMP     bias
 
 clear:
 	VXORPS Z0, Z0, Z0
@@ -1347,17 +1731,37 @@ clear:
 	VXORPS Z8, Z8, Z8
 	VXORPS Z9, Z9, Z9
 
+bias:
+	MOVQ         biases+104(FP), SI
+	TESTQ        SI, SI
+	JZ           start
+	VBROADCASTSS (SI), Z10
+	VADDPS       Z10, Z0, Z0
+	VADDPS       Z10, Z1, Z1
+	VBROADCASTSS 4(SI), Z10
+	VADDPS       Z10, Z2, Z2
+	VADDPS       Z10, Z3, Z3
+	VBROADCASTSS 8(SI), Z10
+	VADDPS       Z10, Z4, Z4
+	VADDPS       Z10, Z5, Z5
+	VBROADCASTSS 12(SI), Z10
+	VADDPS       Z10, Z6, Z6
+	VADDPS       Z10, Z7, Z7
+	VBROADCASTSS 16(SI), Z10
+	VADDPS       Z10, Z8, Z8
+	VADDPS       Z10, Z9, Z9
+
 start:
 	MOVQ a+8(FP), SI
-	LEAQ (SI)(AX*2), DI
-	ADDQ AX, DI
+	LEAQ (SI)(CX*2), DI
+	ADDQ CX, DI
 	MOVQ taps+24(FP), R8
 	MOVQ tapCount+32(FP), R9
 
 tap:
 	MOVQ b+16(FP), R10
 	MOVQ (R8), R11
-	ADDQ BX, R11
+	ADDQ AX, R11
 	LEAQ (R10)(R11*4), R10
 	MOVQ depth+40(FP), R11
 
@@ -1367,66 +1771,82 @@ step:
 	VBROADCASTSS (SI), Z12
 	VFMADD231PS  Z10, Z12, Z0
 	VFMADD231PS  Z11, Z12, Z1
-	VBROADCASTSS (SI)(AX*1), Z13
+	VBROADCASTSS (SI)(CX*1), Z13
 	VFMADD231PS  Z10, Z13, Z2
 	VFMADD231PS  Z11, Z13, Z3
-	VBROADCASTSS (SI)(AX*2), Z12
+	VBROADCASTSS (SI)(CX*2), Z12
 	VFMADD231PS  Z10, Z12, Z4
 	VFMADD231PS  Z11, Z12, Z5
 	VBROADCASTSS (DI), Z13
 	VFMADD231PS  Z10, Z13, Z6
 	VFMADD231PS  Z11, Z13, Z7
-	VBROADCASTSS (DI)(AX*1), Z12
+	VBROADCASTSS (DI)(CX*1), Z12
 	VFMADD231PS  Z10, Z12, Z8
 	VFMADD231PS  Z11, Z12, Z9
-	ADDQ         CX, SI
-	ADDQ         CX, DI
-	ADDQ         DX, R10
+	ADDQ         DX, SI
+	ADDQ         DX, DI
+	ADDQ         BX, R10
 	DECQ         R11
 	JNZ          step
 	ADDQ         $0x08, R8
 	DECQ         R9
 	JNZ          tap
-	MOVQ         c+0(FP), SI
-	MOVQ         cRow+56(FP), DI
-	LEAQ         (SI)(BX*4), SI
-	VMOVUPS      Z0, (SI)
-	VMOVUPS      Z1, 64(SI)
-	ADDQ         DI, SI
-	VMOVUPS      Z2, (SI)
-	VMOVUPS      Z3, 64(SI)
-	ADDQ         DI, SI
-	VMOVUPS      Z4, (SI)
-	VMOVUPS      Z5, 64(SI)
-	ADDQ         DI, SI
-	VMOVUPS      Z6, (SI)
-	VMOVUPS      Z7, 64(SI)
-	ADDQ         DI, SI
-	VMOVUPS      Z8, (SI)
-	VMOVUPS      Z9, 64(SI)
-	ADDQ         DI, SI
-	ADDQ         $0x20, BX
-	MOVQ         cols+48(FP), SI
-	CMPQ         BX, SI
-	JLT          block
+	MOVB         rectified+112(FP), SI
+	TESTB        SI, SI
+	JZ           store
+	VXORPS       Z10, Z10, Z10
+	VMAXPS       Z10, Z0, Z0
+	VMAXPS       Z10, Z1, Z1
+	VMAXPS       Z10, Z2, Z2
+	VMAXPS       Z10, Z3, Z3
+	VMAXPS       Z10, Z4, Z4
+	VMAXPS       Z10, Z5, Z5
+	VMAXPS       Z10, Z6, Z6
+	VMAXPS       Z10, Z7, Z7
+	VMAXPS       Z10, Z8, Z8
+	VMAXPS       Z10, Z9, Z9
+
+store:
+	MOVQ    c+0(FP), SI
+	MOVQ    cRow+56(FP), DI
+	LEAQ    (SI)(AX*4), SI
+	VMOVUPS Z0, (SI)
+	VMOVUPS Z1, 64(SI)
+	ADDQ    DI, SI
+	VMOVUPS Z2, (SI)
+	VMOVUPS Z3, 64(SI)
+	ADDQ    DI, SI
+	VMOVUPS Z4, (SI)
+	VMOVUPS Z5, 64(SI)
+	ADDQ    DI, SI
+	VMOVUPS Z6, (SI)
+	VMOVUPS Z7, 64(SI)
+	ADDQ    DI, SI
+	VMOVUPS Z8, (SI)
+	VMOVUPS Z9, 64(SI)
+	ADDQ    DI, SI
+	ADDQ    $0x20, AX
+	MOVQ    cols+48(FP), SI
+	CMPQ    AX, SI
+	JLT     block
 	VZEROUPPER
 	RET
 
-// func product6AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+// func product6AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·product6AVX512(SB), NOSPLIT, $0-89
-	MOVQ aRow+64(FP), AX
-	MOVQ aCol+72(FP), CX
-	MOVQ bRow+80(FP), DX
-	XORQ BX, BX
+TEXT ·product6AVX512(SB), NOSPLIT, $0-113
+	MOVQ aRow+64(FP), CX
+	MOVQ aCol+72(FP), DX
+	MOVQ bRow+80(FP), BX
+	XORQ AX, AX
 
 block:
-	MOVB    add+88(FP), SI
-	TESTB   SI, SI
+	MOVQ    base+88(FP), SI
+	TESTQ   SI, SI
 	JZ      clear
-	MOVQ    c+0(FP), SI
-	MOVQ    cRow+56(FP), DI
-	LEAQ    (SI)(BX*4), SI
+	MOVQ    base+88(FP), SI
+	MOVQ    baseRow+96(FP), DI
+	LEAQ    (SI)(AX*4), SI
 	VMOVUPS (SI), Z0
 	VMOVUPS 64(SI), Z1
 	VMOVUPS 128(SI), Z2
@@ -1457,7 +1877,7 @@ block:
 	VMOVUPS 128(SI), Z22
 	VMOVUPS 192(SI), Z23
 	ADDQ    DI, SI
-	JMP     start
+	JMP     bias
 
 clear:
 	VXORPS Z0, Z0, Z0
@@ -1485,17 +1905,52 @@ clear:
 	VXORPS Z22, Z22, Z22
 	VXORPS Z23, Z23, Z23
 
+bias:
+	MOVQ         biases+104(FP), SI
+	TESTQ        SI, SI
+	JZ           start
+	VBROADCASTSS (SI), Z24
+	VADDPS       Z24, Z0, Z0
+	VADDPS       Z24, Z1, Z1
+	VADDPS       Z24, Z2, Z2
+	VADDPS       Z24, Z3, Z3
+	VBROADCASTSS 4(SI), Z24
+	VADDPS       Z24, Z4, Z4
+	VADDPS       Z24, Z5, Z5
+	VADDPS       Z24, Z6, Z6
+	VADDPS       Z24, Z7, Z7
+	VBROADCASTSS 8(SI), Z24
+	VADDPS       Z24, Z8, Z8
+	VADDPS       Z24, Z9, Z9
+	VADDPS       Z24, Z10, Z10
+	VADDPS       Z24, Z11, Z11
+	VBROADCASTSS 12(SI), Z24
+	VADDPS       Z24, Z12, Z12
+	VADDPS       Z24, Z13, Z13
+	VADDPS       Z24, Z14, Z14
+	VADDPS       Z24, Z15, Z15
+	VBROADCASTSS 16(SI), Z24
+	VADDPS       Z24, Z16, Z16
+	VADDPS       Z24, Z17, Z17
+	VADDPS       Z24, Z18, Z18
+	VADDPS       Z24, Z19, Z19
+	VBROADCASTSS 20(SI), Z24
+	VADDPS       Z24, Z20, Z20
+	VADDPS       Z24, Z21, Z21
+	VADDPS       Z24, Z22, Z22
+	VADDPS       Z24, Z23, Z23
+
 start:
 	MOVQ a+8(FP), SI
-	LEAQ (SI)(AX*2), DI
-	ADDQ AX, DI
+	LEAQ (SI)(CX*2), DI
+	ADDQ CX, DI
 	MOVQ taps+24(FP), R8
 	MOVQ tapCount+32(FP), R9
 
 tap:
 	MOVQ b+16(FP), R10
 	MOVQ (R8), R11
-	ADDQ BX, R11
+	ADDQ AX, R11
 	LEAQ (R10)(R11*4), R10
 	MOVQ depth+40(FP), R11
 
@@ -1509,12 +1964,12 @@ step:
 	VFMADD231PS  Z25, Z28, Z1
 	VFMADD231PS  Z26, Z28, Z2
 	VFMADD231PS  Z27, Z28, Z3
-	VBROADCASTSS (SI)(AX*1), Z29
+	VBROADCASTSS (SI)(CX*1), Z29
 	VFMADD231PS  Z24, Z29, Z4
 	VFMADD231PS  Z25, Z29, Z5
 	VFMADD231PS  Z26, Z29, Z6
 	VFMADD231PS  Z27, Z29, Z7
-	VBROADCASTSS (SI)(AX*2), Z28
+	VBROADCASTSS (SI)(CX*2), Z28
 	VFMADD231PS  Z24, Z28, Z8
 	VFMADD231PS  Z25, Z28, Z9
 	VFMADD231PS  Z26, Z28, Z10
@@ -1524,83 +1979,113 @@ step:
 	VFMADD231PS  Z25, Z29, Z13
 	VFMADD231PS  Z26, Z29, Z14
 	VFMADD231PS  Z27, Z29, Z15
-	VBROADCASTSS (DI)(AX*1), Z28
+	VBROADCASTSS (DI)(CX*1), Z28
 	VFMADD231PS  Z24, Z28, Z16
 	VFMADD231PS  Z25, Z28, Z17
 	VFMADD231PS  Z26, Z28, Z18
 	VFMADD231PS  Z27, Z28, Z19
-	VBROADCASTSS (DI)(AX*2), Z29
+	VBROADCASTSS (DI)(CX*2), Z29
 	VFMADD231PS  Z24, Z29, Z20
 	VFMADD231PS  Z25, Z29, Z21
 	VFMADD231PS  Z26, Z29, Z22
 	VFMADD231PS  Z27, Z29, Z23
-	ADDQ         CX, SI
-	ADDQ         CX, DI
-	ADDQ         DX, R10
+	ADDQ         DX, SI
+	ADDQ         DX, DI
+	ADDQ         BX, R10
 	DECQ         R11
 	JNZ          step
 	ADDQ         $0x08, R8
 	DECQ         R9
 	JNZ          tap
-	MOVQ         c+0(FP), SI
-	MOVQ         cRow+56(FP), DI
-	LEAQ         (SI)(BX*4), SI
-	VMOVUPS      Z0, (SI)
-	VMOVUPS      Z1, 64(SI)
-	VMOVUPS      Z2, 128(SI)
-	VMOVUPS      Z3, 192(SI)
-	ADDQ         DI, SI
-	VMOVUPS      Z4, (SI)
-	VMOVUPS      Z5, 64(SI)
-	VMOVUPS      Z6, 128(SI)
-	VMOVUPS      Z7, 192(SI)
-	ADDQ         DI, SI
-	VMOVUPS      Z8, (SI)
-	VMOVUPS      Z9, 64(SI)
-	VMOVUPS      Z10, 128(SI)
-	VMOVUPS      Z11, 192(SI)
-	ADDQ         DI, SI
-	VMOVUPS      Z12, (SI)
-	VMOVUPS      Z13, 64(SI)
-	VMOVUPS      Z14, 128(SI)
-	VMOVUPS      Z15, 192(SI)
-	ADDQ         DI, SI
-	VMOVUPS      Z16, (SI)
-	VMOVUPS      Z17, 64(SI)
-	VMOVUPS      Z18, 128(SI)
-	VMOVUPS      Z19, 192(SI)
-	ADDQ         DI, SI
-	VMOVUPS      Z20, (SI)
-	VMOVUPS      Z21, 64(SI)
-	VMOVUPS      Z22, 128(SI)
-	VMOVUPS      Z23, 192(SI)
-	ADDQ         DI, SI
-	ADDQ         $0x40, BX
-	MOVQ         cols+48(FP), SI
-	CMPQ         BX, SI
-	JLT          block
+	MOVB         rectified+112(FP), SI
+	TESTB        SI, SI
+	JZ           store
+	VXORPS       Z24, Z24, Z24
+	VMAXPS       Z24, Z0, Z0
+	VMAXPS       Z24, Z1, Z1
+	VMAXPS       Z24, Z2, Z2
+	VMAXPS       Z24, Z3, Z3
+	VMAXPS       Z24, Z4, Z4
+	VMAXPS       Z24, Z5, Z5
+	VMAXPS       Z24, Z6, Z6
+	VMAXPS       Z24, Z7, Z7
+	VMAXPS       Z24, Z8, Z8
+	VMAXPS       Z24, Z9, Z9
+	VMAXPS       Z24, Z10, Z10
+	VMAXPS       Z24, Z11, Z11
+	VMAXPS       Z24, Z12, Z12
+	VMAXPS       Z24, Z13, Z13
+	VMAXPS       Z24, Z14, Z14
+	VMAXPS       Z24, Z15, Z15
+	VMAXPS       Z24, Z16, Z16
+	VMAXPS       Z24, Z17, Z17
+	VMAXPS       Z24, Z18, Z18
+	VMAXPS       Z24, Z19, Z19
+	VMAXPS       Z24, Z20, Z20
+	VMAXPS       Z24, Z21, Z21
+	VMAXPS       Z24, Z22, Z22
+	VMAXPS       Z24, Z23, Z23
+
+store:
+	MOVQ    c+0(FP), SI
+	MOVQ    cRow+56(FP), DI
+	LEAQ    (SI)(AX*4), SI
+	VMOVUPS Z0, (SI)
+	VMOVUPS Z1, 64(SI)
+	VMOVUPS Z2, 128(SI)
+	VMOVUPS Z3, 192(SI)
+	ADDQ    DI, SI
+	VMOVUPS Z4, (SI)
+	VMOVUPS Z5, 64(SI)
+	VMOVUPS Z6, 128(SI)
+	VMOVUPS Z7, 192(SI)
+	ADDQ    DI, SI
+	VMOVUPS Z8, (SI)
+	VMOVUPS Z9, 64(SI)
+	VMOVUPS Z10, 128(SI)
+	VMOVUPS Z11, 192(SI)
+	ADDQ    DI, SI
+	VMOVUPS Z12, (SI)
+	VMOVUPS Z13, 64(SI)
+	VMOVUPS Z14, 128(SI)
+	VMOVUPS Z15, 192(SI)
+	ADDQ    DI, SI
+	VMOVUPS Z16, (SI)
+	VMOVUPS Z17, 64(SI)
+	VMOVUPS Z18, 128(SI)
+	VMOVUPS Z19, 192(SI)
+	ADDQ    DI, SI
+	VMOVUPS Z20, (SI)
+	VMOVUPS Z21, 64(SI)
+	VMOVUPS Z22, 128(SI)
+	VMOVUPS Z23, 192(SI)
+	ADDQ    DI, SI
+	ADDQ    $0x40, AX
+	MOVQ    cols+48(FP), SI
+	CMPQ    AX, SI
+	JLT     block
 	VZEROUPPER
 	RET
 
-// func productEdge6AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+// func productEdge6AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 // Requires: AVX, AVX512DQ, AVX512F, BMI2
-TEXT ·productEdge6AVX512(SB), NOSPLIT, $0-89
+TEXT ·productEdge6AVX512(SB), NOSPLIT, $0-113
 	MOVQ  cols+48(FP), AX
 	MOVQ  $-1, CX
 	BZHIQ AX, CX, CX
 	KMOVW CX, K1
-	MOVQ  aRow+64(FP), AX
-	MOVQ  aCol+72(FP), CX
-	MOVQ  bRow+80(FP), DX
-	XORQ  BX, BX
+	MOVQ  aRow+64(FP), CX
+	MOVQ  aCol+72(FP), DX
+	MOVQ  bRow+80(FP), BX
+	XORQ  AX, AX
 
 block:
-	MOVB      add+88(FP), SI
-	TESTB     SI, SI
+	MOVQ      base+88(FP), SI
+	TESTQ     SI, SI
 	JZ        clear
-	MOVQ      c+0(FP), SI
-	MOVQ      cRow+56(FP), DI
-	LEAQ      (SI)(BX*4), SI
+	MOVQ      base+88(FP), SI
+	MOVQ      baseRow+96(FP), DI
+	LEAQ      (SI)(AX*4), SI
 	VMOVUPS.Z (SI), K1, Z0
 	ADDQ      DI, SI
 	VMOVUPS.Z (SI), K1, Z1
@@ -1613,7 +2098,7 @@ block:
 	ADDQ      DI, SI
 	VMOVUPS.Z (SI), K1, Z5
 	ADDQ      DI, SI
-	JMP       start
+	JMP       bias
 
 clear:
 	VXORPS Z0, Z0, Z0
@@ -1623,17 +2108,34 @@ clear:
 	VXORPS Z4, Z4, Z4
 	VXORPS Z5, Z5, Z5
 
+bias:
+	MOVQ         biases+104(FP), SI
+	TESTQ        SI, SI
+	JZ           start
+	VBROADCASTSS (SI), Z6
+	VADDPS       Z6, Z0, Z0
+	VBROADCASTSS 4(SI), Z6
+	VADDPS       Z6, Z1, Z1
+	VBROADCASTSS 8(SI), Z6
+	VADDPS       Z6, Z2, Z2
+	VBROADCASTSS 12(SI), Z6
+	VADDPS       Z6, Z3, Z3
+	VBROADCASTSS 16(SI), Z6
+	VADDPS       Z6, Z4, Z4
+	VBROADCASTSS 20(SI), Z6
+	VADDPS       Z6, Z5, Z5
+
 start:
 	MOVQ a+8(FP), SI
-	LEAQ (SI)(AX*2), DI
-	ADDQ AX, DI
+	LEAQ (SI)(CX*2), DI
+	ADDQ CX, DI
 	MOVQ taps+24(FP), R8
 	MOVQ tapCount+32(FP), R9
 
 tap:
 	MOVQ b+16(FP), R10
 	MOVQ (R8), R11
-	ADDQ BX, R11
+	ADDQ AX, R11
 	LEAQ (R10)(R11*4), R10
 	MOVQ depth+40(FP), R11
 
@@ -1641,61 +2143,73 @@ step:
 	VMOVUPS.Z    (R10), K1, Z6
 	VBROADCASTSS (SI), Z7
 	VFMADD231PS  Z6, Z7, Z0
-	VBROADCASTSS (SI)(AX*1), Z8
+	VBROADCASTSS (SI)(CX*1), Z8
 	VFMADD231PS  Z6, Z8, Z1
-	VBROADCASTSS (SI)(AX*2), Z7
+	VBROADCASTSS (SI)(CX*2), Z7
 	VFMADD231PS  Z6, Z7, Z2
 	VBROADCASTSS (DI), Z8
 	VFMADD231PS  Z6, Z8, Z3
-	VBROADCASTSS (DI)(AX*1), Z7
+	VBROADCASTSS (DI)(CX*1), Z7
 	VFMADD231PS  Z6, Z7, Z4
-	VBROADCASTSS (DI)(AX*2), Z8
+	VBROADCASTSS (DI)(CX*2), Z8
 	VFMADD231PS  Z6, Z8, Z5
-	ADDQ         CX, SI
-	ADDQ         CX, DI
-	ADDQ         DX, R10
+	ADDQ         DX, SI
+	ADDQ         DX, DI
+	ADDQ         BX, R10
 	DECQ         R11
 	JNZ          step
 	ADDQ         $0x08, R8
 	DECQ         R9
 	JNZ          tap
-	MOVQ         c+0(FP), SI
-	MOVQ         cRow+56(FP), DI
-	LEAQ         (SI)(BX*4), SI
-	VMOVUPS      Z0, K1, (SI)
-	ADDQ         DI, SI
-	VMOVUPS      Z1, K1, (SI)
-	ADDQ         DI, SI
-	VMOVUPS      Z2, K1, (SI)
-	ADDQ         DI, SI
-	VMOVUPS      Z3, K1, (SI)
-	ADDQ         DI, SI
-	VMOVUPS      Z4, K1, (SI)
-	ADDQ         DI, SI
-	VMOVUPS      Z5, K1, (SI)
-	ADDQ         DI, SI
-	ADDQ         $0x10, BX
-	MOVQ         cols+48(FP), SI
-	CMPQ         BX, SI
-	JLT          block
+	MOVB         rectified+112(FP), SI
+	TESTB        SI, SI
+	JZ           store
+	VXORPS       Z6, Z6, Z6
+	VMAXPS       Z6, Z0, Z0
+	VMAXPS       Z6, Z1, Z1
+	VMAXPS       Z6, Z2, Z2
+	VMAXPS       Z6, Z3, Z3
+	VMAXPS       Z6, Z4, Z4
+	VMAXPS       Z6, Z5, Z5
+
+store:
+	MOVQ    c+0(FP), SI
+	MOVQ    cRow+56(FP), DI
+	LEAQ    (SI)(AX*4), SI
+	VMOVUPS Z0, K1, (SI)
+	ADDQ    DI, SI
+	VMOVUPS Z1, K1, (SI)
+	ADDQ    DI, SI
+	VMOVUPS Z2, K1, (SI)
+	ADDQ    DI, SI
+	VMOVUPS Z3, K1, (SI)
+	ADDQ    DI, SI
+	VMOVUPS Z4, K1, (SI)
+	ADDQ    DI, SI
+	VMOVUPS Z5, K1, (SI)
+	ADDQ    DI, SI
+	ADDQ    $0x10, AX
+	MOVQ    cols+48(FP), SI
+	CMPQ    AX, SI
+	JLT     block
 	VZEROUPPER
 	RET
 
-// func productHalf6AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
+// func productHalf6AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·productHalf6AVX512(SB), NOSPLIT, $0-89
-	MOVQ aRow+64(FP), AX
-	MOVQ aCol+72(FP), CX
-	MOVQ bRow+80(FP), DX
-	XORQ BX, BX
+TEXT ·productHalf6AVX512(SB), NOSPLIT, $0-113
+	MOVQ aRow+64(FP), CX
+	MOVQ aCol+72(FP), DX
+	MOVQ bRow+80(FP), BX
+	XORQ AX, AX
 
 block:
-	MOVB    add+88(FP), SI
-	TESTB   SI, SI
+	MOVQ    base+88(FP), SI
+	TESTQ   SI, SI
 	JZ      clear
-	MOVQ    c+0(FP), SI
-	MOVQ    cRow+56(FP), DI
-	LEAQ    (SI)(BX*4), SI
+	MOVQ    base+88(FP), SI
+	MOVQ    baseRow+96(FP), DI
+	LEAQ    (SI)(AX*4), SI
 	VMOVUPS (SI), Z0
 	VMOVUPS 64(SI), Z1
 	ADDQ    DI, SI
@@ -1714,7 +2228,7 @@ block:
 	VMOVUPS (SI), Z10
 	VMOVUPS 64(SI), Z11
 	ADDQ    DI, SI
-	JMP     start
+	JMP     bias
 
 clear:
 	VXORPS Z0, Z0, Z0
@@ -1730,17 +2244,40 @@ clear:
 	VXORPS Z10, Z10, Z10
 	VXORPS Z11, Z11, Z11
 
+bias:
+	MOVQ         biases+104(FP), SI
+	TESTQ        SI, SI
+	JZ           start
+	VBROADCASTSS (SI), Z12
+	VADDPS       Z12, Z0, Z0
+	VADDPS       Z12, Z1, Z1
+	VBROADCASTSS 4(SI), Z12
+	VADDPS       Z12, Z2, Z2
+	VADDPS       Z12, Z3, Z3
+	VBROADCASTSS 8(SI), Z12
+	VADDPS       Z12, Z4, Z4
+	VADDPS       Z12, Z5, Z5
+	VBROADCASTSS 12(SI), Z12
+	VADDPS       Z12, Z6, Z6
+	VADDPS       Z12, Z7, Z7
+	VBROADCASTSS 16(SI), Z12
+	VADDPS       Z12, Z8, Z8
+	VADDPS       Z12, Z9, Z9
+	VBROADCASTSS 20(SI), Z12
+	VADDPS       Z12, Z10, Z10
+	VADDPS       Z12, Z11, Z11
+
 start:
 	MOVQ a+8(FP), SI
-	LEAQ (SI)(AX*2), DI
-	ADDQ AX, DI
+	LEAQ (SI)(CX*2), DI
+	ADDQ CX, DI
 	MOVQ taps+24(FP), R8
 	MOVQ tapCount+32(FP), R9
 
 tap:
 	MOVQ b+16(FP), R10
 	MOVQ (R8), R11
-	ADDQ BX, R11
+	ADDQ AX, R11
 	LEAQ (R10)(R11*4), R10
 	MOVQ depth+40(FP), R11
 
@@ -1750,54 +2287,72 @@ step:
 	VBROADCASTSS (SI), Z14
 	VFMADD231PS  Z12, Z14, Z0
 	VFMADD231PS  Z13, Z14, Z1
-	VBROADCASTSS (SI)(AX*1), Z15
+	VBROADCASTSS (SI)(CX*1), Z15
 	VFMADD231PS  Z12, Z15, Z2
 	VFMADD231PS  Z13, Z15, Z3
-	VBROADCASTSS (SI)(AX*2), Z14
+	VBROADCASTSS (SI)(CX*2), Z14
 	VFMADD231PS  Z12, Z14, Z4
 	VFMADD231PS  Z13, Z14, Z5
 	VBROADCASTSS (DI), Z15
 	VFMADD231PS  Z12, Z15, Z6
 	VFMADD231PS  Z13, Z15, Z7
-	VBROADCASTSS (DI)(AX*1), Z14
+	VBROADCASTSS (DI)(CX*1), Z14
 	VFMADD231PS  Z12, Z14, Z8
 	VFMADD231PS  Z13, Z14, Z9
-	VBROADCASTSS (DI)(AX*2), Z15
+	VBROADCASTSS (DI)(CX*2), Z15
 	VFMADD231PS  Z12, Z15, Z10
 	VFMADD231PS  Z13, Z15, Z11
-	ADDQ         CX, SI
-	ADDQ         CX, DI
-	ADDQ         DX, R10
+	ADDQ         DX, SI
+	ADDQ         DX, DI
+	ADDQ         BX, R10
 	DECQ         R11
 	JNZ          step
 	ADDQ         $0x08, R8
 	DECQ         R9
 	JNZ          tap
-	MOVQ         c+0(FP), SI
-	MOVQ         cRow+56(FP), DI
-	LEAQ         (SI)(BX*4), SI
-	VMOVUPS      Z0, (SI)
-	VMOVUPS      Z1, 64(SI)
-	ADDQ         DI, SI
-	VMOVUPS      Z2, (SI)
-	VMOVUPS      Z3, 64(SI)
-	ADDQ         DI, SI
-	VMOVUPS      Z4, (SI)
-	VMOVUPS      Z5, 64(SI)
-	ADDQ         DI, SI
-	VMOVUPS      Z6, (SI)
-	VMOVUPS      Z7, 64(SI)
-	ADDQ         DI, SI
-	VMOVUPS      Z8, (SI)
-	VMOVUPS      Z9, 64(SI)
-	ADDQ         DI, SI
-	VMOVUPS      Z10, (SI)
-	VMOVUPS      Z11, 64(SI)
-	ADDQ         DI, SI
-	ADDQ         $0x20, BX
-	MOVQ         cols+48(FP), SI
-	CMPQ         BX, SI
-	JLT          block
+	MOVB         rectified+112(FP), SI
+	TESTB        SI, SI
+	JZ           store
+	VXORPS       Z12, Z12, Z12
+	VMAXPS       Z12, Z0, Z0
+	VMAXPS       Z12, Z1, Z1
+	VMAXPS       Z12, Z2, Z2
+	VMAXPS       Z12, Z3, Z3
+	VMAXPS       Z12, Z4, Z4
+	VMAXPS       Z12, Z5, Z5
+	VMAXPS       Z12, Z6, Z6
+	VMAXPS       Z12, Z7, Z7
+	VMAXPS       Z12, Z8, Z8
+	VMAXPS       Z12, Z9, Z9
+	VMAXPS       Z12, Z10, Z10
+	VMAXPS       Z12, Z11, Z11
+
+store:
+	MOVQ    c+0(FP), SI
+	MOVQ    cRow+56(FP), DI
+	LEAQ    (SI)(AX*4), SI
+	VMOVUPS Z0, (SI)
+	VMOVUPS Z1, 64(SI)
+	ADDQ    DI, SI
+	VMOVUPS Z2, (SI)
+	VMOVUPS Z3, 64(SI)
+	ADDQ    DI, SI
+	VMOVUPS Z4, (SI)
+	VMOVUPS Z5, 64(SI)
+	ADDQ    DI, SI
+	VMOVUPS Z6, (SI)
+	VMOVUPS Z7, 64(SI)
+	ADDQ    DI, SI
+	VMOVUPS Z8, (SI)
+	VMOVUPS Z9, 64(SI)
+	ADDQ    DI, SI
+	VMOVUPS Z10, (SI)
+	VMOVUPS Z11, 64(SI)
+	ADDQ    DI, SI
+	ADDQ    $0x20, AX
+	MOVQ    cols+48(FP), SI
+	CMPQ    AX, SI
+	JLT     block
 	VZEROUPPER
 	RET
 
@@ -3430,157 +3985,195 @@ done:
 	VZEROUPPER
 	RET
 
-// func product1AVX2(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
-// Requires: AVX, FMA3
-TEXT ·product1AVX2(SB), NOSPLIT, $0-89
-	MOVQ aRow+64(FP), AX
-	MOVQ aCol+72(FP), CX
-	MOVQ bRow+80(FP), DX
-	XORQ BX, BX
+// func product1AVX2(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
+// Requires: AVX, FMA3, MMX+
+TEXT ·product1AVX2(SB), NOSPLIT, $0-113
+	MOVQ aRow+64(FP), CX
+	MOVQ aCol+72(FP), DX
+	MOVQ bRow+80(FP), BX
+	XORQ AX, AX
 
 block:
-	MOVB    add+88(FP), SI
-	TESTB   SI, SI
-	JZ      clear
-	MOVQ    c+0(FP), SI
-	MOVQ    cRow+56(FP), DI
-	LEAQ    (SI)(BX*4), SI
-	VMOVUPS (SI), Y0
-	VMOVUPS 32(SI), Y1
-	ADDQ    DI, SI
-	JMP     start
+	MOVQ       base+88(FP), SI
+	TESTQ      SI, SI
+	JZ         clear
+	MOVQ       base+88(FP), SI
+	MOVQ       baseRow+96(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 192(SI)
+	VMOVUPS    (SI), Y0
+	VMOVUPS    32(SI), Y1
+	ADDQ       DI, SI
+	JMP        bias
 
 clear:
 	VXORPS Y0, Y0, Y0
 	VXORPS Y1, Y1, Y1
 
+bias:
+	MOVQ         biases+104(FP), SI
+	TESTQ        SI, SI
+	JZ           start
+	VBROADCASTSS (SI), Y2
+	VADDPS       Y2, Y0, Y0
+	VADDPS       Y2, Y1, Y1
+
 start:
 	MOVQ a+8(FP), SI
-	LEAQ (SI)(AX*2), DI
-	ADDQ AX, DI
+	LEAQ (SI)(CX*2), DI
+	ADDQ CX, DI
 	MOVQ taps+24(FP), R8
 	MOVQ tapCount+32(FP), R9
 
 tap:
 	MOVQ b+16(FP), R10
 	MOVQ (R8), R11
-	ADDQ BX, R11
+	ADDQ AX, R11
 	LEAQ (R10)(R11*4), R10
 	MOVQ depth+40(FP), R11
 
 step:
+	PREFETCHT0   192(R10)
 	VMOVUPS      (R10), Y2
 	VMOVUPS      32(R10), Y3
 	VBROADCASTSS (SI), Y4
 	VFMADD231PS  Y2, Y4, Y0
 	VFMADD231PS  Y3, Y4, Y1
-	ADDQ         CX, SI
-	ADDQ         CX, DI
-	ADDQ         DX, R10
+	ADDQ         DX, SI
+	ADDQ         DX, DI
+	ADDQ         BX, R10
 	DECQ         R11
 	JNZ          step
 	ADDQ         $0x08, R8
 	DECQ         R9
 	JNZ          tap
-	MOVQ         c+0(FP), SI
-	MOVQ         cRow+56(FP), DI
-	LEAQ         (SI)(BX*4), SI
-	VMOVUPS      Y0, (SI)
-	VMOVUPS      Y1, 32(SI)
-	ADDQ         DI, SI
-	ADDQ         $0x10, BX
-	MOVQ         cols+48(FP), SI
-	CMPQ         BX, SI
-	JLT          block
+	MOVB         rectified+112(FP), SI
+	TESTB        SI, SI
+	JZ           store
+	VXORPS       Y2, Y2, Y2
+	VMAXPS       Y2, Y0, Y0
+	VMAXPS       Y2, Y1, Y1
+
+store:
+	MOVQ       c+0(FP), SI
+	MOVQ       cRow+56(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 192(SI)
+	VMOVUPS    Y0, (SI)
+	VMOVUPS    Y1, 32(SI)
+	ADDQ       DI, SI
+	ADDQ       $0x10, AX
+	MOVQ       cols+48(FP), SI
+	CMPQ       AX, SI
+	JLT        block
 	VZEROUPPER
 	RET
 
-// func productEdge1AVX2(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
-// Requires: AVX, FMA3
-TEXT ·productEdge1AVX2(SB), NOSPLIT, $0-89
+// func productEdge1AVX2(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
+// Requires: AVX, FMA3, MMX+
+TEXT ·productEdge1AVX2(SB), NOSPLIT, $0-113
 	MOVQ    cols+48(FP), AX
 	LEAQ    laneMasks<>+0(SB), CX
 	NEGQ    AX
 	VMOVUPS 32(CX)(AX*4), Y15
-	MOVQ    aRow+64(FP), AX
-	MOVQ    aCol+72(FP), CX
-	MOVQ    bRow+80(FP), DX
-	XORQ    BX, BX
+	MOVQ    aRow+64(FP), CX
+	MOVQ    aCol+72(FP), DX
+	MOVQ    bRow+80(FP), BX
+	XORQ    AX, AX
 
 block:
-	MOVB       add+88(FP), SI
-	TESTB      SI, SI
+	MOVQ       base+88(FP), SI
+	TESTQ      SI, SI
 	JZ         clear
-	MOVQ       c+0(FP), SI
-	MOVQ       cRow+56(FP), DI
-	LEAQ       (SI)(BX*4), SI
+	MOVQ       base+88(FP), SI
+	MOVQ       baseRow+96(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 192(SI)
 	VMASKMOVPS (SI), Y15, Y0
 	ADDQ       DI, SI
-	JMP        start
+	JMP        bias
 
 clear:
 	VXORPS Y0, Y0, Y0
 
+bias:
+	MOVQ         biases+104(FP), SI
+	TESTQ        SI, SI
+	JZ           start
+	VBROADCASTSS (SI), Y1
+	VADDPS       Y1, Y0, Y0
+
 start:
 	MOVQ a+8(FP), SI
-	LEAQ (SI)(AX*2), DI
-	ADDQ AX, DI
+	LEAQ (SI)(CX*2), DI
+	ADDQ CX, DI
 	MOVQ taps+24(FP), R8
 	MOVQ tapCount+32(FP), R9
 
 tap:
 	MOVQ b+16(FP), R10
 	MOVQ (R8), R11
-	ADDQ BX, R11
+	ADDQ AX, R11
 	LEAQ (R10)(R11*4), R10
 	MOVQ depth+40(FP), R11
 
 step:
+	PREFETCHT0   192(R10)
 	VMASKMOVPS   (R10), Y15, Y1
 	VBROADCASTSS (SI), Y2
 	VFMADD231PS  Y1, Y2, Y0
-	ADDQ         CX, SI
-	ADDQ         CX, DI
-	ADDQ         DX, R10
+	ADDQ         DX, SI
+	ADDQ         DX, DI
+	ADDQ         BX, R10
 	DECQ         R11
 	JNZ          step
 	ADDQ         $0x08, R8
 	DECQ         R9
 	JNZ          tap
-	MOVQ         c+0(FP), SI
-	MOVQ         cRow+56(FP), DI
-	LEAQ         (SI)(BX*4), SI
-	VMASKMOVPS   Y0, Y15, (SI)
-	ADDQ         DI, SI
-	ADDQ         $0x08, BX
-	MOVQ         cols+48(FP), SI
-	CMPQ         BX, SI
-	JLT          block
+	MOVB         rectified+112(FP), SI
+	TESTB        SI, SI
+	JZ           store
+	VXORPS       Y1, Y1, Y1
+	VMAXPS       Y1, Y0, Y0
+
+store:
+	MOVQ       c+0(FP), SI
+	MOVQ       cRow+56(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 192(SI)
+	VMASKMOVPS Y0, Y15, (SI)
+	ADDQ       DI, SI
+	ADDQ       $0x08, AX
+	MOVQ       cols+48(FP), SI
+	CMPQ       AX, SI
+	JLT        block
 	VZEROUPPER
 	RET
 
-// func product2AVX2(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
-// Requires: AVX, FMA3
-TEXT ·product2AVX2(SB), NOSPLIT, $0-89
-	MOVQ aRow+64(FP), AX
-	MOVQ aCol+72(FP), CX
-	MOVQ bRow+80(FP), DX
-	XORQ BX, BX
+// func product2AVX2(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
+// Requires: AVX, FMA3, MMX+
+TEXT ·product2AVX2(SB), NOSPLIT, $0-113
+	MOVQ aRow+64(FP), CX
+	MOVQ aCol+72(FP), DX
+	MOVQ bRow+80(FP), BX
+	XORQ AX, AX
 
 block:
-	MOVB    add+88(FP), SI
-	TESTB   SI, SI
-	JZ      clear
-	MOVQ    c+0(FP), SI
-	MOVQ    cRow+56(FP), DI
-	LEAQ    (SI)(BX*4), SI
-	VMOVUPS (SI), Y0
-	VMOVUPS 32(SI), Y1
-	ADDQ    DI, SI
-	VMOVUPS (SI), Y2
-	VMOVUPS 32(SI), Y3
-	ADDQ    DI, SI
-	JMP     start
+	MOVQ       base+88(FP), SI
+	TESTQ      SI, SI
+	JZ         clear
+	MOVQ       base+88(FP), SI
+	MOVQ       baseRow+96(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 192(SI)
+	VMOVUPS    (SI), Y0
+	VMOVUPS    32(SI), Y1
+	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
+	VMOVUPS    (SI), Y2
+	VMOVUPS    32(SI), Y3
+	ADDQ       DI, SI
+	JMP        bias
 
 clear:
 	VXORPS Y0, Y0, Y0
@@ -3588,149 +4181,198 @@ clear:
 	VXORPS Y2, Y2, Y2
 	VXORPS Y3, Y3, Y3
 
+bias:
+	MOVQ         biases+104(FP), SI
+	TESTQ        SI, SI
+	JZ           start
+	VBROADCASTSS (SI), Y4
+	VADDPS       Y4, Y0, Y0
+	VADDPS       Y4, Y1, Y1
+	VBROADCASTSS 4(SI), Y4
+	VADDPS       Y4, Y2, Y2
+	VADDPS       Y4, Y3, Y3
+
 start:
 	MOVQ a+8(FP), SI
-	LEAQ (SI)(AX*2), DI
-	ADDQ AX, DI
+	LEAQ (SI)(CX*2), DI
+	ADDQ CX, DI
 	MOVQ taps+24(FP), R8
 	MOVQ tapCount+32(FP), R9
 
 tap:
 	MOVQ b+16(FP), R10
 	MOVQ (R8), R11
-	ADDQ BX, R11
+	ADDQ AX, R11
 	LEAQ (R10)(R11*4), R10
 	MOVQ depth+40(FP), R11
 
 step:
+	PREFETCHT0   192(R10)
 	VMOVUPS      (R10), Y4
 	VMOVUPS      32(R10), Y5
 	VBROADCASTSS (SI), Y6
 	VFMADD231PS  Y4, Y6, Y0
 	VFMADD231PS  Y5, Y6, Y1
-	VBROADCASTSS (SI)(AX*1), Y7
+	VBROADCASTSS (SI)(CX*1), Y7
 	VFMADD231PS  Y4, Y7, Y2
 	VFMADD231PS  Y5, Y7, Y3
-	ADDQ         CX, SI
-	ADDQ         CX, DI
-	ADDQ         DX, R10
+	ADDQ         DX, SI
+	ADDQ         DX, DI
+	ADDQ         BX, R10
 	DECQ         R11
 	JNZ          step
 	ADDQ         $0x08, R8
 	DECQ         R9
 	JNZ          tap
-	MOVQ         c+0(FP), SI
-	MOVQ         cRow+56(FP), DI
-	LEAQ         (SI)(BX*4), SI
-	VMOVUPS      Y0, (SI)
-	VMOVUPS      Y1, 32(SI)
-	ADDQ         DI, SI
-	VMOVUPS      Y2, (SI)
-	VMOVUPS      Y3, 32(SI)
-	ADDQ         DI, SI
-	ADDQ         $0x10, BX
-	MOVQ         cols+48(FP), SI
-	CMPQ         BX, SI
-	JLT          block
+	MOVB         rectified+112(FP), SI
+	TESTB        SI, SI
+	JZ           store
+	VXORPS       Y4, Y4, Y4
+	VMAXPS       Y4, Y0, Y0
+	VMAXPS       Y4, Y1, Y1
+	VMAXPS       Y4, Y2, Y2
+	VMAXPS       Y4, Y3, Y3
+
+store:
+	MOVQ       c+0(FP), SI
+	MOVQ       cRow+56(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 192(SI)
+	VMOVUPS    Y0, (SI)
+	VMOVUPS    Y1, 32(SI)
+	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
+	VMOVUPS    Y2, (SI)
+	VMOVUPS    Y3, 32(SI)
+	ADDQ       DI, SI
+	ADDQ       $0x10, AX
+	MOVQ       cols+48(FP), SI
+	CMPQ       AX, SI
+	JLT        block
 	VZEROUPPER
 	RET
 
-// func productEdge2AVX2(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
-// Requires: AVX, FMA3
-TEXT ·productEdge2AVX2(SB), NOSPLIT, $0-89
+// func productEdge2AVX2(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
+// Requires: AVX, FMA3, MMX+
+TEXT ·productEdge2AVX2(SB), NOSPLIT, $0-113
 	MOVQ    cols+48(FP), AX
 	LEAQ    laneMasks<>+0(SB), CX
 	NEGQ    AX
 	VMOVUPS 32(CX)(AX*4), Y15
-	MOVQ    aRow+64(FP), AX
-	MOVQ    aCol+72(FP), CX
-	MOVQ    bRow+80(FP), DX
-	XORQ    BX, BX
+	MOVQ    aRow+64(FP), CX
+	MOVQ    aCol+72(FP), DX
+	MOVQ    bRow+80(FP), BX
+	XORQ    AX, AX
 
 block:
-	MOVB       add+88(FP), SI
-	TESTB      SI, SI
+	MOVQ       base+88(FP), SI
+	TESTQ      SI, SI
 	JZ         clear
-	MOVQ       c+0(FP), SI
-	MOVQ       cRow+56(FP), DI
-	LEAQ       (SI)(BX*4), SI
+	MOVQ       base+88(FP), SI
+	MOVQ       baseRow+96(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 192(SI)
 	VMASKMOVPS (SI), Y15, Y0
 	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
 	VMASKMOVPS (SI), Y15, Y1
 	ADDQ       DI, SI
-	JMP        start
+	JMP        bias
 
 clear:
 	VXORPS Y0, Y0, Y0
 	VXORPS Y1, Y1, Y1
 
+bias:
+	MOVQ         biases+104(FP), SI
+	TESTQ        SI, SI
+	JZ           start
+	VBROADCASTSS (SI), Y2
+	VADDPS       Y2, Y0, Y0
+	VBROADCASTSS 4(SI), Y2
+	VADDPS       Y2, Y1, Y1
+
 start:
 	MOVQ a+8(FP), SI
-	LEAQ (SI)(AX*2), DI
-	ADDQ AX, DI
+	LEAQ (SI)(CX*2), DI
+	ADDQ CX, DI
 	MOVQ taps+24(FP), R8
 	MOVQ tapCount+32(FP), R9
 
 tap:
 	MOVQ b+16(FP), R10
 	MOVQ (R8), R11
-	ADDQ BX, R11
+	ADDQ AX, R11
 	LEAQ (R10)(R11*4), R10
 	MOVQ depth+40(FP), R11
 
 step:
+	PREFETCHT0   192(R10)
 	VMASKMOVPS   (R10), Y15, Y2
 	VBROADCASTSS (SI), Y3
 	VFMADD231PS  Y2, Y3, Y0
-	VBROADCASTSS (SI)(AX*1), Y4
+	VBROADCASTSS (SI)(CX*1), Y4
 	VFMADD231PS  Y2, Y4, Y1
-	ADDQ         CX, SI
-	ADDQ         CX, DI
-	ADDQ         DX, R10
+	ADDQ         DX, SI
+	ADDQ         DX, DI
+	ADDQ         BX, R10
 	DECQ         R11
 	JNZ          step
 	ADDQ         $0x08, R8
 	DECQ         R9
 	JNZ          tap
-	MOVQ         c+0(FP), SI
-	MOVQ         cRow+56(FP), DI
-	LEAQ         (SI)(BX*4), SI
-	VMASKMOVPS   Y0, Y15, (SI)
-	ADDQ         DI, SI
-	VMASKMOVPS   Y1, Y15, (SI)
-	ADDQ         DI, SI
-	ADDQ         $0x08, BX
-	MOVQ         cols+48(FP), SI
-	CMPQ         BX, SI
-	JLT          block
+	MOVB         rectified+112(FP), SI
+	TESTB        SI, SI
+	JZ           store
+	VXORPS       Y2, Y2, Y2
+	VMAXPS       Y2, Y0, Y0
+	VMAXPS       Y2, Y1, Y1
+
+store:
+	MOVQ       c+0(FP), SI
+	MOVQ       cRow+56(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 192(SI)
+	VMASKMOVPS Y0, Y15, (SI)
+	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
+	VMASKMOVPS Y1, Y15, (SI)
+	ADDQ       DI, SI
+	ADDQ       $0x08, AX
+	MOVQ       cols+48(FP), SI
+	CMPQ       AX, SI
+	JLT        block
 	VZEROUPPER
 	RET
 
-// func product3AVX2(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
-// Requires: AVX, FMA3
-TEXT ·product3AVX2(SB), NOSPLIT, $0-89
-	MOVQ aRow+64(FP), AX
-	MOVQ aCol+72(FP), CX
-	MOVQ bRow+80(FP), DX
-	XORQ BX, BX
+// func product3AVX2(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
+// Requires: AVX, FMA3, MMX+
+TEXT ·product3AVX2(SB), NOSPLIT, $0-113
+	MOVQ aRow+64(FP), CX
+	MOVQ aCol+72(FP), DX
+	MOVQ bRow+80(FP), BX
+	XORQ AX, AX
 
 block:
-	MOVB    add+88(FP), SI
-	TESTB   SI, SI
-	JZ      clear
-	MOVQ    c+0(FP), SI
-	MOVQ    cRow+56(FP), DI
-	LEAQ    (SI)(BX*4), SI
-	VMOVUPS (SI), Y0
-	VMOVUPS 32(SI), Y1
-	ADDQ    DI, SI
-	VMOVUPS (SI), Y2
-	VMOVUPS 32(SI), Y3
-	ADDQ    DI, SI
-	VMOVUPS (SI), Y4
-	VMOVUPS 32(SI), Y5
-	ADDQ    DI, SI
-	JMP     start
+	MOVQ       base+88(FP), SI
+	TESTQ      SI, SI
+	JZ         clear
+	MOVQ       base+88(FP), SI
+	MOVQ       baseRow+96(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 192(SI)
+	VMOVUPS    (SI), Y0
+	VMOVUPS    32(SI), Y1
+	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
+	VMOVUPS    (SI), Y2
+	VMOVUPS    32(SI), Y3
+	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
+	VMOVUPS    (SI), Y4
+	VMOVUPS    32(SI), Y5
+	ADDQ       DI, SI
+	JMP        bias
 
 clear:
 	VXORPS Y0, Y0, Y0
@@ -3740,165 +4382,226 @@ clear:
 	VXORPS Y4, Y4, Y4
 	VXORPS Y5, Y5, Y5
 
+bias:
+	MOVQ         biases+104(FP), SI
+	TESTQ        SI, SI
+	JZ           start
+	VBROADCASTSS (SI), Y6
+	VADDPS       Y6, Y0, Y0
+	VADDPS       Y6, Y1, Y1
+	VBROADCASTSS 4(SI), Y6
+	VADDPS       Y6, Y2, Y2
+	VADDPS       Y6, Y3, Y3
+	VBROADCASTSS 8(SI), Y6
+	VADDPS       Y6, Y4, Y4
+	VADDPS       Y6, Y5, Y5
+
 start:
 	MOVQ a+8(FP), SI
-	LEAQ (SI)(AX*2), DI
-	ADDQ AX, DI
+	LEAQ (SI)(CX*2), DI
+	ADDQ CX, DI
 	MOVQ taps+24(FP), R8
 	MOVQ tapCount+32(FP), R9
 
 tap:
 	MOVQ b+16(FP), R10
 	MOVQ (R8), R11
-	ADDQ BX, R11
+	ADDQ AX, R11
 	LEAQ (R10)(R11*4), R10
 	MOVQ depth+40(FP), R11
 
 step:
+	PREFETCHT0   192(R10)
 	VMOVUPS      (R10), Y6
 	VMOVUPS      32(R10), Y7
 	VBROADCASTSS (SI), Y8
 	VFMADD231PS  Y6, Y8, Y0
 	VFMADD231PS  Y7, Y8, Y1
-	VBROADCASTSS (SI)(AX*1), Y9
+	VBROADCASTSS (SI)(CX*1), Y9
 	VFMADD231PS  Y6, Y9, Y2
 	VFMADD231PS  Y7, Y9, Y3
-	VBROADCASTSS (SI)(AX*2), Y8
+	VBROADCASTSS (SI)(CX*2), Y8
 	VFMADD231PS  Y6, Y8, Y4
 	VFMADD231PS  Y7, Y8, Y5
-	ADDQ         CX, SI
-	ADDQ         CX, DI
-	ADDQ         DX, R10
+	ADDQ         DX, SI
+	ADDQ         DX, DI
+	ADDQ         BX, R10
 	DECQ         R11
 	JNZ          step
 	ADDQ         $0x08, R8
 	DECQ         R9
 	JNZ          tap
-	MOVQ         c+0(FP), SI
-	MOVQ         cRow+56(FP), DI
-	LEAQ         (SI)(BX*4), SI
-	VMOVUPS      Y0, (SI)
-	VMOVUPS      Y1, 32(SI)
-	ADDQ         DI, SI
-	VMOVUPS      Y2, (SI)
-	VMOVUPS      Y3, 32(SI)
-	ADDQ         DI, SI
-	VMOVUPS      Y4, (SI)
-	VMOVUPS      Y5, 32(SI)
-	ADDQ         DI, SI
-	ADDQ         $0x10, BX
-	MOVQ         cols+48(FP), SI
-	CMPQ         BX, SI
-	JLT          block
+	MOVB         rectified+112(FP), SI
+	TESTB        SI, SI
+	JZ           store
+	VXORPS       Y6, Y6, Y6
+	VMAXPS       Y6, Y0, Y0
+	VMAXPS       Y6, Y1, Y1
+	VMAXPS       Y6, Y2, Y2
+	VMAXPS       Y6, Y3, Y3
+	VMAXPS       Y6, Y4, Y4
+	VMAXPS       Y6, Y5, Y5
+
+store:
+	MOVQ       c+0(FP), SI
+	MOVQ       cRow+56(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 192(SI)
+	VMOVUPS    Y0, (SI)
+	VMOVUPS    Y1, 32(SI)
+	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
+	VMOVUPS    Y2, (SI)
+	VMOVUPS    Y3, 32(SI)
+	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
+	VMOVUPS    Y4, (SI)
+	VMOVUPS    Y5, 32(SI)
+	ADDQ       DI, SI
+	ADDQ       $0x10, AX
+	MOVQ       cols+48(FP), SI
+	CMPQ       AX, SI
+	JLT        block
 	VZEROUPPER
 	RET
 
-// func productEdge3AVX2(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
-// Requires: AVX, FMA3
-TEXT ·productEdge3AVX2(SB), NOSPLIT, $0-89
+// func productEdge3AVX2(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
+// Requires: AVX, FMA3, MMX+
+TEXT ·productEdge3AVX2(SB), NOSPLIT, $0-113
 	MOVQ    cols+48(FP), AX
 	LEAQ    laneMasks<>+0(SB), CX
 	NEGQ    AX
 	VMOVUPS 32(CX)(AX*4), Y15
-	MOVQ    aRow+64(FP), AX
-	MOVQ    aCol+72(FP), CX
-	MOVQ    bRow+80(FP), DX
-	XORQ    BX, BX
+	MOVQ    aRow+64(FP), CX
+	MOVQ    aCol+72(FP), DX
+	MOVQ    bRow+80(FP), BX
+	XORQ    AX, AX
 
 block:
-	MOVB       add+88(FP), SI
-	TESTB      SI, SI
+	MOVQ       base+88(FP), SI
+	TESTQ      SI, SI
 	JZ         clear
-	MOVQ       c+0(FP), SI
-	MOVQ       cRow+56(FP), DI
-	LEAQ       (SI)(BX*4), SI
+	MOVQ       base+88(FP), SI
+	MOVQ       baseRow+96(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 192(SI)
 	VMASKMOVPS (SI), Y15, Y0
 	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
 	VMASKMOVPS (SI), Y15, Y1
 	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
 	VMASKMOVPS (SI), Y15, Y2
 	ADDQ       DI, SI
-	JMP        start
+	JMP        bias
 
 clear:
 	VXORPS Y0, Y0, Y0
 	VXORPS Y1, Y1, Y1
 	VXORPS Y2, Y2, Y2
 
+bias:
+	MOVQ         biases+104(FP), SI
+	TESTQ        SI, SI
+	JZ           start
+	VBROADCASTSS (SI), Y3
+	VADDPS       Y3, Y0, Y0
+	VBROADCASTSS 4(SI), Y3
+	VADDPS       Y3, Y1, Y1
+	VBROADCASTSS 8(SI), Y3
+	VADDPS       Y3, Y2, Y2
+
 start:
 	MOVQ a+8(FP), SI
-	LEAQ (SI)(AX*2), DI
-	ADDQ AX, DI
+	LEAQ (SI)(CX*2), DI
+	ADDQ CX, DI
 	MOVQ taps+24(FP), R8
 	MOVQ tapCount+32(FP), R9
 
 tap:
 	MOVQ b+16(FP), R10
 	MOVQ (R8), R11
-	ADDQ BX, R11
+	ADDQ AX, R11
 	LEAQ (R10)(R11*4), R10
 	MOVQ depth+40(FP), R11
 
 step:
+	PREFETCHT0   192(R10)
 	VMASKMOVPS   (R10), Y15, Y3
 	VBROADCASTSS (SI), Y4
 	VFMADD231PS  Y3, Y4, Y0
-	VBROADCASTSS (SI)(AX*1), Y5
+	VBROADCASTSS (SI)(CX*1), Y5
 	VFMADD231PS  Y3, Y5, Y1
-	VBROADCASTSS (SI)(AX*2), Y4
+	VBROADCASTSS (SI)(CX*2), Y4
 	VFMADD231PS  Y3, Y4, Y2
-	ADDQ         CX, SI
-	ADDQ         CX, DI
-	ADDQ         DX, R10
+	ADDQ         DX, SI
+	ADDQ         DX, DI
+	ADDQ         BX, R10
 	DECQ         R11
 	JNZ          step
 	ADDQ         $0x08, R8
 	DECQ         R9
 	JNZ          tap
-	MOVQ         c+0(FP), SI
-	MOVQ         cRow+56(FP), DI
-	LEAQ         (SI)(BX*4), SI
-	VMASKMOVPS   Y0, Y15, (SI)
-	ADDQ         DI, SI
-	VMASKMOVPS   Y1, Y15, (SI)
-	ADDQ         DI, SI
-	VMASKMOVPS   Y2, Y15, (SI)
-	ADDQ         DI, SI
-	ADDQ         $0x08, BX
-	MOVQ         cols+48(FP), SI
-	CMPQ         BX, SI
-	JLT          block
+	MOVB         rectified+112(FP), SI
+	TESTB        SI, SI
+	JZ           store
+	VXORPS       Y3, Y3, Y3
+	VMAXPS       Y3, Y0, Y0
+	VMAXPS       Y3, Y1, Y1
+	VMAXPS       Y3, Y2, Y2
+
+store:
+	MOVQ       c+0(FP), SI
+	MOVQ       cRow+56(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 192(SI)
+	VMASKMOVPS Y0, Y15, (SI)
+	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
+	VMASKMOVPS Y1, Y15, (SI)
+	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
+	VMASKMOVPS Y2, Y15, (SI)
+	ADDQ       DI, SI
+	ADDQ       $0x08, AX
+	MOVQ       cols+48(FP), SI
+	CMPQ       AX, SI
+	JLT        block
 	VZEROUPPER
 	RET
 
-// func product4AVX2(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
-// Requires: AVX, FMA3
-TEXT ·product4AVX2(SB), NOSPLIT, $0-89
-	MOVQ aRow+64(FP), AX
-	MOVQ aCol+72(FP), CX
-	MOVQ bRow+80(FP), DX
-	XORQ BX, BX
+// func product4AVX2(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
+// Requires: AVX, FMA3, MMX+
+TEXT ·product4AVX2(SB), NOSPLIT, $0-113
+	MOVQ aRow+64(FP), CX
+	MOVQ aCol+72(FP), DX
+	MOVQ bRow+80(FP), BX
+	XORQ AX, AX
 
 block:
-	MOVB    add+88(FP), SI
-	TESTB   SI, SI
-	JZ      clear
-	MOVQ    c+0(FP), SI
-	MOVQ    cRow+56(FP), DI
-	LEAQ    (SI)(BX*4), SI
-	VMOVUPS (SI), Y0
-	VMOVUPS 32(SI), Y1
-	ADDQ    DI, SI
-	VMOVUPS (SI), Y2
-	VMOVUPS 32(SI), Y3
-	ADDQ    DI, SI
-	VMOVUPS (SI), Y4
-	VMOVUPS 32(SI), Y5
-	ADDQ    DI, SI
-	VMOVUPS (SI), Y6
-	VMOVUPS 32(SI), Y7
-	ADDQ    DI, SI
-	JMP     start
+	MOVQ       base+88(FP), SI
+	TESTQ      SI, SI
+	JZ         clear
+	MOVQ       base+88(FP), SI
+	MOVQ       baseRow+96(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 192(SI)
+	VMOVUPS    (SI), Y0
+	VMOVUPS    32(SI), Y1
+	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
+	VMOVUPS    (SI), Y2
+	VMOVUPS    32(SI), Y3
+	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
+	VMOVUPS    (SI), Y4
+	VMOVUPS    32(SI), Y5
+	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
+	VMOVUPS    (SI), Y6
+	VMOVUPS    32(SI), Y7
+	ADDQ       DI, SI
+	JMP        bias
 
 clear:
 	VXORPS Y0, Y0, Y0
@@ -3910,93 +4613,133 @@ clear:
 	VXORPS Y6, Y6, Y6
 	VXORPS Y7, Y7, Y7
 
+bias:
+	MOVQ         biases+104(FP), SI
+	TESTQ        SI, SI
+	JZ           start
+	VBROADCASTSS (SI), Y8
+	VADDPS       Y8, Y0, Y0
+	VADDPS       Y8, Y1, Y1
+	VBROADCASTSS 4(SI), Y8
+	VADDPS       Y8, Y2, Y2
+	VADDPS       Y8, Y3, Y3
+	VBROADCASTSS 8(SI), Y8
+	VADDPS       Y8, Y4, Y4
+	VADDPS       Y8, Y5, Y5
+	VBROADCASTSS 12(SI), Y8
+	VADDPS       Y8, Y6, Y6
+	VADDPS       Y8, Y7, Y7
+
 start:
 	MOVQ a+8(FP), SI
-	LEAQ (SI)(AX*2), DI
-	ADDQ AX, DI
+	LEAQ (SI)(CX*2), DI
+	ADDQ CX, DI
 	MOVQ taps+24(FP), R8
 	MOVQ tapCount+32(FP), R9
 
 tap:
 	MOVQ b+16(FP), R10
 	MOVQ (R8), R11
-	ADDQ BX, R11
+	ADDQ AX, R11
 	LEAQ (R10)(R11*4), R10
 	MOVQ depth+40(FP), R11
 
 step:
+	PREFETCHT0   192(R10)
 	VMOVUPS      (R10), Y8
 	VMOVUPS      32(R10), Y9
 	VBROADCASTSS (SI), Y10
 	VFMADD231PS  Y8, Y10, Y0
 	VFMADD231PS  Y9, Y10, Y1
-	VBROADCASTSS (SI)(AX*1), Y11
+	VBROADCASTSS (SI)(CX*1), Y11
 	VFMADD231PS  Y8, Y11, Y2
 	VFMADD231PS  Y9, Y11, Y3
-	VBROADCASTSS (SI)(AX*2), Y10
+	VBROADCASTSS (SI)(CX*2), Y10
 	VFMADD231PS  Y8, Y10, Y4
 	VFMADD231PS  Y9, Y10, Y5
 	VBROADCASTSS (DI), Y11
 	VFMADD231PS  Y8, Y11, Y6
 	VFMADD231PS  Y9, Y11, Y7
-	ADDQ         CX, SI
-	ADDQ         CX, DI
-	ADDQ         DX, R10
+	ADDQ         DX, SI
+	ADDQ         DX, DI
+	ADDQ         BX, R10
 	DECQ         R11
 	JNZ          step
 	ADDQ         $0x08, R8
 	DECQ         R9
 	JNZ          tap
-	MOVQ         c+0(FP), SI
-	MOVQ         cRow+56(FP), DI
-	LEAQ         (SI)(BX*4), SI
-	VMOVUPS      Y0, (SI)
-	VMOVUPS      Y1, 32(SI)
-	ADDQ         DI, SI
-	VMOVUPS      Y2, (SI)
-	VMOVUPS      Y3, 32(SI)
-	ADDQ         DI, SI
-	VMOVUPS      Y4, (SI)
-	VMOVUPS      Y5, 32(SI)
-	ADDQ         DI, SI
-	VMOVUPS      Y6, (SI)
-	VMOVUPS      Y7, 32(SI)
-	ADDQ         DI, SI
-	ADDQ         $0x10, BX
-	MOVQ         cols+48(FP), SI
-	CMPQ         BX, SI
-	JLT          block
+	MOVB         rectified+112(FP), SI
+	TESTB        SI, SI
+	JZ           store
+	VXORPS       Y8, Y8, Y8
+	VMAXPS       Y8, Y0, Y0
+	VMAXPS       Y8, Y1, Y1
+	VMAXPS       Y8, Y2, Y2
+	VMAXPS       Y8, Y3, Y3
+	VMAXPS       Y8, Y4, Y4
+	VMAXPS       Y8, Y5, Y5
+	VMAXPS       Y8, Y6, Y6
+	VMAXPS       Y8, Y7, Y7
+
+store:
+	MOVQ       c+0(FP), SI
+	MOVQ       cRow+56(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 192(SI)
+	VMOVUPS    Y0, (SI)
+	VMOVUPS    Y1, 32(SI)
+	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
+	VMOVUPS    Y2, (SI)
+	VMOVUPS    Y3, 32(SI)
+	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
+	VMOVUPS    Y4, (SI)
+	VMOVUPS    Y5, 32(SI)
+	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
+	VMOVUPS    Y6, (SI)
+	VMOVUPS    Y7, 32(SI)
+	ADDQ       DI, SI
+	ADDQ       $0x10, AX
+	MOVQ       cols+48(FP), SI
+	CMPQ       AX, SI
+	JLT        block
 	VZEROUPPER
 	RET
 
-// func productEdge4AVX2(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
-// Requires: AVX, FMA3
-TEXT ·productEdge4AVX2(SB), NOSPLIT, $0-89
+// func productEdge4AVX2(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
+// Requires: AVX, FMA3, MMX+
+TEXT ·productEdge4AVX2(SB), NOSPLIT, $0-113
 	MOVQ    cols+48(FP), AX
 	LEAQ    laneMasks<>+0(SB), CX
 	NEGQ    AX
 	VMOVUPS 32(CX)(AX*4), Y15
-	MOVQ    aRow+64(FP), AX
-	MOVQ    aCol+72(FP), CX
-	MOVQ    bRow+80(FP), DX
-	XORQ    BX, BX
+	MOVQ    aRow+64(FP), CX
+	MOVQ    aCol+72(FP), DX
+	MOVQ    bRow+80(FP), BX
+	XORQ    AX, AX
 
 block:
-	MOVB       add+88(FP), SI
-	TESTB      SI, SI
+	MOVQ       base+88(FP), SI
+	TESTQ      SI, SI
 	JZ         clear
-	MOVQ       c+0(FP), SI
-	MOVQ       cRow+56(FP), DI
-	LEAQ       (SI)(BX*4), SI
+	MOVQ       base+88(FP), SI
+	MOVQ       baseRow+96(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 192(SI)
 	VMASKMOVPS (SI), Y15, Y0
 	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
 	VMASKMOVPS (SI), Y15, Y1
 	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
 	VMASKMOVPS (SI), Y15, Y2
 	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
 	VMASKMOVPS (SI), Y15, Y3
 	ADDQ       DI, SI
-	JMP        start
+	JMP        bias
 
 clear:
 	VXORPS Y0, Y0, Y0
@@ -4004,87 +4747,120 @@ clear:
 	VXORPS Y2, Y2, Y2
 	VXORPS Y3, Y3, Y3
 
+bias:
+	MOVQ         biases+104(FP), SI
+	TESTQ        SI, SI
+	JZ           start
+	VBROADCASTSS (SI), Y4
+	VADDPS       Y4, Y0, Y0
+	VBROADCASTSS 4(SI), Y4
+	VADDPS       Y4, Y1, Y1
+	VBROADCASTSS 8(SI), Y4
+	VADDPS       Y4, Y2, Y2
+	VBROADCASTSS 12(SI), Y4
+	VADDPS       Y4, Y3, Y3
+
 start:
 	MOVQ a+8(FP), SI
-	LEAQ (SI)(AX*2), DI
-	ADDQ AX, DI
+	LEAQ (SI)(CX*2), DI
+	ADDQ CX, DI
 	MOVQ taps+24(FP), R8
 	MOVQ tapCount+32(FP), R9
 
 tap:
 	MOVQ b+16(FP), R10
 	MOVQ (R8), R11
-	ADDQ BX, R11
+	ADDQ AX, R11
 	LEAQ (R10)(R11*4), R10
 	MOVQ depth+40(FP), R11
 
 step:
+	PREFETCHT0   192(R10)
 	VMASKMOVPS   (R10), Y15, Y4
 	VBROADCASTSS (SI), Y5
 	VFMADD231PS  Y4, Y5, Y0
-	VBROADCASTSS (SI)(AX*1), Y6
+	VBROADCASTSS (SI)(CX*1), Y6
 	VFMADD231PS  Y4, Y6, Y1
-	VBROADCASTSS (SI)(AX*2), Y5
+	VBROADCASTSS (SI)(CX*2), Y5
 	VFMADD231PS  Y4, Y5, Y2
 	VBROADCASTSS (DI), Y6
 	VFMADD231PS  Y4, Y6, Y3
-	ADDQ         CX, SI
-	ADDQ         CX, DI
-	ADDQ         DX, R10
+	ADDQ         DX, SI
+	ADDQ         DX, DI
+	ADDQ         BX, R10
 	DECQ         R11
 	JNZ          step
 	ADDQ         $0x08, R8
 	DECQ         R9
 	JNZ          tap
-	MOVQ         c+0(FP), SI
-	MOVQ         cRow+56(FP), DI
-	LEAQ         (SI)(BX*4), SI
-	VMASKMOVPS   Y0, Y15, (SI)
-	ADDQ         DI, SI
-	VMASKMOVPS   Y1, Y15, (SI)
-	ADDQ         DI, SI
-	VMASKMOVPS   Y2, Y15, (SI)
-	ADDQ         DI, SI
-	VMASKMOVPS   Y3, Y15, (SI)
-	ADDQ         DI, SI
-	ADDQ         $0x08, BX
-	MOVQ         cols+48(FP), SI
-	CMPQ         BX, SI
-	JLT          block
+	MOVB         rectified+112(FP), SI
+	TESTB        SI, SI
+	JZ           store
+	VXORPS       Y4, Y4, Y4
+	VMAXPS       Y4, Y0, Y0
+	VMAXPS       Y4, Y1, Y1
+	VMAXPS       Y4, Y2, Y2
+	VMAXPS       Y4, Y3, Y3
+
+store:
+	MOVQ       c+0(FP), SI
+	MOVQ       cRow+56(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 192(SI)
+	VMASKMOVPS Y0, Y15, (SI)
+	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
+	VMASKMOVPS Y1, Y15, (SI)
+	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
+	VMASKMOVPS Y2, Y15, (SI)
+	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
+	VMASKMOVPS Y3, Y15, (SI)
+	ADDQ       DI, SI
+	ADDQ       $0x08, AX
+	MOVQ       cols+48(FP), SI
+	CMPQ       AX, SI
+	JLT        block
 	VZEROUPPER
 	RET
 
-// func product5AVX2(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
-// Requires: AVX, FMA3
-TEXT ·product5AVX2(SB), NOSPLIT, $0-89
-	MOVQ aRow+64(FP), AX
-	MOVQ aCol+72(FP), CX
-	MOVQ bRow+80(FP), DX
-	XORQ BX, BX
+// func product5AVX2(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
+// Requires: AVX, FMA3, MMX+
+TEXT ·product5AVX2(SB), NOSPLIT, $0-113
+	MOVQ aRow+64(FP), CX
+	MOVQ aCol+72(FP), DX
+	MOVQ bRow+80(FP), BX
+	XORQ AX, AX
 
 block:
-	MOVB    add+88(FP), SI
-	TESTB   SI, SI
-	JZ      clear
-	MOVQ    c+0(FP), SI
-	MOVQ    cRow+56(FP), DI
-	LEAQ    (SI)(BX*4), SI
-	VMOVUPS (SI), Y0
-	VMOVUPS 32(SI), Y1
-	ADDQ    DI, SI
-	VMOVUPS (SI), Y2
-	VMOVUPS 32(SI), Y3
-	ADDQ    DI, SI
-	VMOVUPS (SI), Y4
-	VMOVUPS 32(SI), Y5
-	ADDQ    DI, SI
-	VMOVUPS (SI), Y6
-	VMOVUPS 32(SI), Y7
-	ADDQ    DI, SI
-	VMOVUPS (SI), Y8
-	VMOVUPS 32(SI), Y9
-	ADDQ    DI, SI
-	JMP     start
+	MOVQ       base+88(FP), SI
+	TESTQ      SI, SI
+	JZ         clear
+	MOVQ       base+88(FP), SI
+	MOVQ       baseRow+96(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 192(SI)
+	VMOVUPS    (SI), Y0
+	VMOVUPS    32(SI), Y1
+	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
+	VMOVUPS    (SI), Y2
+	VMOVUPS    32(SI), Y3
+	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
+	VMOVUPS    (SI), Y4
+	VMOVUPS    32(SI), Y5
+	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
+	VMOVUPS    (SI), Y6
+	VMOVUPS    32(SI), Y7
+	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
+	VMOVUPS    (SI), Y8
+	VMOVUPS    32(SI), Y9
+	ADDQ       DI, SI
+	JMP        bias
 
 clear:
 	VXORPS Y0, Y0, Y0
@@ -4098,101 +4874,148 @@ clear:
 	VXORPS Y8, Y8, Y8
 	VXORPS Y9, Y9, Y9
 
+bias:
+	MOVQ         biases+104(FP), SI
+	TESTQ        SI, SI
+	JZ           start
+	VBROADCASTSS (SI), Y10
+	VADDPS       Y10, Y0, Y0
+	VADDPS       Y10, Y1, Y1
+	VBROADCASTSS 4(SI), Y10
+	VADDPS       Y10, Y2, Y2
+	VADDPS       Y10, Y3, Y3
+	VBROADCASTSS 8(SI), Y10
+	VADDPS       Y10, Y4, Y4
+	VADDPS       Y10, Y5, Y5
+	VBROADCASTSS 12(SI), Y10
+	VADDPS       Y10, Y6, Y6
+	VADDPS       Y10, Y7, Y7
+	VBROADCASTSS 16(SI), Y10
+	VADDPS       Y10, Y8, Y8
+	VADDPS       Y10, Y9, Y9
+
 start:
 	MOVQ a+8(FP), SI
-	LEAQ (SI)(AX*2), DI
-	ADDQ AX, DI
+	LEAQ (SI)(CX*2), DI
+	ADDQ CX, DI
 	MOVQ taps+24(FP), R8
 	MOVQ tapCount+32(FP), R9
 
 tap:
 	MOVQ b+16(FP), R10
 	MOVQ (R8), R11
-	ADDQ BX, R11
+	ADDQ AX, R11
 	LEAQ (R10)(R11*4), R10
 	MOVQ depth+40(FP), R11
 
 step:
+	PREFETCHT0   192(R10)
 	VMOVUPS      (R10), Y10
 	VMOVUPS      32(R10), Y11
 	VBROADCASTSS (SI), Y12
 	VFMADD231PS  Y10, Y12, Y0
 	VFMADD231PS  Y11, Y12, Y1
-	VBROADCASTSS (SI)(AX*1), Y13
+	VBROADCASTSS (SI)(CX*1), Y13
 	VFMADD231PS  Y10, Y13, Y2
 	VFMADD231PS  Y11, Y13, Y3
-	VBROADCASTSS (SI)(AX*2), Y12
+	VBROADCASTSS (SI)(CX*2), Y12
 	VFMADD231PS  Y10, Y12, Y4
 	VFMADD231PS  Y11, Y12, Y5
 	VBROADCASTSS (DI), Y13
 	VFMADD231PS  Y10, Y13, Y6
 	VFMADD231PS  Y11, Y13, Y7
-	VBROADCASTSS (DI)(AX*1), Y12
+	VBROADCASTSS (DI)(CX*1), Y12
 	VFMADD231PS  Y10, Y12, Y8
 	VFMADD231PS  Y11, Y12, Y9
-	ADDQ         CX, SI
-	ADDQ         CX, DI
-	ADDQ         DX, R10
+	ADDQ         DX, SI
+	ADDQ         DX, DI
+	ADDQ         BX, R10
 	DECQ         R11
 	JNZ          step
 	ADDQ         $0x08, R8
 	DECQ         R9
 	JNZ          tap
-	MOVQ         c+0(FP), SI
-	MOVQ         cRow+56(FP), DI
-	LEAQ         (SI)(BX*4), SI
-	VMOVUPS      Y0, (SI)
-	VMOVUPS      Y1, 32(SI)
-	ADDQ         DI, SI
-	VMOVUPS      Y2, (SI)
-	VMOVUPS      Y3, 32(SI)
-	ADDQ         DI, SI
-	VMOVUPS      Y4, (SI)
-	VMOVUPS      Y5, 32(SI)
-	ADDQ         DI, SI
-	VMOVUPS      Y6, (SI)
-	VMOVUPS      Y7, 32(SI)
-	ADDQ         DI, SI
-	VMOVUPS      Y8, (SI)
-	VMOVUPS      Y9, 32(SI)
-	ADDQ         DI, SI
-	ADDQ         $0x10, BX
-	MOVQ         cols+48(FP), SI
-	CMPQ         BX, SI
-	JLT          block
+	MOVB         rectified+112(FP), SI
+	TESTB        SI, SI
+	JZ           store
+	VXORPS       Y10, Y10, Y10
+	VMAXPS       Y10, Y0, Y0
+	VMAXPS       Y10, Y1, Y1
+	VMAXPS       Y10, Y2, Y2
+	VMAXPS       Y10, Y3, Y3
+	VMAXPS       Y10, Y4, Y4
+	VMAXPS       Y10, Y5, Y5
+	VMAXPS       Y10, Y6, Y6
+	VMAXPS       Y10, Y7, Y7
+	VMAXPS       Y10, Y8, Y8
+	VMAXPS       Y10, Y9, Y9
+
+store:
+	MOVQ       c+0(FP), SI
+	MOVQ       cRow+56(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 192(SI)
+	VMOVUPS    Y0, (SI)
+	VMOVUPS    Y1, 32(SI)
+	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
+	VMOVUPS    Y2, (SI)
+	VMOVUPS    Y3, 32(SI)
+	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
+	VMOVUPS    Y4, (SI)
+	VMOVUPS    Y5, 32(SI)
+	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
+	VMOVUPS    Y6, (SI)
+	VMOVUPS    Y7, 32(SI)
+	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
+	VMOVUPS    Y8, (SI)
+	VMOVUPS    Y9, 32(SI)
+	ADDQ       DI, SI
+	ADDQ       $0x10, AX
+	MOVQ       cols+48(FP), SI
+	CMPQ       AX, SI
+	JLT        block
 	VZEROUPPER
 	RET
 
-// func productEdge5AVX2(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
-// Requires: AVX, FMA3
-TEXT ·productEdge5AVX2(SB), NOSPLIT, $0-89
+// func productEdge5AVX2(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
+// Requires: AVX, FMA3, MMX+
+TEXT ·productEdge5AVX2(SB), NOSPLIT, $0-113
 	MOVQ    cols+48(FP), AX
 	LEAQ    laneMasks<>+0(SB), CX
 	NEGQ    AX
 	VMOVUPS 32(CX)(AX*4), Y15
-	MOVQ    aRow+64(FP), AX
-	MOVQ    aCol+72(FP), CX
-	MOVQ    bRow+80(FP), DX
-	XORQ    BX, BX
+	MOVQ    aRow+64(FP), CX
+	MOVQ    aCol+72(FP), DX
+	MOVQ    bRow+80(FP), BX
+	XORQ    AX, AX
 
 block:
-	MOVB       add+88(FP), SI
-	TESTB      SI, SI
+	MOVQ       base+88(FP), SI
+	TESTQ      SI, SI
 	JZ         clear
-	MOVQ       c+0(FP), SI
-	MOVQ       cRow+56(FP), DI
-	LEAQ       (SI)(BX*4), SI
+	MOVQ       base+88(FP), SI
+	MOVQ       baseRow+96(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 192(SI)
 	VMASKMOVPS (SI), Y15, Y0
 	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
 	VMASKMOVPS (SI), Y15, Y1
 	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
 	VMASKMOVPS (SI), Y15, Y2
 	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
 	VMASKMOVPS (SI), Y15, Y3
 	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
 	VMASKMOVPS (SI), Y15, Y4
 	ADDQ       DI, SI
-	JMP        start
+	JMP        bias
 
 clear:
 	VXORPS Y0, Y0, Y0
@@ -4201,94 +5024,132 @@ clear:
 	VXORPS Y3, Y3, Y3
 	VXORPS Y4, Y4, Y4
 
+bias:
+	MOVQ         biases+104(FP), SI
+	TESTQ        SI, SI
+	JZ           start
+	VBROADCASTSS (SI), Y5
+	VADDPS       Y5, Y0, Y0
+	VBROADCASTSS 4(SI), Y5
+	VADDPS       Y5, Y1, Y1
+	VBROADCASTSS 8(SI), Y5
+	VADDPS       Y5, Y2, Y2
+	VBROADCASTSS 12(SI), Y5
+	VADDPS       Y5, Y3, Y3
+	VBROADCASTSS 16(SI), Y5
+	VADDPS       Y5, Y4, Y4
+
 start:
 	MOVQ a+8(FP), SI
-	LEAQ (SI)(AX*2), DI
-	ADDQ AX, DI
+	LEAQ (SI)(CX*2), DI
+	ADDQ CX, DI
 	MOVQ taps+24(FP), R8
 	MOVQ tapCount+32(FP), R9
 
 tap:
 	MOVQ b+16(FP), R10
 	MOVQ (R8), R11
-	ADDQ BX, R11
+	ADDQ AX, R11
 	LEAQ (R10)(R11*4), R10
 	MOVQ depth+40(FP), R11
 
 step:
+	PREFETCHT0   192(R10)
 	VMASKMOVPS   (R10), Y15, Y5
 	VBROADCASTSS (SI), Y6
 	VFMADD231PS  Y5, Y6, Y0
-	VBROADCASTSS (SI)(AX*1), Y7
+	VBROADCASTSS (SI)(CX*1), Y7
 	VFMADD231PS  Y5, Y7, Y1
-	VBROADCASTSS (SI)(AX*2), Y6
+	VBROADCASTSS (SI)(CX*2), Y6
 	VFMADD231PS  Y5, Y6, Y2
 	VBROADCASTSS (DI), Y7
 	VFMADD231PS  Y5, Y7, Y3
-	VBROADCASTSS (DI)(AX*1), Y6
+	VBROADCASTSS (DI)(CX*1), Y6
 	VFMADD231PS  Y5, Y6, Y4
-	ADDQ         CX, SI
-	ADDQ         CX, DI
-	ADDQ         DX, R10
+	ADDQ         DX, SI
+	ADDQ         DX, DI
+	ADDQ         BX, R10
 	DECQ         R11
 	JNZ          step
 	ADDQ         $0x08, R8
 	DECQ         R9
 	JNZ          tap
-	MOVQ         c+0(FP), SI
-	MOVQ         cRow+56(FP), DI
-	LEAQ         (SI)(BX*4), SI
-	VMASKMOVPS   Y0, Y15, (SI)
-	ADDQ         DI, SI
-	VMASKMOVPS   Y1, Y15, (SI)
-	ADDQ         DI, SI
-	VMASKMOVPS   Y2, Y15, (SI)
-	ADDQ         DI, SI
-	VMASKMOVPS   Y3, Y15, (SI)
-	ADDQ         DI, SI
-	VMASKMOVPS   Y4, Y15, (SI)
-	ADDQ         DI, SI
-	ADDQ         $0x08, BX
-	MOVQ         cols+48(FP), SI
-	CMPQ         BX, SI
-	JLT          block
+	MOVB         rectified+112(FP), SI
+	TESTB        SI, SI
+	JZ           store
+	VXORPS       Y5, Y5, Y5
+	VMAXPS       Y5, Y0, Y0
+	VMAXPS       Y5, Y1, Y1
+	VMAXPS       Y5, Y2, Y2
+	VMAXPS       Y5, Y3, Y3
+	VMAXPS       Y5, Y4, Y4
+
+store:
+	MOVQ       c+0(FP), SI
+	MOVQ       cRow+56(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 192(SI)
+	VMASKMOVPS Y0, Y15, (SI)
+	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
+	VMASKMOVPS Y1, Y15, (SI)
+	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
+	VMASKMOVPS Y2, Y15, (SI)
+	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
+	VMASKMOVPS Y3, Y15, (SI)
+	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
+	VMASKMOVPS Y4, Y15, (SI)
+	ADDQ       DI, SI
+	ADDQ       $0x08, AX
+	MOVQ       cols+48(FP), SI
+	CMPQ       AX, SI
+	JLT        block
 	VZEROUPPER
 	RET
 
-// func product6AVX2(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
-// Requires: AVX, FMA3
-TEXT ·product6AVX2(SB), NOSPLIT, $0-89
-	MOVQ aRow+64(FP), AX
-	MOVQ aCol+72(FP), CX
-	MOVQ bRow+80(FP), DX
-	XORQ BX, BX
+// func product6AVX2(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
+// Requires: AVX, FMA3, MMX+
+TEXT ·product6AVX2(SB), NOSPLIT, $0-113
+	MOVQ aRow+64(FP), CX
+	MOVQ aCol+72(FP), DX
+	MOVQ bRow+80(FP), BX
+	XORQ AX, AX
 
 block:
-	MOVB    add+88(FP), SI
-	TESTB   SI, SI
-	JZ      clear
-	MOVQ    c+0(FP), SI
-	MOVQ    cRow+56(FP), DI
-	LEAQ    (SI)(BX*4), SI
-	VMOVUPS (SI), Y0
-	VMOVUPS 32(SI), Y1
-	ADDQ    DI, SI
-	VMOVUPS (SI), Y2
-	VMOVUPS 32(SI), Y3
-	ADDQ    DI, SI
-	VMOVUPS (SI), Y4
-	VMOVUPS 32(SI), Y5
-	ADDQ    DI, SI
-	VMOVUPS (SI), Y6
-	VMOVUPS 32(SI), Y7
-	ADDQ    DI, SI
-	VMOVUPS (SI), Y8
-	VMOVUPS 32(SI), Y9
-	ADDQ    DI, SI
-	VMOVUPS (SI), Y10
-	VMOVUPS 32(SI), Y11
-	ADDQ    DI, SI
-	JMP     start
+	MOVQ       base+88(FP), SI
+	TESTQ      SI, SI
+	JZ         clear
+	MOVQ       base+88(FP), SI
+	MOVQ       baseRow+96(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 192(SI)
+	VMOVUPS    (SI), Y0
+	VMOVUPS    32(SI), Y1
+	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
+	VMOVUPS    (SI), Y2
+	VMOVUPS    32(SI), Y3
+	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
+	VMOVUPS    (SI), Y4
+	VMOVUPS    32(SI), Y5
+	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
+	VMOVUPS    (SI), Y6
+	VMOVUPS    32(SI), Y7
+	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
+	VMOVUPS    (SI), Y8
+	VMOVUPS    32(SI), Y9
+	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
+	VMOVUPS    (SI), Y10
+	VMOVUPS    32(SI), Y11
+	ADDQ       DI, SI
+	JMP        bias
 
 clear:
 	VXORPS Y0, Y0, Y0
@@ -4304,109 +5165,163 @@ clear:
 	VXORPS Y10, Y10, Y10
 	VXORPS Y11, Y11, Y11
 
+bias:
+	MOVQ         biases+104(FP), SI
+	TESTQ        SI, SI
+	JZ           start
+	VBROADCASTSS (SI), Y12
+	VADDPS       Y12, Y0, Y0
+	VADDPS       Y12, Y1, Y1
+	VBROADCASTSS 4(SI), Y12
+	VADDPS       Y12, Y2, Y2
+	VADDPS       Y12, Y3, Y3
+	VBROADCASTSS 8(SI), Y12
+	VADDPS       Y12, Y4, Y4
+	VADDPS       Y12, Y5, Y5
+	VBROADCASTSS 12(SI), Y12
+	VADDPS       Y12, Y6, Y6
+	VADDPS       Y12, Y7, Y7
+	VBROADCASTSS 16(SI), Y12
+	VADDPS       Y12, Y8, Y8
+	VADDPS       Y12, Y9, Y9
+	VBROADCASTSS 20(SI), Y12
+	VADDPS       Y12, Y10, Y10
+	VADDPS       Y12, Y11, Y11
+
 start:
 	MOVQ a+8(FP), SI
-	LEAQ (SI)(AX*2), DI
-	ADDQ AX, DI
+	LEAQ (SI)(CX*2), DI
+	ADDQ CX, DI
 	MOVQ taps+24(FP), R8
 	MOVQ tapCount+32(FP), R9
 
 tap:
 	MOVQ b+16(FP), R10
 	MOVQ (R8), R11
-	ADDQ BX, R11
+	ADDQ AX, R11
 	LEAQ (R10)(R11*4), R10
 	MOVQ depth+40(FP), R11
 
 step:
+	PREFETCHT0   192(R10)
 	VMOVUPS      (R10), Y12
 	VMOVUPS      32(R10), Y13
 	VBROADCASTSS (SI), Y14
 	VFMADD231PS  Y12, Y14, Y0
 	VFMADD231PS  Y13, Y14, Y1
-	VBROADCASTSS (SI)(AX*1), Y15
+	VBROADCASTSS (SI)(CX*1), Y15
 	VFMADD231PS  Y12, Y15, Y2
 	VFMADD231PS  Y13, Y15, Y3
-	VBROADCASTSS (SI)(AX*2), Y14
+	VBROADCASTSS (SI)(CX*2), Y14
 	VFMADD231PS  Y12, Y14, Y4
 	VFMADD231PS  Y13, Y14, Y5
 	VBROADCASTSS (DI), Y15
 	VFMADD231PS  Y12, Y15, Y6
 	VFMADD231PS  Y13, Y15, Y7
-	VBROADCASTSS (DI)(AX*1), Y14
+	VBROADCASTSS (DI)(CX*1), Y14
 	VFMADD231PS  Y12, Y14, Y8
 	VFMADD231PS  Y13, Y14, Y9
-	VBROADCASTSS (DI)(AX*2), Y15
+	VBROADCASTSS (DI)(CX*2), Y15
 	VFMADD231PS  Y12, Y15, Y10
 	VFMADD231PS  Y13, Y15, Y11
-	ADDQ         CX, SI
-	ADDQ         CX, DI
-	ADDQ         DX, R10
+	ADDQ         DX, SI
+	ADDQ         DX, DI
+	ADDQ         BX, R10
 	DECQ         R11
 	JNZ          step
 	ADDQ         $0x08, R8
 	DECQ         R9
 	JNZ          tap
-	MOVQ         c+0(FP), SI
-	MOVQ         cRow+56(FP), DI
-	LEAQ         (SI)(BX*4), SI
-	VMOVUPS      Y0, (SI)
-	VMOVUPS      Y1, 32(SI)
-	ADDQ         DI, SI
-	VMOVUPS      Y2, (SI)
-	VMOVUPS      Y3, 32(SI)
-	ADDQ         DI, SI
-	VMOVUPS      Y4, (SI)
-	VMOVUPS      Y5, 32(SI)
-	ADDQ         DI, SI
-	VMOVUPS      Y6, (SI)
-	VMOVUPS      Y7, 32(SI)
-	ADDQ         DI, SI
-	VMOVUPS      Y8, (SI)
-	VMOVUPS      Y9, 32(SI)
-	ADDQ         DI, SI
-	VMOVUPS      Y10, (SI)
-	VMOVUPS      Y11, 32(SI)
-	ADDQ         DI, SI
-	ADDQ         $0x10, BX
-	MOVQ         cols+48(FP), SI
-	CMPQ         BX, SI
-	JLT          block
+	MOVB         rectified+112(FP), SI
+	TESTB        SI, SI
+	JZ           store
+	VXORPS       Y12, Y12, Y12
+	VMAXPS       Y12, Y0, Y0
+	VMAXPS       Y12, Y1, Y1
+	VMAXPS       Y12, Y2, Y2
+	VMAXPS       Y12, Y3, Y3
+	VMAXPS       Y12, Y4, Y4
+	VMAXPS       Y12, Y5, Y5
+	VMAXPS       Y12, Y6, Y6
+	VMAXPS       Y12, Y7, Y7
+	VMAXPS       Y12, Y8, Y8
+	VMAXPS       Y12, Y9, Y9
+	VMAXPS       Y12, Y10, Y10
+	VMAXPS       Y12, Y11, Y11
+
+store:
+	MOVQ       c+0(FP), SI
+	MOVQ       cRow+56(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 192(SI)
+	VMOVUPS    Y0, (SI)
+	VMOVUPS    Y1, 32(SI)
+	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
+	VMOVUPS    Y2, (SI)
+	VMOVUPS    Y3, 32(SI)
+	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
+	VMOVUPS    Y4, (SI)
+	VMOVUPS    Y5, 32(SI)
+	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
+	VMOVUPS    Y6, (SI)
+	VMOVUPS    Y7, 32(SI)
+	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
+	VMOVUPS    Y8, (SI)
+	VMOVUPS    Y9, 32(SI)
+	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
+	VMOVUPS    Y10, (SI)
+	VMOVUPS    Y11, 32(SI)
+	ADDQ       DI, SI
+	ADDQ       $0x10, AX
+	MOVQ       cols+48(FP), SI
+	CMPQ       AX, SI
+	JLT        block
 	VZEROUPPER
 	RET
 
-// func productEdge6AVX2(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, add bool)
-// Requires: AVX, FMA3
-TEXT ·productEdge6AVX2(SB), NOSPLIT, $0-89
+// func productEdge6AVX2(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
+// Requires: AVX, FMA3, MMX+
+TEXT ·productEdge6AVX2(SB), NOSPLIT, $0-113
 	MOVQ    cols+48(FP), AX
 	LEAQ    laneMasks<>+0(SB), CX
 	NEGQ    AX
 	VMOVUPS 32(CX)(AX*4), Y15
-	MOVQ    aRow+64(FP), AX
-	MOVQ    aCol+72(FP), CX
-	MOVQ    bRow+80(FP), DX
-	XORQ    BX, BX
+	MOVQ    aRow+64(FP), CX
+	MOVQ    aCol+72(FP), DX
+	MOVQ    bRow+80(FP), BX
+	XORQ    AX, AX
 
 block:
-	MOVB       add+88(FP), SI
-	TESTB      SI, SI
+	MOVQ       base+88(FP), SI
+	TESTQ      SI, SI
 	JZ         clear
-	MOVQ       c+0(FP), SI
-	MOVQ       cRow+56(FP), DI
-	LEAQ       (SI)(BX*4), SI
+	MOVQ       base+88(FP), SI
+	MOVQ       baseRow+96(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 192(SI)
 	VMASKMOVPS (SI), Y15, Y0
 	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
 	VMASKMOVPS (SI), Y15, Y1
 	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
 	VMASKMOVPS (SI), Y15, Y2
 	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
 	VMASKMOVPS (SI), Y15, Y3
 	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
 	VMASKMOVPS (SI), Y15, Y4
 	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
 	VMASKMOVPS (SI), Y15, Y5
 	ADDQ       DI, SI
-	JMP        start
+	JMP        bias
 
 clear:
 	VXORPS Y0, Y0, Y0
@@ -4416,61 +5331,97 @@ clear:
 	VXORPS Y4, Y4, Y4
 	VXORPS Y5, Y5, Y5
 
+bias:
+	MOVQ         biases+104(FP), SI
+	TESTQ        SI, SI
+	JZ           start
+	VBROADCASTSS (SI), Y6
+	VADDPS       Y6, Y0, Y0
+	VBROADCASTSS 4(SI), Y6
+	VADDPS       Y6, Y1, Y1
+	VBROADCASTSS 8(SI), Y6
+	VADDPS       Y6, Y2, Y2
+	VBROADCASTSS 12(SI), Y6
+	VADDPS       Y6, Y3, Y3
+	VBROADCASTSS 16(SI), Y6
+	VADDPS       Y6, Y4, Y4
+	VBROADCASTSS 20(SI), Y6
+	VADDPS       Y6, Y5, Y5
+
 start:
 	MOVQ a+8(FP), SI
-	LEAQ (SI)(AX*2), DI
-	ADDQ AX, DI
+	LEAQ (SI)(CX*2), DI
+	ADDQ CX, DI
 	MOVQ taps+24(FP), R8
 	MOVQ tapCount+32(FP), R9
 
 tap:
 	MOVQ b+16(FP), R10
 	MOVQ (R8), R11
-	ADDQ BX, R11
+	ADDQ AX, R11
 	LEAQ (R10)(R11*4), R10
 	MOVQ depth+40(FP), R11
 
 step:
+	PREFETCHT0   192(R10)
 	VMASKMOVPS   (R10), Y15, Y6
 	VBROADCASTSS (SI), Y7
 	VFMADD231PS  Y6, Y7, Y0
-	VBROADCASTSS (SI)(AX*1), Y8
+	VBROADCASTSS (SI)(CX*1), Y8
 	VFMADD231PS  Y6, Y8, Y1
-	VBROADCASTSS (SI)(AX*2), Y7
+	VBROADCASTSS (SI)(CX*2), Y7
 	VFMADD231PS  Y6, Y7, Y2
 	VBROADCASTSS (DI), Y8
 	VFMADD231PS  Y6, Y8, Y3
-	VBROADCASTSS (DI)(AX*1), Y7
+	VBROADCASTSS (DI)(CX*1), Y7
 	VFMADD231PS  Y6, Y7, Y4
-	VBROADCASTSS (DI)(AX*2), Y8
+	VBROADCASTSS (DI)(CX*2), Y8
 	VFMADD231PS  Y6, Y8, Y5
-	ADDQ         CX, SI
-	ADDQ         CX, DI
-	ADDQ         DX, R10
+	ADDQ         DX, SI
+	ADDQ         DX, DI
+	ADDQ         BX, R10
 	DECQ         R11
 	JNZ          step
 	ADDQ         $0x08, R8
 	DECQ         R9
 	JNZ          tap
-	MOVQ         c+0(FP), SI
-	MOVQ         cRow+56(FP), DI
-	LEAQ         (SI)(BX*4), SI
-	VMASKMOVPS   Y0, Y15, (SI)
-	ADDQ         DI, SI
-	VMASKMOVPS   Y1, Y15, (SI)
-	ADDQ         DI, SI
-	VMASKMOVPS   Y2, Y15, (SI)
-	ADDQ         DI, SI
-	VMASKMOVPS   Y3, Y15, (SI)
-	ADDQ         DI, SI
-	VMASKMOVPS   Y4, Y15, (SI)
-	ADDQ         DI, SI
-	VMASKMOVPS   Y5, Y15, (SI)
-	ADDQ         DI, SI
-	ADDQ         $0x08, BX
-	MOVQ         cols+48(FP), SI
-	CMPQ         BX, SI
-	JLT          block
+	MOVB         rectified+112(FP), SI
+	TESTB        SI, SI
+	JZ           store
+	VXORPS       Y6, Y6, Y6
+	VMAXPS       Y6, Y0, Y0
+	VMAXPS       Y6, Y1, Y1
+	VMAXPS       Y6, Y2, Y2
+	VMAXPS       Y6, Y3, Y3
+	VMAXPS       Y6, Y4, Y4
+	VMAXPS       Y6, Y5, Y5
+
+store:
+	MOVQ       c+0(FP), SI
+	MOVQ       cRow+56(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 192(SI)
+	VMASKMOVPS Y0, Y15, (SI)
+	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
+	VMASKMOVPS Y1, Y15, (SI)
+	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
+	VMASKMOVPS Y2, Y15, (SI)
+	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
+	VMASKMOVPS Y3, Y15, (SI)
+	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
+	VMASKMOVPS Y4, Y15, (SI)
+	ADDQ       DI, SI
+	PREFETCHT0 192(SI)
+	VMASKMOVPS Y5, Y15, (SI)
+	ADDQ       DI, SI
+	ADDQ       $0x08, AX
+	MOVQ       cols+48(FP), SI
+	CMPQ       AX, SI
+	JLT        block
 	VZEROUPPER
 	RET
 

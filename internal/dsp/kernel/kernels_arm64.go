@@ -4,29 +4,29 @@
 
 package kernel
 
-func product1NEON(c, a, b *float32, taps *int, tapCount, depth, cols, cRow, aRow, aCol, bRow int, add bool)
+func product1NEON(c, a, b *float32, taps *int, tapCount, depth, cols, cRow, aRow, aCol, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 
-func productEdge1NEON(c, a, b *float32, taps *int, tapCount, depth, cols, cRow, aRow, aCol, bRow int, add bool)
+func productEdge1NEON(c, a, b *float32, taps *int, tapCount, depth, cols, cRow, aRow, aCol, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 
-func product2NEON(c, a, b *float32, taps *int, tapCount, depth, cols, cRow, aRow, aCol, bRow int, add bool)
+func product2NEON(c, a, b *float32, taps *int, tapCount, depth, cols, cRow, aRow, aCol, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 
-func productEdge2NEON(c, a, b *float32, taps *int, tapCount, depth, cols, cRow, aRow, aCol, bRow int, add bool)
+func productEdge2NEON(c, a, b *float32, taps *int, tapCount, depth, cols, cRow, aRow, aCol, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 
-func product3NEON(c, a, b *float32, taps *int, tapCount, depth, cols, cRow, aRow, aCol, bRow int, add bool)
+func product3NEON(c, a, b *float32, taps *int, tapCount, depth, cols, cRow, aRow, aCol, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 
-func productEdge3NEON(c, a, b *float32, taps *int, tapCount, depth, cols, cRow, aRow, aCol, bRow int, add bool)
+func productEdge3NEON(c, a, b *float32, taps *int, tapCount, depth, cols, cRow, aRow, aCol, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 
-func product4NEON(c, a, b *float32, taps *int, tapCount, depth, cols, cRow, aRow, aCol, bRow int, add bool)
+func product4NEON(c, a, b *float32, taps *int, tapCount, depth, cols, cRow, aRow, aCol, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 
-func productEdge4NEON(c, a, b *float32, taps *int, tapCount, depth, cols, cRow, aRow, aCol, bRow int, add bool)
+func productEdge4NEON(c, a, b *float32, taps *int, tapCount, depth, cols, cRow, aRow, aCol, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 
-func product5NEON(c, a, b *float32, taps *int, tapCount, depth, cols, cRow, aRow, aCol, bRow int, add bool)
+func product5NEON(c, a, b *float32, taps *int, tapCount, depth, cols, cRow, aRow, aCol, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 
-func productEdge5NEON(c, a, b *float32, taps *int, tapCount, depth, cols, cRow, aRow, aCol, bRow int, add bool)
+func productEdge5NEON(c, a, b *float32, taps *int, tapCount, depth, cols, cRow, aRow, aCol, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 
-func product6NEON(c, a, b *float32, taps *int, tapCount, depth, cols, cRow, aRow, aCol, bRow int, add bool)
+func product6NEON(c, a, b *float32, taps *int, tapCount, depth, cols, cRow, aRow, aCol, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 
-func productEdge6NEON(c, a, b *float32, taps *int, tapCount, depth, cols, cRow, aRow, aCol, bRow int, add bool)
+func productEdge6NEON(c, a, b *float32, taps *int, tapCount, depth, cols, cRow, aRow, aCol, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 
 func dots1NEON(c, a, b *float32, length, groups, cRow, aRow, bRow int)
 

@@ -57,11 +57,16 @@ func run(p *float32, bytes, n int) []float32 {
 }
 
 func productGo(rows int) productKernel {
-	return func(c, a, b *float32, taps *int, tapCount, depth, cols, cRow, aRow, aCol, bRow int, add bool) {
+	return func(c, a, b *float32, taps *int, tapCount, depth, cols, cRow, aRow, aCol, bRow int, base *float32, baseRow int, biases *float32, rectified bool) {
 		for r := range rows {
 			out := run(c, r*cRow, cols)
-			if !add {
+			if base == nil {
 				clear(out)
+			} else {
+				copy(out, run(base, r*baseRow, cols))
+			}
+			if biases != nil {
+				affineGo(out, out, 1, run(biases, 0, rows)[r])
 			}
 			for t, tap := range unsafe.Slice(taps, tapCount) {
 				term := func(k int) (float32, []float32) {
@@ -81,6 +86,9 @@ func productGo(rows int) productKernel {
 					scale, row := term(k)
 					addScaledGo(out, row, scale)
 				}
+			}
+			if rectified {
+				clampGo(out, out, 0, math.MaxFloat32)
 			}
 		}
 	}

@@ -13,33 +13,61 @@ const (
 var noShift = []int{0}
 
 // Mul sets c = a·b.
-func Mul(c, a, b Matrix) { product(c, a, false, b, noShift, false) }
+func Mul(c, a, b Matrix) { product(&c, &a, false, &b, noShift, &Fused{}) }
 
 // MulAdd sets c += a·b.
-func MulAdd(c, a, b Matrix) { product(c, a, false, b, noShift, true) }
+func MulAdd(c, a, b Matrix) { product(&c, &a, false, &b, noShift, &Fused{Base: c}) }
 
 // MulTA sets c = aᵀ·b.
-func MulTA(c, a, b Matrix) { product(c, a, true, b, noShift, false) }
+func MulTA(c, a, b Matrix) { product(&c, &a, true, &b, noShift, &Fused{}) }
 
 // MulAddTA sets c += aᵀ·b.
-func MulAddTA(c, a, b Matrix) { product(c, a, true, b, noShift, true) }
+func MulAddTA(c, a, b Matrix) { product(&c, &a, true, &b, noShift, &Fused{Base: c}) }
 
-// Convolve sets c = Σ_t a_t·b_t, where a_t is the t-th group of b.Rows columns of a, and b_t is b
+// Fused is what a layer of a network does to a product, here while that is still in the registers.
+// The zero value does nothing.
+type Fused struct {
+	Base      Matrix    // is added, unless it has no rows; it may be the destination
+	Biases    []float32 // one is added to each row, unless it is nil
+	Rectified bool      // what is then below zero becomes zero
+}
+
+// MulFused sets c to a·b, with what is fused. a has at least one column.
+func MulFused(c, a, b Matrix, fused Fused) { product(&c, &a, false, &b, noShift, &fused) }
+
+// Convolve is MulFused for Σ_t a_t·b_t, where a_t is the t-th group of b.Rows columns of a, and b_t is b
 // with its rows starting taps[t] ≥ 0 elements later. b.Data must reach that far.
-func Convolve(c, a, b Matrix, taps []int) { product(c, a, false, b, taps, false) }
+func Convolve(c, a, b Matrix, taps []int, fused Fused) { product(&c, &a, false, &b, taps, &fused) }
 
-func product(c, a Matrix, transposed bool, b Matrix, taps []int, add bool) {
+// fits reports whether the base and the biases, if any, have c's shape.
+func (f *Fused) fits(c *Matrix) bool {
+	return (f.Base.Rows == 0 || f.Base.Rows == c.Rows && f.Base.Cols == c.Cols) && (f.Biases == nil || len(f.Biases) == c.Rows)
+}
+
+// at points to the base and the bias of an element, or is nil where there is none.
+func (f *Fused) at(row, col int) (base, bias *float32) {
+	if f.Base.Rows > 0 {
+		base = &f.Base.Data[row*f.Base.Stride+col]
+	}
+	if f.Biases != nil {
+		bias = &f.Biases[row]
+	}
+	return base, bias
+}
+
+func product(c, a *Matrix, transposed bool, b *Matrix, taps []int, fused *Fused) {
 	rows, depth, aRow, aCol := a.Rows, a.Cols, a.Stride, 1
 	if transposed {
 		rows, depth, aRow, aCol = a.Cols, a.Rows, 1, a.Stride
 	}
-	if rows != c.Rows || depth != b.Rows*len(taps) || b.Cols != c.Cols || slices.Min(taps) < 0 {
+	if rows != c.Rows || depth != b.Rows*len(taps) || b.Cols != c.Cols || slices.Min(taps) < 0 || !fused.fits(c) {
 		panic("kernel: shapes of a product do not match")
 	}
 	c.check(0)
 	a.check(0)
 	b.check(slices.Max(taps))
-	if depth == 0 && !add {
+	fused.Base.check(0)
+	if depth == 0 && fused.Base.Rows == 0 {
 		c.Clear()
 	}
 	if depth == 0 || rows == 0 {
@@ -62,8 +90,14 @@ func product(c, a Matrix, transposed bool, b Matrix, taps []int, add bool) {
 		}
 		for k := 0; k < b.Rows; k += slice {
 			for r := 0; r < rows; r += group {
-				kernels[min(group, rows-r)-1](&c.Data[r*c.Stride+col], &a.Data[r*aRow+k*aCol], &b.Data[k*b.Stride+col],
-					&taps[0], len(taps), min(slice, b.Rows-k), cols, 4*c.Stride, 4*aRow, 4*aCol, 4*b.Stride, add || k > 0)
+				out := &c.Data[r*c.Stride+col]
+				base, bias := fused.at(r, col)
+				baseStride := fused.Base.Stride
+				if k > 0 { // the slices before have left their sum in c
+					base, baseStride, bias = out, c.Stride, nil
+				}
+				kernels[min(group, rows-r)-1](out, &a.Data[r*aRow+k*aCol], &b.Data[k*b.Stride+col], &taps[0], len(taps), min(slice, b.Rows-k), cols,
+					4*c.Stride, 4*aRow, 4*aCol, 4*b.Stride, base, 4*baseStride, bias, fused.Rectified && k+slice >= b.Rows)
 			}
 		}
 		col += cols

@@ -2,9 +2,10 @@ package kernel
 
 import "os"
 
-// productKernel computes c (+)= Σ_tap Σ_k a[·, tap·depth+k] · b[k, taps[tap]+·] for a fixed number of
-// rows. Strides are in bytes, taps in elements.
-type productKernel func(c, a, b *float32, taps *int, tapCount, depth, cols, cRow, aRow, aCol, bRow int, add bool)
+// productKernel computes c = base + biases + Σ_tap Σ_k a[·, tap·depth+k] · b[k, taps[tap]+·] for a fixed
+// number of rows, and if rectified, holds it above zero. base and biases may be nil. Strides are in bytes,
+// taps in elements.
+type productKernel func(c, a, b *float32, taps *int, tapCount, depth, cols, cRow, aRow, aCol, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
 
 // dotsKernel adds to c the dot products of a fixed number of rows of a with 4·groups rows of b.
 type dotsKernel func(c, a, b *float32, length, groups, cRow, aRow, bRow int)

@@ -1,10 +1,6 @@
 package nn
 
-import (
-	"math"
-
-	"stemsketch/internal/dsp/kernel"
-)
+import "stemsketch/internal/dsp/kernel"
 
 // Linear is c(x).
 func (g *Graph) Linear(c *Conv, x *Tensor) *Tensor { return g.convolve(c, x, false) }
@@ -21,12 +17,7 @@ func (g *Graph) convolve(c *Conv, x *Tensor, rectified bool) *Tensor {
 	} else {
 		g.MultiplyAdds += c.In * c.Out * x.Cols
 		g.eachChunk(x, func(from, to int) {
-			out := y.ColRange(from, to)
-			kernel.Mul(out, w, x.ColRange(from, to))
-			addBiases(out, biases)
-			if rectified {
-				rectify(out)
-			}
+			kernel.MulFused(y.ColRange(from, to), w, x.ColRange(from, to), kernel.Fused{Biases: biases, Rectified: rectified})
 		})
 	}
 	g.record(func() {
@@ -46,18 +37,6 @@ func (g *Graph) convolve(c *Conv, x *Tensor, rectified bool) *Tensor {
 		}
 	})
 	return y
-}
-
-func addBiases(m kernel.Matrix, biases []float32) {
-	for o, bias := range biases {
-		kernel.Affine(m.Row(o), m.Row(o), 1, bias)
-	}
-}
-
-func rectify(m kernel.Matrix) {
-	for r := range m.Rows {
-		kernel.Clamp(m.Row(r), m.Row(r), 0, math.MaxFloat32)
-	}
 }
 
 // Onto is base + c(x), for a c of 1 × 1. It is done with base.
@@ -107,11 +86,7 @@ func (g *Graph) mixOnto(base *Tensor, w kernel.Matrix, biases []float32, x *Tens
 	y := g.over(base)
 	g.MultiplyAdds += w.Rows * w.Cols * x.Cols
 	g.eachChunk(x, func(from, to int) {
-		out := y.ColRange(from, to)
-		for o, bias := range biases {
-			kernel.Affine(out.Row(o), base.Row(o)[from:], 1, bias)
-		}
-		kernel.MulAdd(out, w, x.ColRange(from, to))
+		kernel.MulFused(y.ColRange(from, to), w, x.ColRange(from, to), kernel.Fused{Base: base.ColRange(from, to), Biases: biases})
 	})
 	return y
 }

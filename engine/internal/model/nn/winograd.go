@@ -120,11 +120,15 @@ func (t transformed) load(x *Tensor, transform kernel.Matrix, back int) {
 	}
 }
 
-// convolve fills t from x and weights (points × (channels · 3 · x.channels)), along the bands.
-func (t transformed) convolve(weights kernel.Matrix, x transformed) {
+// convolve fills t from x and weights (points × (channels · 3 · x.channels)), along the bands. biases may be nil.
+func (t transformed) convolve(weights kernel.Matrix, biases []float32, x transformed) {
 	cols := (t.width() + 15) / 16 * 16 // whole vectors; what lies beyond the strip is never read
 	for j := range points {
-		kernel.Convolve(t.point(j, 0, cols), kernel.Packed(weights.Row(j), t.channels, 3*x.channels), x.point(j, -1, cols), bandTaps)
+		var fused kernel.Fused
+		if j == 1 { // every frame has this point once
+			fused.Biases = biases
+		}
+		kernel.Convolve(t.point(j, 0, cols), kernel.Packed(weights.Row(j), t.channels, 3*x.channels), x.point(j, -1, cols), bandTaps, fused)
 	}
 }
 
@@ -151,15 +155,11 @@ func (g *Graph) winograd(y *Tensor, c *Conv, x *Tensor, rectified bool) {
 		buffers := g.buffers(worker, strips[job], c.In, c.Out)
 		in, out := buffers[0], buffers[1]
 		in.load(x, inputTransform, 1)
-		out.convolve(weights.Matrix, in)
-		addBiases(out.point(1, 0, out.width()), biases) // every frame has this point once
+		out.convolve(weights.Matrix, biases, in)
 		for o := range c.Out {
 			for tile := range out.firsts {
 				frames, _ := out.frames(y, o, tile, 0, tileFrames)
-				kernel.Mul(frames, outputTransform.RowRange(0, frames.Rows), out.tile(o, tile))
-				if rectified {
-					rectify(frames)
-				}
+				kernel.MulFused(frames, outputTransform.RowRange(0, frames.Rows), out.tile(o, tile), kernel.Fused{Rectified: rectified})
 			}
 		}
 	})
@@ -184,7 +184,7 @@ func (g *Graph) winogradBack(c *Conv, x, dy *Tensor) {
 			}
 		}
 		dIn := in
-		dIn.convolve(backward.Matrix, dOut)
+		dIn.convolve(backward.Matrix, nil, dOut)
 		for i := range c.In {
 			for tile := range s.firsts {
 				frames, skipped := s.frames(dx, i, tile, 1, points)

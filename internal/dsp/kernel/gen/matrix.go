@@ -12,34 +12,45 @@ import (
 // columns, each width vectors across. With a width of 1 it takes at most one vector, under a mask.
 func (s isa) product(form string, rows, width int) {
 	name := fmt.Sprintf("%s%d%s", form, rows, s.name)
-	build.TEXT(name, build.NOSPLIT, "func(c, a, b *float32, taps *int, tapCount, depth, cols, cRow, aRow, aCol, bRow int, add bool)")
+	build.TEXT(name, build.NOSPLIT, "func(c, a, b *float32, taps *int, tapCount, depth, cols, cRow, aRow, aCol, bRow int, base *float32, baseRow int, biases *float32, rectified bool)")
 	var mask operand.Op
 	if width == 1 {
 		mask = s.mask(param("cols"))
 	}
 	sum := func(r, v int) reg.VecPhysical { return s.vec(r*width + v) }
-	eachSum := func(do func(sum reg.VecPhysical, at operand.Mem), column reg.Register) {
-		c, stride := param("c"), param("cRow")
-		build.LEAQ(operand.Mem{Base: c, Index: column, Scale: 4}, c)
+	column := build.GP64()
+	// eachSum visits a block of the matrix whose start and stride are the named parameters.
+	eachSum := func(matrix, stride string, do func(sum reg.VecPhysical, at operand.Mem)) {
+		row, step := param(matrix), param(stride)
+		build.LEAQ(operand.Mem{Base: row, Index: column, Scale: 4}, row)
 		for r := range rows {
+			s.prefetch(row)
 			for v := range width {
-				do(sum(r, v), operand.Mem{Base: c, Disp: v * s.bytes()})
+				do(sum(r, v), operand.Mem{Base: row, Disp: v * s.bytes()})
 			}
-			build.ADDQ(stride, c)
+			build.ADDQ(step, row)
 		}
 	}
-	aRow, aCol, bRow, column := param("aRow"), param("aCol"), param("bRow"), build.GP64()
+	free := rows * width
+	aRow, aCol, bRow := param("aRow"), param("aCol"), param("bRow")
 	build.XORQ(column, column)
 
 	build.Label("block")
-	add := build.Load(build.Param("add"), build.GP8())
-	build.TESTB(add, add)
-	build.JZ(operand.LabelRef("clear"))
-	eachSum(func(sum reg.VecPhysical, at operand.Mem) { s.load(at, mask, sum) }, column)
-	build.JMP(operand.LabelRef("start"))
+	jumpIfNil(param("base"), "clear")
+	eachSum("base", "baseRow", func(sum reg.VecPhysical, at operand.Mem) { s.load(at, mask, sum) })
+	build.JMP(operand.LabelRef("bias"))
 	build.Label("clear")
 	for i := range rows * width {
 		build.VXORPS(s.vec(i), s.vec(i), s.vec(i))
+	}
+	build.Label("bias")
+	biases := param("biases")
+	jumpIfNil(biases, "start")
+	for r := range rows {
+		build.VBROADCASTSS(operand.Mem{Base: biases, Disp: 4 * r}, s.vec(free))
+		for v := range width {
+			build.VADDPS(s.vec(free), sum(r, v), sum(r, v))
+		}
 	}
 	build.Label("start")
 	a := [2]reg.Register{param("a"), build.GP64()} // rows 0 and 3
@@ -55,7 +66,7 @@ func (s isa) product(form string, rows, width int) {
 	build.Load(build.Param("depth"), depth)
 
 	build.Label("step")
-	free := rows * width
+	s.prefetch(b)
 	for v := range width {
 		s.load(operand.Mem{Base: b, Disp: v * s.bytes()}, mask, s.vec(free+v))
 	}
@@ -78,12 +89,33 @@ func (s isa) product(form string, rows, width int) {
 	build.DECQ(tapsLeft)
 	build.JNZ(operand.LabelRef("tap"))
 
-	eachSum(func(sum reg.VecPhysical, at operand.Mem) { s.store(sum, mask, at) }, column)
+	rectified := build.Load(build.Param("rectified"), build.GP8())
+	build.TESTB(rectified, rectified)
+	build.JZ(operand.LabelRef("store"))
+	build.VXORPS(s.vec(free), s.vec(free), s.vec(free))
+	for i := range rows * width {
+		build.VMAXPS(s.vec(free), s.vec(i), s.vec(i))
+	}
+	build.Label("store")
+	eachSum("c", "cRow", func(sum reg.VecPhysical, at operand.Mem) { s.store(sum, mask, at) })
 	build.ADDQ(operand.Imm(uint64(width*s.lanes)), column)
 	build.CMPQ(column, param("cols"))
 	build.JLT(operand.LabelRef("block"))
 	build.VZEROUPPER()
 	build.RET()
+}
+
+func jumpIfNil(pointer reg.Register, label string) {
+	build.TESTQ(pointer, pointer)
+	build.JZ(operand.LabelRef(label))
+}
+
+// prefetch asks for what a later block reads of a row. A product walks more rows at once than the CPU
+// follows by itself.
+func (s isa) prefetch(row reg.Register) {
+	if s.ahead > 0 {
+		build.PREFETCHT0(operand.Mem{Base: row, Disp: s.ahead})
+	}
 }
 
 // dots emits a dotsKernel: so many rows of a against groups of four rows of b.

@@ -6,9 +6,8 @@ import "fmt"
 // than four columns takes them one at a time.
 func product(rows int) {
 	start := func(name string) {
-		begin(fmt.Sprint(name, rows), "c, a, b *float32, taps *int, tapCount, depth, cols, cRow, aRow, aCol, bRow int, add bool", 89)
-		words("c", "a", "b", "taps", "tapCount", "depth", "cols", "cRow", "aRow", "aCol", "bRow")
-		emit("MOVBU add+88(FP), R11")
+		begin(fmt.Sprint(name, rows), "c, a, b *float32, taps *int, tapCount, depth, cols, cRow, aRow, aCol, bRow int, base *float32, baseRow int, biases *float32, rectified bool", 113)
+		words("c", "a", "b", "taps", "tapCount", "depth", "cols", "cRow", "aRow", "aCol", "bRow", "base")
 	}
 	start("product")
 	productBlocks("wide", rows, 16)
@@ -25,13 +24,13 @@ func productBlocks(name string, rows, columns int) {
 	width, single := max(columns/4, 1), columns == 1
 	sum := func(r, v int) vector { return vector(r*width + v) }
 	const firstB, firstA = vector(24), vector(28)
-	eachSum := func(do func(vector, string, bool)) {
-		emit("MOVD R0, R12")
+	eachSum := func(start, stride string, do func(vector, string, bool)) {
+		emit("MOVD %s, R12", start)
 		for r := range rows {
 			for v := range width {
 				do(sum(r, v), fmt.Sprintf("%d(R12)", 16*v), single)
 			}
-			emit("ADD R7, R12")
+			emit("ADD %s, R12", stride)
 		}
 	}
 
@@ -39,8 +38,19 @@ func productBlocks(name string, rows, columns int) {
 	for v := range vector(rows * width) {
 		v.clear()
 	}
-	emit("CBZ R11, %sStart", name)
-	eachSum(vector.load)
+	emit("CBZ R11, %sBias", name)
+	emit("MOVD baseRow+96(FP), R13")
+	eachSum("R11", "R13", vector.load)
+	emit("ADD $%d, R11", 4*columns)
+	label(name + "Bias")
+	emit("MOVD biases+104(FP), R12")
+	emit("CBZ R12, %sStart", name)
+	for r := range rows {
+		emit("VLD1R.P 4(R12), [%v]", firstA)
+		for v := range width {
+			encode("fadd", sum(r, v), sum(r, v), firstA)
+		}
+	}
 	label(name + "Start")
 	emit("MOVD R1, R19")
 	for r := 1; r < rows; r++ {
@@ -71,7 +81,14 @@ func productBlocks(name string, rows, columns int) {
 	emit("SUBS $1, R14")
 	emit("BNE %sTap", name)
 
-	eachSum(vector.store)
+	emit("MOVBU rectified+112(FP), R12")
+	emit("CBZ R12, %sStore", name)
+	firstA.clear()
+	for v := range vector(rows * width) {
+		encode("fmaxnm", v, v, firstA)
+	}
+	label(name + "Store")
+	eachSum("R0", "R7", vector.store)
 	emit("ADD $%d, R0", 4*columns)
 	emit("ADD $%d, R2", 4*columns)
 	emit("SUBS $%d, R6", columns)
