@@ -117,6 +117,38 @@ func TestConvolveSumsShiftedProducts(t *testing.T) {
 	})
 }
 
+func TestTransformsMatchTheirMatrices(t *testing.T) {
+	const count = 3
+	forEachSet(t, func(t *testing.T, rng *rand.Rand) {
+		for transform, m := range transformMatrices {
+			for _, cols := range []int{8, 13, 40} {
+				dst, src := guarded(rng, count*m.Rows, cols), guarded(rng, count*m.Cols, cols)
+				want := dense(dst)
+				for i := range count {
+					var part mat.Dense
+					part.Mul(dense(m), dense(src.RowRange(i*m.Cols, (i+1)*m.Cols)))
+					old := want.Slice(i*m.Rows, (i+1)*m.Rows, 0, cols).(*mat.Dense)
+					old.Apply(func(r, c int, before float64) float64 {
+						switch Transform(transform) {
+						case RectifiedOutputTransform:
+							return max(part.At(r, c), 0)
+						case AddInputAdjoint:
+							return before + part.At(r, c)
+						default:
+							return part.At(r, c)
+						}
+					}, old)
+				}
+				stack := func(all Matrix, rows int) Stack {
+					return Stack{Matrix: all.RowRange(0, rows), Count: count, Step: rows * all.Stride}
+				}
+				Transform(transform).Apply(stack(dst, m.Rows), stack(src, m.Cols))
+				expect(t, "Apply", dst, want)
+			}
+		}
+	})
+}
+
 func TestLoopsMatchFloat64(t *testing.T) {
 	type loop struct {
 		run  func(d, a, b []float32)

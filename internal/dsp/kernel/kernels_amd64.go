@@ -165,3 +165,13 @@ func sourceRatiosEuclidAVX2(p []float32, q []float32, v []float32, model []float
 func addSquaresAVX2(dst []float32, a []float32, b []float32, scale float32)
 
 func addDoubledAVX2(dst []float32, a []float32, b []float32, scale float32)
+
+func inputTransformAVX2(dst *float32, src *float32, cols int, count int, dstRow int, srcRow int, dstStep int, srcStep int)
+
+func outputTransformAVX2(dst *float32, src *float32, cols int, count int, dstRow int, srcRow int, dstStep int, srcStep int)
+
+func rectifiedOutputTransformAVX2(dst *float32, src *float32, cols int, count int, dstRow int, srcRow int, dstStep int, srcStep int)
+
+func outputAdjointAVX2(dst *float32, src *float32, cols int, count int, dstRow int, srcRow int, dstStep int, srcStep int)
+
+func addInputAdjointAVX2(dst *float32, src *float32, cols int, count int, dstRow int, srcRow int, dstStep int, srcStep int)

@@ -26,7 +26,8 @@ type set struct {
 	product      [maxRows]productKernel
 	half         [maxRows]productKernel // takes half a block, if that is more than lanes
 	edge         [maxRows]productKernel
-	dots         []dotsKernel // by rows, from 1
+	dots         []dotsKernel                    // by rows, from 1
+	transforms   [transformCount]transformKernel // nil where products take their place
 
 	add, multiply, divide, addProduct, gate func(dst, a, b []float32)
 	sqrt, log, exp                          func(dst, a []float32)

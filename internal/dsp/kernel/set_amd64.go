@@ -24,6 +24,7 @@ func avx512Set() *set {
 		add:     addAVX512, multiply: multiplyAVX512, divide: divideAVX512, addProduct: addProductAVX512, gate: gateAVX512,
 		sqrt: sqrtAVX512, log: logAVX512, exp: expAVX512, affine: affineAVX512, clamp: clampAVX512,
 		addScaled: addScaledAVX512, rotate: rotateAVX512, addSquares: addSquaresAVX2, addDoubled: addDoubledAVX2,
+		transforms:   transformsAVX2(),
 		ratios:       [...]ratiosLoop{ratiosISAVX512, ratiosKLAVX512, ratiosEuclidAVX512},
 		markedRatios: [...]markedRatiosLoop{markedRatiosISAVX512, markedRatiosKLAVX512, markedRatiosEuclidAVX512},
 		sourceRatios: [...]sourceRatiosLoop{sourceRatiosISAVX512, sourceRatiosKLAVX512, sourceRatiosEuclidAVX512},
@@ -38,8 +39,13 @@ func avx2Set() *set {
 		add:     addAVX2, multiply: multiplyAVX2, divide: divideAVX2, addProduct: addProductAVX2, gate: gateAVX2,
 		sqrt: sqrtAVX2, log: logAVX2, exp: expAVX2, affine: affineAVX2, clamp: clampAVX2,
 		addScaled: addScaledAVX2, rotate: rotateAVX2, addSquares: addSquaresAVX2, addDoubled: addDoubledAVX2,
+		transforms:   transformsAVX2(),
 		ratios:       [...]ratiosLoop{ratiosISAVX2, ratiosKLAVX2, ratiosEuclidAVX2},
 		markedRatios: [...]markedRatiosLoop{markedRatiosISAVX2, markedRatiosKLAVX2, markedRatiosEuclidAVX2},
 		sourceRatios: [...]sourceRatiosLoop{sourceRatiosISAVX2, sourceRatiosKLAVX2, sourceRatiosEuclidAVX2},
 	}
+}
+
+func transformsAVX2() [transformCount]transformKernel {
+	return [...]transformKernel{inputTransformAVX2, outputTransformAVX2, rectifiedOutputTransformAVX2, outputAdjointAVX2, addInputAdjointAVX2}
 }

@@ -4,7 +4,7 @@ import "stemsketch/internal/dsp/kernel"
 
 // A 3 × 3 convolution takes Winograd's F(4, 3) along time (Lavin and Gray, "Fast Algorithms for
 // Convolutional Neural Networks"): four frames of output come from six products in place of twelve.
-// Along the bands it stays direct, so the transforms too are plain products with whole rows.
+// Along the bands it stays direct, so the transforms work on whole rows.
 const (
 	tileFrames = 4
 	points     = 6
@@ -13,14 +13,6 @@ const (
 )
 
 var (
-	inputTransform = kernel.Packed([]float32{ // Bᵀ
-		4, 0, -5, 0, 1, 0,
-		0, -4, -4, 1, 1, 0,
-		0, 4, -4, -1, 1, 0,
-		0, -2, -1, 2, 1, 0,
-		0, 2, -1, -2, 1, 0,
-		0, 4, 0, -5, 0, 1,
-	}, points, points)
 	weightTransform = kernel.Packed([]float32{ // G
 		1.0 / 4, 0, 0,
 		-1.0 / 6, -1.0 / 6, -1.0 / 6,
@@ -29,15 +21,7 @@ var (
 		1.0 / 24, -1.0 / 12, 1.0 / 6,
 		0, 0, 1,
 	}, points, 3)
-	outputTransform = kernel.Packed([]float32{ // Aᵀ
-		1, 1, 1, 1, 1, 0,
-		0, 1, -1, 2, -2, 0,
-		0, 1, 1, 4, 4, 0,
-		0, 1, -1, 8, -8, 1,
-	}, tileFrames, points)
-
-	inputTransposed, outputTransposed = inputTransform.Transposed(), outputTransform.Transposed()
-	bandTaps                          = []int{0, 1, 2}
+	bandTaps = []int{0, 1, 2}
 )
 
 // strip is some tiles side by side, with a column of zeros between them.
@@ -62,15 +46,16 @@ func stripsOf(x *Tensor, dilation int) (strips []strip) {
 
 func (s strip) width() int { return len(s.firsts)*(s.bands+1) - 1 }
 
-// frames views the frames of a tile that lie in the plane: of count, the first is back before the
-// tile's own. skipped is how many lie before the plane.
-func (s strip) frames(x *Tensor, channel, tile, back, count int) (view kernel.Matrix, skipped int) {
-	first := s.firsts[tile] - back*s.dilation
+// frames views, in every channel, the frames of a tile that lie in the plane: of count, the first is
+// back before the tile's own.
+func (s strip) frames(x *Tensor, tile, back, count int) kernel.Stack {
+	first, skipped := s.firsts[tile]-back*s.dilation, 0
 	if first < 0 {
 		first, skipped = first+s.dilation, 1
 	}
 	rows := min(count-skipped, (x.Frames-first+s.dilation-1)/s.dilation)
-	return kernel.Matrix{Data: x.Row(channel)[first*s.bands:], Rows: rows, Cols: s.bands, Stride: s.dilation * s.bands}, skipped
+	view := kernel.Matrix{Data: x.Data[first*s.bands:], Rows: rows, Cols: s.bands, Stride: s.dilation * s.bands}
+	return kernel.Stack{Matrix: view, Count: x.Rows, Step: x.Stride, Skipped: skipped}
 }
 
 // transformed is a strip in Winograd's domain: points × channels × columns.
@@ -100,18 +85,16 @@ func (t transformed) point(j, column, cols int) kernel.Matrix {
 	return kernel.Matrix{Data: t.data[j*t.channels*t.stride+stripLead+column:], Rows: t.channels, Cols: cols, Stride: t.stride}
 }
 
-// tile views all points of one channel's tile.
-func (t transformed) tile(channel, tile int) kernel.Matrix {
-	return kernel.Matrix{Data: t.data[channel*t.stride+stripLead+tile*(t.bands+1):], Rows: points, Cols: t.bands, Stride: t.channels * t.stride}
+// tile views all points of a tile, in every channel.
+func (t transformed) tile(tile int) kernel.Stack {
+	view := kernel.Matrix{Data: t.data[stripLead+tile*(t.bands+1):], Rows: points, Cols: t.bands, Stride: t.channels * t.stride}
+	return kernel.Stack{Matrix: view, Count: t.channels, Step: t.stride}
 }
 
-// load fills t with a transform (points × frames) of x's tiles, which start back frames early.
-func (t transformed) load(x *Tensor, transform kernel.Matrix, back int) {
-	for c := range t.channels {
-		for tile := range t.firsts {
-			frames, skipped := t.frames(x, c, tile, back, transform.Cols)
-			kernel.Mul(t.tile(c, tile), transform.ColRange(skipped, skipped+frames.Rows), frames)
-		}
+// load fills t with a transform of x's tiles, of so many frames that start back frames early.
+func (t transformed) load(x *Tensor, transform kernel.Transform, back, frames int) {
+	for tile := range t.firsts {
+		transform.Apply(t.tile(tile), t.frames(x, tile, back, frames))
 	}
 	for row := stripLead - 1; row < len(t.data); row += t.stride {
 		for gap := range len(t.firsts) + 1 {
@@ -151,16 +134,17 @@ func (g *Graph) winograd(y *Tensor, c *Conv, x *Tensor, rectified bool) {
 	w, biases := c.Within(c.weights.Values)
 	weights, strips := g.transformWeights(w), stripsOf(x, c.Dilation)
 	defer g.free(weights)
+	output := kernel.OutputTransform
+	if rectified {
+		output = kernel.RectifiedOutputTransform
+	}
 	g.each(len(strips), func(worker, job int) {
 		buffers := g.buffers(worker, strips[job], c.In, c.Out)
 		in, out := buffers[0], buffers[1]
-		in.load(x, inputTransform, 1)
+		in.load(x, kernel.InputTransform, 1, points)
 		out.convolve(weights.Matrix, biases, in)
-		for o := range c.Out {
-			for tile := range out.firsts {
-				frames, _ := out.frames(y, o, tile, 0, tileFrames)
-				kernel.MulFused(frames, outputTransform.RowRange(0, frames.Rows), out.tile(o, tile), kernel.Fused{Rectified: rectified})
-			}
+		for tile := range out.firsts {
+			output.Apply(out.frames(y, tile, 0, tileFrames), out.tile(tile))
 		}
 	})
 }
@@ -176,8 +160,8 @@ func (g *Graph) winogradBack(c *Conv, x, dy *Tensor) {
 	for _, s := range stripsOf(x, c.Dilation) {
 		buffers := g.buffers(0, s, c.In, c.Out)
 		in, dOut := buffers[0], buffers[1]
-		in.load(x, inputTransform, 1)
-		dOut.load(dy, outputTransposed, 0)
+		in.load(x, kernel.InputTransform, 1, points)
+		dOut.load(dy, kernel.OutputAdjoint, 0, tileFrames)
 		for j := range points {
 			for _, tap := range bandTaps {
 				kernel.MulAddTB(dWeights.Plane(j).ColRange(tap*c.In, (tap+1)*c.In), dOut.point(j, 1-tap, s.width()), in.point(j, 0, s.width()))
@@ -185,11 +169,8 @@ func (g *Graph) winogradBack(c *Conv, x, dy *Tensor) {
 		}
 		dIn := in
 		dIn.convolve(backward.Matrix, nil, dOut)
-		for i := range c.In {
-			for tile := range s.firsts {
-				frames, skipped := s.frames(dx, i, tile, 1, points)
-				kernel.MulAdd(frames, inputTransposed.RowRange(skipped, skipped+frames.Rows), dIn.tile(i, tile))
-			}
+		for tile := range s.firsts {
+			kernel.AddInputAdjoint.Apply(s.frames(dx, tile, 1, points), dIn.tile(tile))
 		}
 	}
 	dw, _ := c.Within(g.gradients)

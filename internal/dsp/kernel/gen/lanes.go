@@ -77,12 +77,17 @@ func (l *lanes) put(name string, v operand.Op) {
 
 var constants = map[uint32]operand.Mem{}
 
-func (l *lanes) bits(word uint32) operand.Op {
+// constant is where a word is stored, once for all kernels.
+func constant(word uint32) operand.Mem {
 	if _, ok := constants[word]; !ok {
 		constants[word] = build.ConstData(fmt.Sprintf("word%08x", word), operand.U32(word))
 	}
+	return constants[word]
+}
+
+func (l *lanes) bits(word uint32) operand.Op {
 	v := l.fresh()
-	build.VBROADCASTSS(constants[word], v)
+	build.VBROADCASTSS(constant(word), v)
 	return v
 }
 

@@ -37,6 +37,7 @@ func main() {
 		s.elementwise()
 	}
 	pairs()
+	winograd()
 	build.Generate()
 }
 

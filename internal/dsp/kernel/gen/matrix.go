@@ -53,9 +53,7 @@ func (s isa) product(form string, rows, width int) {
 		}
 	}
 	build.Label("start")
-	a := [2]reg.Register{param("a"), build.GP64()} // rows 0 and 3
-	build.LEAQ(operand.Mem{Base: a[0], Index: aRow, Scale: 2}, a[1])
-	build.ADDQ(aRow, a[1])
+	a := newRows(param("a"), aRow)
 	tap, tapsLeft := param("taps"), param("tapCount")
 
 	build.Label("tap")
@@ -71,17 +69,14 @@ func (s isa) product(form string, rows, width int) {
 		s.load(operand.Mem{Base: b, Disp: v * s.bytes()}, mask, s.vec(free+v))
 	}
 	for r := range rows {
-		at, scalar := operand.Mem{Base: a[r/3]}, s.vec(free+width+r%2)
-		if r%3 > 0 {
-			at = at.Idx(aRow, uint8(r%3))
-		}
-		build.VBROADCASTSS(at, scalar)
+		scalar := s.vec(free + width + r%2)
+		build.VBROADCASTSS(a.at(r), scalar)
 		for v := range width {
 			build.VFMADD231PS(s.vec(free+v), scalar, sum(r, v))
 		}
 	}
-	build.ADDQ(aCol, a[0])
-	build.ADDQ(aCol, a[1])
+	build.ADDQ(aCol, a.first)
+	build.ADDQ(aCol, a.fourth)
 	build.ADDQ(bRow, b)
 	build.DECQ(depth)
 	build.JNZ(operand.LabelRef("step"))
@@ -103,6 +98,24 @@ func (s isa) product(form string, rows, width int) {
 	build.JLT(operand.LabelRef("block"))
 	build.VZEROUPPER()
 	build.RET()
+}
+
+// sixRows addresses up to six rows by two pointers.
+type sixRows struct{ first, fourth, stride reg.Register }
+
+func newRows(start, stride reg.Register) sixRows {
+	r := sixRows{copyOf(start), build.GP64(), stride}
+	build.LEAQ(operand.Mem{Base: start, Index: stride, Scale: 2}, r.fourth)
+	build.ADDQ(stride, r.fourth)
+	return r
+}
+
+func (r sixRows) at(row int) operand.Mem {
+	at := operand.Mem{Base: [...]reg.Register{r.first, r.fourth}[row/3]}
+	if row%3 > 0 {
+		at = at.Idx(r.stride, uint8(row%3))
+	}
+	return at
 }
 
 func jumpIfNil(pointer reg.Register, label string) {
