@@ -11,7 +11,7 @@ import (
 	"stemsketch/internal/parallel"
 )
 
-// A frame of an analysis takes about 16 kB, so a block takes 9 MB and a cell half of one.
+// A frame of an analysis takes about 11 kB, so a block takes 6.5 MB and a cell 0.4.
 const (
 	songBlocks = 22 // a recording of up to so many, six minutes, is kept whole
 	keptBlocks = 6  // of a longer one, where each pass would push out what the next needs

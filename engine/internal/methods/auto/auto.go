@@ -209,10 +209,10 @@ func (m *model) begin(ctx context.Context, block int) error {
 	return nil
 }
 
-// finish turns the task's NMF into a result. With no marks there is nothing to complete.
+// finish turns the task's NMF into a result.
 func (m *model) finish(ctx context.Context) error {
 	t, s := m.task, m.stretch
-	shares := nmfShares(t.nmf.Fits)
+	var shares kernel.Matrix
 	if slices.ContainsFunc(t.labels, func(row []float32) bool { return row != nil }) {
 		if err := s.encode(ctx, m.analyses, m.network, &m.graph); err != nil {
 			return err
@@ -223,6 +223,8 @@ func (m *model) finish(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
+	} else { // with no marks there is nothing to complete
+		shares = nmfShares(t.nmf.Fits)
 	}
 	kept, err := m.store.keep(m.plan.own(t.block, shares))
 	if err != nil {

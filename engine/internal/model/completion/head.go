@@ -10,7 +10,6 @@ import (
 
 const (
 	headWidth      = 16
-	headPitchWidth = 16
 	embeddingWidth = 96
 	relationCount  = 5 // Sound.relations, and the NMF's components
 )
@@ -21,10 +20,9 @@ type head struct {
 	embeddings       [2]embedding
 	enter            [2]*nn.Conv
 	fine             [2]tuning
-	coarse, pitch    tuning
+	coarse           tuning
 	down, up, second layer
-	bands, pitches   uNet
-	pitchPath        pitchPath
+	bands            uNet
 	readouts         [2]readout
 }
 
@@ -45,7 +43,7 @@ func (t tuning) add(s nn.Slice, x, features, embedding *nn.Tensor) *nn.Tensor {
 
 // newHead declares the layers in the order of the weights' file.
 func newHead(b builder) (h head) {
-	const half, quarter, eighth, halfPitch, quarterPitch = 24, 48, 64, 32, 48 // widths, by resolution
+	const half, quarter, eighth = 24, 48, 64 // widths, by resolution
 	for pass, inputs := range []int{2*relationCount + 8, relationCount + 3} {
 		h.embeddings[pass] = embedding{b.mix(3*(fineWidth+coarseWidth), embeddingWidth, 1)}
 		h.fine[pass] = b.tuning(fineWidth, headWidth, 0.5-0.3*float64(pass))
@@ -58,14 +56,7 @@ func newHead(b builder) (h head) {
 	h.bands.bottom = inTurn(b.local(quarter, 1), b.global(quarter, 2, 1),
 		b.level(quarter, eighth).around(b.local(eighth, 1), b.across(eighth), b.local(eighth, 3)), b.local(quarter, 1))
 	h.bands.halfUp, h.up = b.local(half, 1), b.harmonic(headWidth, 4)
-	h.second = inTurn(b.level(headWidth, half).around(b.local(half, 1), b.local(half, 3)), b.local(headWidth, 1))
-	h.pitchPath, h.pitch = b.pitchPath(headWidth, 6, headPitchWidth), b.tuning(pitchWidth, headPitchWidth, 0.6)
-	h.pitches = uNet{
-		toHalf: b.level(headPitchWidth, halfPitch), halfDown: b.normalised(halfPitch, 1),
-		toQuarter: b.level(halfPitch, quarterPitch),
-		bottom:    inTurn(b.normalised(quarterPitch, 1), b.global(quarterPitch, 1, 1), b.normalised(quarterPitch, 3)),
-		halfUp:    b.normalised(halfPitch, 1),
-	}
+	h.second = inTurn(b.harmonic(headWidth, 4), b.level(headWidth, half).around(b.local(half, 1), b.local(half, 3)), b.local(headWidth, 1))
 	return h
 }
 
@@ -132,20 +123,11 @@ func (h *head) firstPass(g *nn.Graph, f *Features, embedding *nn.Tensor, inputs 
 
 // secondPass gives what to add to one source's logits. It is done with the features of the first pass.
 func (h *head) secondPass(g *nn.Graph, f *Features, embedding, features *nn.Tensor, inputs []nn.Channel) *nn.Tensor {
-	entered := g.InSlices(f.fine.Frames, 4, func(s nn.Slice) []*nn.Tensor {
-		x := chain(s.Graph, s.Gather(inputs...), func(in *nn.Tensor) *nn.Tensor { return s.Onto(s.Of(features), h.enter[1], in) })
-		x = h.fine[1].add(s, x, f.fine, embedding)
-		pitches := h.pitch.add(s, h.pitchPath.enter(s.Graph, x), f.pitch, embedding)
-		return append(h.pitches.descend(s.Graph, pitches), x)
-	})
-	g.Done(features)
-	defer func() { g.Done(entered...) }()
-	h.pitches.runBottom(g, entered)
+	defer g.Done(features)
 	return g.InSlices(f.fine.Frames, 12, func(s nn.Slice) []*nn.Tensor {
-		x := chain(s.Graph, h.pitches.ascend(s, entered), func(pitches *nn.Tensor) *nn.Tensor {
-			return h.pitchPath.leave(s.Graph, s.Of(entered[beside]), pitches)
-		})
-		return []*nn.Tensor{h.readouts[1].of(s.Graph, h.second(s.Graph, x))}
+		x := chain(s.Graph, s.Gather(inputs...), func(in *nn.Tensor) *nn.Tensor { return s.Onto(s.Of(features), h.enter[1], in) })
+		x = h.second(s.Graph, h.fine[1].add(s, x, f.fine, embedding))
+		return []*nn.Tensor{h.readouts[1].of(s.Graph, x)}
 	})[0]
 }
 

@@ -78,9 +78,12 @@ func (p pitchPath) enter(g *nn.Graph, x *nn.Tensor) *nn.Tensor {
 		func(h *nn.Tensor) *nn.Tensor { return g.Linear(p.fromSieves, h) })
 }
 
-// leave adds the features of each pitch to x, at its harmonics.
+// leave adds the features of each pitch to x, at its harmonics, and is done with them. It has no rectifier:
+// at so narrow a place all could fall silent, and nothing before them would ever learn again.
 func (p pitchPath) leave(g *nn.Graph, x, pitches *nn.Tensor) *nn.Tensor {
-	h := chain(g, g.ReLU(p.toCombs, pitches), func(h *nn.Tensor) *nn.Tensor { return g.AlongBands(h, wideSeries().combs) })
+	h := chain(g, pitches,
+		func(h *nn.Tensor) *nn.Tensor { return g.Linear(p.toCombs, h) },
+		func(h *nn.Tensor) *nn.Tensor { return g.AlongBands(h, wideSeries().combs) })
 	defer g.Done(h)
 	return g.Onto(x, p.fromCombs, h)
 }

@@ -6,7 +6,6 @@ import "stemsketch/engine/internal/model/nn"
 const (
 	fineWidth    = 32 // at full resolution
 	coarseWidth  = 80 // at a quarter of it in each direction
-	pitchWidth   = 24 // on the plane of pitches
 	clusterCount = 24
 )
 
@@ -34,7 +33,9 @@ type trunk struct {
 
 // newTrunk declares the layers in the order of the weights' file.
 func newTrunk(b builder) (t trunk) {
-	const half, quarter, eighth, halfPitch, quarterPitch = 48, coarseWidth, 112, 40, 64 // widths, by resolution
+	// The widths, by resolution.
+	const half, quarter, eighth = 48, coarseWidth, 112
+	const pitchWidth, halfPitch, quarterPitch = 24, 40, 64
 	global := func(width int) layer { return inTurn(b.global(width, 2, 2), b.normalised(width, 1)) }
 	t.enter = b.mix(inputCount, fineWidth, 1)
 	t.bands.toHalf, t.bands.toQuarter = b.level(fineWidth, half), b.level(half, quarter)
@@ -71,7 +72,7 @@ func (n *Network) Encode(g *nn.Graph, sound *Sound, cues Cues) *Features {
 	x := g.InSlices(inputs.Frames, 12, func(s nn.Slice) []*nn.Tensor {
 		pitches := t.pitchUp(s.Graph, t.pitches.ascend(s, entered))
 		x := t.pitchPath.leave(s.Graph, s.Of(entered[beside]), pitches)
-		return append(t.bands.descend(s.Graph, x), pitches)
+		return t.bands.descend(s.Graph, x)
 	})
 	g.Done(entered...)
 	t.bands.runBottom(g, x)
@@ -79,7 +80,7 @@ func (n *Network) Encode(g *nn.Graph, sound *Sound, cues Cues) *Features {
 		return []*nn.Tensor{t.up(s.Graph, t.bands.ascend(s, x))}
 	})
 	g.Done(x[atFull], x[atHalf])
-	return &Features{fine: fine[0], coarse: x[atQuarter], pitch: x[beside]}
+	return &Features{fine: fine[0], coarse: x[atQuarter]}
 }
 
 // clustersOf gives each position's shares in the learned clusters.

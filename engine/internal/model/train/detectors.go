@@ -51,7 +51,7 @@ func compareDetectors(out io.Writer, network *completion.Network, sound librarie
 		asMask := func(share kernel.Matrix) float64 {
 			rest := make([]float32, len(share.Data))
 			kernel.Affine(rest, share.Data, -1, 1)
-			return (e.sources[0].sdr(share.Data) + e.sources[1].sdr(rest)) / 2
+			return (e.waveforms[0].compare(share.Data).sdr() + e.waveforms[1].compare(rest).sdr()) / 2
 		}
 		scores[i][0] = asMask(equal)
 		for j, share := range []kernel.Matrix{predicted, network.Detect(g, features)[completion.Voice].Plane(0)} {

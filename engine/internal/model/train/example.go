@@ -32,12 +32,13 @@ const contextFrames = 32
 // example is a mixture as the model sees it, the truth about it, and a sketch on it.
 type example struct {
 	lesson
-	rng     scenes.Random
-	sound   *completion.Sound
-	parts   []part    // of the sound, which the trunk sees apart
-	mixture []float32 // power, by position
-	sources []truth
-	classes [completion.Classes]truth // with no power where it is not known
+	rng       scenes.Random
+	sound     *completion.Sound
+	parts     []part    // of the sound, which the trunk sees apart
+	mixture   []float32 // power, by position
+	sources   []truth
+	waveforms []waveform                // of the sources
+	classes   [completion.Classes]truth // with no power where it is not known
 
 	labels completion.Labels
 	fits   nmf.Fits
@@ -138,19 +139,20 @@ func (a *analyser) example(rng scenes.Random, library *scenes.Library, l lesson)
 	a.used = 0
 	e := &example{lesson: l, rng: rng, mixture: make([]float32, l.frames*bands)}
 	e.extract(a.analyse(sum, length, sounding), bins, picked)
-	a.used = 0
-	mix := a.analyse(sum, length, sounding) // anew, since extracting the cues rescales it
-	truthOf := func(channels [][]float32) truth {
-		a.used = len(mix)
-		return e.truthOf(a.analyse(channels, length, sounding), mix, bins, picked)
+	spectraOf := func(channels [][]float32) []stft.Spectra {
+		a.used = 0
+		return e.lifted(a.analyse(channels, length, sounding), bins, picked)
 	}
-	for g, source := range scene.Sources {
-		e.sources = append(e.sources, truthOf(source))
+	mix := spectraOf(sum) // anew, since extracting the cues rescales it
+	for g, channels := range scene.Sources {
+		source := spectraOf(channels)
+		e.sources = append(e.sources, e.truthOf(source, mix))
+		e.waveforms = append(e.waveforms, waveform{source, mix, kernel.Sum(e.sources[g].power)})
 		kernel.Add(e.mixture, e.mixture, e.sources[g].cross)
 	}
 	for class, channels := range scene.Classes {
 		if channels != nil {
-			e.classes[class] = truthOf(channels)
+			e.classes[class] = e.truthOf(spectraOf(channels), mix)
 		}
 	}
 	return e
@@ -181,21 +183,31 @@ func (e *example) extract(mix []stft.Spectra, bins int, picked []int) {
 	}
 }
 
-// truthOf measures a source of the mixture, lifted as the sound is, so that a quiet passage counts fully.
-func (e *example) truthOf(source, mix []stft.Spectra, bins int, picked []int) truth {
+// lifted copies so many bins of the picked frames, lifted as the sound is, so that a quiet passage counts fully.
+func (e *example) lifted(channels []stft.Spectra, bins int, picked []int) (lifted []stft.Spectra) {
+	for _, all := range channels {
+		s := stft.NewSpectra(e.frames, all.Re.Cols)
+		for n, frame := range picked {
+			kernel.Affine(s.Re.Row(n)[:bins], all.Re.Row(frame+1), e.sound.Lift[n], 0)
+			kernel.Affine(s.Im.Row(n)[:bins], all.Im.Row(frame+1), e.sound.Lift[n], 0)
+		}
+		lifted = append(lifted, s)
+	}
+	return lifted
+}
+
+// truthOf measures a source of the mixture.
+func (e *example) truthOf(source, mix []stft.Spectra) truth {
 	power, cross := newPlane(e.frames), newPlane(e.frames)
-	own, shared := make([]float32, bins), make([]float32, bins)
-	for n, frame := range picked {
+	own, shared := make([]float32, mix[0].Re.Cols), make([]float32, mix[0].Re.Cols)
+	for n := range e.frames {
 		clear(own)
 		clear(shared)
 		for c, x := range mix {
-			source[c].AddPower(own, frame+1)
-			kernel.AddProduct(shared, source[c].Re.Row(frame+1), x.Re.Row(frame+1))
-			kernel.AddProduct(shared, source[c].Im.Row(frame+1), x.Im.Row(frame+1))
+			source[c].AddPower(own, n)
+			kernel.AddProduct(shared, source[c].Re.Row(n), x.Re.Row(n))
+			kernel.AddProduct(shared, source[c].Im.Row(n), x.Im.Row(n))
 		}
-		gain := e.sound.Lift[n] * e.sound.Lift[n]
-		kernel.Affine(own, own, gain, 0)
-		kernel.Affine(shared, shared, gain, 0)
 		completion.SumBands(power.Row(n), own)
 		completion.SumBands(cross.Row(n), shared)
 	}

@@ -14,44 +14,45 @@ import (
 // that easy scenes do not take over.
 const ceiling = 200
 
-// truth is one source as the loss needs it, by position.
-type truth struct{ power, cross, mixture []float32 }
-
-// distortion is Σ weight·|source - share·mixture|², exactly, since a share holds for a whole band.
-// slope is half its gradient in the share. weight may be nil.
-func (t truth) distortion(share, weight []float32) (distortion, signal float64, slope []float32) {
-	slope = make([]float32, len(share))
-	kernel.Multiply(slope, share, t.mixture)
-	kernel.AddScaled(slope, t.cross, -1)
-	weighted := share
-	signal = kernel.Sum(t.power)
-	if weight != nil {
-		weighted, signal = make([]float32, len(share)), kernel.Dot(t.power, weight)
-		kernel.Multiply(weighted, share, weight)
-	}
-	distortion = max(signal+kernel.Dot(slope, weighted)-kernel.Dot(t.cross, weighted), 0)
-	if weight != nil {
-		kernel.Multiply(slope, slope, weight)
-	}
-	return distortion, signal, slope
+// miss is how far a source's share of the mixture is from the source.
+type miss struct {
+	distortion, signal float64   // powers
+	slope              []float32 // half the distortion's gradient in the share, by position
 }
 
 // learn adds to gradient that of scale·log(distortion + floor).
-func (t truth) learn(gradient, share, weight []float32, scale, floor float64) {
-	distortion, signal, slope := t.distortion(share, weight)
-	kernel.AddScaled(gradient, slope, float32(2*scale/(distortion+signal/ceiling+floor+1e-12)))
+func (m miss) learn(gradient []float32, scale, floor float64) {
+	kernel.AddScaled(gradient, m.slope, float32(2*scale/(m.distortion+m.signal/ceiling+floor+1e-12)))
 }
 
 // sdr is the ratio of signal to distortion in decibels.
-func (t truth) sdr(share []float32) float64 {
-	distortion, signal, _ := t.distortion(share, nil)
-	return 10 * math.Log10((signal+1e-20)/(distortion+1e-20))
+func (m miss) sdr() float64 { return 10 * math.Log10((m.signal+1e-20)/(m.distortion+1e-20)) }
+
+// truth is one source as the loss on spectra needs it, by position.
+type truth struct{ power, cross, mixture []float32 }
+
+// compare measures Σ weight·|source - share·mixture|², exactly, since a share holds for a whole band.
+// weight may be nil.
+func (t truth) compare(share, weight []float32) miss {
+	m := miss{signal: kernel.Sum(t.power), slope: make([]float32, len(share))}
+	kernel.Multiply(m.slope, share, t.mixture)
+	kernel.AddScaled(m.slope, t.cross, -1)
+	weighted := share
+	if weight != nil {
+		weighted, m.signal = make([]float32, len(share)), kernel.Dot(t.power, weight)
+		kernel.Multiply(weighted, share, weight)
+	}
+	m.distortion = max(m.signal+kernel.Dot(m.slope, weighted)-kernel.Dot(t.cross, weighted), 0)
+	if weight != nil {
+		kernel.Multiply(m.slope, m.slope, weight)
+	}
+	return m
 }
 
-// meanSDR scores shares: sources × positions.
+// meanSDR scores the sound that shares give: sources × positions.
 func (e *example) meanSDR(shares kernel.Matrix) (mean float64) {
 	for g := range shares.Rows {
-		mean += e.sources[g].sdr(shares.Row(g)) / float64(shares.Rows)
+		mean += e.waveforms[g].compare(shares.Row(g)).sdr() / float64(shares.Rows)
 	}
 	return mean
 }
@@ -83,9 +84,9 @@ func learnFrom(g *nn.Graph, network *completion.Network, e *example, corrected b
 		first, second := network.Complete(g, e.sound, features, e.labels, e.fits)
 		each := weight / float64(len(e.sources))
 		for source, t := range e.sources {
-			t.learn(g.Grad(first).Row(source), first.Row(source), nil, 0.2*each, floor)
-			t.learn(g.Grad(second).Row(source), second.Row(source), nil, each, floor)
-			t.learn(g.Grad(second).Row(source), second.Row(source), white, 0.25*each, 0)
+			t.compare(first.Row(source), nil).learn(g.Grad(first).Row(source), 0.2*each, floor)
+			t.compare(second.Row(source), white).learn(g.Grad(second).Row(source), 0.25*each, 0)
+			e.waveforms[source].compare(second.Row(source)).learn(g.Grad(second).Row(source), each, floor)
 		}
 		return second.Matrix
 	}
@@ -112,7 +113,7 @@ func learnFrom(g *nn.Graph, network *completion.Network, e *example, corrected b
 		if scenes.Class(class) == scenes.Voice && e.kind == scenes.Song {
 			weight, classFloor = 0.4, floor
 		}
-		t.learn(g.Grad(detected).Row(0), detected.Row(0), nil, weight, classFloor)
+		t.compare(detected.Row(0), nil).learn(g.Grad(detected).Row(0), weight, classFloor)
 	}
 	sdr := e.meanSDR(shares)
 	g.Backward()

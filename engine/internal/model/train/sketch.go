@@ -58,8 +58,7 @@ func (e *example) answer(shares kernel.Matrix, count int) {
 func (e *example) correct(shares kernel.Matrix, a annotator.Annotator, count int) {
 	weights := make([]float32, shares.Rows) // as in a mean of decibels, each source's error counts alike
 	for g, t := range e.sources {
-		distortion, _, _ := t.distortion(shares.Row(g), nil)
-		weights[g] = float32(1 / (distortion + 1e-20))
+		weights[g] = float32(1 / (t.compare(shares.Row(g), nil).distortion + 1e-20))
 	}
 	// mended is the error that goes at a position if a source's share becomes another.
 	mended := func(g, at int, share float32) float32 {

@@ -13,6 +13,7 @@ import (
 	"stemsketch/engine/internal/model/train/scenes"
 	"stemsketch/internal/dsp/kernel"
 	"stemsketch/internal/dsp/kernel/kerneltest"
+	"stemsketch/internal/dsp/stft"
 	"stemsketch/internal/files/atomicfile"
 )
 
@@ -50,8 +51,81 @@ func TestDistortionIsThatOfTheMaskedMixture(t *testing.T) {
 		miss := s - complex(float64(share[i]), 0)*x
 		want += float64(dot(miss, miss))
 	}
-	if got, _, _ := truth.distortion(share, nil); math.Abs(got-want) > 1e-4 {
+	if got := truth.compare(share, nil).distortion; math.Abs(got-want) > 1e-4 {
 		t.Errorf("the distortion is %g, want %g", got, want)
+	}
+}
+
+// noisyWaveform is noise in noise, with some silence at either end, and shares for it. residual gives the
+// samples of the mixture under shares, less the source.
+func noisyWaveform() (w waveform, share []float32, residual func(share []float32) []float32, source []float32) {
+	const frames, window, hop = 20, 768, 256
+	rng, transform := scenes.NewRandom(4, 1), stft.New(window)
+	source = make([]float32, (frames-1)*hop+window)
+	mixture := slices.Clone(source)
+	for i := window; i < len(source)-window; i++ {
+		source[i] = float32(rng.NormFloat64())
+		mixture[i] = source[i] + float32(rng.NormFloat64())
+	}
+	w = waveform{source: []stft.Spectra{stft.NewSpectra(frames, window/2+1)}, mixture: []stft.Spectra{stft.NewSpectra(frames, window/2+1)}}
+	transform.Analyse(w.source[0], source, hop)
+	transform.Analyse(w.mixture[0], mixture, hop)
+	w.signal = kernel.Dot(w.source[0].Re.Data, w.source[0].Re.Data) + kernel.Dot(w.source[0].Im.Data, w.source[0].Im.Data)
+	for range frames * bands {
+		share = append(share, rng.Float32())
+	}
+	return w, share, func(share []float32) []float32 {
+		masked, gains, samples := stft.NewSpectra(frames, window/2+1), make([]float32, window/2+1), make([]float32, len(source))
+		for n := range frames {
+			completion.SpreadBands(gains, share[n*bands:])
+			masked.Mask(w.mixture[0], n, gains)
+		}
+		transform.Synthesise(samples, masked, hop)
+		kernel.AddScaled(samples, source, -1)
+		return samples
+	}, source
+}
+
+func TestTheWaveformsSDRIsThatOfItsSamples(t *testing.T) {
+	w, share, residual, source := noisyWaveform()
+	samples := residual(share)
+	want := 10 * math.Log10(kernel.Dot(source, source)/kernel.Dot(samples, samples))
+	if got := w.compare(share).sdr(); !(math.Abs(got-want) < 0.02) {
+		t.Errorf("the SDR is %.3f dB, want %.3f", got, want)
+	}
+}
+
+func TestTheWaveformsSlopeMatchesFiniteDifferences(t *testing.T) {
+	w, share, _, _ := noisyWaveform()
+	slope := w.compare(share).slope
+	for _, at := range []int{5*bands + 20, 9*bands + 120, 12*bands + 190} {
+		const step = 0.5 // the distortion is quadratic
+		moved := slices.Clone(share)
+		moved[at] += step
+		above := w.compare(moved).distortion
+		moved[at] -= 2 * step
+		want := (above - w.compare(moved).distortion) / (4 * step)
+		if !(math.Abs(float64(slope[at])-want) < 0.02*math.Abs(want)) {
+			t.Errorf("position %d has a slope of %g, want %g", at, slope[at], want)
+		}
+	}
+}
+
+// A narrow rectifier can fall silent for good, and all that leads up to it then only costs time.
+func TestEveryLayerOfTheBuiltInWeightsCounts(t *testing.T) {
+	network, err := completion.Trained()
+	if err != nil {
+		t.Fatal(err)
+	}
+	e := new(analyser).example(scenes.NewRandom(1, 1), tinyLibrary(), lesson{kind: scenes.Song, frames: 64})
+	e.sketch(annotator.Annotator{PerSecond: 2, Looks: 20, Caution: 3, Longest: 8})
+	g, gradient := &nn.Graph{}, make([]float32, len(network.Values))
+	g.Train(gradient)
+	learnFrom(g, network, e, false)
+	for i, layer := range network.Layers {
+		if slopes, _ := layer.Within(gradient); !(kernel.Dot(slopes.Data, slopes.Data) > 0) {
+			t.Errorf("layer %d, from %d channels to %d, has no effect on the loss", i, layer.In, layer.Out)
+		}
 	}
 }
 

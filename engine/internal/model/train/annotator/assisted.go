@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"stemsketch/engine/internal/model/completion"
+	"stemsketch/engine/sketch"
 	"stemsketch/internal/dsp/boxes"
 	"stemsketch/internal/dsp/kernel"
 	"stemsketch/internal/dsp/ridges"
@@ -40,26 +41,48 @@ func (s *drawing) densities(frame, source int) (mixture, own []float32) {
 	return mixture, own
 }
 
-// stroke follows a partial of a source both ways from a peak, for as long as it is clear. It gives
-// the first frame, and a shaky bin in each.
+// stroke follows a partial of a source both ways from a peak, from note to note and over short gaps. It
+// gives the first frame, and a shaky bin in each.
 func (s *drawing) stroke(source, frame, band int) (first int, guide []float64) {
-	power, longest := s.power[source], s.Whole(8, 40)
-	faint, offset := 0.03*power.Row(frame)[band], 0.015*s.NormFloat64()
+	const longestGap = 4 // frames
+	power, longest := s.power[source], s.Whole(8, 36)
+	faint, leap := 0.03*power.Row(frame)[band], s.Between(0, 0.14)
 	follow := func(n, step int) (bins []float64) {
-		for at := band; n >= 0 && n < power.Rows && len(bins) < longest; n += step {
-			low := max(at-2, 1)
-			near := power.Row(n)[low:min(at+3, bands-1)]
-			if slices.Max(near) < faint {
-				break
+		gap := 0
+		for at := band; n >= 0 && n < power.Rows && len(bins) < longest && gap <= longestGap; n += step {
+			gap++
+			for _, reach := range []int{2, int(leap * float64(min(at, 100)))} {
+				low := max(at-reach, 1)
+				near := power.Row(n)[low:min(max(at, low)+reach+1, bands-1)]
+				if gap > 0 && slices.Max(near) >= faint {
+					at, gap = low+slices.Index(near, slices.Max(near)), 0
+				}
 			}
-			at = low + slices.Index(near, slices.Max(near))
-			bins = append(bins, float64(completion.FirstBin(at))*(1+offset+0.005*s.NormFloat64()))
+			bins = append(bins, float64(completion.FirstBin(at)))
 		}
-		return bins
+		return bins[:len(bins)-gap]
 	}
 	before := follow(frame-1, -1)
 	slices.Reverse(before)
-	return frame - len(before), append(before, follow(frame, 1)...)
+	return frame - len(before), s.byHand(append(before, follow(frame, 1)...))
+}
+
+// byHand draws a line of bins as a hand does: off by a part of a semitone, and straight between a few points.
+func (s *drawing) byHand(line []float64) []float64 {
+	const spacing = 3 // frames
+	offset, shake := 0.015*s.NormFloat64(), s.Between(0.005, 0.025)
+	last := 0
+	for n := range line {
+		if n%spacing != 0 && n != len(line)-1 {
+			continue
+		}
+		line[n] *= 1 + offset + shake*s.NormFloat64()
+		for i := last + 1; i < n; i++ {
+			line[i] = line[last] + (line[n]-line[last])*float64(i-last)/float64(n-last)
+		}
+		last = n
+	}
+	return line
 }
 
 // traceStack uses the product's harmonic brush on the loudest partial in a box, and reports whether
@@ -83,22 +106,31 @@ func (s *drawing) traceStack(b boxes.Box, source int) bool {
 		completion.SpreadBands(magnitudes.Row(n), mixture)
 	}
 	pitch, partials := ridges.Trace(context.Background(), magnitudes, guide, 60*completion.WindowSeconds)
-	const halfWidth = ridges.StackWidth * completion.WindowSeconds / ridges.StackWindow / 2 // bins
-	bins, cover := make([]float32, tracedBins), make([]float32, bands)
+	s.paintStack(source, first, pitch, partials)
+	return pitch != nil
+}
+
+// paintStack covers what the product's mark does, given its pitch in bins from a first frame on.
+func (s *drawing) paintStack(source, first int, pitch []float64, partials int) {
+	// The mark's seconds are frames here, and its hertz are bins.
+	stack := sketch.Mark{Shape: sketch.Harmonics, Partials: partials, Width: ridges.StackWidth * completion.WindowSeconds / ridges.StackWindow}
 	for n, bin := range pitch {
+		stack.Points = append(stack.Points, sketch.Point{Time: sketch.Seconds(n), Freq: sketch.Hertz(bin)})
+	}
+	freqs, bins, cover := make([]sketch.Hertz, tracedBins), make([]float32, tracedBins), make([]float32, bands)
+	for bin := range freqs {
+		freqs[bin] = sketch.Hertz(bin)
+	}
+	for n := range pitch {
 		clear(bins)
-		for k := 1; k <= partials; k++ {
-			centre := float64(k) * bin
-			kernel.Fill(bins[min(max(int(math.Ceil(centre-halfWidth)), 0), tracedBins):min(int(centre+halfWidth)+1, tracedBins)], ridges.StackStrength)
-		}
+		stack.Cover(bins, sketch.Seconds(n), 1, freqs)
 		completion.MeanBands(cover, bins)
-		for band, strength := range cover {
-			if strength > 0 {
-				s.set(first+n, band, source, strength)
+		for band, part := range cover {
+			if part > 0 {
+				s.set(first+n, band, source, part*ridges.StackStrength)
 			}
 		}
 	}
-	return pitch != nil
 }
 
 // flood uses the product's wand on the loudest point in a box. It reports false, having marked

@@ -27,13 +27,13 @@ var kinds = [Kinds]struct {
 	share int
 	cast  func(*mixer) [][]track
 }{
-	Song:     {"song", 27, (*mixer).song},
+	Song:     {"song", 24, (*mixer).song},
 	Lead:     {"lead", 6, (*mixer).lead},
-	Band:     {"band", 12, (*mixer).band},
+	Band:     {"band", 18, (*mixer).band},
 	Chamber:  {"chamber", 18, (*mixer).chamber},
-	Talkers:  {"talkers", 15, (*mixer).talkers},
-	Speech:   {"speech", 7, (*mixer).noisySpeech},
-	Anything: {"anything", 7, (*mixer).anything},
+	Talkers:  {"talkers", 14, (*mixer).talkers},
+	Speech:   {"speech", 6, (*mixer).noisySpeech},
+	Anything: {"anything", 6, (*mixer).anything},
 	Event:    {"event", 8, (*mixer).event},
 }
 
