@@ -111,8 +111,12 @@ func TestTheHarmonicBrushFindsTheStackFromAnyPartial(t *testing.T) {
 		}
 		for at := 0.35; at < 1.7; at += 0.03 {
 			for _, k := range []float64{1, 2, 5, 8} {
-				if !covered(t, m, at, k*sung(at)) || covered(t, m, at, (k+0.5)*sung(at)) {
+				if whole := Widened(m); !covered(t, whole, at, k*sung(at)) || covered(t, whole, at, (k+0.5)*sung(at)) {
 					t.Fatalf("tracing partial %g: partial %g is wrong at %.2f s", partial, k, at)
+				}
+				// Higher up, an error of a few cents is as wide as a crest.
+				if k <= 2 && !covered(t, m, at, k*sung(at)) {
+					t.Fatalf("tracing partial %g: the example misses the crest of partial %g at %.2f s", partial, k, at)
 				}
 			}
 		}

@@ -22,7 +22,7 @@ const (
 	othersHeard   = 0.2    // of their magnitude, since the stroke may be there to correct the result
 )
 
-// Harmonics turns a rough stroke along any one partial into a mark on the whole stack. It finds the
+// Harmonics turns a rough stroke along any one partial into a mark on the crests of its stack. It finds the
 // ridge, which partial that is, and how many stand out. It listens more to what result, which may be
 // nil, gives to the source, and so is less easily led off by the bass or a chord.
 func Harmonics(ctx context.Context, rec *audio.Recording, stroke []sketch.Point, result *engine.Snapshot, source int) (sketch.Mark, error) {
@@ -50,13 +50,22 @@ func Harmonics(ctx context.Context, rec *audio.Recording, stroke []sketch.Point,
 	if pitch == nil {
 		return sketch.Mark{}, cmp.Or(ctx.Err(), errors.New("there is no partial near this stroke; trace a line that you can see, or use the plain brush"))
 	}
-	m := sketch.Mark{Shape: sketch.Harmonics, Strength: ridges.StackStrength, Partials: partials, Width: ridges.StackWidth * g.Freq(1)}
+	m := sketch.Mark{Shape: sketch.Harmonics, Strength: ridges.StackStrength, Partials: partials, Width: ridges.CoreWidth * g.Freq(1)}
 	for i, bin := range pitch {
 		m.Points = append(m.Points, sketch.Point{Time: g.Time(first + i), Freq: sketch.Hertz(bin) * g.Freq(1)})
 	}
 	const fiveCents = 5.0 / 1200
 	m.Points = geometry.Simplify(m.Points, sketch.Radius{Time: g.Time(1) / 8, Freq: fiveCents}, sketch.Log)
 	return m, ctx.Err()
+}
+
+// Widened makes a mark from Harmonics cover the whole of each partial, as a mark must that bounds a sound
+// and is not only an example of it. Other shapes stay as they are.
+func Widened(m sketch.Mark) sketch.Mark {
+	if m.Shape == sketch.Harmonics {
+		m.Width *= ridges.StackWidth / ridges.CoreWidth
+	}
+	return m
 }
 
 // guideOf gives the stroke's height in bins at each of the frames from, ..., to-1.

@@ -66,6 +66,18 @@ func TestEachToolMarksTheBinsUnderThePointer(t *testing.T) {
 	}
 }
 
+func TestAnOrderOfTheHarmonicBrushCoversTheFlanksThatAnExampleLeaves(t *testing.T) {
+	u := newUser(t)
+	u.zoomIn()
+	u.press("2 r")
+	stroke, crest, flank := []sketch.Point{at(0.6, 412), at(1, 390), at(1.4, 410)}, at(1, humPitch), at(1, humPitch+17)
+	u.draw("", stroke...)
+	u.expect(1, 0.6, crest)
+	u.expect(1, 0, flank)
+	u.draw("alt", stroke...)
+	u.expect(1, -1, crest, flank)
+}
+
 func TestTheEraserRubsOutAndUndoBringsBack(t *testing.T) {
 	u := newUser(t)
 	u.zoomIn()

@@ -12,7 +12,8 @@ import (
 // How a traced stack is marked.
 const (
 	StackWindow = 0.064 // seconds
-	StackWidth  = 3     // bins of that window, for each partial
+	StackWidth  = 3     // bins of that window, for the whole of each partial
+	CoreWidth   = 1.2   // for its crest alone, which holds less of other sounds and so is the better example
 	// StackStrength is below 1 because a stack crosses other sources' partials, which it must leave a share.
 	StackStrength = 0.6
 )

@@ -57,12 +57,16 @@ func harmonic(k *Toolbox, _ Gesture) Drag {
 // find works out a shape in the background, and draws it with the meaning that the gesture had.
 func (k *Toolbox) find(g Gesture, shape func(context.Context, *audio.Recording) (sketch.Mark, error)) {
 	s, name, meaning := k.session, k.Tool.Name, k.withMeaning(sketch.Mark{}, g)
+	confined := s.Editor.Sketch().Sources[meaning.Source].Confined
 	s.Jobs.RunWithin(s.Editor.SourceScope(), name, func(ctx context.Context) (func(), error) {
 		mark, err := shape(ctx, s.Rec)
 		mark.Source, mark.Channel = meaning.Source, meaning.Channel
 		mark.Absent, mark.All, mark.Move, mark.From = meaning.Absent, meaning.All, meaning.Move, meaning.From
 		if project.IsOrder(mark) { // which is carried out in full, however sure the tool is
 			mark.Strength = 1
+		}
+		if confined || project.IsOrder(mark) {
+			mark = assist.Widened(mark)
 		}
 		mark.Strength *= meaning.Strength
 		return func() { s.Selection.Draw(name, mark, g.Shift) }, err

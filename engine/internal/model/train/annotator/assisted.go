@@ -113,7 +113,7 @@ func (s *drawing) traceStack(b boxes.Box, source int) bool {
 // paintStack covers what the product's mark does, given its pitch in bins from a first frame on.
 func (s *drawing) paintStack(source, first int, pitch []float64, partials int) {
 	// The mark's seconds are frames here, and its hertz are bins.
-	stack := sketch.Mark{Shape: sketch.Harmonics, Partials: partials, Width: ridges.StackWidth * completion.WindowSeconds / ridges.StackWindow}
+	stack := sketch.Mark{Shape: sketch.Harmonics, Partials: partials, Width: ridges.CoreWidth * completion.WindowSeconds / ridges.StackWindow}
 	for n, bin := range pitch {
 		stack.Points = append(stack.Points, sketch.Point{Time: sketch.Seconds(n), Freq: sketch.Hertz(bin)})
 	}
