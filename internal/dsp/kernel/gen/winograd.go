@@ -9,8 +9,8 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// winograd emits the transformKernels for the matrices of ../winograd.go, in AVX2, which AVX-512 would not
-// better: they wait for the cache.
+// winograd emits the transformKernels for the matrices of ../winograd.go, in AVX2, where they mostly wait
+// for the cache. The AVX-512 set uses them too.
 func winograd() {
 	input := [][]float32{{4, 0, -5, 0, 1, 0}, {0, -4, -4, 1, 1, 0}, {0, 4, -4, -1, 1, 0}, {0, -2, -1, 2, 1, 0}, {0, 2, -1, -2, 1, 0}, {0, 4, 0, -5, 0, 1}}
 	output := [][]float32{{1, 1, 1, 1, 1, 0}, {0, 1, -1, 2, -2, 0}, {0, 1, 1, 4, 4, 0}, {0, 1, -1, 8, -8, 1}}
