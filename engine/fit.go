@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"stemsketch/engine/internal/echo"
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/internal/spatial"
 	"stemsketch/engine/sketch"
@@ -17,6 +18,7 @@ type fit struct {
 	estimate method.Estimate
 	labels   []*sketch.Raster // the marks for all channels, then those for each channel alone or nil
 	stereo   *spatial.Filter  // nil if each channel is masked alone
+	gated    bool             // against echoes
 
 	offsets      []float32 // by channel, that input.Recording lacks; nil for none
 	offsetSource int       // that gets them
@@ -45,12 +47,20 @@ func (f *fit) isMasked() bool {
 }
 
 func (f *fit) Render(dst [][][]float32, start int) error {
+	defer f.restoreOffsets(dst, start)
+	if f.gated {
+		return echo.Gate{Recording: f.input.Recording, Window: f.grid().Window, Ungated: f.synthesise}.Render(dst, start)
+	}
+	return f.synthesise(dst, start)
+}
+
+// synthesise is Render before the gate and the offsets.
+func (f *fit) synthesise(dst [][][]float32, start int) error {
 	// The last source is what the others leave, which saves its transform and makes the sum exact.
 	synthesised := len(dst)
 	if f.sumsToInput() {
 		synthesised--
 	}
-	defer f.restoreOffsets(dst, start)
 	var failure error
 	err := stft.Cover(f.input.Recording, f.grid().Window, f.grid().Hop, start, len(dst[0][0]), f.margin(), func(b *stft.Block, from, to int) {
 		sources, err := f.split(b)

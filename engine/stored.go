@@ -24,12 +24,14 @@ import (
 var ErrNotStorable = errors.New("the result is incomplete or too large to store")
 
 const (
-	storedMagic          = "stemsketch-result/2\n"
-	firstStoredMagic     = "stemsketch-result/1\n" // its header ends before StereoBlock
+	storedMagic          = "stemsketch-result/3\n"
 	maxStoredBytes       = 1 << 30
 	maxStoredSparseBytes = 1 << 26
 	storedBlock          = 1 << 16 // samples
 )
+
+// laterFields is how many fields at the end of the header each version lacks. They are read as 0.
+var laterFields = map[string]int{"stemsketch-result/1\n": 2, "stemsketch-result/2\n": 1, storedMagic: 0}
 
 // storedHeader follows storedMagic. Then come the masks of all sources but the last, as
 // frames × sources × bins shares of 65535, and the first Sounds sources as float32, in blocks of
@@ -42,6 +44,7 @@ type storedHeader struct {
 	Sounds             int64
 	Iteration, Settled int64
 	StereoBlock        int64 // in samples, of the stereo filter through which the masks make the sound; 0 for none
+	Gated              int64 // 1 if that sound is gated against echoes
 }
 
 func (h storedHeader) grid() sketch.Grid {
@@ -104,18 +107,25 @@ func (s *Snapshot) storedHeader() storedHeader {
 		Rate: int64(rec.Rate()), Channels: int64(rec.Channels()), Samples: int64(rec.Len()),
 		Window: int64(s.Grid.Window), Hop: int64(s.Grid.Hop), Sources: int64(len(s.Sketch.Sources)), Iteration: int64(s.Iteration),
 	}
-	if s.State == Settled {
-		h.Settled = 1
-	}
+	h.Settled = flagOf(s.State == Settled)
 	switch f, isFit := s.result.(*fit); {
 	case !s.result.sumsToInput():
 		h.Sounds = h.Sources
 	case !isFit || !f.isMasked():
 		h.Sounds = h.Sources - 1
 	case f.stereo != nil:
-		h.StereoBlock = int64(f.stereo.BlockSamples)
+		h.StereoBlock, h.Gated = int64(f.stereo.BlockSamples), flagOf(f.gated)
+	default:
+		h.Gated = flagOf(f.gated)
 	}
 	return h
+}
+
+func flagOf(set bool) int64 {
+	if set {
+		return 1
+	}
+	return 0
 }
 
 // Restore reads what [Snapshot.Store] wrote, given the recording, sketch and settings of that snapshot.
@@ -151,6 +161,7 @@ func (h storedHeader) fitOf(estimate method.Estimate, rec *audio.Recording, sk *
 	f := &fit{
 		input:    &method.Input{Recording: rec, Grid: h.grid(), Bins: h.grid().Bins(), Sources: len(sk.Sources)},
 		estimate: estimate,
+		gated:    h.Gated != 0,
 		labels:   make([]*sketch.Raster, 1+rec.Channels()), // plain marks for one channel are in the stored sound
 	}
 	if h.StereoBlock == 0 {
@@ -167,19 +178,19 @@ func (h storedHeader) fitOf(estimate method.Estimate, rec *audio.Recording, sk *
 
 func readStoredHeader(r io.Reader, rec *audio.Recording, sources int) (h storedHeader, err error) {
 	magic := make([]byte, len(storedMagic))
-	if _, err := io.ReadFull(r, magic); err != nil || string(magic) != storedMagic && string(magic) != firstStoredMagic {
+	_, err = io.ReadFull(r, magic)
+	lacking, known := laterFields[string(magic)]
+	if err != nil || !known {
 		return h, errors.New("this is not a stored result, or it needs a newer Stemsketch")
 	}
-	if string(magic) == firstStoredMagic {
-		noFilter := make([]byte, binary.Size(h.StereoBlock))
-		r = io.MultiReader(io.LimitReader(r, int64(binary.Size(h)-len(noFilter))), bytes.NewReader(noFilter))
-	}
+	zeros := make([]byte, lacking*binary.Size(h.Gated))
+	r = io.MultiReader(io.LimitReader(r, int64(binary.Size(h)-len(zeros))), bytes.NewReader(zeros))
 	err = binary.Read(r, binary.LittleEndian, &h)
 	if err == nil && (h.Rate != int64(rec.Rate()) || h.Channels != int64(rec.Channels()) || h.Samples != int64(rec.Len()) || h.Sources != int64(sources)) {
 		return h, errors.New("the stored result is of another recording or sketch")
 	}
 	if err != nil || h.Window < minWindow || h.Window > method.MaxWindow || h.Window%2 != 0 || checkHop(int(h.Window), int(h.Hop)) != nil ||
-		!slices.Contains([]int64{0, h.Sources - 1, h.Sources}, h.Sounds) || !h.fits() ||
+		!slices.Contains([]int64{0, h.Sources - 1, h.Sources}, h.Sounds) || !h.fits() || h.Gated != 0 && h.Sounds != 0 ||
 		h.StereoBlock != 0 && (h.StereoBlock < h.Hop || h.Channels != 2 || h.Sounds != 0) {
 		return h, errors.New("the stored result's header is damaged")
 	}

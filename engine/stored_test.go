@@ -102,6 +102,24 @@ func TestAResultOfVersion2SoundsAsItDid(t *testing.T) {
 	}
 }
 
+func TestAResultOfVersion3KeepsItsGate(t *testing.T) {
+	rec, sk, gap := withGap(t)
+	var again bytes.Buffer
+	data, err := os.ReadFile("testdata/version-3.result")
+	if err := errors.Join(err, snapshotOf(t, rec, sk, Settings{}).Store(t.Context(), &again)); err != nil {
+		t.Fatal(err)
+	}
+	for _, file := range [][]byte{data, again.Bytes()} {
+		restored, err := Restore(bytes.NewReader(file), rec, sk, Settings{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if sound := rendered(t, rec, restored)[0]; energyOf(sound, gap[0], gap[1]) != 0 || !(energyOf(sound, 0, gap[0]) > 1) {
+			t.Error("the silence sounds, or the sound is silent")
+		}
+	}
+}
+
 func FuzzRestore(f *testing.F) {
 	_, sk := storable()
 	rec := audio.FromSamples(8000, buffer.New(1, 40))

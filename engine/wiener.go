@@ -12,7 +12,8 @@ const plainWiener, consistentWiener, stereoWiener = "plain", "consistent", "ster
 
 var wienerSetting = Setting{
 	Name: "wiener", Title: "Wiener filter", Default: plainWiener, Choices: []string{plainWiener, consistentWiener, stereoWiener},
-	Help: "plain applies the masks as they are; stereo also parts the sources by where they sit between two channels; " +
+	Help: "plain applies the masks as they are; stereo also parts the sources by where they sit between two channels, " +
+		"and gates the masks' echoes in any number; " +
 		"consistent fills in the bins that masks are unsure of from those around, which is slower and helps only accurate masks",
 }
 
@@ -28,10 +29,11 @@ func settingsOf(d *method.Declaration) []Setting {
 // stereoBlockWindows is how long sources keep their places, unless the method has blocks of its own.
 const stereoBlockWindows = 160
 
-// chooseFilter gives a new fit the stereo filter, if it is asked for and the method makes no sound of its own.
+// chooseFilter gives a new fit the stereo filter and its gate, if they are asked for. A method that makes
+// its own sound gets the gate at most.
 func (f *fit) chooseFilter() {
-	_, splits := f.estimate.(method.Splitter)
-	if splits || f.input.Values[wienerSetting.Name] != stereoWiener || f.input.Recording.Channels() != 2 {
+	f.gated = f.input.Values[wienerSetting.Name] == stereoWiener && f.sumsToInput()
+	if _, splits := f.estimate.(method.Splitter); !f.gated || splits || f.input.Recording.Channels() != 2 {
 		return
 	}
 	blockSamples := stereoBlockWindows * f.grid().Window

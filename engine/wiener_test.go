@@ -58,10 +58,33 @@ func TestTheStereoFilterLeavesSoundWithOnePlaceToTheMasks(t *testing.T) {
 		rec, truth, _ := ensemble(d, d)
 		sound := func(wiener string) []float32 {
 			s := withTrueMasks(t, rec, recordingsOf(truth), with("klnmf", "wiener="+wiener))
+			s.result.(*fit).gated = false
 			return slices.Concat(rendered(t, rec, s)[0]...)
 		}
 		if !slices.Equal(sound(plainWiener), sound(stereoWiener)) {
 			t.Errorf("from %v: the filter changes the sound", d)
+		}
+	}
+}
+
+// withGap is storable, silent in gap.
+func withGap(t *testing.T) (rec *audio.Recording, sk *sketch.Sketch, gap [2]int) {
+	rec, sk = storable()
+	channels := samplesOf(t, []*audio.Recording{rec})[0]
+	for _, x := range channels {
+		clear(x[2000:4000])
+	}
+	const edge = 30 // samples in which the gate closes
+	return audio.FromSamples(rec.Rate(), channels), sk, [2]int{2000 + edge, 4000 - edge}
+}
+
+func TestSilenceStaysSilentUnlessTheMasksArePlain(t *testing.T) {
+	rec, sk, gap := withGap(t)
+	for settings, silent := range map[string]bool{"": true, "wiener=plain": false} {
+		s := snapshotOf(t, rec, sk, with("auto", settings))
+		checkStretchesJoin(t, rec, s)
+		if energy := energyOf(rendered(t, rec, s)[0], gap[0], gap[1]); silent != (energy == 0) {
+			t.Errorf("%q: a source has an energy of %g in the silence", settings, energy)
 		}
 	}
 }

@@ -3,6 +3,8 @@ package completion
 import (
 	"math"
 	"slices"
+
+	"stemsketch/internal/dsp/morphology"
 )
 
 // A passage far quieter than the rest is lifted to their level, so that it separates as well.
@@ -18,24 +20,13 @@ const (
 	mostLift    = 45
 )
 
-// Envelope is the power of each frame with the pauses filled. Unlike a smoothing, it keeps the
-// step between a loud and a quiet passage where it is: it is a morphological closing.
-func Envelope(power []float32) []float32 {
-	return sliding(sliding(power, pauseReach, slices.Max), pauseReach, slices.Min)
-}
-
-// sliding applies pick to the neighbours of each value.
-func sliding(x []float32, reach int, pick func([]float32) float32) []float32 {
-	picked := make([]float32, len(x))
-	for n := range x {
-		picked[n] = pick(x[max(n-reach, 0):min(n+reach+1, len(x))])
-	}
-	return picked
-}
+// Envelope is the power of each frame with the pauses filled. The step between a loud and a quiet
+// passage stays where it is.
+func Envelope(power []float32) []float32 { return morphology.Close(power, pauseReach) }
 
 // liftOf gives each frame's gain in magnitude, 1 or more.
 func liftOf(envelope []float32) []float32 {
-	loud, lift := slices.Max(sliding(envelope, loudFrames/2, slices.Min)), make([]float32, len(envelope))
+	loud, lift := slices.Max(morphology.Erode(envelope, loudFrames/2)), make([]float32, len(envelope))
 	for n, power := range envelope {
 		below := 10 * math.Log10((float64(loud)+1e-35)/(float64(power)+1e-35))
 		decibels := min(max(below-leastLifted, 0)*fullyLifted/(fullyLifted-leastLifted), max(below, 0), mostLift)
