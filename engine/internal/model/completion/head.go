@@ -14,8 +14,8 @@ const (
 	relationCount  = 5 // Sound.relations, and the NMF's components
 )
 
-// head runs once for each source, with the same weights, so their order does not matter. Its first
-// pass spreads the marks; its second spreads the first's result.
+// head runs for each source with the same weights, so their order does not matter. Its first pass
+// spreads the marks; its second spreads the first's result. In both, a source also sees its rivals.
 type head struct {
 	embeddings       [2]embedding
 	enter            [2]*nn.Conv
@@ -23,6 +23,9 @@ type head struct {
 	coarse           tuning
 	down, up, second layer
 	bands            uNet
+	deep             layer       // follows the bottom of bands
+	exchanges        [2]exchange // before and after deep
+	rivals           *nn.Conv    // brings the other sources' features into the second pass
 	readouts         [2]readout
 }
 
@@ -53,10 +56,12 @@ func newHead(b builder) (h head) {
 	h.coarse = b.tuning(coarseWidth, quarter, 0.4)
 	h.bands.toHalf, h.bands.toQuarter = b.level(headWidth, half), b.level(half, quarter)
 	h.down, h.bands.halfDown = b.local(headWidth, 1), b.local(half, 1)
-	h.bands.bottom = inTurn(b.local(quarter, 1), b.global(quarter, 2, 1),
-		b.level(quarter, eighth).around(b.local(eighth, 1), b.across(eighth), b.local(eighth, 3)), b.local(quarter, 1))
+	h.bands.bottom = inTurn(b.local(quarter, 1), b.global(quarter, 2, 1))
+	h.deep = inTurn(b.level(quarter, eighth).around(b.local(eighth, 1), b.across(eighth), b.local(eighth, 3)), b.local(quarter, 1))
 	h.bands.halfUp, h.up = b.local(half, 1), b.harmonic(headWidth, 4)
 	h.second = inTurn(b.harmonic(headWidth, 4), b.level(headWidth, half).around(b.local(half, 1), b.local(half, 3)), b.local(headWidth, 1))
+	h.exchanges = [2]exchange{b.exchange(quarter), b.exchange(quarter)}
+	h.rivals = b.mix(headWidth, headWidth, 0.2)
 	return h
 }
 
@@ -85,11 +90,16 @@ func (n *Network) Complete(g *nn.Graph, s *Sound, f *Features, labels Labels, fi
 	marked := make([]float32, len(magnitude))
 	kernel.Multiply(marked, magnitude, m.total.Row(0))
 	of, free := spread(m.split, marked, 0.02)
-	features, logits := make([]*nn.Tensor, sources), make([]nn.Channel, sources)
+	planes := make([][]*nn.Tensor, sources)
 	for i, embedding := range h.embeddings[0].of(g, s, f, m.claims.Matrix) {
-		features[i], logits[i].Of = h.firstPass(g, f, embedding, slices.Concat(m.of(i), of(i), of(sources)))
+		planes[i] = h.descend(g, f, embedding, slices.Concat(m.of(i), of(i), of(sources)))
 	}
 	free()
+	h.confer(g, planes)
+	features, logits := make([]*nn.Tensor, sources), make([]nn.Channel, sources)
+	for i, x := range planes {
+		features[i], logits[i].Of = h.ascend(g, x)
+	}
 	rough := g.Sum([]*nn.Tensor{g.Gather(logits...), m.logits}, 2, 0.5)
 	first = g.Softmax(rough)
 
@@ -98,34 +108,59 @@ func (n *Network) Complete(g *nn.Graph, s *Sound, f *Features, labels Labels, fi
 	kernel.Multiply(sure.Data, sure.Data, sure.Data)
 	of, free = spread(first, magnitude, 1e-3)
 	defer free()
+	others := newRivals(g, features)
+	defer g.Done(others.sum)
 	for i, embedding := range h.embeddings[1].of(g, s, f, sure) {
-		logits[i].Of = h.secondPass(g, f, embedding, features[i], slices.Concat(first.Channels(i, i+1), m.claims.Channels(i, i+1), of(i)))
+		logits[i].Of = h.secondPass(g, f, embedding, others, i, slices.Concat(first.Channels(i, i+1), m.claims.Channels(i, i+1), of(i)))
 	}
 	return first, g.Softmax(g.Sum([]*nn.Tensor{g.Gather(logits...), rough}, 2, 1))
 }
 
-// firstPass gives one source's features and logits.
-func (h *head) firstPass(g *nn.Graph, f *Features, embedding *nn.Tensor, inputs []nn.Channel) (features, logits *nn.Tensor) {
+// descend begins one source's first pass, and gives its features at each resolution.
+func (h *head) descend(g *nn.Graph, f *Features, embedding *nn.Tensor, inputs []nn.Channel) []*nn.Tensor {
 	x := g.InSlices(f.fine.Frames, 4, func(s nn.Slice) []*nn.Tensor {
 		entered := chain(s.Graph, s.Gather(inputs...), func(in *nn.Tensor) *nn.Tensor { return s.Linear(h.enter[0], in) })
 		x := h.bands.descend(s.Graph, h.down(s.Graph, h.fine[0].add(s, entered, f.fine, embedding)))
 		x[atQuarter] = h.coarse.add(s, x[atQuarter], f.coarse, embedding)
 		return x
 	})
-	defer func() { g.Done(x...) }()
 	h.bands.runBottom(g, x)
-	results := g.InSlices(f.fine.Frames, 4, func(s nn.Slice) []*nn.Tensor {
+	return x
+}
+
+// confer takes what descend gave for every source, and lets them see each other at the coarsest resolution.
+func (h *head) confer(g *nn.Graph, planes [][]*nn.Tensor) {
+	coarse := make([]*nn.Tensor, len(planes))
+	for i, x := range planes {
+		coarse[i] = x[atQuarter]
+	}
+	h.exchanges[0].among(g, coarse)
+	for i, x := range coarse {
+		coarse[i] = h.deep(g, x)
+	}
+	h.exchanges[1].among(g, coarse)
+	for i, x := range planes {
+		x[atQuarter] = coarse[i]
+	}
+}
+
+// ascend ends one source's first pass with its features and logits. It is done with x.
+func (h *head) ascend(g *nn.Graph, x []*nn.Tensor) (features, logits *nn.Tensor) {
+	defer g.Done(x...)
+	results := g.InSlices(x[atFull].Frames, 4, func(s nn.Slice) []*nn.Tensor {
 		features := h.up(s.Graph, h.bands.ascend(s, x))
 		return []*nn.Tensor{features, h.readouts[0].of(s.Graph, features)}
 	})
 	return results[0], results[1]
 }
 
-// secondPass gives what to add to one source's logits. It is done with the features of the first pass.
-func (h *head) secondPass(g *nn.Graph, f *Features, embedding, features *nn.Tensor, inputs []nn.Channel) *nn.Tensor {
-	defer g.Done(features)
+// secondPass gives what to add to one source's logits. It is done with that source's features of the first pass.
+func (h *head) secondPass(g *nn.Graph, f *Features, embedding *nn.Tensor, features rivals, source int, inputs []nn.Channel) *nn.Tensor {
+	own := features.each[source]
+	defer g.Done(own)
 	return g.InSlices(f.fine.Frames, 12, func(s nn.Slice) []*nn.Tensor {
-		x := chain(s.Graph, s.Gather(inputs...), func(in *nn.Tensor) *nn.Tensor { return s.Onto(s.Of(features), h.enter[1], in) })
+		x := chain(s.Graph, s.Gather(inputs...), func(in *nn.Tensor) *nn.Tensor { return s.Onto(s.Of(own), h.enter[1], in) })
+		x = chain(s.Graph, features.of(s, source), func(others *nn.Tensor) *nn.Tensor { return s.Onto(x, h.rivals, others) })
 		x = h.second(s.Graph, h.fine[1].add(s, x, f.fine, embedding))
 		return []*nn.Tensor{h.readouts[1].of(s.Graph, x)}
 	})[0]

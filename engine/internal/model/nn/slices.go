@@ -18,6 +18,9 @@ type Slice struct {
 	from, to, frames int
 }
 
+// Whole is the slice that spans a stretch of so many frames.
+func (g *Graph) Whole(frames int) Slice { return Slice{g, 0, frames, frames} }
+
 // Of views the slice of a tensor that spans the stretch, at any resolution. No layer writes to the view.
 func (s Slice) Of(t *Tensor) *Tensor {
 	if s.training() {
@@ -45,7 +48,7 @@ func (s Slice) Gather(channels ...Channel) *Tensor {
 // look to either side, all told. It and frames are multiples of 4. Training takes the stretch whole.
 func (g *Graph) InSlices(frames, reach int, layers func(s Slice) []*Tensor) (joined []*Tensor) {
 	if g.training() {
-		return layers(Slice{g, 0, frames, frames})
+		return layers(g.Whole(frames))
 	}
 	longest := max(sliceFrames, sliceReaches*reach)
 	count := min((frames+2*longest-1)/(2*longest)*2, frames/sliceMultiple) // even, to suit two cores

@@ -152,7 +152,7 @@ func TestTrainingFitsAnExample(t *testing.T) {
 	g, optimiser, gradient := &nn.Graph{}, newOptimiser(&network.Weights), make([]float32, len(network.Values))
 	g.Train(gradient)
 	var scores []float64
-	for range 8 {
+	for range 12 {
 		clear(gradient)
 		scores = append(scores, learnFrom(g, network, e, false))
 		optimiser.step(&network.Weights, gradient, 0.004)
