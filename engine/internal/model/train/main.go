@@ -36,7 +36,7 @@ func main() {
 	flag.StringVar(&o.pool, "pool", "", "the folder of isolated recordings, needed until the sound is decoded")
 	flag.StringVar(&o.weights, "weights", "engine/internal/model/completion/weights.bin", `to go on from if there is no checkpoint; "" for random ones`)
 	flag.Uint64Var(&o.seed, "seed", 1, "of the scenes, the sketches and random weights")
-	flag.IntVar(&o.steps, "steps", 20000, "of four scenes each, in the whole run")
+	flag.IntVar(&o.steps, "steps", 30000, "of four scenes each, in the whole run")
 	flag.Float64Var(&o.rate, "rate", 0.0025, "of learning, at its highest")
 	flag.IntVar(&o.scenes, "scenes", 16, "of each kind to measure on")
 	flag.BoolVar(&o.measure, "measure", false, "only measure the weights so far")
