@@ -3,6 +3,7 @@ package engine
 import (
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/sketch"
+	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/dsp/kernel"
 	"stemsketch/internal/dsp/survey"
 )
@@ -32,8 +33,7 @@ func offsetSource(sk *sketch.Sketch) int {
 func (f *fit) restoreOffsets(sources [][][]float32, start int) {
 	for c, offset := range f.offsets {
 		x := sources[f.offsetSource][c]
-		within := func(sample int) int { return min(max(sample-start, 0), len(x)) }
-		x = x[within(0):within(f.input.Recording.Len())]
-		kernel.Affine(x, x, 1, offset)
+		from, to := buffer.Overlap(x, start, f.input.Recording.Len())
+		kernel.Affine(x[from:to], x[from:to], 1, offset)
 	}
 }

@@ -113,10 +113,11 @@ func (s *Snapshot) storedHeader() storedHeader {
 		h.Sounds = h.Sources
 	case !isFit || !f.isMasked():
 		h.Sounds = h.Sources - 1
-	case f.stereo != nil:
-		h.StereoBlock, h.Gated = int64(f.stereo.BlockSamples), flagOf(f.gated)
 	default:
 		h.Gated = flagOf(f.gated)
+		if f.stereo != nil {
+			h.StereoBlock = int64(f.stereo.BlockSamples)
+		}
 	}
 	return h
 }

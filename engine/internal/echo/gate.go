@@ -59,9 +59,9 @@ func (g Gate) Render(dst [][][]float32, start int) error {
 // silenceBeyondEnds keeps echoes that nobody hears from closing the gate on the first and last samples.
 func (g Gate) silenceBeyondEnds(sources [][][]float32, start int) {
 	for _, x := range slices.Concat(sources...) {
-		within := func(sample int) int { return min(max(sample-start, 0), len(x)) }
-		clear(x[:within(0)])
-		clear(x[within(g.Recording.Len()):])
+		from, to := buffer.Overlap(x, start, g.Recording.Len())
+		clear(x[:from])
+		clear(x[to:])
 	}
 }
 

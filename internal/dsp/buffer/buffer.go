@@ -27,3 +27,9 @@ func Slice(b [][]float32, from, to int) [][]float32 {
 	}
 	return view
 }
+
+// Overlap gives the part of x, which begins at a recording's sample start, that lies within its length.
+func Overlap(x []float32, start, length int) (from, to int) {
+	index := func(sample int) int { return min(max(sample-start, 0), len(x)) }
+	return index(0), index(length)
+}
