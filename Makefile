@@ -28,10 +28,10 @@ race: ## the engine, sound and files under the race detector
 	go test -race -timeout 20m -run 'Goroutines|Threads|Cancel|Paus|Renam|Fail|Panic|Correct|Range' ./audio ./engine
 
 race-window: ## the real window under the race detector; its first build takes some minutes
-	go test -race -short -timeout 30m -skip Walkthrough ./internal/graphics/... ./widgets ./app/internal/window/...
+	go test -race -short -timeout 30m -skip Walkthrough ./audio/spectrogram ./audio/waveform ./internal/ink ./widgets ./app/internal/window/...
 
 test-arm64: ## the NEON kernels, under qemu-user
-	GOARCH=arm64 CGO_ENABLED=0 go test -exec qemu-aarch64 ./internal/dsp/kernel ./internal/dsp/stft
+	GOARCH=arm64 CGO_ENABLED=0 go test -exec qemu-aarch64 ./internal/dsp/kernel ./audio/stft
 
 test-wine: ## the commands for Windows, under Wine
 	mkdir -p dist/wine

@@ -48,7 +48,7 @@ func TestNoFolderImportsOneAboveIt(t *testing.T) {
 		"engine":   {"app", "widgets", "fyne.io"},
 		"audio":    {"app", "widgets", "fyne.io", "engine"},
 		"assets":   {"app", "widgets", "fyne.io", "engine"},
-		"internal": {"app", "widgets", "fyne.io", "engine"},
+		"internal": {"app", "widgets", "fyne.io", "engine", "audio"},
 	}
 	for _, file := range sources(t) {
 		folder, _, _ := strings.Cut(file.path, "/")

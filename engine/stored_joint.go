@@ -6,10 +6,10 @@ import (
 	"errors"
 	"io"
 
+	"stemsketch/audio/stft"
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/internal/stems"
 	"stemsketch/engine/sketch"
-	"stemsketch/internal/dsp/stft"
 )
 
 // jointHeaderFields is how many fields of jointHeader each earlier version of a stored result has. The others are 0.

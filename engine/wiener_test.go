@@ -9,12 +9,12 @@ import (
 	"stemsketch/audio"
 	"stemsketch/audio/bsseval"
 	"stemsketch/audio/stereo"
+	"stemsketch/audio/stft"
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/internal/stems"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/dsp/kernel"
-	"stemsketch/internal/dsp/stft"
 )
 
 func recordingsOf(sources [][][]float32) (recordings []*audio.Recording) {

@@ -10,7 +10,7 @@ import (
 	"fyne.io/fyne/v2/widget"
 
 	"stemsketch/engine/sketch"
-	"stemsketch/internal/graphics/ink"
+	"stemsketch/internal/ink"
 )
 
 // Overview shows the whole waveform and the part of it that is in view. A press or a drag moves the view, and

@@ -6,9 +6,9 @@ import (
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/widget"
 
+	"stemsketch/audio/spectrogram"
 	"stemsketch/engine/sketch"
-	"stemsketch/internal/graphics/ink"
-	"stemsketch/internal/graphics/spectrogram"
+	"stemsketch/internal/ink"
 )
 
 // Plot shows a picture of the time-frequency plane through a camera. The wheel zooms time about the pointer,

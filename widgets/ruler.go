@@ -7,7 +7,7 @@ import (
 	"fyne.io/fyne/v2/theme"
 	"fyne.io/fyne/v2/widget"
 
-	"stemsketch/internal/graphics/ink"
+	"stemsketch/internal/ink"
 )
 
 // Ruler labels an axis of the view with round times or frequencies. A time ruler goes above a plot of the same

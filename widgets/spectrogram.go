@@ -6,7 +6,7 @@ import (
 	"fyne.io/fyne/v2"
 
 	"stemsketch/audio"
-	"stemsketch/internal/graphics/spectrogram"
+	"stemsketch/audio/spectrogram"
 )
 
 // ColourMap runs from quiet to loud, with evenly rising lightness.

@@ -15,8 +15,8 @@ import (
 	"fyne.io/fyne/v2/test"
 
 	"stemsketch/audio"
+	"stemsketch/audio/spectrogram"
 	"stemsketch/engine/sketch"
-	"stemsketch/internal/graphics/spectrogram"
 )
 
 // queuedApp keeps what fyne.Do is given for the test's goroutine to run, as a window's event loop would.

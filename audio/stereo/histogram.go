@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"stemsketch/audio"
+	"stemsketch/audio/stft"
 	"stemsketch/internal/dsp/kernel"
-	"stemsketch/internal/dsp/stft"
 )
 
 // Steps is the number of positions in a Histogram. It is odd, so that one is the centre.

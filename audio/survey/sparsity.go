@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"stemsketch/audio"
+	"stemsketch/audio/stft"
 	"stemsketch/internal/dsp/kernel"
-	"stemsketch/internal/dsp/stft"
 )
 
 // SparsestWindow returns the length, in samples, of the analysis window under which a band's sound fills

@@ -5,8 +5,8 @@ import (
 	"math/bits"
 
 	"stemsketch/audio"
+	"stemsketch/audio/stft"
 	"stemsketch/internal/dsp/kernel"
-	"stemsketch/internal/dsp/stft"
 )
 
 // Band is the frequencies from Low to High, in hertz. High may be infinite.

@@ -6,9 +6,9 @@ import (
 	"math/rand/v2"
 
 	"stemsketch/audio"
+	"stemsketch/audio/stft"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/dsp/kernel"
-	"stemsketch/internal/dsp/stft"
 )
 
 // Annotator draws marks on one mixture. The same sources, seed and calls give the same marks. It is

@@ -8,9 +8,9 @@ import (
 	"math"
 
 	"stemsketch/audio"
+	"stemsketch/audio/stft"
 	"stemsketch/engine"
 	"stemsketch/engine/sketch"
-	"stemsketch/internal/dsp/stft"
 )
 
 // gridFor analyses a recording with a window of about so many seconds.

@@ -3,10 +3,10 @@ package experiment
 import (
 	"stemsketch/app/internal/annotator"
 	"stemsketch/audio"
+	"stemsketch/audio/stft"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/dsp/kernel"
-	"stemsketch/internal/dsp/stft"
 )
 
 // lazy is a spectral editor with no model: it obeys the marks, and splits all else equally.

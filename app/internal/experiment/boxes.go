@@ -9,7 +9,7 @@ import (
 
 	"stemsketch/app/internal/annotator"
 	"stemsketch/audio/bsseval"
-	"stemsketch/internal/dsp/stft"
+	"stemsketch/audio/stft"
 )
 
 var (

@@ -6,10 +6,10 @@ import (
 	"slices"
 
 	"stemsketch/audio"
+	"stemsketch/audio/stft"
 	"stemsketch/engine"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/dsp/kernel"
-	"stemsketch/internal/dsp/stft"
 )
 
 const (

@@ -10,8 +10,8 @@ import (
 	"strings"
 
 	"stemsketch/audio"
+	"stemsketch/audio/stft"
 	"stemsketch/engine/sketch"
-	"stemsketch/internal/dsp/stft"
 	"stemsketch/internal/files/arrayfile"
 	"stemsketch/internal/files/textfile"
 )

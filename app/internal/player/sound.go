@@ -6,11 +6,11 @@ import (
 
 	"stemsketch/app/internal/geometry"
 	"stemsketch/audio"
+	"stemsketch/audio/stft"
 	"stemsketch/engine"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/dsp/kernel"
-	"stemsketch/internal/dsp/stft"
 )
 
 // Sound is anything that can be heard in the time of the recording, such as the recording itself.

@@ -18,9 +18,9 @@ import (
 	"stemsketch/app/internal/window/render"
 	"stemsketch/app/internal/window/tools"
 	"stemsketch/app/internal/window/views"
+	"stemsketch/audio/spectrogram"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/files/midi"
-	"stemsketch/internal/graphics/spectrogram"
 )
 
 // editor lays the views and the panels out around a session, and lists its commands.

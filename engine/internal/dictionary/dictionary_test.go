@@ -9,9 +9,9 @@ import (
 	"strings"
 	"testing"
 
+	"stemsketch/audio/stft"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/dsp/kernel"
-	"stemsketch/internal/dsp/stft"
 )
 
 const stored = "testdata/version-1.dictionary.json"

@@ -2,9 +2,9 @@ package method
 
 import (
 	"stemsketch/audio"
+	"stemsketch/audio/stft"
 	"stemsketch/engine/internal/dictionary"
 	"stemsketch/engine/sketch"
-	"stemsketch/internal/dsp/stft"
 )
 
 // Estimate is what a model has found at one moment. It never changes, and its functions are safe for

@@ -3,9 +3,9 @@ package method
 import (
 	"sync"
 
+	"stemsketch/audio/stft"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/dsp/kernel"
-	"stemsketch/internal/dsp/stft"
 )
 
 var scratch = sync.Pool{New: func() any { return new([]float32) }}

@@ -5,8 +5,8 @@ import (
 	"fmt"
 
 	"stemsketch/audio"
+	"stemsketch/audio/stft"
 	"stemsketch/engine/sketch"
-	"stemsketch/internal/dsp/stft"
 )
 
 // Setup is a method with checked settings. A zero number stands for the method's default.

@@ -6,12 +6,12 @@ import (
 	"math"
 
 	"stemsketch/audio"
+	"stemsketch/audio/stft"
 	"stemsketch/engine/internal/methods/auto"
 	"stemsketch/engine/internal/repair"
 	"stemsketch/engine/internal/stems"
 	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/dsp/kernel"
-	"stemsketch/internal/dsp/stft"
 )
 
 // healed finishes the removal that the task's model has made: see [repair.Heal]. It leaves one that is no event as it is.

@@ -9,6 +9,7 @@ import (
 	"sync"
 
 	"stemsketch/audio"
+	"stemsketch/audio/stft"
 	"stemsketch/engine/internal/dictionary"
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/internal/methods/auto"
@@ -16,7 +17,6 @@ import (
 	"stemsketch/engine/internal/stems"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/dsp/kernel"
-	"stemsketch/internal/dsp/stft"
 )
 
 // A search is tried on a job's recording before its model, which runs only if the search returns no fault.

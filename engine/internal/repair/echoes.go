@@ -4,8 +4,8 @@ import (
 	"math"
 	"math/cmplx"
 
+	"stemsketch/audio/stft"
 	"stemsketch/internal/dsp/kernel"
-	"stemsketch/internal/dsp/stft"
 )
 
 // A track is one bin's complex values through time.

@@ -5,9 +5,9 @@ import (
 	"math/rand/v2"
 
 	"stemsketch/audio"
+	"stemsketch/audio/stft"
 	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/dsp/kernel"
-	"stemsketch/internal/dsp/stft"
 )
 
 // surroundingsReach is how many seconds before and after a mark are taken as its surroundings.

@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"stemsketch/audio/stft"
 	"stemsketch/internal/dsp/kernel"
-	"stemsketch/internal/dsp/stft"
 )
 
 // tinyPower is far below any power that is recorded, and far above float32's least.

@@ -8,8 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"stemsketch/audio/stft"
 	"stemsketch/internal/dsp/kernel"
-	"stemsketch/internal/dsp/stft"
 )
 
 const bins = 37

@@ -3,9 +3,9 @@ package spatial
 import (
 	"math"
 
+	"stemsketch/audio/stft"
 	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/dsp/kernel"
-	"stemsketch/internal/dsp/stft"
 )
 
 // Chosen on generated scenes.

@@ -1,9 +1,9 @@
 package stems
 
 import (
+	"stemsketch/audio/stft"
 	"stemsketch/engine/internal/method"
 	"stemsketch/internal/dsp/kernel"
-	"stemsketch/internal/dsp/stft"
 )
 
 // The consistent Wiener filter (Lefèvre §2.3.3) seeks the sounds whose spectra are nearest to the

@@ -10,11 +10,11 @@ import (
 	"sort"
 
 	"stemsketch/audio"
+	"stemsketch/audio/stft"
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/dsp/kernel"
-	"stemsketch/internal/dsp/stft"
 )
 
 // Stored is a Recipe as a file holds it. Its fields are part of the format: add to them, but change none.

@@ -4,10 +4,10 @@ import (
 	"math"
 	"slices"
 
+	"stemsketch/audio/stft"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/dsp/kernel"
-	"stemsketch/internal/dsp/stft"
 )
 
 // A mask on the analysis grid cannot silence a mark that is shorter than its window, or narrower than

@@ -4,11 +4,11 @@ import (
 	"cmp"
 
 	"stemsketch/audio"
+	"stemsketch/audio/stft"
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/internal/spatial"
 	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/dsp/kernel"
-	"stemsketch/internal/dsp/stft"
 )
 
 // Wiener says how masks become sound. The zero value applies them as they are.

@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"stemsketch/audio"
+	"stemsketch/audio/stft"
 	"stemsketch/internal/dsp/kernel"
-	"stemsketch/internal/dsp/stft"
 )
 
 // The sources of a Removal.

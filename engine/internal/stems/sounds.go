@@ -2,9 +2,9 @@ package stems
 
 import (
 	"stemsketch/audio"
+	"stemsketch/audio/stft"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/dsp/kernel"
-	"stemsketch/internal/dsp/stft"
 )
 
 // Whole returns so many sources, of which one has all of a recording and the others are silent.

@@ -9,8 +9,8 @@ import (
 	"stemsketch/app/internal/window/dialogs"
 	"stemsketch/app/internal/window/look"
 	"stemsketch/app/internal/window/views"
+	"stemsketch/audio/spectrogram"
 	"stemsketch/engine/sketch"
-	"stemsketch/internal/graphics/spectrogram"
 	"stemsketch/widgets"
 )
 

@@ -8,7 +8,7 @@ import (
 	"fyne.io/fyne/v2/theme"
 
 	"stemsketch/app/internal/window/look"
-	"stemsketch/internal/graphics/ink"
+	"stemsketch/internal/ink"
 	"stemsketch/widgets"
 )
 

@@ -8,7 +8,7 @@ import (
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/theme"
 
-	"stemsketch/internal/graphics/ink"
+	"stemsketch/internal/ink"
 )
 
 const (

@@ -12,7 +12,7 @@ import (
 	"stemsketch/app/internal/window/look"
 	"stemsketch/app/internal/window/plane"
 	"stemsketch/engine/sketch"
-	"stemsketch/internal/graphics/ink"
+	"stemsketch/internal/ink"
 )
 
 const (

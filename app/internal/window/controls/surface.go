@@ -13,7 +13,7 @@ import (
 	"fyne.io/fyne/v2/widget"
 
 	"stemsketch/app/internal/window/look"
-	"stemsketch/internal/graphics/ink"
+	"stemsketch/internal/ink"
 )
 
 // Touch is the state of the mouse over a surface.

@@ -7,7 +7,7 @@ import (
 
 	"fyne.io/fyne/v2"
 
-	"stemsketch/internal/graphics/ink"
+	"stemsketch/internal/ink"
 )
 
 // Icon is a line drawing: the data of an SVG path on a grid of 24 × 24.

@@ -18,7 +18,7 @@ import (
 	"stemsketch/app/internal/window/look"
 	"stemsketch/engine"
 	"stemsketch/engine/sketch"
-	"stemsketch/internal/graphics/ink"
+	"stemsketch/internal/ink"
 	"stemsketch/widgets"
 )
 

@@ -6,7 +6,7 @@ import (
 	"math"
 
 	"stemsketch/engine/sketch"
-	"stemsketch/internal/graphics/ink"
+	"stemsketch/internal/ink"
 	"stemsketch/widgets"
 )
 

@@ -6,9 +6,9 @@ import (
 	"stemsketch/app/internal/project"
 	"stemsketch/app/internal/session"
 	"stemsketch/app/internal/window/plane"
+	"stemsketch/audio/spectrogram"
 	"stemsketch/engine/sketch"
-	"stemsketch/internal/graphics/ink"
-	"stemsketch/internal/graphics/spectrogram"
+	"stemsketch/internal/ink"
 	"stemsketch/widgets"
 )
 

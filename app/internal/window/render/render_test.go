@@ -8,8 +8,8 @@ import (
 	"stemsketch/app/internal/session"
 	"stemsketch/app/internal/window/plane"
 	"stemsketch/audio"
+	"stemsketch/audio/spectrogram"
 	"stemsketch/engine/sketch"
-	"stemsketch/internal/graphics/spectrogram"
 	"stemsketch/widgets"
 )
 

@@ -3,9 +3,9 @@ package render
 import (
 	"stemsketch/app/internal/window/plane"
 	"stemsketch/audio"
+	"stemsketch/audio/spectrogram"
+	"stemsketch/audio/waveform"
 	"stemsketch/internal/dsp/buffer"
-	"stemsketch/internal/graphics/spectrogram"
-	"stemsketch/internal/graphics/waveform"
 )
 
 // Masks on the recording's spectra are quick, but only as fine as the engine's grid: a hum or a click that is gone

@@ -7,8 +7,8 @@ import (
 	"stemsketch/app/internal/session"
 	"stemsketch/app/internal/window/plane"
 	"stemsketch/audio"
+	"stemsketch/audio/spectrogram"
 	"stemsketch/engine/sketch"
-	"stemsketch/internal/graphics/spectrogram"
 )
 
 // Painter paints scenes in its own goroutine.

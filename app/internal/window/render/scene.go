@@ -7,9 +7,9 @@ import (
 
 	"stemsketch/app/internal/session"
 	"stemsketch/app/internal/window/plane"
+	"stemsketch/audio/spectrogram"
+	"stemsketch/audio/waveform"
 	"stemsketch/engine/sketch"
-	"stemsketch/internal/graphics/spectrogram"
-	"stemsketch/internal/graphics/waveform"
 	"stemsketch/widgets"
 )
 

@@ -4,9 +4,9 @@ import (
 	"math"
 
 	"stemsketch/app/internal/window/plane"
+	"stemsketch/audio/spectrogram"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/dsp/kernel"
-	"stemsketch/internal/graphics/spectrogram"
 )
 
 // shares reads an estimate at the columns and bins of a picture, which are not those of its own grid.

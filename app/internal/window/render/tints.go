@@ -3,8 +3,8 @@ package render
 import (
 	"image/color"
 
-	"stemsketch/internal/graphics/ink"
-	"stemsketch/internal/graphics/spectrogram"
+	"stemsketch/audio/spectrogram"
+	"stemsketch/internal/ink"
 )
 
 var (

@@ -8,9 +8,9 @@ import (
 
 	"stemsketch/app/internal/window/plane"
 	"stemsketch/audio"
-	"stemsketch/internal/graphics/ink"
-	"stemsketch/internal/graphics/spectrogram"
-	"stemsketch/internal/graphics/waveform"
+	"stemsketch/audio/spectrogram"
+	"stemsketch/audio/waveform"
+	"stemsketch/internal/ink"
 )
 
 // WaveScene is everything that a picture of the waveform depends on.

@@ -7,8 +7,8 @@ import (
 
 	"stemsketch/app/internal/window/plane"
 	"stemsketch/audio"
-	"stemsketch/internal/graphics/spectrogram"
-	"stemsketch/internal/graphics/waveform"
+	"stemsketch/audio/spectrogram"
+	"stemsketch/audio/waveform"
 )
 
 func TestAWaveformIsScaledToWhatIsInViewAndLiesOverTheRecording(t *testing.T) {

@@ -4,7 +4,7 @@ import (
 	"stemsketch/app/internal/mixer"
 	"stemsketch/app/internal/session"
 	"stemsketch/app/internal/window/render"
-	"stemsketch/internal/graphics/waveform"
+	"stemsketch/audio/waveform"
 )
 
 // blendSound is the samples of what the large view shows, for one painter. It takes up a new result only once that

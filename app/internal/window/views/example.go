@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"stemsketch/audio"
-	"stemsketch/internal/graphics/spectrogram"
+	"stemsketch/audio/spectrogram"
 	"stemsketch/widgets"
 )
 

@@ -4,7 +4,7 @@ import (
 	"image/color"
 
 	"stemsketch/engine/sketch"
-	"stemsketch/internal/graphics/ink"
+	"stemsketch/internal/ink"
 )
 
 // markLook is what tells a kind of mark from the others, on every view: its line, and the sign in its corner.

@@ -7,7 +7,7 @@ import (
 	"stemsketch/app/internal/window/render"
 	"stemsketch/app/internal/window/tools"
 	"stemsketch/engine/sketch"
-	"stemsketch/internal/graphics/ink"
+	"stemsketch/internal/ink"
 	"stemsketch/widgets"
 )
 

@@ -9,7 +9,7 @@ import (
 	"stemsketch/app/internal/session"
 	"stemsketch/app/internal/window/plane"
 	"stemsketch/engine/sketch"
-	"stemsketch/internal/graphics/ink"
+	"stemsketch/internal/ink"
 	"stemsketch/widgets"
 )
 

@@ -10,7 +10,7 @@ import (
 	"stemsketch/app/internal/session"
 	"stemsketch/app/internal/window/controls"
 	"stemsketch/app/internal/window/plane"
-	"stemsketch/internal/graphics/ink"
+	"stemsketch/internal/ink"
 	"stemsketch/widgets"
 )
 

@@ -10,7 +10,7 @@ import (
 	"stemsketch/app/internal/window/controls"
 	"stemsketch/app/internal/window/plane"
 	"stemsketch/engine/sketch"
-	"stemsketch/internal/graphics/ink"
+	"stemsketch/internal/ink"
 	"stemsketch/widgets"
 )
 

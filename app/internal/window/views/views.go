@@ -14,8 +14,8 @@ import (
 	"stemsketch/app/internal/window/plane"
 	"stemsketch/app/internal/window/render"
 	"stemsketch/app/internal/window/tools"
+	"stemsketch/audio/spectrogram"
 	"stemsketch/engine/sketch"
-	"stemsketch/internal/graphics/spectrogram"
 	"stemsketch/widgets"
 )
 

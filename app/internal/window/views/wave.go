@@ -9,7 +9,7 @@ import (
 
 	"stemsketch/app/internal/window/controls"
 	"stemsketch/app/internal/window/render"
-	"stemsketch/internal/graphics/ink"
+	"stemsketch/internal/ink"
 	"stemsketch/widgets"
 )
 

@@ -5,9 +5,9 @@ import (
 	"testing"
 
 	"stemsketch/audio"
+	"stemsketch/audio/stft"
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/sketch"
-	"stemsketch/internal/dsp/stft"
 )
 
 // Input is two sources at a method's defaults, but for its own settings given as name, value, name, value.

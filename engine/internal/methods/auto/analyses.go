@@ -4,10 +4,10 @@ import (
 	"cmp"
 	"context"
 
+	"stemsketch/audio/stft"
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/internal/model/completion"
 	"stemsketch/engine/internal/model/nn"
-	"stemsketch/internal/dsp/stft"
 	"stemsketch/internal/parallel"
 )
 

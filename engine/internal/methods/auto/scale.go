@@ -5,11 +5,11 @@ import (
 	"math"
 
 	"stemsketch/audio"
+	"stemsketch/audio/stft"
 	"stemsketch/audio/survey"
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/internal/model/completion"
 	"stemsketch/engine/sketch"
-	"stemsketch/internal/dsp/stft"
 )
 
 // The network knows bins and frames, not hertz and seconds, so a window that is s times shorter shows

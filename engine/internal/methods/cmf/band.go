@@ -1,8 +1,8 @@
 package cmf
 
 import (
+	"stemsketch/audio/stft"
 	"stemsketch/internal/dsp/kernel"
-	"stemsketch/internal/dsp/stft"
 )
 
 // band is one worker's view of the bins from, ..., to-1 of matrices, with rows to work in.

@@ -7,9 +7,9 @@ import (
 
 	"stemsketch/audio"
 	"stemsketch/audio/bsseval"
+	"stemsketch/audio/stft"
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/sketch"
-	"stemsketch/internal/dsp/stft"
 )
 
 const rate = 11025

@@ -1,10 +1,10 @@
 package cmf
 
 import (
+	"stemsketch/audio/stft"
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/dsp/kernel"
-	"stemsketch/internal/dsp/stft"
 )
 
 // piece is what is kept of a block. Sound takes a quarter of the memory of its spectra, and does

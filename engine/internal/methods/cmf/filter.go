@@ -3,8 +3,8 @@ package cmf
 import (
 	"math"
 
+	"stemsketch/audio/stft"
 	"stemsketch/internal/dsp/kernel"
-	"stemsketch/internal/dsp/stft"
 )
 
 // chain is a source's part in the filter. A mask cannot undo beating, since it keeps the mixture's

@@ -1,10 +1,10 @@
 package cmf
 
 import (
+	"stemsketch/audio/stft"
 	"stemsketch/engine/internal/nmf"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/dsp/kernel"
-	"stemsketch/internal/dsp/stft"
 	"stemsketch/internal/parallel"
 )
 

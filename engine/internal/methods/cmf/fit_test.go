@@ -9,9 +9,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"stemsketch/audio"
+	"stemsketch/audio/stft"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/dsp/kernel"
-	"stemsketch/internal/dsp/stft"
 )
 
 func at(s stft.Spectra, n, bin int) complex128 {

@@ -5,11 +5,11 @@ import (
 	"math"
 	"slices"
 
+	"stemsketch/audio/stft"
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/internal/methods/cmf/harmonic"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/dsp/kernel"
-	"stemsketch/internal/dsp/stft"
 	"stemsketch/internal/parallel"
 )
 

@@ -9,12 +9,12 @@ import (
 
 	"stemsketch/audio"
 	"stemsketch/audio/bsseval"
+	"stemsketch/audio/stft"
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/internal/method/methodtest"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/dsp/kernel"
-	"stemsketch/internal/dsp/stft"
 )
 
 // melody plays notes of 0.7 s from a major chord on root, each a little out of tune and with its own timbre.

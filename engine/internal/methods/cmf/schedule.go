@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"math"
 
+	"stemsketch/audio/stft"
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/sketch"
-	"stemsketch/internal/dsp/stft"
 )
 
 const (

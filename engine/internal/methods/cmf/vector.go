@@ -1,8 +1,8 @@
 package cmf
 
 import (
+	"stemsketch/audio/stft"
 	"stemsketch/internal/dsp/kernel"
-	"stemsketch/internal/dsp/stft"
 )
 
 const huge = 1e30

@@ -8,11 +8,11 @@ import (
 
 	"stemsketch/audio"
 	"stemsketch/audio/resample"
+	"stemsketch/audio/stft"
 	"stemsketch/engine/internal/dictionary"
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/internal/nmf"
 	"stemsketch/internal/dsp/kernel"
-	"stemsketch/internal/dsp/stft"
 	"stemsketch/internal/files/midi"
 )
 

@@ -4,12 +4,12 @@ import (
 	"math"
 
 	"stemsketch/audio/stereo"
+	"stemsketch/audio/stft"
 	"stemsketch/engine/internal/dictionary"
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/internal/nmf"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/dsp/kernel"
-	"stemsketch/internal/dsp/stft"
 )
 
 // fit is one factorisation.

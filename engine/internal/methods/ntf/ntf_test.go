@@ -10,10 +10,10 @@ import (
 
 	"stemsketch/audio"
 	"stemsketch/audio/stereo"
+	"stemsketch/audio/stft"
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/dsp/kernel"
-	"stemsketch/internal/dsp/stft"
 )
 
 func noiseTensor(t *testing.T, beta kernel.Beta, model string) *tensor {

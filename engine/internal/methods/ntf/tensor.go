@@ -5,11 +5,11 @@ import (
 	"slices"
 
 	"stemsketch/audio/stereo"
+	"stemsketch/audio/stft"
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/internal/nmf"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/dsp/kernel"
-	"stemsketch/internal/dsp/stft"
 )
 
 // tensor is the paper's model, V_c ≈ H·diag(Q_c)·W for each channel c. With the channels side by side

@@ -1,9 +1,9 @@
 package ntf
 
 import (
+	"stemsketch/audio/stft"
 	"stemsketch/engine/internal/method"
 	"stemsketch/internal/dsp/kernel"
-	"stemsketch/internal/dsp/stft"
 )
 
 // wiener makes its sound with the multichannel Wiener filter, s_g = v_g·R_g·(Σ_j v_j·R_j)⁻¹·x, where

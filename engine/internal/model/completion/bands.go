@@ -6,9 +6,9 @@ package completion
 import (
 	"math"
 
+	"stemsketch/audio/stft"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/dsp/kernel"
-	"stemsketch/internal/dsp/stft"
 )
 
 // The model's analysis of ordinary sound, at any rate: bins are about 10.4 Hz apart, and frames 32 ms.

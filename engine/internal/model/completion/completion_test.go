@@ -7,11 +7,11 @@ import (
 	"testing"
 
 	"stemsketch/audio"
+	"stemsketch/audio/stft"
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/internal/model/nn"
 	"stemsketch/engine/internal/nmf"
 	"stemsketch/internal/dsp/kernel"
-	"stemsketch/internal/dsp/stft"
 )
 
 const testRate, testFrames = 8000, 32

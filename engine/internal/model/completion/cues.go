@@ -1,8 +1,8 @@
 package completion
 
 import (
+	"stemsketch/audio/stft"
 	"stemsketch/internal/dsp/kernel"
-	"stemsketch/internal/dsp/stft"
 )
 
 // The cues of a band. All but Power lie from -1 to 1, and those of the phase and the channels are means weighted by power.

@@ -1,8 +1,8 @@
 package completion
 
 import (
+	"stemsketch/audio/stft"
 	"stemsketch/internal/dsp/kernel"
-	"stemsketch/internal/dsp/stft"
 )
 
 // subFrames is how many short windows lie in a frame. Their length and their hop are as many times

@@ -3,13 +3,13 @@ package main
 import (
 	"slices"
 
+	"stemsketch/audio/stft"
 	"stemsketch/engine/internal/model/completion"
 	"stemsketch/engine/internal/model/nn"
 	"stemsketch/engine/internal/model/train/scenes"
 	"stemsketch/engine/internal/nmf"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/dsp/kernel"
-	"stemsketch/internal/dsp/stft"
 )
 
 const bands = completion.Bands

@@ -7,13 +7,13 @@ import (
 	"slices"
 	"testing"
 
+	"stemsketch/audio/stft"
 	"stemsketch/engine/internal/model/completion"
 	"stemsketch/engine/internal/model/nn"
 	"stemsketch/engine/internal/model/train/annotator"
 	"stemsketch/engine/internal/model/train/scenes"
 	"stemsketch/internal/dsp/kernel"
 	"stemsketch/internal/dsp/kernel/kerneltest"
-	"stemsketch/internal/dsp/stft"
 	"stemsketch/internal/files/atomicfile"
 )
 

@@ -1,9 +1,9 @@
 package main
 
 import (
+	"stemsketch/audio/stft"
 	"stemsketch/engine/internal/model/completion"
 	"stemsketch/internal/dsp/kernel"
-	"stemsketch/internal/dsp/stft"
 )
 
 // waveform is one source as the loss on its rendered sound needs it (Wang, Le Roux, Wang and Hershey,

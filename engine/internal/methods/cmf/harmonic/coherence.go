@@ -3,8 +3,8 @@ package harmonic
 import (
 	"math"
 
+	"stemsketch/audio/stft"
 	"stemsketch/internal/dsp/kernel"
-	"stemsketch/internal/dsp/stft"
 )
 
 // TurnPerBin is how far the phase turns in one hop, in radians, for each bin of frequency.

@@ -4,8 +4,8 @@ import (
 	"math"
 	"testing"
 
+	"stemsketch/audio/stft"
 	"stemsketch/internal/dsp/kernel"
-	"stemsketch/internal/dsp/stft"
 )
 
 const window, hop, frames, binHertz = 1024, 256, 40, 8.0

@@ -3,7 +3,7 @@ package waveform
 import (
 	"image/color"
 
-	"stemsketch/internal/graphics/ink"
+	"stemsketch/internal/ink"
 )
 
 // fullScale is the magnitude from which a sample counts as clipped: the highest of 16 bits.

@@ -4,7 +4,7 @@ import (
 	"image"
 	"slices"
 
-	"stemsketch/internal/graphics/ink"
+	"stemsketch/internal/ink"
 )
 
 // Spectra is the analysis under one picture: a spectrum for each column of pixels. Use it from one goroutine.

@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"stemsketch/audio"
+	"stemsketch/audio/stft"
 	"stemsketch/internal/dsp/kernel"
-	"stemsketch/internal/dsp/stft"
 )
 
 // Channel is what part of a recording is shown: one of the constants, or a channel counted from 1.

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"stemsketch/audio"
-	"stemsketch/internal/graphics/ink"
+	"stemsketch/internal/ink"
 )
 
 // ColourMap runs from quiet to loud. In each, perceived lightness (that of Oklab) rises evenly.

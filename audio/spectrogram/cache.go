@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"stemsketch/audio"
-	"stemsketch/internal/graphics/ink"
+	"stemsketch/internal/ink"
 	"stemsketch/internal/parallel"
 )
 

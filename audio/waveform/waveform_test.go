@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"stemsketch/audio"
-	"stemsketch/internal/graphics/ink"
+	"stemsketch/internal/ink"
 )
 
 const length, clickAt = 1 << 21, 1_234_567
