@@ -28,8 +28,21 @@ func List() []Entry {
 	return []Entry{
 		{"song", "A voice over a band", Song},
 		{"notes", "Two overlapping notes", Notes},
-		{"speech", "Speech with hum and beeps", Speech},
+		{"speech", "A take with five faults", Speech},
+		{"beeps", "Speech with hum and beeps", Beeps},
 	}
+}
+
+// Stored makes the demo that a project names, and returns its present name. samples is the length that the project
+// gives for it, which tells the beeps of projects in which they were still called "speech".
+func Stored(name string, samples int) (*Demo, string, error) {
+	if name == "speech" {
+		if beeps := Beeps(); beeps.Mixture.Len() == samples {
+			return beeps, "beeps", nil
+		}
+	}
+	d, err := Named(name)
+	return d, name, err
 }
 
 // Named makes the demo of that name.

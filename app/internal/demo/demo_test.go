@@ -6,6 +6,7 @@ import (
 
 	"stemsketch/audio"
 	"stemsketch/internal/dsp/buffer"
+	"stemsketch/internal/dsp/kernel"
 )
 
 func firstChannel(t *testing.T, rec *audio.Recording) []float32 {
@@ -23,11 +24,14 @@ func TestSourcesSumToAMixtureOfSensibleLevel(t *testing.T) {
 		if err := d.Sketch.Validate(); err != nil || len(d.Sketch.Sources) != len(d.Sources) {
 			t.Fatalf("%s: the sketch does not fit the sources (%v)", entry.Name, err)
 		}
-		a, b := firstChannel(t, d.Sources[0]), firstChannel(t, d.Sources[1])
+		sum := make([]float32, d.Mixture.Len())
+		for _, source := range d.Sources {
+			kernel.Add(sum, sum, firstChannel(t, source))
+		}
 		var peak, residue float64
 		for i, v := range firstChannel(t, d.Mixture) {
 			peak = max(peak, math.Abs(float64(v)))
-			residue = max(residue, math.Abs(float64(v-a[i]-b[i])))
+			residue = max(residue, math.Abs(float64(v-sum[i])))
 		}
 		if !(peak > 0.2 && peak < 0.95 && residue < 1e-6) {
 			t.Errorf("%s: peak %g, residue %g", entry.Name, peak, residue)
@@ -36,7 +40,7 @@ func TestSourcesSumToAMixtureOfSensibleLevel(t *testing.T) {
 }
 
 func TestMarksOverAllFrequenciesAreTrue(t *testing.T) {
-	for _, d := range []*Demo{Notes(), Speech()} {
+	for _, d := range []*Demo{Notes(), Beeps()} {
 		for i, mark := range d.Sketch.Marks {
 			if mark.Freq != nil {
 				continue
@@ -48,6 +52,15 @@ func TestMarksOverAllFrequenciesAreTrue(t *testing.T) {
 					t.Fatalf("the other source sounds under mark %d", i)
 				}
 			}
+		}
+	}
+}
+
+func TestAProjectOnTheEarlierSpeechDemoKeepsItsSound(t *testing.T) {
+	for samples, want := range map[int]string{9 * 44100: "beeps", Speech().Mixture.Len(): "speech"} {
+		d, name, err := Stored("speech", samples)
+		if err != nil || name != want || d.Mixture.Len() != samples {
+			t.Errorf("a project of %d samples opens on %q (%v)", samples, name, err)
 		}
 	}
 }

@@ -30,8 +30,24 @@ func Notes() *Demo {
 	}}
 }
 
-// Speech is talk spoiled by hum and beeps, with a box on each.
+// Speech is a take with five faults, with Remove boxes on the bark and the ring, and repairs for the others.
 func Speech() *Demo {
+	const removed = 1
+	sk := &sketch.Sketch{
+		Sources: []sketch.Source{{Name: "speech"}, {Name: "removed", Confined: true}},
+		Marks: []sketch.Mark{
+			box(removed, during(5.45, 5.8), between(300, 8000)),
+			box(removed, during(7.35, 8.4), between(1800, 5000)),
+		},
+	}
+	for _, fault := range []sketch.Fault{sketch.Clicks, sketch.Hum, sketch.Noise} {
+		sk.AddRepair(fault, 1)
+	}
+	return &Demo{synth.Take(), sk}
+}
+
+// Beeps is talk spoiled by hum and beeps, with a box on each.
+func Beeps() *Demo {
 	const speech, noise = 0, 1
 	return &Demo{synth.Speech(), &sketch.Sketch{
 		Sources: []sketch.Source{{Name: "speech"}, {Name: "noise"}},

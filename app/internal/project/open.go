@@ -61,7 +61,10 @@ func (h Home) OpenDemo(name string) (*Document, error) {
 		return nil, err
 	}
 	c := firstContent(d.Sketch)
-	if name == "notes" { // which is there to show what phase adds, so Flip compares
+	switch name {
+	case "speech": // which is there to be repaired, so it opens as a recording does
+		c = firstContent(nil)
+	case "notes": // which is there to show what phase adds, so Flip compares
 		with, without := c.sheets[0], c.sheets[0]
 		with.Name, with.Settings = "With phase (cmf)", engine.Settings{Method: "cmf", Values: map[string]string{"marks": "drawn"}}
 		without.Name, without.Settings.Method = "Without phase (eucnmf)", "eucnmf"

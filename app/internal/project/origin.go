@@ -114,11 +114,11 @@ func (e *AudioError) Error() string {
 // find opens the recording of a project in the folder dir, which is empty if it was never saved.
 func (o origin) find(ctx context.Context, dir string, answer Answer) (*audio.Recording, origin, error) {
 	if o.Demo != "" {
-		d, err := demo.Named(o.Demo)
+		d, name, err := demo.Stored(o.Demo, o.Samples)
 		if err != nil {
 			return nil, o, err
 		}
-		return d.Mixture, demoOrigin(o.Demo, d.Mixture), nil
+		return d.Mixture, demoOrigin(name, d.Mixture), nil
 	}
 	named := o.places(dir)
 	if answer.Audio != "" {

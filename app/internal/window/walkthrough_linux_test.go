@@ -103,7 +103,7 @@ func TestWalkthroughRemoveANoiseFromSpeech(t *testing.T) {
 	u.picture("speech-done")
 	u.expectBeepsRemoved(0.6, 2.1, 3.6, 5.1, 6.6, 8.1)
 	truth := buffer.New(1, u.Rec.Len())
-	check(t, demo.Speech().Sources[0].Read(truth, 0))
+	check(t, demo.Beeps().Sources[0].Read(truth, 0))
 	if sdr := bsseval.SDR(truth, u.settledSources()[0]); sdr < 15 {
 		t.Errorf("the speech has an SDR of %.1f dB", sdr)
 	}
