@@ -4,8 +4,8 @@ package app
 
 import (
 	"stemsketch/app/internal/cli"
-	_ "stemsketch/app/internal/plainlocale" // keeps Fyne quiet
 	"stemsketch/app/internal/window"
+	_ "stemsketch/app/internal/window/plainlocale" // keeps Fyne quiet
 )
 
 var openWindow cli.Window = window.Run

@@ -7,7 +7,7 @@ import (
 	"math"
 	"strings"
 
-	"stemsketch/internal/files/iff"
+	"stemsketch/audio/internal/iff"
 )
 
 // aiffEncodings is by AIFF-C compression type. A width of 0 comes from the header.

@@ -9,7 +9,6 @@ import (
 	"slices"
 	"strings"
 
-	"stemsketch/audio/soundfiles"
 	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/dsp/kernel"
 )
@@ -27,7 +26,7 @@ func StemFiles(folder string) (paths []string, err error) {
 	var folders []string
 	for _, entry := range entries {
 		switch path := filepath.Join(folder, entry.Name()); {
-		case soundfiles.Is(entry):
+		case IsSoundFile(entry):
 			paths = append(paths, path)
 		case entry.IsDir() && !strings.HasPrefix(entry.Name(), "."):
 			folders = append(folders, path)

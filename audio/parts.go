@@ -10,8 +10,8 @@ import (
 	"strconv"
 	"sync/atomic"
 
+	"stemsketch/audio/internal/iff"
 	"stemsketch/internal/ffmpeg"
-	"stemsketch/internal/files/iff"
 )
 
 // Files that were joined end to end, and broadcasts that change their format, are read part by part.

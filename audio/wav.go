@@ -12,7 +12,7 @@ import (
 	goaudio "github.com/go-audio/audio"
 	"github.com/go-audio/wav"
 
-	"stemsketch/internal/files/iff"
+	"stemsketch/audio/internal/iff"
 )
 
 // go-audio/wav reads the format and the usual samples. It cannot be left to find them: it loses the sound of a file

@@ -10,7 +10,7 @@ import (
 	"os"
 	"slices"
 
-	"stemsketch/internal/files/iff"
+	"stemsketch/audio/internal/iff"
 )
 
 var order = binary.LittleEndian

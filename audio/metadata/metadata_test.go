@@ -8,7 +8,7 @@ import (
 	"slices"
 	"testing"
 
-	"stemsketch/internal/files/iff"
+	"stemsketch/audio/internal/iff"
 )
 
 func plainJPEG(tb testing.TB) []byte {

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"slices"
 
-	"stemsketch/app/internal/geometry"
 	"stemsketch/audio"
 	"stemsketch/engine"
 	"stemsketch/engine/sketch"
@@ -55,7 +54,7 @@ func Harmonics(ctx context.Context, rec *audio.Recording, stroke []sketch.Point,
 		m.Points = append(m.Points, sketch.Point{Time: g.Time(first + i), Freq: sketch.Hertz(bin) * g.Freq(1)})
 	}
 	const fiveCents = 5.0 / 1200
-	m.Points = geometry.Simplify(m.Points, sketch.Radius{Time: g.Time(1) / 8, Freq: fiveCents}, sketch.Log)
+	m.Points = sketch.Simplify(m.Points, sketch.Radius{Time: g.Time(1) / 8, Freq: fiveCents}, sketch.Log)
 	return m, ctx.Err()
 }
 

@@ -8,7 +8,6 @@ import (
 	"math"
 	"slices"
 
-	"stemsketch/app/internal/geometry"
 	"stemsketch/audio"
 	"stemsketch/engine"
 	"stemsketch/engine/sketch"
@@ -56,7 +55,7 @@ func Similar(ctx context.Context, rec *audio.Recording, m sketch.Mark, threshold
 	slices.SortFunc(flaws, func(a, b engine.Flaw) int { return cmp.Compare(a.Time.From, b.Time.From) })
 	var matches []Match
 	for _, f := range flaws {
-		moved := geometry.Move(m, f.Time.From-own.From, 0, sketch.Linear)
+		moved := m.Shifted(f.Time.From - own.From)
 		if moved.Shape == sketch.Box && moved.Time != nil { // this one may be the longer
 			moved.Time = &sketch.Span[sketch.Seconds]{From: moved.Time.From, To: max(moved.Time.To, f.Time.To+when.To-own.To)}
 		}
@@ -89,7 +88,7 @@ func similarShapes(ctx context.Context, rec *audio.Recording, m sketch.Mark, thr
 	scores := correlations(levels, from, to)
 	var matches []Match
 	for _, at := range peaks(scores, threshold, from, max(length*3/4, margin)) {
-		moved := geometry.Move(m, g.Time(at)-g.Time(from), 0, sketch.Linear)
+		moved := m.Shifted(g.Time(at) - g.Time(from))
 		matches = append(matches, Match{moved, scores[at], scores[at] >= likelyScore})
 	}
 	return matches, ctx.Err()

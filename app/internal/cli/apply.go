@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"stemsketch/app/internal/batch"
+	"stemsketch/app/internal/cli/batch"
 	"stemsketch/app/internal/project"
 	"stemsketch/audio"
 	"stemsketch/engine"

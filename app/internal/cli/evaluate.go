@@ -17,7 +17,6 @@ import (
 
 	"stemsketch/audio"
 	"stemsketch/audio/bsseval"
-	"stemsketch/audio/soundfiles"
 )
 
 func evaluateCommand() *cobra.Command {
@@ -108,7 +107,7 @@ func soundsByName(dir string) (map[string]string, error) {
 	}
 	paths := map[string]string{}
 	for _, entry := range entries {
-		if !soundfiles.Is(entry) {
+		if !audio.IsSoundFile(entry) {
 			continue
 		}
 		name := norm.NFC.String(strings.TrimSuffix(entry.Name(), filepath.Ext(entry.Name())))

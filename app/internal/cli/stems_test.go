@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"encoding/binary"
 	"errors"
-	"io"
 	"math"
 	"os"
 	"os/exec"
@@ -22,7 +21,6 @@ import (
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/corpus"
 	"stemsketch/internal/dsp/buffer"
-	"stemsketch/internal/files/iff"
 )
 
 const quickly = " --sketch sketch.json --method klnmf --components 1 --restarts 1 --iterations 5 "
@@ -69,9 +67,11 @@ func chunksOf(t *testing.T, path string) map[string]string {
 	if err != nil {
 		t.Fatal(err)
 	}
-	chunks, file := map[string]string{}, iff.New(io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data))))
-	for c := range file.Chunks() {
-		chunks[c.ID] += string(file.Peek(c.Offset, int(c.Size)))
+	chunks := map[string]string{}
+	for data = data[12:]; len(data) >= 8; {
+		size := int(binary.LittleEndian.Uint32(data[4:]))
+		chunks[string(data[:4])] += string(data[8:][:size])
+		data = data[min(8+size+size%2, len(data)):]
 	}
 	return chunks
 }

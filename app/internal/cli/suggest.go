@@ -12,7 +12,7 @@ import (
 
 	"stemsketch/app/internal/export"
 	"stemsketch/app/internal/project"
-	"stemsketch/audio/soundfiles"
+	"stemsketch/audio"
 	"stemsketch/engine"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/files/atomicfile"
@@ -88,7 +88,7 @@ func checkSketchPath(path string, overwrite bool, inputs ...string) error {
 	if err := export.CheckNotInput(path, inputs...); err != nil {
 		return err
 	}
-	if info, err := os.Stat(path); err == nil && soundfiles.Is(fs.FileInfoToDirEntry(info)) {
+	if info, err := os.Stat(path); err == nil && audio.IsSoundFile(fs.FileInfoToDirEntry(info)) {
 		return fmt.Errorf("cannot write %s: a sketch would replace that sound file; give --out a name that ends in .json", path)
 	}
 	if _, notASketch := sketch.Load(path); notASketch != nil && !overwrite {

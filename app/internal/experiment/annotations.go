@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"stemsketch/app/internal/annotator"
+	"stemsketch/app/internal/experiment/annotator"
 	"stemsketch/audio/bsseval"
 	"stemsketch/engine"
 	"stemsketch/engine/sketch"

@@ -1,7 +1,7 @@
 package experiment
 
 import (
-	"stemsketch/app/internal/annotator"
+	"stemsketch/app/internal/experiment/annotator"
 	"stemsketch/audio"
 	"stemsketch/audio/stft"
 	"stemsketch/engine/sketch"

@@ -7,7 +7,7 @@ import (
 	"math"
 	"slices"
 
-	"stemsketch/app/internal/annotator"
+	"stemsketch/app/internal/experiment/annotator"
 	"stemsketch/audio/bsseval"
 	"stemsketch/audio/stft"
 )

@@ -11,7 +11,6 @@ import (
 
 	"stemsketch/audio"
 	"stemsketch/audio/resample"
-	"stemsketch/audio/soundfiles"
 	"stemsketch/engine"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/dsp/buffer"
@@ -31,7 +30,7 @@ type Clip struct {
 
 // Find lists the clips in a folder: itself if it holds several sounds, or else its subfolders that do.
 func Find(folder string) ([]string, error) {
-	paths, err := soundfiles.Below(folder)
+	paths, err := audio.SoundFilesBelow(folder)
 	if err != nil {
 		return nil, err
 	}
@@ -61,7 +60,7 @@ func Load(ctx context.Context, dir string, seconds float64, only ...string) (Cli
 	var channels, length int
 	for _, entry := range entries {
 		name := strings.TrimSuffix(entry.Name(), filepath.Ext(entry.Name()))
-		if !soundfiles.Is(entry) || slices.Contains([]string{"mix", "mixture"}, strings.ToLower(name)) || only != nil && !slices.Contains(only, name) {
+		if !audio.IsSoundFile(entry) || slices.Contains([]string{"mix", "mixture"}, strings.ToLower(name)) || only != nil && !slices.Contains(only, name) {
 			continue
 		}
 		if slices.Contains(c.Names, name) {

@@ -14,7 +14,6 @@ import (
 	"strings"
 
 	"stemsketch/audio"
-	"stemsketch/audio/soundfiles"
 	"stemsketch/engine"
 	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/files/arrayfile"
@@ -118,7 +117,7 @@ func (j *job) commit() error {
 // another recording's, and after a whole export, sources from other marks or settings.
 func (d *destination) carryOver(next receipt, result string, whole bool) (stale []string) {
 	for _, name := range slices.Sorted(maps.Keys(d.earlier.Files)) {
-		isSound := slices.Contains(soundfiles.Endings(), extensionOf(name))
+		isSound := slices.Contains(audio.Extensions(), extensionOf(name))
 		switch {
 		case CheckNotInput(d.path(name), slices.Collect(maps.Keys(d.drafts))...) != nil: // it is replaced, perhaps under another case
 		case d.earlier.Recording != d.recording, whole && (isSound || isSession(name)) && d.earlier.Files[name].Result != result:

@@ -4,7 +4,6 @@ import (
 	"slices"
 	"sync"
 
-	"stemsketch/app/internal/geometry"
 	"stemsketch/audio"
 	"stemsketch/audio/stft"
 	"stemsketch/engine"
@@ -110,7 +109,7 @@ func excerpt(sk *sketch.Sketch, source int, g sketch.Grid, channel, first, count
 		when, _ := m.Bounds()
 		if (m.Channel == 0 || m.Channel == channel) && when.To >= g.Time(first) && when.From <= g.Time(first+g.Frames) {
 			m.Channel = 0
-			near.Marks = append(near.Marks, geometry.Move(m, -g.Time(first), 0, sketch.Linear))
+			near.Marks = append(near.Marks, m.Shifted(-g.Time(first)))
 		}
 	}
 	raster := sketch.Rasterize(near, g)

@@ -10,7 +10,6 @@ import (
 
 	"stemsketch/app/internal/demo"
 	"stemsketch/audio"
-	"stemsketch/audio/soundfiles"
 	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/files/arrayfile"
 	"stemsketch/internal/files/textfile"
@@ -219,7 +218,7 @@ func (o origin) lookalikes(dir string, tried []string) []string {
 		entries, _ := os.ReadDir(folder)
 		for _, entry := range entries {
 			path := filepath.Join(folder, entry.Name())
-			if !soundfiles.Is(entry) || slices.Contains(tried, path) {
+			if !audio.IsSoundFile(entry) || slices.Contains(tried, path) {
 				continue
 			}
 			if info, err := entry.Info(); err == nil && info.Size() == o.Bytes {

@@ -4,7 +4,6 @@ import (
 	"context"
 	"reflect"
 
-	"stemsketch/app/internal/impact"
 	"stemsketch/app/internal/project"
 	"stemsketch/audio"
 	"stemsketch/engine"
@@ -62,7 +61,7 @@ func (a *Advice) measure(mark sketch.Mark) {
 		before, after = before.Through(step), after.Through(step)
 	}
 	a.jobs.Run("", func(ctx context.Context) (func(), error) {
-		negligible, err := impact.Negligible(ctx, a.rec, before, after, mark)
+		negligible, err := hadLittleEffect(ctx, a.rec, before, after, mark)
 		return func() {
 			if sameRequest(sheet, a.sheet) {
 				a.ineffective = negligible

@@ -14,7 +14,6 @@ import (
 	"stemsketch/app/internal/project"
 	"stemsketch/audio"
 	"stemsketch/audio/bsseval"
-	"stemsketch/audio/soundfiles"
 	"stemsketch/engine"
 	"stemsketch/internal/dsp/buffer"
 )
@@ -88,7 +87,7 @@ func (sc *Scoring) Loader(folder string) func(context.Context) (*Truth, error) {
 
 // readTruth reads the file of a source into memory, so that nothing stays open.
 func readTruth(ctx context.Context, folder, name string, like *audio.Recording) (*audio.Recording, error) {
-	paths, err := soundfiles.Below(folder)
+	paths, err := audio.SoundFilesBelow(folder)
 	if err != nil {
 		return nil, err
 	}

@@ -9,9 +9,9 @@ import (
 	fyneapp "fyne.io/fyne/v2/app"
 
 	"stemsketch/app/internal/demo"
-	"stemsketch/app/internal/filedialog"
 	"stemsketch/app/internal/project"
 	"stemsketch/app/internal/version"
+	"stemsketch/app/internal/window/filedialog"
 	"stemsketch/assets"
 	"stemsketch/internal/parallel"
 )

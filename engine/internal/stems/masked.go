@@ -6,7 +6,7 @@ import (
 	"stemsketch/audio"
 	"stemsketch/audio/stft"
 	"stemsketch/engine/internal/method"
-	"stemsketch/engine/internal/spatial"
+	"stemsketch/engine/internal/stems/spatial"
 	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/dsp/kernel"
 )

@@ -7,12 +7,12 @@ import (
 	"io"
 
 	"stemsketch/app/internal/export"
-	"stemsketch/app/internal/filedialog"
 	"stemsketch/app/internal/labels"
 	"stemsketch/app/internal/project"
 	"stemsketch/app/internal/session"
 	"stemsketch/app/internal/window/actions"
 	"stemsketch/app/internal/window/dialogs"
+	"stemsketch/app/internal/window/filedialog"
 	"stemsketch/internal/files/atomicfile"
 )
 

@@ -7,7 +7,6 @@ import (
 	"strconv"
 	"strings"
 
-	"stemsketch/app/internal/geometry"
 	"stemsketch/app/internal/project"
 	"stemsketch/app/internal/window/plane"
 	"stemsketch/engine/sketch"
@@ -69,7 +68,7 @@ func withEdge(mark sketch.Mark, edge int, value float64, whole widgets.Viewport)
 		e[opposite] += value - e[edge]
 	}
 	e[edge] = value
-	return geometry.Resize(mark,
+	return mark.Resized(
 		plane.Times{From: sketch.Seconds(e[0]), To: sketch.Seconds(e[1])}, plane.Freqs{From: sketch.Hertz(e[2]), To: sketch.Hertz(e[3])})
 }
 

@@ -10,8 +10,8 @@ import (
 	"fyne.io/fyne/v2/container"
 	"fyne.io/fyne/v2/widget"
 
-	"stemsketch/app/internal/filedialog"
 	"stemsketch/app/internal/window/controls"
+	"stemsketch/app/internal/window/filedialog"
 	"stemsketch/app/internal/window/look"
 )
 

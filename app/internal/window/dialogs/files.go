@@ -11,9 +11,9 @@ import (
 
 	"fyne.io/fyne/v2"
 
-	"stemsketch/app/internal/filedialog"
 	"stemsketch/app/internal/window/controls"
-	"stemsketch/audio/soundfiles"
+	"stemsketch/app/internal/window/filedialog"
+	"stemsketch/audio"
 )
 
 // Browsing is what the file dialogs remember.
@@ -33,7 +33,7 @@ func (b *Browsing) Visit(folder string) {
 
 // Sounds is a filter for recordings, and for files of some more endings.
 func Sounds(label string, more ...string) filedialog.Filter {
-	return filedialog.Filter{Label: label, Endings: append(soundfiles.Endings(), more...)}
+	return filedialog.Filter{Label: label, Endings: append(audio.Extensions(), more...)}
 }
 
 // OpenFile asks for a file that exists.

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"stemsketch/app/internal/filedialog"
+	"stemsketch/app/internal/window/filedialog"
 )
 
 // entry is a file or a folder in the chooser's list.

@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"stemsketch/app/internal/geometry"
 	"stemsketch/app/internal/window/look"
 	"stemsketch/app/internal/window/plane"
 	"stemsketch/engine/sketch"
@@ -27,7 +26,7 @@ var (
 func (k *Toolbox) MarkAt(g Gesture) int {
 	marks := k.session.Editor.Sketch().Marks
 	for {
-		i := geometry.Hit(marks, g.last(), g.Frame.Radius(reach), g.Frame.Scale)
+		i := sketch.Hit(marks, g.last(), g.Frame.Radius(reach), g.Frame.Scale)
 		if i < 0 || k.Shows(&marks[i], g.View) {
 			return i
 		}
@@ -43,7 +42,7 @@ func (k *Toolbox) Shows(mark *sketch.Mark, view int) bool {
 
 func (k *Toolbox) proposedAt(g Gesture) int {
 	if proposal := k.session.Proposals.Current(); proposal != nil && proposal.Several() {
-		return geometry.Hit(proposal.Marks, g.last(), g.Frame.Radius(reach), g.Frame.Scale)
+		return sketch.Hit(proposal.Marks, g.last(), g.Frame.Radius(reach), g.Frame.Scale)
 	}
 	return -1
 }
@@ -64,7 +63,7 @@ func selecting(k *Toolbox, g Gesture) Drag {
 	}
 	return k.reshape("Move", func(mark sketch.Mark, g Gesture) sketch.Mark {
 		dt, dy := g.shift()
-		return geometry.Move(mark, dt, dy, g.Frame.Scale)
+		return mark.Moved(dt, dy, g.Frame.Scale)
 	})
 }
 
@@ -159,7 +158,7 @@ func (k *Toolbox) HandleAt(g Gesture) (Handle, bool) {
 func (k *Toolbox) resize(h Handle) Drag {
 	return k.reshape("Resize", func(mark sketch.Mark, g Gesture) sketch.Mark {
 		when, freqs := mark.Bounds()
-		return geometry.Resize(mark, withEnd(when, h.Time, g.last().Time), withEnd(freqs, h.Freq, g.last().Freq))
+		return mark.Resized(withEnd(when, h.Time, g.last().Time), withEnd(freqs, h.Freq, g.last().Freq))
 	})
 }
 

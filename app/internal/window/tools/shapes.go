@@ -1,7 +1,6 @@
 package tools
 
 import (
-	"stemsketch/app/internal/geometry"
 	"stemsketch/app/internal/project"
 	"stemsketch/app/internal/window/look"
 	"stemsketch/app/internal/window/plane"
@@ -91,7 +90,7 @@ func band(g Gesture, o Options) (sketch.Mark, bool) {
 
 // outline is the path without the points that make no difference on the screen.
 func (g Gesture) outline() []sketch.Point {
-	return geometry.Simplify(g.Path, g.Frame.Radius(0.5), g.Frame.Scale)
+	return sketch.Simplify(g.Path, g.Frame.Radius(0.5), g.Frame.Scale)
 }
 
 func brush(g Gesture, o Options) (sketch.Mark, bool) {

@@ -1,4 +1,4 @@
-package impact
+package session
 
 import (
 	"math/rand/v2"
@@ -40,7 +40,7 @@ func TestOnlyAPlainMarkThatLeftSoundUnmovedIsNegligible(t *testing.T) {
 		"an order":            {unmarked, unmarked, firm, false},
 		"with none before it": {nil, unmarked, box, false},
 	} {
-		if got, err := Negligible(t.Context(), rec, c.before, c.after, c.mark); got != c.want || err != nil {
+		if got, err := hadLittleEffect(t.Context(), rec, c.before, c.after, c.mark); got != c.want || err != nil {
 			t.Errorf("%s: got %t, %v", name, got, err)
 		}
 	}

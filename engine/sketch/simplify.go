@@ -1,14 +1,12 @@
-package geometry
+package sketch
 
 import (
 	"gonum.org/v1/gonum/spatial/r2"
-
-	"stemsketch/engine/sketch"
 )
 
 // Simplify drops the points that a path can do without while staying within tolerance of where it
 // was (Douglas and Peucker's method). tolerance.Freq is in the units of scale.
-func Simplify(points []sketch.Point, tolerance sketch.Radius, scale sketch.Scale) []sketch.Point {
+func Simplify(points []Point, tolerance Radius, scale Scale) []Point {
 	if len(points) < 3 {
 		return points
 	}
@@ -16,7 +14,7 @@ func Simplify(points []sketch.Point, tolerance sketch.Radius, scale sketch.Scale
 	for i, p := range points {
 		path[i] = r2.Vec{X: float64(p.Time / tolerance.Time), Y: scale.Position(p.Freq) / tolerance.Freq}
 	}
-	kept := []sketch.Point{points[0]}
+	kept := []Point{points[0]}
 	var split func(first, last int)
 	split = func(first, last int) {
 		worst, furthest := -1, 1.0

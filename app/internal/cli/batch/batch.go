@@ -13,7 +13,7 @@ import (
 	"path/filepath"
 	"slices"
 
-	"stemsketch/audio/soundfiles"
+	"stemsketch/audio"
 	"stemsketch/internal/files/atomicfile"
 )
 
@@ -67,7 +67,7 @@ type Item struct {
 // List finds the recordings below folder, leaving out earlier results. Their results go to the same
 // subfolders of out, under names that every system can open.
 func List(folder, out, recipe string, pattern Pattern) ([]Item, error) {
-	paths, err := soundfiles.Below(folder)
+	paths, err := audio.SoundFilesBelow(folder)
 	if err != nil {
 		return nil, err
 	}

@@ -7,7 +7,6 @@ import (
 	"math"
 	"slices"
 
-	"stemsketch/app/internal/geometry"
 	"stemsketch/audio"
 	"stemsketch/audio/resample"
 	"stemsketch/engine/sketch"
@@ -82,7 +81,7 @@ func NewReference(rec *audio.Recording, sk *sketch.Sketch) (*Reference, error) {
 		if m.Shape == sketch.Box && m.Time != nil { // so that it does not reach into the other recording
 			m.Time = &sketch.Span[sketch.Seconds]{From: max(when.From, spans[at].From), To: max(min(when.To, spans[at].To), spans[at].From)}
 		}
-		r.Sketch.Marks = append(r.Sketch.Marks, geometry.Move(m, shifts[at], 0, sketch.Linear))
+		r.Sketch.Marks = append(r.Sketch.Marks, m.Shifted(shifts[at]))
 	}
 	return r, nil
 }

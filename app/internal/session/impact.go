@@ -1,5 +1,4 @@
-// Package impact measures what a mark did to the sound under it.
-package impact
+package session
 
 import (
 	"context"
@@ -13,32 +12,32 @@ import (
 )
 
 const (
-	// slight is the share of the sound under a mark, by magnitude, that counts as next to nothing.
-	slight = 0.03
-	// mostFrames bounds the work: a longer mark is judged by so many frames, evenly spread.
-	mostFrames = 128
+	// negligibleShare is the share of the sound under a mark, by magnitude, that counts as next to nothing.
+	negligibleShare = 0.03
+	// mostFramesJudged bounds the work: a longer mark is judged by so many frames, evenly spread.
+	mostFramesJudged = 128
 )
 
-// Negligible reports whether a plain mark or a leak gave its source next to nothing of the sound under it,
+// hadLittleEffect reports whether a plain mark or a leak gave its source next to nothing of the sound under it,
 // though other sources still have some that the same mark with Take all would take. before and after are
 // results of rec without and with the mark. It is false for any other kind of mark, and for results
 // that cannot be compared.
-func Negligible(ctx context.Context, rec *audio.Recording, before, after *engine.Snapshot, m sketch.Mark) (bool, error) {
+func hadLittleEffect(ctx context.Context, rec *audio.Recording, before, after *engine.Snapshot, m sketch.Mark) (bool, error) {
 	plain := (m.Kind == sketch.Example || m.Kind == sketch.Leak) && m.Channel == 0
 	if !plain || !before.HasEstimate() || !after.HasEstimate() || len(before.Sketch.Sources) != len(after.Sketch.Sources) {
 		return false, nil
 	}
-	was, _, _, err := share(ctx, rec, before, m)
+	was, _, _, err := shareUnder(ctx, rec, before, m)
 	if err != nil {
 		return false, err
 	}
-	is, left, audible, err := share(ctx, rec, after, m)
-	return audible && is-was < slight*(is+left) && left > slight*(is+left), err
+	is, left, audible, err := shareUnder(ctx, rec, after, m)
+	return audible && is-was < negligibleShare*(is+left) && left > negligibleShare*(is+left), err
 }
 
-// share returns the part of the magnitude under a mark that its source has, and the part that is left with the
+// shareUnder returns the part of the magnitude under a mark that its source has, and the part that is left with the
 // sources that it can take from. audible is false if they have none.
-func share(ctx context.Context, rec *audio.Recording, s *engine.Snapshot, m sketch.Mark) (part, left float64, audible bool, err error) {
+func shareUnder(ctx context.Context, rec *audio.Recording, s *engine.Snapshot, m sketch.Mark) (part, left float64, audible bool, err error) {
 	grid, bins := s.Grid, s.Grid.Bins()
 	if m.Source >= len(s.Sketch.Sources) {
 		return 0, 0, false, nil
@@ -52,7 +51,7 @@ func share(ctx context.Context, rec *audio.Recording, s *engine.Snapshot, m sket
 	frameAt := func(t sketch.Seconds) int { return int(min(max(t/grid.Time(1)+0.5, 0), sketch.Seconds(grid.Frames-1))) }
 	first, last := frameAt(when.From), frameAt(when.To)
 	var own, others, all float64
-	for frame := first; frame <= last; frame += 1 + (last-first)/mostFrames {
+	for frame := first; frame <= last; frame += 1 + (last-first)/mostFramesJudged {
 		if err := ctx.Err(); err != nil {
 			return 0, 0, false, err
 		}
