@@ -112,7 +112,7 @@ func (m *marksFile) addFlags(cmd *cobra.Command, help string) {
 func (m *marksFile) check() error {
 	switch {
 	case m.path == "" && m.confine:
-		return usagef("--confine needs marks to confine the sources to: give --sketch FILE")
+		return usagef("--confine needs marks, since it keeps each source inside its own: give --sketch FILE")
 	case m.path == "" && m.chosen != nil:
 		return usagef("--choose needs labels to choose from: give --sketch FILE")
 	}

@@ -42,7 +42,7 @@ func describeMethod(m engine.Method) string {
 		} else if s.Choices != nil {
 			allowed = " (" + strings.Join(s.Choices, ", ") + ")"
 		}
-		fmt.Fprintf(&text, "  --set %s=%s%s\n      %s\n", s.Name, s.Default, allowed, s.Help)
+		fmt.Fprintf(&text, "  --set %s=%s%s\n      %s: %s\n", s.Name, s.Default, allowed, s.Title, s.Help)
 	}
 	return text.String()
 }

@@ -104,7 +104,7 @@ func TestBadRangesAndRemovalsAreNamed(t *testing.T) {
 		line + "--out o --refine 1-0.5":                  "2 cannot refine 1 to 0.5 s",
 		line + "--out o --refine 0-Inf":                  "2 cannot refine 0 to +Inf s",
 		line + "--out o --refine 5-6":                    "1 cannot refine 5 to 6 s: the recording is only 2.00 s long",
-		line + "--cleaned c.wav":                         "1 the cleaned recording is all but the confined",
+		line + "--cleaned c.wav":                         "1 nothing is removed, so there is no cleaned",
 		line + "--confine --cleaned c.wma":               "2 the name c.wma must end in .wav, .flac",
 		line + "--confine --cleaned mix.wav":             "1 cannot write mix.wav: that would overwrite",
 		line + "--confine --cleaned c.wav --masks npy":   "2 say where the masks go",

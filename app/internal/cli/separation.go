@@ -57,7 +57,7 @@ func addOverwriteFlag(cmd *cobra.Command, overwrite *bool) {
 // addMixFlags declares the flags that blend the sources into one file.
 func (s *separation) addMixFlags(cmd *cobra.Command) {
 	flags := cmd.Flags()
-	flags.StringVar(&s.cleaned, "cleaned", "", "write the recording less its confined sources to `FILE`, a sound or a video")
+	flags.StringVar(&s.cleaned, "cleaned", "", "write the recording less what --remove or --confine took to `FILE`, a sound or a video")
 	flags.StringVar(&s.remix, "remix", "", "write the sum of the sources to `FILE`, a sound or a video")
 	flags.StringArrayVar(&s.muted, "mute", nil, "leave the source `NAME` out of the remix; may be repeated")
 	flags.StringArrayVar(&s.gains, "gain", nil, "set a source's level in the remix, as `NAME=DB`; may be repeated")

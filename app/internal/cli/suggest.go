@@ -21,10 +21,10 @@ import (
 func suggestCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "suggest MIX --out FILE [--sketch FILE] [--sounds LIST]",
-		Short: "Propose marks for a voice, speech, drums or bass",
+		Short: "Propose marks for a singing voice, speech, drums or bass",
 		Long: "Writes a sketch with the sources voice and accompaniment, or with those of --sketch.\n" +
 			"With --sounds it has a source for each of those, and one for all else.\n" +
-			"Each mark's strength is the confidence in it.",
+			"Each mark's amount (\"strength\" in the file) is the confidence in it.",
 		Example: "  stemsketch suggest song.wav --out song.sketch.json\n" +
 			"  stemsketch separate song.wav --sketch song.sketch.json --out stems\n" +
 			"  stemsketch suggest song.wav --sounds voice,drums,bass --out four.sketch.json",

@@ -42,7 +42,7 @@ func CheckCleaned(ctx context.Context, path string, rec *audio.Recording, sk *sk
 
 func checkConfined(sk *sketch.Sketch) error {
 	if !slices.ContainsFunc(sk.Outputs(), func(g int) bool { return sk.Sources[g].Confined }) {
-		return errors.New("the cleaned recording is all but the confined sources, and there is none: confine the source to be removed, with \"confined\": true in a sketch or --confine for labels")
+		return errors.New("nothing is removed, so there is no cleaned recording: use --remove, or keep the unwanted source inside its marks, with \"confined\": true in a sketch or --confine for labels")
 	}
 	return nil
 }

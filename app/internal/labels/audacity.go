@@ -85,7 +85,7 @@ func ExportAudacity(path string, sk *sketch.Sketch, rec *audio.Recording) (notic
 		return "", errors.New("there are no marks that a label can hold; draw some first")
 	}
 	if simplified > 0 {
-		notice += fmt.Sprintf("%d of the marks became plain boxes, since a label has no shape, strength or channel, and cannot move or take all. ", simplified)
+		notice += fmt.Sprintf("%d of the marks became plain boxes, since a label has no shape, amount or channel, and cannot move or take all. ", simplified)
 	}
 	if leftOut > 0 {
 		notice += fmt.Sprintf("Erasers and masks (%d) were left out.", leftOut)

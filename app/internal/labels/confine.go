@@ -23,10 +23,10 @@ func confine(imported, base *sketch.Sketch) error {
 		return nil
 	}
 	if rest >= 0 {
-		return fmt.Errorf("the source %q is confined, so the sound outside the marks has nowhere to go; rename it", imported.Sources[rest].Name)
+		return fmt.Errorf("the source %q sounds only inside its marks, so the sound outside the marks has nowhere to go; rename it", imported.Sources[rest].Name)
 	}
 	if len(imported.Sources) == sketch.MaxSources {
-		return fmt.Errorf("the sound outside the marks needs a source of its own, so at most %d can be confined; give some labels the same text", sketch.MaxSources-1)
+		return fmt.Errorf("the sound outside the marks needs a source of its own, so at most %d can sound only inside theirs; give some labels the same text", sketch.MaxSources-1)
 	}
 	imported.Sources = append(imported.Sources, sketch.Source{Name: otherSource})
 	return nil

@@ -39,7 +39,7 @@ func (b *builder) cutOverlaps(first int) {
 	for g, s := range sk.Sources {
 		lost := slices.DeleteFunc(slices.Clone(added), func(m sketch.Mark) bool { return m.Source != g || !isTurn(m) })
 		if len(lost) > 0 && !isMarked(sk, g) {
-			b.warnOnce("%q is never labelled alone, so its examples hold other sound too; mark it where it is clearest, or confine it", s.Name)
+			b.warnOnce("%q is never labelled alone, so its examples hold other sound too; mark it where it is clearest, or have it sound only inside its marks", s.Name)
 			sk.Marks = append(sk.Marks, lost...)
 		}
 	}

@@ -35,13 +35,13 @@ func TestRemovedSoundsGoToOneMutedConfinedSource(t *testing.T) {
 		edits  []Edit
 		want   string // the sources, of which the last takes the sound
 	}{
-		"blank":            {nil, []Edit{ToggleSolo(1)}, "Kept Removed"},
-		"twice":            {nil, []Edit{remove}, "Kept Removed"},
-		"renamed":          {nil, []Edit{remove, RenameSource(1, "coughs")}, "Kept coughs"},
-		"unmuted":          {nil, []Edit{remove, ToggleMute(1), ToggleSolo(1)}, "Kept Removed"},
-		"beside two":       {sourcesNamed("a", "b"), nil, "a b Removed"},
-		"beside a bird":    {sourcesNamed("bird", "rest"), []Edit{SetConfined(0, true)}, "bird rest Removed"},
-		"its name is used": {sourcesNamed("a", "Removed"), nil, "a Removed Removed 2"},
+		"blank":            {nil, []Edit{ToggleSolo(1)}, "cleaned removed"},
+		"twice":            {nil, []Edit{remove}, "cleaned removed"},
+		"renamed":          {nil, []Edit{remove, RenameSource(1, "coughs")}, "cleaned coughs"},
+		"unmuted":          {nil, []Edit{remove, ToggleMute(1), ToggleSolo(1)}, "cleaned removed"},
+		"beside two":       {sourcesNamed("a", "b"), nil, "a b removed"},
+		"beside a bird":    {sourcesNamed("bird", "rest"), []Edit{SetConfined(0, true)}, "bird rest removed"},
+		"its name is used": {sourcesNamed("a", "removed"), nil, "a removed removed 2"},
 	} {
 		s, err := edited(c.sketch, append(c.edits, remove)...)
 		if err != nil {

@@ -8,15 +8,15 @@ import (
 
 // The names that RemoveSound gives to the sources that it makes.
 const (
-	keptName    = "Kept"
-	removedName = "Removed"
+	cleanedName = "cleaned"
+	removedName = "removed"
 )
 
 // SetConfined says whether a source sounds only inside its own marks.
 func SetConfined(source int, confined bool) Edit {
-	name := "Confine source"
+	name := "Only inside its marks: on"
 	if !confined {
-		name = "Release source"
+		name = "Only inside its marks: off"
 	}
 	return ChangeSource(name, source, func(s *sketch.Source) { s.Confined = confined })
 }
@@ -58,7 +58,7 @@ func freeOutputs(sk *sketch.Sketch) []int {
 }
 
 // RemovalSource is the source that [RemoveSound] gives its mark to, which may not exist yet. Among the confined ones of
-// the last step, that is the preferred if it is muted, or else any muted one, or else the one called Removed.
+// the last step, that is the preferred if it is muted, or else any muted one, or else the one called "removed".
 func (s Sheet) RemovalSource(preferred int) int {
 	if IsBlank(s.Sketch) {
 		return 1
@@ -83,7 +83,7 @@ func RemoveSound(mark sketch.Mark) Edit {
 		removal := s.RemovalSource(mark.Source)
 		switch {
 		case IsBlank(sk):
-			sk.Sources = []sketch.Source{{Name: keptName}, {Name: removedName, Confined: true}}
+			sk.Sources = []sketch.Source{{Name: cleanedName}, {Name: removedName, Confined: true}}
 			s.Mix = make([]Level, len(sk.Sources))
 		case removal == len(sk.Sources):
 			source := sketch.Source{Name: removedName, Confined: true, Step: removalStep(sk)}

@@ -8,7 +8,7 @@ func Repair(name string, fault sketch.Fault, from ...int) Edit {
 	return onSketch(name, func(s *Sheet, sk *sketch.Sketch) error {
 		inputs := from
 		if IsBlank(sk) {
-			sk.Sources, s.Mix, inputs = []sketch.Source{{Name: keptName}}, []Level{{}}, nil
+			sk.Sources, s.Mix, inputs = []sketch.Source{{Name: cleanedName}}, []Level{{}}, nil
 		}
 		sk.AddRepair(fault, 1, inputs...)
 		s.Mix = append(s.Mix, Level{Mute: true})

@@ -3,6 +3,7 @@ package project
 import (
 	"maps"
 	"slices"
+	"strings"
 
 	"stemsketch/engine"
 	"stemsketch/engine/sketch"
@@ -13,6 +14,17 @@ func (s Sheet) Method() engine.Method {
 	methods := engine.Methods()
 	at := slices.IndexFunc(methods, func(m engine.Method) bool { return m.Name == s.Settings.Method })
 	return methods[max(at, 0)] // the default is the first
+}
+
+// MethodTitle is a method's title, beside the name that the commands know it by.
+func MethodTitle(m engine.Method) string { return m.Title + " · " + m.Name }
+
+// SettingTitle is a setting's title, beside its name in the commands unless the title holds that.
+func SettingTitle(s engine.Setting) string {
+	if strings.Contains(strings.ToLower(s.Title), s.Name) {
+		return s.Title
+	}
+	return s.Title + " · " + s.Name
 }
 
 // SettingsOf is how a step is separated.
@@ -52,7 +64,7 @@ func forAnyMethod(s engine.Settings) engine.Settings {
 
 // SetMethod changes the method. Of the settings it keeps those that suit any.
 func SetMethod(name string) Edit {
-	return Edit{Name: "Method " + name, apply: func(c *content) error {
+	return Edit{Name: "Method: " + MethodTitle(Sheet{Settings: engine.Settings{Method: name}}.Method()), apply: func(c *content) error {
 		s := c.sheet()
 		if name != s.Method().Name {
 			s.Settings = forAnyMethod(s.Settings)
@@ -64,7 +76,7 @@ func SetMethod(name string) Edit {
 
 // SetValue changes one of the method's own settings. An empty value is its default.
 func SetValue(setting engine.Setting, value string) Edit {
-	return ChangeSettings("Change "+setting.Title, func(settings *engine.Settings) {
+	return ChangeSettings("Change "+SettingTitle(setting), func(settings *engine.Settings) {
 		if value == "" {
 			delete(settings.Values, setting.Name)
 		} else {

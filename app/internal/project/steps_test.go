@@ -41,6 +41,7 @@ func steppedEdits() []Edit {
 	return []Edit{
 		SetMethod("klnmf"), AddMarks(between(0, 0, 1000)), Split(1), AddMarks(between(2, 1000, 2000)), AddMarks(between(1, 1000, 4000)),
 		AddMarks(between(3, 2000, 4000)), SetMethod("eucnmf").InStep(1), RenameStep(1, "The top"), AddSource(0, "spare"), RemoveSound(click),
+		RenameSource(5, "Removed"), // as in the stored files
 	}
 }
 
@@ -100,7 +101,7 @@ func TestUndoingStepsGivesBackEachSketch(t *testing.T) {
 		sheets = append(sheets, d.Sheet())
 		doAll(t, d, e)
 	}
-	if got := outputsOf(d); got != "Source 1, Source 2, Removed" {
+	if got := outputsOf(d); got != "Source 1, Source 2, removed" {
 		t.Errorf("the outputs are %s", got)
 	}
 	for _, want := range slices.Backward(sheets) {

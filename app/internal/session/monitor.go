@@ -18,8 +18,8 @@ type Hearing int
 
 // The things to hear.
 const (
-	HearSources Hearing = iota // as solo, mute and gain blend them
-	HearMixture
+	HearAfter Hearing = iota // as solo, mute and gain blend them
+	HearBefore
 	HearOthers  // everything except the current source
 	HearRemoved // the confined sources
 	HearMarks   // what the current source's marks cover
@@ -95,11 +95,11 @@ func (m *Monitor) Available(hearing Hearing) bool {
 func (m *Monitor) sync() {
 	awaitsEngine := m.hearing != HearRemoved && !m.separation.Idle()
 	if !m.Available(m.hearing) && !awaitsEngine {
-		m.hearing = HearSources
+		m.hearing = HearAfter
 	}
 	inputs, gains := soundInputs{hearing: m.hearing}, m.gains()
 	switch m.hearing {
-	case HearMixture:
+	case HearBefore:
 	case HearMarks, HearSelection:
 		inputs.revision = m.selection.Revision()
 	case HearExample, HearExampleOverMixture:
@@ -133,7 +133,7 @@ func (m *Monitor) gains() []float64 {
 func (m *Monitor) sound(gains []float64) player.Sound {
 	snapshot, example := m.separation.Snapshot(), m.separation.Example(m.selection.Source())
 	switch {
-	case m.hearing == HearSources || m.hearing == HearOthers || m.hearing == HearRemoved:
+	case m.hearing == HearAfter || m.hearing == HearOthers || m.hearing == HearRemoved:
 		return m.blend(gains)
 	case m.hearing == HearMarks:
 		return player.Marked(m.rec, m.editor.Sketch(), m.selection.Source())

@@ -50,13 +50,13 @@ func (n *Notes) Selected() (NoteRef, bool) {
 
 // Set replaces a note, or adds one past the end, in an edit of the given name.
 func (n *Notes) Set(name string, ref NoteRef, note sketch.Note) {
-	n.replace(name, ref, note)
+	n.replace(name+At(sketch.Mark{Shape: sketch.Box, Time: &note.Time}), ref, note)
 	n.Select(ref)
 	meets := func(span sketch.Span[sketch.Seconds]) bool {
 		return span.From < note.Time.To && note.Time.From < span.To
 	}
 	if !n.selection.Method().UsesNotes && !slices.ContainsFunc(n.selection.Settings().Refine, meets) {
-		n.status.Warn(errors.New("this method ignores notes: choose Engine › Refine overlapping notes here"))
+		n.status.Warn(errors.New("this method ignores notes: choose Separate › Refine overlapping notes here"))
 	}
 }
 

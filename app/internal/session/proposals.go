@@ -198,7 +198,7 @@ func (p *Proposals) ChooseAll(chosen bool) {
 // Accept gives the chosen marks to a source.
 func (p *Proposals) Accept(source int) {
 	proposal := p.Current()
-	marks, name := proposal.Chosen(), "Answer: "+p.editor.Sketch().Sources[source].Name
+	marks, name := proposal.Chosen(), "Answer: "+p.editor.Sketch().Sources[source].Name+At(proposal.Marks[0])
 	if proposal.Several() {
 		name = "Accept " + Count(len(marks), "similar event")
 	}

@@ -157,13 +157,13 @@ func (s *Selection) Draw(tool string, mark sketch.Mark, extend bool) {
 	case sketch.Erase:
 		name = "Erase"
 	case sketch.Absent:
-		name = fmt.Sprintf("%s: not %s", tool, source)
+		name = fmt.Sprintf("%s, Not, for %s", tool, source)
 	case sketch.All:
-		name = fmt.Sprintf("%s: all for %s", tool, source)
+		name = fmt.Sprintf("%s, Take all, for %s", tool, source)
 	case sketch.Move:
-		name = fmt.Sprintf("%s: all from %s to %s", tool, sources[mark.From].Name, source)
+		name = fmt.Sprintf("%s, Take all, from %s to %s", tool, sources[mark.From].Name, source)
 	case sketch.Leak:
-		name = fmt.Sprintf("%s: from %s to %s", tool, sources[mark.From].Name, source)
+		name = fmt.Sprintf("%s from %s to %s", tool, sources[mark.From].Name, source)
 	}
 	s.Add(project.AddMarks(mark).Named(name+At(mark)), extend)
 }
@@ -193,9 +193,17 @@ func (s *Selection) Add(edit project.Edit, extend bool) {
 	s.Select(selected...)
 }
 
+// Named says how many marks are selected and where the first starts, for the name of an edit.
+func (s *Selection) Named() string {
+	if len(s.marks) == 0 {
+		return "no marks"
+	}
+	return Count(len(s.marks), "mark") + At(s.First())
+}
+
 // ChangeMarks edits a copy of each selected mark. change must not write through its pointers.
 func (s *Selection) ChangeMarks(verb string, change func(*sketch.Mark)) {
-	s.editor.Do(project.ChangeMarks(verb+" "+Count(len(s.marks), "mark"), s.marks, func(mark sketch.Mark) sketch.Mark {
+	s.editor.Do(project.ChangeMarks(verb+" "+s.Named(), s.marks, func(mark sketch.Mark) sketch.Mark {
 		change(&mark)
 		return mark
 	}))

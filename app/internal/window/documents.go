@@ -32,8 +32,8 @@ func (d *documents) items() []actions.Action {
 	return []actions.Action{
 		d.openAction(), d.openStemsAction(), actions.Menu("Open recent", d.recent()...), actions.Menu("Open a demo", d.demos()...),
 		actions.Separator,
-		{Label: "Save", Key: "Ctrl+S", Help: "the project: sketches, settings, view and result", Disabled: nothing, Do: func() { d.save(func() {}) }},
-		{Label: "Save as…", Key: "Ctrl+Shift+S", Disabled: nothing, Do: func() { d.saveAs(func() {}) }},
+		{Label: "Save project", Key: "Ctrl+S", Help: "the marks, settings, view and result", Disabled: nothing, Do: func() { d.save(func() {}) }},
+		{Label: "Save project as…", Key: "Ctrl+Shift+S", Disabled: nothing, Do: func() { d.saveAs(func() {}) }},
 		{
 			Label: "Reload the recording", Help: "after another program has written to its file; the marks stay",
 			Disabled: nothing || d.current.Doc.AudioPath() == "", Do: d.reload,

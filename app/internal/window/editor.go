@@ -104,9 +104,9 @@ func (e *editor) viewItems() []actions.Action {
 
 func (e *editor) menus(devices commands.Devices) []actions.Action {
 	c := e.commands
-	engine := actions.Menu("Engine", append(c.Engine.Items(), actions.Separator, c.Scores.Start(), c.Scores.Stop())...)
+	separate := actions.Menu("Separate", append(c.Engine.Items(), actions.Separator, c.Scores.Start(), c.Scores.Stop())...)
 	play := actions.Menu("Play", slices.Concat(c.Play.Items(), []actions.Action{actions.Separator}, devices.Items())...)
-	return []actions.Action{c.Edit.Menu(), c.Jobs.Menu(), c.Repair.Menu(), c.Tools.Menu(), play, c.Sources.Menu(), c.Sketches.Menu(), engine}
+	return []actions.Action{c.Edit.Menu(), c.Jobs.Menu(), c.Repair.Menu(), c.Tools.Menu(), play, c.Sources.Menu(), c.Sketches.Menu(), separate}
 }
 
 func (e *editor) showMenu(over fyne.CanvasObject, at fyne.Position) {

@@ -97,7 +97,7 @@ func TestSuggestAfterRemoveSplitsWhatWasKept(t *testing.T) {
 	u.press("d")
 	u.draw("", at(3, 400), at(3.3, 800))
 	u.press("ctrl+g")
-	u.awaitOutputs("Removed", "voice", "accompaniment")
+	u.awaitOutputs("removed", "voice", "accompaniment")
 }
 
 func TestTheHelpMenuLeadsToALogOfWhatWentWrong(t *testing.T) {

@@ -28,8 +28,8 @@ func TestAJobAfterARemovalIsAStepOnWhatWasKept(t *testing.T) {
 	u.click("Remove a sound")
 	u.draw("", at(1.62, 2500), at(1.95, 3100))
 	removed := u.settledSources()[1][0]
-	u.choose("Part talkers")
-	u.awaitOutputs("Removed", "talker 1", "talker 2")
+	u.choose("Separate talkers")
+	u.awaitOutputs("removed", "talker 1", "talker 2")
 	u.until("the job's tool is in hand", func() bool { return u.toolbox.Tool == tools.Time })
 	u.draw("", at(0.7, 500), at(1.3, 500))
 	u.press("3")

@@ -37,7 +37,7 @@ func TestHumIsRepairedWithOneClickAndAClickByABox(t *testing.T) {
 	sound[clickAt] += 0.7
 	u.open(writeSound(t, filepath.Join(u.folder, "take.wav"), testRate, sound))
 	u.click("Hum")
-	u.awaitOutputs("Kept", "hum")
+	u.awaitOutputs("cleaned", "hum")
 	u.reads("Found hum at 50")
 	kept := u.settledSources()[0][0]
 	if hum, tone := amplitude(kept, testRate, mains), amplitude(between(kept, 1.1, 1.9), testRate, 1234); hum > 0.002 || tone < 0.095 {
@@ -46,7 +46,7 @@ func TestHumIsRepairedWithOneClickAndAClickByABox(t *testing.T) {
 
 	u.press("d")
 	u.draw("", at(4.93, 100), at(5.07, 3800))
-	u.awaitOutputs("Kept", "hum", "Removed")
+	u.awaitOutputs("cleaned", "hum", "removed")
 	u.reads("Found a click")
 	if left := u.settledSources()[0][0][clickAt]; math.Abs(float64(left)) > 0.05 {
 		t.Errorf("%.2f of a click of 0.7 is left", left)

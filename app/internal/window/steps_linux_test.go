@@ -203,8 +203,8 @@ func TestAReopenedProjectSavesItsSpectra(t *testing.T) {
 	check(t, os.CopyFS(old, os.DirFS("../project/testdata")))
 	for name, path := range map[string]string{"today": path, "earlier": filepath.Join(old, "version-2.stemsketch")} {
 		u.open(path)
-		u.choose("Save its spectra…")
-		u.awaitDialog("Save the spectra")
+		u.choose("Export its spectra…")
+		u.awaitDialog("Export the spectra")
 		u.enter(filepath.Join(u.folder, name))
 		if info, err := os.Stat(u.awaitFile(name + ".dictionary.json")); err != nil || info.Size() < 1000 {
 			t.Errorf("the spectra of %s are %v (%v)", name, info, err)

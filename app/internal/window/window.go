@@ -201,8 +201,8 @@ func (w *window) applyLook() {
 
 func (w *window) showHelp() {
 	page := container.NewVBox(controls.NewParagraph(
-		"Pick a source with its number key and mark something that belongs to it. Drawn on another source's view, a mark moves what has leaked there. "+
-			"X switches to “not this source”, G to Take all, and D to removing one sound. "+
+		"Pick a source with its number key and mark something that belongs to it. Drawn on another source's lane, a mark moves what has leaked there. "+
+			"X turns on Not, G turns on Take all, and D picks the Remove tool. "+
 			"While drawing, Shift adds to the selection and "+controls.Ctrl()+" borrows the Select tool. The right button opens a menu, and the middle one pans."),
 		controls.Inset(actions.HelpPage(w.table()), 0, 5))
 	w.ask.Show("Commands and keys", w.ask.Scrolling(page, 900, 900), dialogs.Answer{Label: "Close"})

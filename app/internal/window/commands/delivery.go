@@ -56,6 +56,16 @@ func isBlended(sheet project.Sheet) bool {
 	return slices.ContainsFunc(sheet.Sketch.Outputs(), func(g int) bool { return gains[g] != 1 })
 }
 
+// blendName is the name of what is heard: that of its only source, or else what the commands call a blend.
+func (d *delivery) blendName() string {
+	gains := d.sheet.Gains()
+	heard := slices.DeleteFunc(d.sheet.Sketch.Outputs(), func(g int) bool { return gains[g] == 0 })
+	if len(heard) == 1 && d.reach != eachMark {
+		return export.FileNames(d.sheet.Sketch)[heard[0]]
+	}
+	return "remix"
+}
+
 func (d *delivery) isOneFile() bool { return d.content == whatIHear && d.reach != eachMark }
 
 func (d *delivery) canBeVideo() bool {
@@ -78,7 +88,7 @@ func (d *delivery) plan() (p plan, err error) {
 	switch d.content {
 	case whatIHear:
 		o.Only = slices.DeleteFunc(sk.Outputs(), func(g int) bool { return levels[g] == 0 })
-		o.Pattern = d.name + " - mix, " + export.SourceField
+		o.Pattern = d.name + " - " + d.blendName() + ", " + export.SourceField
 		if len(o.Only) == 0 {
 			return p, errors.New("every source is muted, so there is nothing to hear")
 		}
@@ -109,7 +119,7 @@ func (d *delivery) plan() (p plan, err error) {
 		if d.isVideo() {
 			ending = d.videoEndings[0]
 		}
-		o.DAW, p.files, p.check = "", []string{d.name + " - mix" + when + ending}, export.CheckRemix
+		o.DAW, p.files, p.check = "", []string{d.name + " - " + d.blendName() + when + ending}, export.CheckRemix
 		p.write = func(ctx context.Context, path string, rec *audio.Recording, result *engine.Snapshot, o export.Options) (export.Report, error) {
 			return export.Heard(ctx, path, rec, result, levels, o)
 		}
@@ -159,7 +169,7 @@ func (d *delivery) describe(p plan) string {
 	}
 	text := fmt.Sprintf("Writes %s: %s. ", session.Count(len(files), "file"), listed(files))
 	if d.content != whatIHear {
-		return text + "Each stem is at its own level: mutes and faders do not apply."
+		return text + "A stem is one source at its own level: mutes and faders do not apply."
 	}
 	if !isBlended(d.sheet) {
 		return text + "Nothing is muted or lowered, so this is the recording as it is."

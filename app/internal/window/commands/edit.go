@@ -52,13 +52,13 @@ func (c Edit) Menu() Action {
 // OnMarks is what can be done to the selected marks.
 func (c Edit) OnMarks() []Action {
 	none := len(c.selection.Indices()) == 0
-	strengthen := func(verb string, key actions.Key, by float64) Action {
+	change := func(verb string, key actions.Key, by float64) Action {
 		return Action{Label: verb, Key: key, Disabled: none, Do: func() {
-			c.selection.ChangeMarks(verb, func(m *sketch.Mark) { m.Strength = min(max(m.Strength+by, 0.1), 1) })
+			c.selection.ChangeMarks(verb+" of", func(m *sketch.Mark) { m.Strength = min(max(m.Strength+by, 0.1), 1) })
 		}}
 	}
 	return []Action{
-		c.Give(), c.Negate(), c.TakeAll(), strengthen("Weaken", "Shift+[", -0.2), strengthen("Strengthen", "Shift+]", 0.2), c.Channel(),
+		c.Give(), c.Negate(), c.TakeAll(), change("Lower the amount", "Shift+[", -0.2), change("Raise the amount", "Shift+]", 0.2), c.Channel(),
 		c.FindSimilar(), c.Delete(),
 	}
 }
@@ -118,7 +118,9 @@ func (c Edit) Give() Action {
 	return actions.Menu("Give to", eachSource(c.editor, "Shift+", func(source int) Action {
 		return Action{
 			On: c.all(func(m *sketch.Mark) bool { return m.Source == source && m.Kind != sketch.Erase }),
-			Do: func() { c.selection.ChangeMarks("Reassign", func(m *sketch.Mark) { *m = project.GivenTo(*m, source) }) },
+			Do: func() {
+				c.selection.ChangeMarks("Give away", func(m *sketch.Mark) { *m = project.GivenTo(*m, source) })
+			},
 		}
 	})...).Unless(len(c.selection.Indices()) == 0)
 }
@@ -127,9 +129,9 @@ func (c Edit) Give() Action {
 func (c Edit) Negate() Action {
 	on := c.all(func(m *sketch.Mark) bool { return m.Kind == sketch.Absent })
 	a := Action{On: on, Disabled: len(c.selection.Indices()) == 0, Do: func() {
-		c.selection.ChangeMarks("Invert", func(m *sketch.Mark) { *m = withKind(*m, sketch.Absent, !on) })
+		c.selection.ChangeMarks(switched("Not", !on), func(m *sketch.Mark) { *m = withKind(*m, sketch.Absent, !on) })
 	}}
-	a.Label, a.Key, a.Icon, a.Help = "Not this source", "Shift+X", look.IconNot, "the selected marks silence their source"
+	a.Label, a.Key, a.Icon, a.Help = "Not", "Shift+X", look.IconNot, "the selected marks silence their source"
 	return a
 }
 
@@ -137,13 +139,21 @@ func (c Edit) Negate() Action {
 func (c Edit) TakeAll() Action {
 	on := c.all(func(m *sketch.Mark) bool { return m.Kind == sketch.All || m.Kind == sketch.Move })
 	a := Action{On: on, Disabled: len(c.selection.Indices()) == 0, Do: func() {
-		c.selection.ChangeMarks("Change the kind of", func(m *sketch.Mark) { *m = withTakeAll(*m, !on) })
+		c.selection.ChangeMarks(switched(takeAllLabel, !on), func(m *sketch.Mark) { *m = withTakeAll(*m, !on) })
 	}}
 	a.Label, a.Key, a.Icon, a.Help = takeAllLabel, "Shift+G", look.IconAll, "the selected marks give their source all the sound in them"
 	return a
 }
 
 const takeAllLabel = "Take all"
+
+// switched starts the name of an edit that turns something on or off for some marks.
+func switched(label string, on bool) string {
+	if on {
+		return label + " on for"
+	}
+	return label + " off for"
+}
 
 // withKind gives a mark a kind if on is set and it can have one, and otherwise makes it plain.
 func withKind(m sketch.Mark, kind sketch.Kind, on bool) sketch.Mark {
@@ -170,7 +180,7 @@ func withTakeAll(m sketch.Mark, on bool) sketch.Mark {
 func (c Edit) TakeAllOffer() Action {
 	index, ok := c.advice.IneffectiveMark()
 	return Action{Label: takeAllLabel, Disabled: !ok, Help: "gives the source all the sound in the mark", Do: func() {
-		c.editor.Do(project.ChangeMarks(takeAllLabel, []int{index}, func(m sketch.Mark) sketch.Mark {
+		c.editor.Do(project.ChangeMarks(takeAllLabel+session.At(c.editor.Sketch().Marks[index]), []int{index}, func(m sketch.Mark) sketch.Mark {
 			m.Strength = 1
 			return withTakeAll(m, true)
 		}))
@@ -231,6 +241,8 @@ func (c Edit) Delete() Action {
 		a.Do = func() { c.notes.Delete(note) }
 		return a
 	}
-	a.Do = func() { c.editor.Do(project.DeleteMarks(c.selection.Indices()...)) }
+	a.Do = func() {
+		c.editor.Do(project.DeleteMarks(c.selection.Indices()...).Named("Delete " + c.selection.Named()))
+	}
 	return a.Unless(len(c.selection.Indices()) == 0)
 }

@@ -34,7 +34,7 @@ func (c Engine) Method() Action {
 	var list []Action
 	current := c.selection.Method()
 	for _, m := range engine.Methods() {
-		list = append(list, actions.Choice(fmt.Sprintf("%s (%s)", m.Title, m.Name), current.Name, m.Name, func(name string) { c.selection.ChangeSettings(project.SetMethod(name)) }))
+		list = append(list, actions.Choice(project.MethodTitle(m), current.Name, m.Name, func(name string) { c.selection.ChangeSettings(project.SetMethod(name)) }))
 	}
 	return helped(actions.Menu("Method", list...), current.Summary)
 }

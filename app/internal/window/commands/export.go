@@ -52,11 +52,11 @@ func (c Files) exportMasks() {
 
 // SaveSpectra writes what was learned about a source, or about all if source is -1.
 func (c Files) SaveSpectra(source int) Action {
-	a, name := Action{Label: "What was learned…", Help: "every source's spectra, for 'stemsketch apply'"}, c.doc.Title()
+	a, name := Action{Label: "Spectra of all sources…", Help: "what was learned of them, for 'stemsketch apply'"}, c.doc.Title()
 	if source >= 0 {
-		a.Label, a.Help, name = "Save its spectra…", "to use as a sample on other recordings", export.FileNames(c.editor.Sketch())[source]
+		a.Label, a.Help, name = "Export its spectra…", "to use as a sample on other recordings", export.FileNames(c.editor.Sketch())[source]
 	}
-	e := exporter{title: "Save the spectra", check: export.CheckFile}
+	e := exporter{title: "Export the spectra", check: export.CheckFile}
 	e.write = func(ctx context.Context, path string, rec *audio.Recording, result *engine.Snapshot, o export.Options) (export.Report, error) {
 		if !result.HasSpectra() { // as one from a project of an earlier release
 			again, err := engine.Separate(ctx, rec, result.Sketch, result.Settings, nil)

@@ -35,14 +35,13 @@ var MarkFiles = filedialog.Filter{Label: "Sketches, labels and masks", Endings: 
 func (c Files) Items(capture func() image.Image) []Action {
 	return []Action{
 		{
-			Label: "Open a sketch or import marks…", Key: "Ctrl+I", Help: "a sketch file, the labels of another program, or .npy or .mat masks",
-			Do: func() { c.ask.OpenFile("Open a sketch, labels or masks", MarkFiles, c.Import) },
+			Label: "Import marks…", Key: "Ctrl+I", Help: "a sketch file, the labels of another program, or .npy or .mat masks",
+			Do: func() { c.ask.OpenFile("Import marks: a sketch file, labels or masks", MarkFiles, c.Import) },
 		},
-		{Label: "Save the sketch…", Help: "the sources and marks alone, for 'stemsketch separate --sketch'", Do: c.saveSketch},
-		separator,
 		c.Export(), c.SaveBack(),
 		actions.Menu("Export other data",
 			Action{Label: "Masks…", Help: "drawn and estimated, with their axes", Do: c.exportMasks},
+			Action{Label: "Marks as a sketch file…", Help: "with their sources and steps, for 'stemsketch separate --sketch'", Do: c.exportSketch},
 			Action{Label: "Marks as Audacity labels…", Do: c.exportLabels},
 			Action{Label: "Picture of the view…", Do: func() { c.exportPicture(capture()) }},
 			c.SaveSpectra(-1)),
@@ -81,9 +80,9 @@ func (c Files) save(title, ending string, write func(path string) (notice string
 	})
 }
 
-func (c Files) saveSketch() {
+func (c Files) exportSketch() {
 	sk := c.editor.Sketch()
-	c.save("Save the sketch", ".sketch.json", func(path string) (string, error) { return "", sk.Save(path) })
+	c.save("Export a sketch file", ".sketch.json", func(path string) (string, error) { return "", sk.Save(path) })
 }
 
 func (c Files) exportLabels() {

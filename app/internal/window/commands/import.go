@@ -73,19 +73,19 @@ func (c Files) askForNames(names []labels.Name, base *sketch.Sketch, then func(c
 }
 
 func (c Files) askIfConfined(read *sketch.Sketch, detections bool, confine func() (*sketch.Sketch, []string, error)) {
-	first := dialogs.Answer{Label: "Examples", Do: func() { c.useImported(read) }}
-	second := dialogs.Answer{Label: "Confined", Do: func() {
-		if confined, _, err := confine(); !c.ask.Failed("Cannot confine the sources", err) {
+	first := dialogs.Answer{Label: "Everywhere", Do: func() { c.useImported(read) }}
+	second := dialogs.Answer{Label: "Only inside its marks", Do: func() {
+		if confined, _, err := confine(); !c.ask.Failed(cannotImport, err) {
 			c.useImported(confined)
 		}
 	}}
-	message := "Examples: each label is mostly its source, which is then found everywhere.\n\n" +
-		"Confined: each source sounds only inside its labels, among other sounds, as a cough or a bird does. Nothing outside them is touched."
+	message := "Everywhere: each label is an example of its source, which is then found in the whole recording.\n\n" +
+		"Only inside its marks: each label holds a sound among others, such as a cough or a bird. Nothing outside the labels is touched."
 	if detections {
 		first, second = second, first
-		message += "\n\nThese labels are a detector's, which are best taken as confined."
+		message += "\n\nThese labels are a detector's, so the second suits them."
 	}
-	c.ask.Ask("What do the labels mark?", message, first, second, dialogs.Cancel)
+	c.ask.Ask("Where does each source sound?", message, first, second, dialogs.Cancel)
 }
 
 func (c Files) useImported(part *sketch.Sketch) {

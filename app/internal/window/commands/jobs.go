@@ -33,7 +33,7 @@ func (c Jobs) All() []Action {
 		{Label: "Clean up speech", Icon: look.IconRecord, Help: "Keep the words, lose the noise", Do: c.cleanSpeech},
 		{Label: "Remove a sound", Icon: look.IconRemove, Help: "A cough, a ring, a bark", Do: c.remove},
 		{Label: "Extract a sound", Icon: look.IconConfined, Help: "A bird, an effect, one hit", Do: c.extract},
-		{Label: "Part talkers", Icon: look.IconTime, Help: "An interview as two tracks", Do: c.partTalkers},
+		{Label: "Separate talkers", Icon: look.IconTime, Help: "An interview as two tracks", Do: c.separateTalkers},
 		{Label: "Lift a voice", Icon: look.IconSuggest, Help: "The singer, and the band", Do: c.liftVoice},
 		{Label: "Four stems", Icon: look.IconSketches, Help: "Voice, drums, bass and other", Do: c.fourStems},
 		{Label: "Mend stems", Icon: look.IconOpen, Help: "From Demucs, UVR or a DAW", Do: c.openStems},
@@ -42,7 +42,7 @@ func (c Jobs) All() []Action {
 }
 
 func (c Jobs) begin(tool *tools.Tool, source int, next string) {
-	c.toolbox.Tool, c.toolbox.Options.Order = tool, tools.NoOrder
+	c.toolbox.Tool, c.toolbox.Options.Kind = tool, sketch.Example
 	c.session.Selection.PickSource(source)
 	c.session.Status.SetGuide(next)
 }
@@ -51,7 +51,7 @@ func exportKey() string { return controls.Ctrl() + "+E" }
 
 func (c Jobs) remove() {
 	c.begin(tools.Remove, c.session.Selection.Source(),
-		"Drag a loose box around the sound. It is gone at once, and nothing outside the box changes. Y plays what was taken.")
+		"Drag a loose box around the sound. It is gone at once, and nothing outside the box changes. The key Y plays what was removed.")
 }
 
 func (c Jobs) drawOwn() {
@@ -111,8 +111,8 @@ func (c Jobs) extract() {
 	})
 }
 
-func (c Jobs) partTalkers() {
-	c.draw("Part talkers", []sketch.Source{{Name: "talker 1"}, {Name: "talker 2"}}, func(first int) {
+func (c Jobs) separateTalkers() {
+	c.draw("Separate talkers", []sketch.Source{{Name: "talker 1"}, {Name: "talker 2"}}, func(first int) {
 		c.begin(tools.Time, first, fmt.Sprintf("Drag along a few seconds in which the first talker speaks alone. Then press %d and do the same for the second. "+
 			"S solos the current one.", c.session.Editor.Legend().Number(first+1)))
 	})
@@ -124,7 +124,7 @@ func (c Jobs) cleanSpeech() {
 			c.session.Editor.Do(project.ToggleMute(first + 1))
 		}
 		c.session.LargeView.ShowWhole(true)
-		c.begin(tools.Box, first, "Press Space: the noise is muted, and 0 compares with the recording. If words show in the lane of the noise, box them there. "+
+		c.begin(tools.Box, first, "Press Space: the noise is muted, and the key 0 plays it as it was before. If words show in the lane of the noise, box them there. "+
 			"To keep some room, unmute the noise and lower its fader.")
 	})
 }

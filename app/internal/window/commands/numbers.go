@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"stemsketch/app/internal/project"
+	"stemsketch/app/internal/session"
 	"stemsketch/app/internal/window/plane"
 	"stemsketch/engine/sketch"
 	"stemsketch/widgets"
@@ -23,7 +24,7 @@ func (c Edit) SetEdge(mark, edge int, text string) {
 		c.changed() // the field goes back to what it was
 		return
 	}
-	c.editor.Do(project.ChangeMarks("Resize a mark", []int{mark}, func(m sketch.Mark) sketch.Mark {
+	c.editor.Do(project.ChangeMarks("Resize a mark"+session.At(c.editor.Sketch().Marks[mark]), []int{mark}, func(m sketch.Mark) sketch.Mark {
 		return withEdge(m, edge, value, c.camera.Whole())
 	}))
 }

@@ -73,15 +73,15 @@ func (c Play) Loop() Action {
 }
 
 var hearings = []Action{
-	session.HearSources:            {Label: "Sources", Help: "the estimates, as solo, mute and gain blend them"},
-	session.HearMixture:            {Label: "Mixture", Key: "0", Help: "the recording as it is"},
+	session.HearAfter:              {Label: "After", Help: "the sources, as solo, mute and gain blend them"},
+	session.HearBefore:             {Label: "Before", Key: "0", Help: "the recording as it was opened"},
 	session.HearOthers:             {Label: "All but this source", Key: "O", Help: "everything except the current source"},
-	session.HearRemoved:            {Label: "What was removed", Key: "Y", Help: "the confined sources alone"},
+	session.HearRemoved:            {Label: "What was removed", Key: "Y", Help: "the faults, and the sources that sound only inside their marks"},
 	session.HearMarks:              {Label: "This source's marks", Key: "K", Help: "only what the current source's marks cover"},
 	session.HearSelection:          {Label: "The selection", Key: "J", Help: "only what the selected marks cover"},
 	session.HearRemainder:          {Label: "The remainder", Help: "what synthesised sources leave of the recording"},
 	session.HearExample:            {Label: "The example", Help: "the current source's example, aligned"},
-	session.HearExampleOverMixture: {Label: "Example and mixture", Help: "both at once, to judge the alignment"},
+	session.HearExampleOverMixture: {Label: "Example and recording", Help: "both at once, to judge the alignment"},
 }
 
 // Hear chooses what is heard. Choosing it again goes back to the sources.
@@ -89,7 +89,7 @@ func (c Play) Hear(hearing session.Hearing) Action {
 	a := hearings[hearing].Unless(!c.monitor.Available(hearing))
 	a.On = hearing == c.monitor.Hearing()
 	if a.On {
-		hearing = session.HearSources
+		hearing = session.HearAfter
 	}
 	a.Do = func() { c.monitor.Hear(hearing) }
 	return a

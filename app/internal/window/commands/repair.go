@@ -50,7 +50,7 @@ func (c Repair) repair(label string, fault sketch.Fault, help string, from ...in
 		}
 		c.selection.PickSource(len(c.editor.Sketch().Sources) - 1)
 		c.large.ShowWhole(true)
-		c.status.SetGuide("Press Space to hear the result, 0 for the recording, and Y for what was taken. Amount lowers the repair. " +
+		c.status.SetGuide("Space plays. The key 0 plays it as it was before, and Y what was removed. Amount lowers the repair. " +
 			"Box what was missed, or turn on Not and box what should stay.")
 	}}
 }
@@ -79,7 +79,9 @@ func (c Repair) Cure() Action {
 	choice := func(label string, cure sketch.Fault) Action {
 		return Action{
 			Label: label, On: len(marks) > 0 && !slices.ContainsFunc(marks, func(m sketch.Mark) bool { return m.Cure != cure }),
-			Do: func() { c.selection.ChangeMarks("Choose the cure of", func(m *sketch.Mark) { m.Cure = cure }) },
+			Do: func() {
+				c.selection.ChangeMarks("Treat as "+strings.ToLower(label)+":", func(m *sketch.Mark) { m.Cure = cure })
+			},
 		}
 	}
 	list := []Action{choice("Whatever is found", "")}

@@ -92,7 +92,7 @@ func (c Sources) Confine(source int) Action {
 	confined := sk.Sources[source].Confined
 	a := Action{
 		Label: "Only inside its marks", Key: "Shift+C", Icon: look.IconConfined, On: confined, Disabled: project.HoldsTheRest(sk, source) || sk.Sources[source].Stem != "" || sk.Sources[source].Fault != "",
-		Help: "it sounds inside its marks, among other sounds, and nowhere else",
+		Help: "it sounds inside its marks, among other sounds, and nowhere else (\"confined\" in a sketch file)",
 		Do:   func() { c.editor.Do(project.SetConfined(source, !confined)) },
 	}
 	if project.HoldsTheRest(sk, source) {
@@ -104,7 +104,7 @@ func (c Sources) Confine(source int) Action {
 // SlideGain lets a gain be heard while its fader moves.
 func (c Sources) SlideGain(source int, dB float64) {
 	c.editor.Preview(project.SetGain(source, dB))
-	c.monitor.Hear(session.HearSources)
+	c.monitor.Hear(session.HearAfter)
 }
 
 // SetGain ends SlideGain with one edit.
@@ -113,7 +113,7 @@ func (c Sources) SetGain(source int, dB float64) { c.mix(project.SetGain(source,
 // mix changes the blend, and makes sure that the blend is what is heard.
 func (c Sources) mix(edit project.Edit) {
 	c.editor.Do(edit)
-	c.monitor.Hear(session.HearSources)
+	c.monitor.Hear(session.HearAfter)
 }
 
 // SetPan says where between left and right a source is, or that it is not known if pan is nil.

@@ -1,6 +1,7 @@
 package commands
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -24,8 +25,8 @@ type proposer func(context.Context, *audio.Recording, *sketch.Sketch) (*sketch.S
 // Suggest has marks proposed for voice against accompaniment.
 func (c Engine) Suggest() Action {
 	return Action{
-		Label: "Suggest marks for a voice", Key: "Ctrl+G", Icon: look.IconSuggest,
-		Help: "proposes editable marks for voice against accompaniment, and keeps your marks and sources",
+		Label: "Suggest marks", Key: "Ctrl+G", Icon: look.IconSuggest,
+		Help: "proposes editable marks for a singing voice and its accompaniment, and keeps your marks and sources",
 		Do:   func() { c.suggest("Listening for a voice", engine.SuggestFor) },
 	}
 }
@@ -40,8 +41,9 @@ func (c Engine) SuggestSounds() Action {
 		}}
 	}
 	list := []Action{action("Voice, drums, bass and other", "voice", "drums", "bass"), separator}
+	titles := map[string]string{"voice": "A singing voice and its accompaniment", "speech": "Speech and noise"}
 	for _, sound := range engine.Sounds() {
-		list = append(list, action(dialogs.Sentence(sound+" against the rest"), sound))
+		list = append(list, action(cmp.Or(titles[sound], dialogs.Sentence(sound+" and other")), sound))
 	}
 	return actions.Menu("Suggest marks for", list...)
 }

@@ -4,6 +4,7 @@ import (
 	"stemsketch/app/internal/window/actions"
 	"stemsketch/app/internal/window/look"
 	"stemsketch/app/internal/window/tools"
+	"stemsketch/engine/sketch"
 )
 
 // The least and the greatest size of the brush.
@@ -38,15 +39,15 @@ func (c Tools) Pick(tool *tools.Tool) Action {
 
 // Absent makes new marks say "not this source".
 func (c Tools) Absent() Action {
-	a := toggling(c.changed, "Draw with Not", "X", &c.toolbox.Options.Order, tools.Absent, tools.NoOrder)
-	a.Icon, a.Help = look.IconNot, "new marks silence the source, or the one whose view they are drawn on; or hold Alt"
+	a := toggling(c.changed, "Draw with Not", "X", &c.toolbox.Options.Kind, sketch.Absent, sketch.Example)
+	a.Icon, a.Help = look.IconNot, "new marks silence the source, or the one whose lane they are drawn on; or hold Alt"
 	return a
 }
 
 // TakeAll makes new marks take everything in them.
 func (c Tools) TakeAll() Action {
-	a := toggling(c.changed, "Draw with Take all", "G", &c.toolbox.Options.Order, tools.TakeAll, tools.NoOrder)
-	a.Icon, a.Help = look.IconAll, "new marks give the source all the sound in them; on another source's view, all of that one's"
+	a := toggling(c.changed, "Draw with Take all", "G", &c.toolbox.Options.Kind, sketch.All, sketch.Example)
+	a.Icon, a.Help = look.IconAll, "new marks give the source all the sound in them; on another source's lane, all of that one's"
 	return a
 }
 

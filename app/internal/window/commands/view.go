@@ -115,9 +115,9 @@ func (c View) Tint() Action {
 	tint := func(label string, key actions.Key, value render.Tint, help string) Action {
 		return helped(toggling(c.changed, label, key, &c.display.Tint, value, render.ByMarks), help)
 	}
-	return actions.Menu("Tint the large view by",
+	return actions.Menu("Colour the large view by",
 		tint("Marks", "", render.ByMarks, ""),
-		tint("Owner", "I", render.ByOwner, "each bin in the colour of the source that has most of it"),
+		tint("Source", "I", render.ByOwner, "each bin in the colour of the source that has most of it"),
 		tint("Doubt", "U", render.ByDoubt, "pink where the engine is unsure"),
 		tint("Pan", "", render.ByPan, "blue is left, orange is right").Unless(c.channels == 1))
 }
@@ -142,7 +142,7 @@ func (c View) Colours() Action {
 // SourceViews chooses how the estimates are laid out.
 func (c View) SourceViews() Action {
 	v := &c.display.Sources
-	return actions.Menu("Source views",
+	return actions.Menu("Lanes",
 		setting(c.changed, "Stacked", v, views.Stacked), setting(c.changed, "Side by side", v, views.SideBySide),
 		setting(c.changed, "Current source only", v, views.CurrentOnly), setting(c.changed, "None", v, views.NoSourceViews))
 }

@@ -95,7 +95,7 @@ func (f Form) Line(name string, controls ...fyne.CanvasObject) {
 
 // Explained adds a control under a name that has a tooltip.
 func (f Form) Explained(name, help string, control fyne.CanvasObject) {
-	const widest = 124
+	const widest = 150
 	label, hover := NewNote(name), NewSurface(0, 0)
 	hover.Tip = name + ": " + help
 	f.Objects = append(f.Objects, container.NewStack(label.Fitted(min(label.MinSize().Width, widest)), hover), control)

@@ -20,20 +20,13 @@ func Inspector(watch actions.Watch, editor *session.Editor, selection *session.S
 	repair commands.Repair,
 ) fyne.CanvasObject {
 	heading, nothing := controls.NewHeading(""), controls.NewParagraph("Draw a mark, or click one with Select (V) or with "+controls.Ctrl()+" held.")
-	// Of a removal, the strength is the Remove tool's Amount, and is shown under that name and in its unit.
-	isRemoval, strengthName := false, controls.NewNote("")
-	strength := controls.NewFader(0.05, 1, 0.05, 1, func(value float64) string {
-		if isRemoval {
-			return reduction(value)
-		}
-		return percent(value)
-	})
-	strength.OnSettled = func(value float64) {
-		selection.ChangeMarks("Set the strength of", func(m *sketch.Mark) { m.Strength = value })
+	amount := newAmount()
+	amount.OnSettled = func(value float64) {
+		selection.ChangeMarks("Set the amount of", func(m *sketch.Mark) { m.Strength = value })
 	}
 	form, edges := controls.NewForm(), newEdges(watch, selection, c)
 	form.Line("Source", controls.Row(nil, watch.DropDown(80, c.Give), tight(watch.IconButton(c.Negate), watch.IconButton(c.TakeAll))))
-	form.Objects = append(form.Objects, strengthName.Fitted(48), strength)
+	form.Line("Amount", amount)
 	form.Line("Seconds", edges[0], edges[1])
 	form.Line("Hertz", edges[2], edges[3])
 	if c.HasChannels() {
@@ -44,19 +37,14 @@ func Inspector(watch actions.Watch, editor *session.Editor, selection *session.S
 	watch(func() {
 		selected := selection.Indices()
 		controls.SetShown(cure, !repair.Cure().Disabled)
-		if isRemoval != cure.Visible() {
-			isRemoval = cure.Visible()
-			strength.Refresh()
-		}
-		strengthName.Set(strengthTitle(isRemoval))
-		if isRemoval {
+		if cure.Visible() {
 			showFound(found, repair, selection.First().Source, selected[0], "")
 		}
 		controls.SetShown(form.Container, len(selected) > 0)
 		controls.SetShown(nothing, len(selected) == 0)
 		title := "Selection"
 		if len(selected) > 0 {
-			strength.Set(selection.First().Strength)
+			amount.Set(selection.First().Strength)
 			title = "Selected " + string(selection.First().Shape)
 		}
 		if len(selected) > 0 && selection.First().Kind.Moves() {
@@ -69,13 +57,6 @@ func Inspector(watch actions.Watch, editor *session.Editor, selection *session.S
 	})
 	return section(heading, container.NewVBox(nothing, cure, form.Container),
 		watch.IconButton(play.Audition), watch.IconButton(c.FindSimilar), watch.IconButton(c.Delete))
-}
-
-func strengthTitle(isRemoval bool) string {
-	if isRemoval {
-		return "Amount"
-	}
-	return "Strength"
 }
 
 // newEdges makes a field for each of [commands.Edges]. An empty one leaves a box unbounded on its axis.

@@ -26,6 +26,7 @@ type Meters struct {
 func NewMeters(monitor *session.Monitor) *Meters {
 	m := &Meters{monitor: monitor, clip: controls.NewButton("", "Overload", monitor.ResetClipped)}
 	m.clip.Lit, m.clip.Tip = muteColour, "Lights when the output has passed full scale: lower a gain. A click puts it out"
+	m.clip.Framed = false
 	for channel := range m.Output {
 		m.Output[channel] = controls.NewMeter(outputColour, 5)
 	}
@@ -58,4 +59,5 @@ func (m *Meters) Update() {
 	show(m.Sources, levels.Sources[:])
 	show(m.Output[:], levels.Output[:])
 	m.clip.SetOn(m.monitor.Clipped())
+	m.clip.SetEnabled(m.monitor.Clipped())
 }

@@ -59,7 +59,7 @@ func Method(notifier *session.Notifier, selection *session.Selection, separation
 			fold.setOpen(fold.content.Visible() || now != engine.Methods()[0].Name)
 		}
 	})
-	helpers := container.NewGridWithColumns(2, watch.Button("Suggest", c.Suggest), watch.Button("Ask me", c.Question))
+	helpers := container.NewGridWithColumns(2, watch.Button("Suggest marks", c.Suggest), watch.Button("Ask me", c.Question))
 	return controls.Inset(container.NewVBox(helpers, controls.Row(nil, fold.button, summary), details, failure, notices), 6, 9)
 }
 

@@ -45,12 +45,12 @@ func ExamplePage(editor *session.Editor, selection *session.Selection, c command
 			about,
 			controls.Row(nil, example, watch.IconButton(current(c.Forget))),
 			container.NewGridWithColumns(2, watch.Button("Choose…", current(c.Choose)), watch.Button("Record…", current(c.Record)),
-				hear("Hear it", session.HearExample), hear("With the mixture", session.HearExampleOverMixture)),
+				hear("Hear it", session.HearExample), hear("With the recording", session.HearExampleOverMixture)),
 			controls.Row(nudge(-1), shift, nudge(1)),
 			rule(), controls.Tall(24, controls.NewHeading("Sample")),
 			controls.NewParagraph("The source alone and not in time, such as room noise, or spectra saved from another recording."),
 			controls.Row(nil, sample, watch.IconButton(current(c.ForgetSample))),
-			container.NewGridWithColumns(2, watch.Button("Choose…", current(c.ChooseSample)), watch.Button("Save spectra…", current(files.SaveSpectra))),
+			container.NewGridWithColumns(2, watch.Button("Choose…", current(c.ChooseSample)), watch.Button("Export spectra…", current(files.SaveSpectra))),
 		), nil
 	}}
 }
@@ -136,15 +136,15 @@ func DisplayPage(display *views.Display, changed func(), c commands.View) Page {
 			form.Explained(title, help, f)
 		}
 		decibels := func(dB float64) string { return fmt.Sprintf("%.0f dB", dB) }
-		form.Line("Colours", watch.DropDown(80, c.Colours))
+		form.Line("Colour map", watch.DropDown(80, c.Colours))
 		fader("Range", "from the darkest colour to the lightest", &style.Range, controls.NewFader(20, 140, 1, views.DefaultDisplay.Style.Range, decibels))
 		fader("Brightness", "brings up quiet sound", &style.Gain, controls.NewFader(-20, 60, 1, 0, decibels))
 		fader("Sharp in", "time, for clicks, or pitch, for notes. Each step halves or doubles the picture's window, and not the engine's",
 			&style.Sharpness, controls.NewFader(-3, 3, 1, 0, sharpness))
 		form.Line("Scale", watch.DropDown(80, c.Scale))
-		form.Line("Tint by", watch.DropDown(80, c.Tint))
+		form.Line("Colour by", watch.DropDown(80, c.Tint))
 		form.Line("Channel", watch.DropDown(80, c.Channel))
-		form.Line("Sources", watch.DropDown(80, c.SourceViews))
+		form.Line("Lanes", watch.DropDown(80, c.SourceViews))
 		return container.NewVBox(form.Container), nil
 	}}
 }

@@ -1,9 +1,6 @@
 package panels
 
 import (
-	"fmt"
-	"math"
-
 	"fyne.io/fyne/v2"
 
 	"stemsketch/app/internal/session"
@@ -15,8 +12,9 @@ import (
 
 // RemovalOptions is the controls of the Remove tool. Its fader sets the marks that there are, and amount for the next.
 func RemovalOptions(watch actions.Watch, amount *float64, c commands.Removal, edit commands.Edit, play commands.Play, files commands.Files) fyne.CanvasObject {
-	fader := controls.NewFader(0.05, 1, 0.05, 1, reduction)
-	fader.Least.Width, fader.Tip = 140, "How far the sound is lowered: in the selected boxes, or in all if none is selected"
+	fader := newAmount()
+	fader.Least.Width = 140
+	fader.Tip += ". It sets the selected boxes, or all if none is selected"
 	fader.OnChanged = c.SlideAmount
 	fader.OnSettled = func(value float64) {
 		*amount = value
@@ -39,10 +37,9 @@ func RemovalOptions(watch actions.Watch, amount *float64, c commands.Removal, ed
 		labelled("", watch.Button("Save back", files.SaveBack)))
 }
 
-// reduction is the gain of a sound of which a share is taken away.
-func reduction(share float64) string {
-	if share > 0.999 {
-		return "all"
-	}
-	return fmt.Sprintf("%.1f dB", 20*math.Log10(1-share))
+// newAmount makes the fader for the part of a sound that a mark or a repair takes.
+func newAmount() *controls.Fader {
+	fader := controls.NewFader(0.05, 1, 0.05, 1, percent)
+	fader.Tip = "How much of the sound is taken: 50% lowers it by 6 dB, 75% by 12 dB and 90% by 20 dB"
+	return fader
 }

@@ -16,8 +16,7 @@ import (
 
 // newFaultRow has the amount of a fault's source, and says what was found. It is hidden for any other source.
 func newFaultRow(watch actions.Watch, editor *session.Editor, c commands.Repair, source int) fyne.CanvasObject {
-	amount, found := controls.NewFader(0.05, 1, 0.05, 1, reduction), controls.NewNote("").Fitted(1)
-	amount.Tip = "How far the fault is lowered"
+	amount, found := newAmount(), controls.NewNote("").Fitted(1)
 	amount.OnChanged = func(value float64) { c.SlideAmount(source, value) }
 	amount.OnSettled = func(value float64) { c.SetAmount(source, value) }
 	row := controls.Inset(container.NewVBox(controls.Row(controls.NewNote("Amount"), amount, nil), found), 2, 8)

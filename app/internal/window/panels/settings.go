@@ -106,10 +106,10 @@ func (s *settingsForm) declared(setting engine.Setting) {
 	method := s.method
 	if setting.Choices == nil {
 		field := controls.NewField(setting.Default, func(text string) { s.commands.SetValue(method, setting, text) })
-		s.form.Explained(setting.Title, setting.Help, field)
+		s.form.Explained(project.SettingTitle(setting), setting.Help, field)
 		s.syncs = append(s.syncs, func() { field.Set(s.selection.Settings().Values[setting.Name]) })
 		return
 	}
 	watch := actions.Watch(func(sync func()) { s.syncs = append(s.syncs, sync) })
-	s.form.Explained(setting.Title, setting.Help, watch.DropDown(70, func() actions.Action { return s.commands.Choices(method, setting) }))
+	s.form.Explained(project.SettingTitle(setting), setting.Help, watch.DropDown(70, func() actions.Action { return s.commands.Choices(method, setting) }))
 }

@@ -36,7 +36,7 @@ func NewToolbar(watch actions.Watch, toolbox commands.Tools, edit commands.Edit,
 		watch.IconButton(play.Rewind), watch.IconButton(play.Toggle), watch.IconButton(play.Loop), clock,
 		labelled("", watch.DropDown(64, play.Speed)), labelled("Hear", watch.DropDown(156, play.Hearing)))
 	right := tight(labelled("", watch.Button("Before", view.Before)), labelled("", watch.Button("After", view.After)),
-		labelled("Tint", watch.DropDown(78, view.Tint)), watch.IconButton(view.Fit))
+		labelled("Colour", watch.DropDown(78, view.Tint)), watch.IconButton(view.Fit))
 	return &Toolbar{controls.OnPanel(container.NewVBox(controls.Inset(controls.Row(left, nil, right), 1, 6), rule())), clock}
 }
 
@@ -71,7 +71,7 @@ func ToolOptions(watch actions.Watch, toolbox *tools.Toolbox, c commands.Tools, 
 	fader(tools.Tip, "Softness", &o.Softness, controls.NewFader(0, 1, 0.05, rest.Softness, percent))
 	fader(tools.Tolerance, "Tolerance", &o.Tolerance, controls.NewFader(2, 40, 1, rest.Tolerance, whole(" dB")))
 	fader(tools.Partials, "Partials, at most", &o.Partials, controls.NewFader(1, 100, 1, rest.Partials, whole("")))
-	fader(tools.Strength, "Strength", &o.Strength, controls.NewFader(0.05, 1, 0.05, rest.Strength, percent))
+	fader(tools.Strength, "Amount", &o.Strength, newAmount())
 	add(tools.Meaning, labelled("", watch.Button("Not", c.Absent)))
 	add(tools.Meaning, labelled("", watch.Button("Take all", c.TakeAll)))
 	add(tools.Removal, removal)

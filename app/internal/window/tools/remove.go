@@ -27,7 +27,7 @@ func removing(k *Toolbox, _ Gesture) Drag {
 			s.LargeView.ShowWhole(true)
 		}
 		if s.Monitor.Hearing() != session.HearRemoved {
-			s.Monitor.Hear(session.HearSources)
+			s.Monitor.Hear(session.HearAfter)
 		}
 	})
 }

@@ -36,30 +36,20 @@ type Option int
 // The options.
 const (
 	Strength Option = 1 << iota
-	Meaning         // Order and Channel
+	Meaning         // Kind and Channel
 	Tip             // Size and Softness
 	Tolerance
 	Partials
 	Removal // Amount
 )
 
-// Order is what new marks demand of the engine, besides being learned from.
-type Order int
-
-// The orders.
-const (
-	NoOrder Order = iota
-	Absent        // not this source, as with Alt
-	TakeAll       // everything in here is this source's
-)
-
 // Options tunes the tools.
 type Options struct {
 	Strength  float64
-	Amount    float64 // how much of a sound Remove takes, 0 to 1
-	Order     Order
-	Channel   int     // as in a mark
-	Size      float64 // the brush's diameter on the screen
+	Amount    float64     // how much of a sound Remove takes, 0 to 1
+	Kind      sketch.Kind // Example, Absent (Not) or All (Take all)
+	Channel   int         // as in a mark
+	Size      float64     // the brush's diameter on the screen
 	Softness  float64
 	Tolerance float64 // dB
 	Partials  float64 // the most that the harmonic brush marks
@@ -177,14 +167,14 @@ func (k *Toolbox) withMeaning(shape sketch.Mark, g Gesture) sketch.Mark {
 	elsewhere := g.View != OnMixture && g.View != shape.Source
 	switch {
 	case shape.Kind == sketch.Erase:
-	case g.Alt != (k.Options.Order == Absent):
+	case g.Alt != (k.Options.Kind == sketch.Absent):
 		shape.Kind = sketch.Absent
 		if g.View != OnMixture {
 			shape.Source = g.View
 		}
-	case k.Options.Order == TakeAll && elsewhere:
+	case k.Options.Kind == sketch.All && elsewhere:
 		shape.Kind, shape.From = sketch.Move, g.View
-	case k.Options.Order == TakeAll:
+	case k.Options.Kind == sketch.All:
 		shape.Kind = sketch.All
 	case elsewhere && !needsExample(k.session.Editor.Sketch(), shape.Source, g.View):
 		shape.Kind, shape.From = sketch.Leak, g.View

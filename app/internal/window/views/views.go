@@ -189,7 +189,7 @@ func (vs *Views) syncLarge() {
 func (vs *Views) wholeTitle() string {
 	title := "Before"
 	if vs.session.LargeView.After() {
-		title = "After solo, mute and gain"
+		title = "After"
 	} else if step := vs.session.LargeView.Step(); step > 0 {
 		title = fmt.Sprintf("Before step %d: %s", step+1, session.InputNames(vs.session.Editor.Sketch(), step))
 	}
@@ -198,7 +198,7 @@ func (vs *Views) wholeTitle() string {
 	}
 	switch vs.display.Tint {
 	case render.ByOwner:
-		return title + ": who owns each bin"
+		return title + ": in the colour of each source"
 	case render.ByDoubt:
 		return title + ": pink is unsure"
 	case render.ByPan:
