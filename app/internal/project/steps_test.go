@@ -101,7 +101,7 @@ func TestUndoingStepsGivesBackEachSketch(t *testing.T) {
 		sheets = append(sheets, d.Sheet())
 		doAll(t, d, e)
 	}
-	if got := outputsOf(d); got != "Source 1, Source 2, removed" {
+	if got := outputsOf(d); got != "Source 1, Source 2, Removed" {
 		t.Errorf("the outputs are %s", got)
 	}
 	for _, want := range slices.Backward(sheets) {
