@@ -5,14 +5,14 @@ import (
 	"time"
 )
 
-// The schedule of the whole training, which is run in legs. Each leg goes on from the built-in weights with a
+// The schedule of the whole training, which is run in legs. Each leg goes on from the latest weights with a
 // new optimiser, warms up, and ends by cooling, so that its weights are fit to be built in.
 const (
 	lastStep     = 60000
 	warmUpSteps  = 60
 	coolingSteps = 400 // at least, if there is time: fewer leave too much of the noise of the last batches
 	// A layer learns up to so many times as fast while it is new, and that fades over so many steps.
-	youngPace, youngSteps = 6, 2500
+	youngPace, youngSteps = 6, 1200
 )
 
 // rates is the rate of learning at some steps. It runs straight from each to the next. It is low where
@@ -28,13 +28,13 @@ type leg struct {
 	CPU, Clock           time.Duration
 }
 
-// endWithin starts the cooling at a step if, at the leg's pace so far, no more than a fifth of the leg
+// endWithin starts the cooling at a step if, at the leg's pace so far, no more than a third of the leg
 // or than coolingSteps fit in the time that is left.
 func (l *leg) endWithin(left time.Duration, step int) {
 	if step >= l.Cooling || step == l.First {
 		return
 	}
-	if steps := int(float64(step-l.First) * left.Seconds() / l.Clock.Seconds()); steps <= max((step-l.First)/4, coolingSteps) {
+	if steps := int(float64(step-l.First) * left.Seconds() / l.Clock.Seconds()); steps <= max((step-l.First)/2, coolingSteps) {
 		l.Cooling, l.Last = step, min(step+max(steps, 1), lastStep)
 	}
 }

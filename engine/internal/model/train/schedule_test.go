@@ -31,7 +31,7 @@ func TestALegCoolsInTimeForItsDeadline(t *testing.T) {
 		l.Clock = time.Duration(step-1000) * 2 * time.Second
 		l.endWithin(time.Hour-l.Clock, step)
 	}
-	if cooling := l.Last - l.Cooling; l.Last != 2800 || cooling != coolingSteps {
+	if cooling := l.Last - l.Cooling; l.Last != 2800 || cooling != 600 {
 		t.Errorf("an hour at 2 s a step gave %+v", l)
 	}
 }

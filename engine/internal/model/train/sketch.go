@@ -24,7 +24,7 @@ func (e *example) sketch(a annotator.Annotator) {
 		e.fit(annotator.Confine(e.rng, e.powerFrom(0), e.recorded()))
 		return
 	case e.kind == scenes.Conversation && e.rng.Chance(0.75):
-		a.Solos, a.PerSecond = 1, a.PerSecond*scenes.Pick(e.rng, 0, 0, 0.5)
+		a.Solos, a.BoxesLoud, a.PerSecond = 1, false, a.PerSecond*scenes.Pick(e.rng, 0, 0, 0.5)
 	case e.kind == scenes.Faint, e.kind == scenes.Hiss:
 		a.Solos = scenes.Pick(e.rng, 0, 0.7, 1, 1)
 	}

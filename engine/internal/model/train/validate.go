@@ -22,7 +22,7 @@ import (
 const validationFrames, validationCorrections, validationLeaks = 248, 6, 4
 
 var (
-	validationAnnotator = annotator.Annotator{PerSecond: 0.38, Looks: 600, Caution: 3, Longest: 46, Shake: 1}
+	validationAnnotator = annotator.Annotator{PerSecond: 0.38, Looks: 600, Caution: 3, Longest: 46, Shake: 1, BoxesLoud: true}
 	validationCorrector = annotator.Annotator{Looks: 600, Longest: 38, Shake: 0.5}
 )
 

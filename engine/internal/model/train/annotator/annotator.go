@@ -45,6 +45,8 @@ type Annotator struct {
 	Absent     float64 // that it tells where a source is not
 	Solos      float64 // that it is a range over a time in which its source is alone, if there is one
 	SkipSource bool
+	// BoxesLoud keeps the ranges for sources that are seldom alone. One that is nearly always on top gets the usual tool.
+	BoxesLoud bool
 }
 
 // New draws a person.
@@ -59,7 +61,7 @@ func New(rng scenes.Random) Annotator {
 		Mixed: sometimes(0.2, 0.4), PerSecond: rng.Ratio(0.15, 1.1), Looks: scenes.Pick(rng, 600, 200, int(rng.Ratio(4, 200))),
 		Caution: rng.Ratio(1.3, 6), Longest: int(rng.Ratio(22, 90)), Shake: rng.Ratio(0.4, 3),
 		Wrong: sometimes(0.06, 0.15), Weak: sometimes(0.08, 0.7), Absent: sometimes(0.08, 0.6), SkipSource: rng.Chance(0.06),
-		Solos: sometimes(0.15, 0.7),
+		Solos: sometimes(0.15, 0.7), BoxesLoud: rng.Chance(0.6),
 	}
 	if rng.Chance(0.3) {
 		a.Tool = scenes.Pick(rng, Range, Range, Blob, Blob, Stack, Stack, Stack, Stack, Stack, Stack, Wand, Wand, Ridges, Answer, Answer, Answer, Scatter)

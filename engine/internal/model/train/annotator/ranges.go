@@ -50,6 +50,9 @@ func bestRun(worth []float32) (from, to int) {
 // reports false if there is none of a quarter of a second.
 func (s *drawing) markSolo(source int) bool {
 	worth := alone(s.power, source, s.Between(0.7, 0.95), s.Whole(1, 5))
+	if s.BoxesLoud && kernel.Sum(worth) > -float64(len(worth))/2 { // alone for more than five eighths of the time
+		return false
+	}
 	for n, row := range s.labels {
 		if row != nil && row[source*bands] > 0 && row[(source+1)*bands-1] > 0 {
 			worth[n] = -100
