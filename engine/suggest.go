@@ -49,7 +49,7 @@ func SuggestFor(ctx context.Context, rec *audio.Recording, given *sketch.Sketch)
 		}
 	}
 	voice, accompaniment := voiceAndAccompaniment(suggested.Sources)
-	return withProposals(ctx, rec, suggested, auto.Cast{Classes: []completion.Class{completion.Voice}, Sources: []int{voice, accompaniment}})
+	return withProposals(ctx, rec, suggested, auto.Targets{Classes: []completion.Class{completion.Voice}, Sources: []int{voice, accompaniment}})
 }
 
 // sound is a kind of sound for which marks can be proposed.
@@ -115,25 +115,25 @@ func SuggestSounds(ctx context.Context, rec *audio.Recording, given *sketch.Sket
 	if given != nil {
 		suggested = given.Clone()
 	}
-	var cast auto.Cast
+	var targets auto.Targets
 	for _, s := range named {
-		cast.Classes = append(cast.Classes, s.class)
-		cast.Sources = append(cast.Sources, findOrAddSource(suggested, s.names[0], s.names))
+		targets.Classes = append(targets.Classes, s.class)
+		targets.Sources = append(targets.Sources, findOrAddSource(suggested, s.names[0], s.names))
 	}
 	rest := "other"
 	if len(named) == 1 {
 		rest = named[0].rest
 	}
-	cast.Sources = append(cast.Sources, findOrAddSource(suggested, rest, restNames))
+	targets.Sources = append(targets.Sources, findOrAddSource(suggested, rest, restNames))
 	if err := suggested.Validate(); err != nil {
 		return nil, err
 	}
-	for _, g := range cast.Sources {
+	for _, g := range targets.Sources {
 		if source := suggested.Sources[g]; source.Confined {
 			return nil, fmt.Errorf("the source %q is confined to its marks, so none can be proposed for it: rename it, or stop confining it", source.Name)
 		}
 	}
-	return withProposals(ctx, rec, suggested, cast)
+	return withProposals(ctx, rec, suggested, targets)
 }
 
 // findOrAddSource gives the place of the source with a name, or else with one that is alike. If there
@@ -147,18 +147,18 @@ func findOrAddSource(sk *sketch.Sketch, name string, alike []string) int {
 	return sk.AddSource(sketch.Source{Name: name})
 }
 
-// withProposals puts marks for a cast before those of sk, and returns sk.
-func withProposals(ctx context.Context, rec *audio.Recording, sk *sketch.Sketch, cast auto.Cast) (*sketch.Sketch, error) {
+// withProposals puts marks for some targets before those of sk, and returns sk.
+func withProposals(ctx context.Context, rec *audio.Recording, sk *sketch.Sketch, targets auto.Targets) (*sketch.Sketch, error) {
 	free := freeSources(sk.Sources)
-	for i, g := range cast.Sources {
-		cast.Sources[i] = slices.Index(free, g)
+	for i, g := range targets.Sources {
+		targets.Sources[i] = slices.Index(free, g)
 	}
 	examples := plan.Examples(sk, free)
 	in, err := autoInput(ctx, rec, examples)
 	if err != nil {
 		return nil, err
 	}
-	marks, err := auto.Suggest(ctx, in, examples, cast)
+	marks, err := auto.Suggest(ctx, in, examples, targets)
 	if err != nil {
 		return nil, err
 	}

@@ -51,28 +51,28 @@ func TestWorkThatAStrokeCannotChangeIsDoneOnce(t *testing.T) {
 			t.Fatalf("after %d blocks: %v", prepared, err)
 		}
 	}
-	if !m.analyses.hasEncoding(0) || !m.analyses.hasEncoding(1) || !m.analyses.hasEncoding(2) {
+	if !m.cache.hasEncoding(0) || !m.cache.hasEncoding(1) || !m.cache.hasEncoding(2) {
 		t.Fatal("the blocks were not all prepared")
 	}
 
 	// A mark in a cell that no other block takes as context.
 	sk := methodtest.Pair(methodtest.During(0, 0, 14), methodtest.During(1, 20, 22))
 	settle(t, m, sk)
-	context := slices.Concat(m.plan.contextOf(1, m.marked), m.plan.contextOf(2, m.marked))
+	context := slices.Concat(m.layout.contextOf(1, m.marked), m.layout.contextOf(2, m.marked))
 	cell := slices.IndexFunc(m.marked[0], func(cell int) bool { return !slices.Contains(context, cell) })
 	at := m.in.Grid.Time(cell*cellFrames + cellFrames/2)
 	weaker := methodtest.During(0, at, at+0.1)
 	weaker.Strength = 0.5
 	settle(t, m, methodtest.Pair(append(sk.Marks, weaker)...))
-	if m.computed != 1 {
-		t.Errorf("%d blocks were computed again, want 1", m.computed)
+	if m.blocksComputed != 1 {
+		t.Errorf("%d blocks were computed again, want 1", m.blocksComputed)
 	}
 
 	three, err := newModel(noiseInput(3, &kept))
 	if err == nil {
 		err = three.SetSketch(t.Context(), &sketch.Sketch{Sources: make([]sketch.Source, 3)}, nil)
 	}
-	if err != nil || !three.analyses.hasEncoding(2) {
+	if err != nil || !three.cache.hasEncoding(2) {
 		t.Errorf("a model of three sources starts with nothing: %v", err)
 	}
 }

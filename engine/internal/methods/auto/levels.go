@@ -12,8 +12,8 @@ import (
 	"stemsketch/internal/dsp/kernel"
 )
 
-// levels measures a recording's power a cell at a time, and keeps what it has measured.
-type levels struct {
+// levelMeter measures a recording's power a cell at a time, and keeps what it has measured.
+type levelMeter struct {
 	rec     *audio.Recording
 	grid    sketch.Grid
 	cells   map[int]*cellLevels
@@ -26,11 +26,11 @@ type cellLevels struct {
 	products []float64           // of each channel with the next, summed over the samples
 }
 
-func newLevels(rec *audio.Recording, grid sketch.Grid) *levels {
-	return &levels{rec: rec, grid: grid, cells: map[int]*cellLevels{}, samples: buffer.New(rec.Channels(), cellFrames*grid.Hop)}
+func newLevelMeter(rec *audio.Recording, grid sketch.Grid) *levelMeter {
+	return &levelMeter{rec: rec, grid: grid, cells: map[int]*cellLevels{}, samples: buffer.New(rec.Channels(), cellFrames*grid.Hop)}
 }
 
-func (l *levels) cell(index int) (*cellLevels, error) {
+func (l *levelMeter) cell(index int) (*cellLevels, error) {
 	if c := l.cells[index]; c != nil {
 		return c, nil
 	}
@@ -53,8 +53,8 @@ func (l *levels) cell(index int) (*cellLevels, error) {
 	return c, nil
 }
 
-// envelope returns completion.Envelope at each frame of a run, as the whole recording has it.
-func (l *levels) envelope(r run) ([]float32, error) {
+// envelope returns completion.Envelope at each frame of a range, as the whole recording has it.
+func (l *levelMeter) envelope(r frameRange) ([]float32, error) {
 	const neighbour = 0.32 // the weight that the sine window gives the hops beside the middle one
 	from := max(r.from-completion.EnvelopeReach, 0)
 	to := max(min(r.to+completion.EnvelopeReach, l.grid.Frames), r.to)
@@ -73,20 +73,20 @@ func (l *levels) envelope(r run) ([]float32, error) {
 	return completion.Envelope(power)[r.from-from : r.to-from], nil
 }
 
-// channelView is the channels as the network is shown them, with faults of wiring undone.
-type channelView struct {
+// channelFixes undoes faults of wiring, a silent or an inverted channel, before the network sees the sound.
+type channelFixes struct {
 	sounding []int // the channels that are not silent; at least one
 	inverted bool  // the second of them is mostly the first upside down
 }
 
-// channelsIn judges the channels over a run.
-func (l *levels) channelsIn(r run) (view channelView, err error) {
+// channelsIn finds the fixes that some frames need.
+func (l *levelMeter) channelsIn(r frameRange) (fixes channelFixes, err error) {
 	const silent, opposed = 1e-5, -0.5 // of the loudest channel's energy; a correlation
 	energies, products := make([]float64, l.rec.Channels()), make([]float64, l.rec.Channels())
 	for index := r.from / cellFrames; index*cellFrames < r.to; index++ {
 		c, err := l.cell(index)
 		if err != nil {
-			return view, err
+			return fixes, err
 		}
 		for channel := range energies {
 			energies[channel] += c.channels[channel]
@@ -96,21 +96,21 @@ func (l *levels) channelsIn(r run) (view channelView, err error) {
 	loudest := slices.Max(energies)
 	for channel, energy := range energies {
 		if !(energy < silent*loudest) {
-			view.sounding = append(view.sounding, channel)
+			fixes.sounding = append(fixes.sounding, channel)
 		}
 	}
-	if first := view.sounding[0]; slices.Contains(view.sounding, first+1) {
-		view.inverted = products[first] < opposed*math.Sqrt(energies[first]*energies[first+1])
+	if first := fixes.sounding[0]; slices.Contains(fixes.sounding, first+1) {
+		fixes.inverted = products[first] < opposed*math.Sqrt(energies[first]*energies[first+1])
 	}
-	return view, nil
+	return fixes, nil
 }
 
-// of picks from a block's spectra, which it may change.
-func (v channelView) of(spectra []stft.Spectra) (picked []stft.Spectra) {
-	for _, channel := range v.sounding {
+// apply returns the spectra of the sounding channels. It turns an inverted one over in place.
+func (f channelFixes) apply(spectra []stft.Spectra) (picked []stft.Spectra) {
+	for _, channel := range f.sounding {
 		picked = append(picked, spectra[channel])
 	}
-	if !v.inverted {
+	if !f.inverted {
 		return picked
 	}
 	for _, part := range []kernel.Matrix{picked[1].Re, picked[1].Im} {

@@ -7,33 +7,33 @@ import (
 	"stemsketch/engine/sketch"
 )
 
-// Prepare implements method.Preparer: it runs the trunk on one of the blocks that are worth keeping.
+// Prepare implements method.Preparer. It runs the trunk on one of the most urgent blocks, as far as the cache can hold them.
 func (m *model) Prepare(ctx context.Context) (worked bool, err error) {
-	if m.task != nil || m.finished == 0 { // something must be on show first
+	if m.fit != nil || m.blocksDone == 0 { // something must be on show first
 		return false, nil
 	}
-	ranked := make([]bool, m.plan.blocks())
-	for range m.analyses.capacity() {
+	ranked := make([]bool, m.layout.blocks())
+	for range m.cache.capacity {
 		block := m.mostUrgent(func(block int) bool { return !ranked[block] })
 		ranked[block] = true
-		if !m.analyses.hasEncoding(block) {
-			return true, m.encodeAhead(ctx, block)
+		if !m.cache.hasEncoding(block) {
+			return true, m.prefetch(ctx, block)
 		}
 	}
-	m.ahead = nn.Graph{}
+	m.prefetchGraph = nn.Graph{}
 	return false, nil
 }
 
-// encodeAhead runs the trunk on a block before it is needed. It leaves the stretch in hand alone.
-func (m *model) encodeAhead(ctx context.Context, block int) error {
-	m.ahead.Threads, m.ahead.Cancelled = m.in.Threads, ctx.Done()
-	_, err := m.analyses.encodeBlock(ctx, m.network, &m.ahead, block)
+// prefetch runs the trunk on a block before it is needed. It leaves the current block's input alone.
+func (m *model) prefetch(ctx context.Context, block int) error {
+	m.prefetchGraph.Threads, m.prefetchGraph.Cancelled = m.in.Threads, ctx.Done()
+	_, err := m.cache.encodeBlock(ctx, m.network, &m.prefetchGraph, block)
 	return err
 }
 
-// mostUrgent returns the block to take first of those that are due, or -1.
+// mostUrgent returns, of the blocks that are due, the one nearest to what the user sees or hears, or -1 if none is due.
 func (m *model) mostUrgent(due func(block int) bool) int {
-	return m.focus.Next(m.plan.blocks(), func(block int) (sketch.Span[sketch.Seconds], bool) {
-		return m.plan.times(block, m.in.Grid), due(block)
+	return m.focus.Next(m.layout.blocks(), func(block int) (sketch.Span[sketch.Seconds], bool) {
+		return m.layout.timeSpan(block, m.in.Grid), due(block)
 	})
 }

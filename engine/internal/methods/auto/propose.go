@@ -10,33 +10,42 @@ import (
 	"stemsketch/internal/dsp/kernel"
 )
 
-// Proposal is a box of frames and bands that seems to be a source's.
-type Proposal struct {
+// proposal is a box of frames and bands that seems to be a source's.
+type proposal struct {
 	boxes.Box
 	Source     int
 	Confidence float64
 }
 
-const framesPerProposal = 32 // for each source
+const (
+	framesPerProposal  = 32    // there is at most one proposal for each source in so many frames
+	longestProposal    = 56    // frames
+	leastProposalScore = 0.005 // times the positions in those frames and the frames in a cell, at a mean magnitude of 1
+	markedScore        = -100  // of a position that is marked already, which keeps all boxes off it
+)
 
-// cautions is how much the other sources' sound counts against a box, at each try.
-var cautions = []float32{4, 1, 0.25}
+// The edges of a proposal lie on those of these zones, which are about a quarter of an octave tall in the treble.
+var proposalZones = completion.Zones(28, 60)
 
-// Propose finds boxes that avoid the labels, given each class's shares of a sound; all are frames × bands.
-// In a dense mix no box is nearly all of one class, so it then settles for less, and is less confident.
-func (c Cast) Propose(shares []kernel.Matrix, magnitude kernel.Matrix, labels completion.Labels) []Proposal {
+// leakPenalties is how much the other sources' sound counts against a box, beside the source's own, at each try.
+var leakPenalties = []float32{4, 1, 0.25}
+
+// proposeBoxes finds boxes that avoid the labels, given each class's shares of a sound; all are frames × bands.
+// In a dense mix no box is nearly all of one source. A source that gets no box is therefore tried again with a lower
+// penalty, and its boxes then have less confidence.
+func (c Targets) proposeBoxes(shares []kernel.Matrix, magnitude kernel.Matrix, labels completion.Labels) []proposal {
 	shares = withRemainder(shares)
-	caution := slices.Repeat(cautions[:1], len(shares))
-	proposals := c.propose(shares, magnitude, labels, caution)
-	for _, bolder := range cautions[1:] {
+	penalties := slices.Repeat(leakPenalties[:1], len(shares))
+	proposals := c.takeTurns(shares, magnitude, labels, penalties)
+	for _, lower := range leakPenalties[1:] {
 		again := false
-		for i := range c.Classes {
-			if !slices.ContainsFunc(proposals, func(p Proposal) bool { return p.Source == c.Sources[i] }) {
-				caution[i], again = bolder, true
+		for i, source := range c.Sources {
+			if !slices.ContainsFunc(proposals, func(p proposal) bool { return p.Source == source }) {
+				penalties[i], again = lower, true
 			}
 		}
 		if again {
-			proposals = c.propose(shares, magnitude, labels, caution)
+			proposals = c.takeTurns(shares, magnitude, labels, penalties)
 		}
 	}
 	return proposals
@@ -64,51 +73,51 @@ func withRemainder(shares []kernel.Matrix) (all []kernel.Matrix) {
 	return append(all, remainder)
 }
 
-// propose lets the sources take turns at the best box left.
-func (c Cast) propose(shares []kernel.Matrix, magnitude kernel.Matrix, labels completion.Labels, caution []float32) (proposals []Proposal) {
+// takeTurns lets each source in turn take the box with the best score that is left.
+func (c Targets) takeTurns(shares []kernel.Matrix, magnitude kernel.Matrix, labels completion.Labels, penalties []float32) (proposals []proposal) {
 	power := magnitude.Clone()
 	kernel.Multiply(power.Data, power.Data, power.Data)
-	fields, owned := make([]*boxes.Field, len(shares)), make([]kernel.Matrix, len(shares))
+	fields, classPower := make([]*boxes.Field, len(shares)), make([]kernel.Matrix, len(shares))
 	for i, share := range shares {
-		worth := kernel.NewMatrix(share.Rows, share.Cols)
-		owned[i] = worth.Clone()
+		score := kernel.NewMatrix(share.Rows, share.Cols)
+		classPower[i] = score.Clone()
 		for n := range share.Rows {
-			kernel.Affine(worth.Row(n), share.Row(n), 1+caution[i], -caution[i])
+			kernel.Affine(score.Row(n), share.Row(n), 1+penalties[i], -penalties[i])
 			for at, x := range labels[n] {
 				if x != 0 {
-					worth.Row(n)[at%completion.Bands] = -100
+					score.Row(n)[at%completion.Bands] = markedScore
 				}
 			}
-			kernel.Multiply(worth.Row(n), worth.Row(n), magnitude.Row(n))
-			kernel.Multiply(owned[i].Row(n), share.Row(n), power.Row(n))
+			kernel.Multiply(score.Row(n), score.Row(n), magnitude.Row(n))
+			kernel.Multiply(classPower[i].Row(n), share.Row(n), power.Row(n))
 		}
-		fields[i] = boxes.NewField(worth, c.proposalCell(), completion.Zones(28, 60))
+		fields[i] = boxes.NewField(score, c.proposalCell(), proposalZones)
 	}
-	least := 0.005 * float64(c.proposalCell()) * framesPerProposal * completion.Bands // of a mean magnitude of 1
+	least := leastProposalScore * float64(c.proposalCell()) * framesPerProposal * completion.Bands
 	for turn := range len(shares) * (magnitude.Rows/framesPerProposal + 1) {
 		i := turn % len(shares)
-		b, worth := fields[i].Best(fields[i].Spans(2, 56/c.proposalCell()), completion.Bands)
-		if worth <= least {
+		b, score := fields[i].Best(fields[i].Spans(2, longestProposal/c.proposalCell()), completion.Bands)
+		if score <= least {
 			continue
 		}
 		for _, field := range fields {
 			field.Take(b)
 		}
-		proposals = append(proposals, Proposal{b, c.Sources[i], math.Round(100*b.Sum(owned[i])/b.Sum(power)) / 100})
+		proposals = append(proposals, proposal{b, c.Sources[i], math.Round(100*b.Sum(classPower[i])/b.Sum(power)) / 100})
 	}
 	return proposals
 }
 
 // proposalCell is the frames in half of the shortest box. Only a short box holds a drum alone.
-func (c Cast) proposalCell() int {
+func (c Targets) proposalCell() int {
 	if slices.Contains(c.Classes, completion.Drums) {
 		return 2
 	}
 	return 4
 }
 
-// Paint lays proposals on empty labels for so many sources.
-func Paint(labels completion.Labels, proposals []Proposal, sources int) {
+// addToLabels lays proposals on empty labels for so many sources.
+func addToLabels(labels completion.Labels, proposals []proposal, sources int) {
 	for _, p := range proposals {
 		for n := p.From; n < p.To; n++ {
 			if labels[n] == nil {

@@ -4,6 +4,8 @@ import (
 	"context"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/internal/model/completion"
 	"stemsketch/engine/sketch"
@@ -16,14 +18,15 @@ const questionFrames, questionParts = 1024, 3
 
 // Question picks a box to ask about, given any method's masks on in.Grid, which is the network's.
 func Question(ctx context.Context, in *method.Input, s *sketch.Sketch, masks func(dst []float32, frame int)) (question sketch.Mark, ok bool, err error) {
-	levels, raster := newLevels(in.Recording, in.Grid), sketch.Rasterize(s, in.Grid)
+	levels, raster := newLevelMeter(in.Recording, in.Grid), sketch.Rasterize(s, in.Grid)
 	parts := (in.Grid.Frames + questionFrames - 1) / questionFrames
 	// Successive questions start their search a golden ratio apart, and so cover the recording evenly.
-	first := parts * (len(s.Marks) * 618 % 1000) / 1000
+	_, start := math.Modf(float64(len(s.Marks)) * math.Phi)
+	first := int(float64(parts) * start)
 	found, most := 0, 0.0
 	for i := 0; i < parts && found < questionParts; i++ {
 		part := (first + i) % parts
-		r := run{part * in.Grid.Frames / parts, (part + 1) * in.Grid.Frames / parts}
+		r := frameRange{part * in.Grid.Frames / parts, (part + 1) * in.Grid.Frames / parts}
 		envelope, err := levels.envelope(r)
 		if err != nil {
 			return question, false, err
@@ -37,22 +40,22 @@ func Question(ctx context.Context, in *method.Input, s *sketch.Sketch, masks fun
 			return question, false, err
 		}
 		sound := completion.NewSound(completion.ProfileOf(cues, envelope))
-		b, worth := Ask(sharesOnBands(in, masks, r), sound.Magnitude, completion.LabelsOf(raster, in.Sources, r.frames()))
-		if worth == 0 {
+		b, score := Ask(sharesOnBands(in, masks, r), sound.Magnitude, completion.LabelsOf(raster, in.Sources, r.frames()))
+		if score == 0 {
 			continue
 		}
 		found++
-		// Each stretch is scaled to one level, at which a hiss between two takes would seem worth asking about.
-		if worth*math.Sqrt(power) > most {
+		// Each part is scaled to one level, at which a hiss between two takes would seem score asking about.
+		if score*math.Sqrt(power) > most {
 			b.From, b.To = b.From+r.from, b.To+r.from
-			question, most = boxMark(b, in.Grid), worth*math.Sqrt(power)
+			question, most = boxMark(b, in.Grid), score*math.Sqrt(power)
 		}
 	}
 	return question, found > 0, nil
 }
 
-// sharesOnBands gives the masks of a run as sources × positions.
-func sharesOnBands(in *method.Input, masks func(dst []float32, frame int), r run) kernel.Matrix {
+// sharesOnBands gives the masks of some frames as sources × positions.
+func sharesOnBands(in *method.Input, masks func(dst []float32, frame int), r frameRange) kernel.Matrix {
 	shares := kernel.NewMatrix(in.Sources, (r.to-r.from)*completion.Bands)
 	frame := kernel.Packed(make([]float32, in.Sources*in.Grid.Bins()), in.Sources, in.Grid.Bins())
 	for n := range r.to - r.from {
@@ -68,53 +71,62 @@ func sharesOnBands(in *method.Input, masks func(dst []float32, frame int), r run
 const (
 	questionCell, questionCells = 4, 4 // frames, and cells of them
 	questionZones               = 4
-	unevenCost                  = 3 // beside the doubt in a box, for each unit that comes of its being divided
+	variancePenalty             = 3    // of the masks' variance within a box, beside the doubt in it
+	mostMarked                  = 0.03 // a box with more than this part of its power marked is not asked about
+	leastNeed                   = 0.05
 )
 
-// Ask picks a box whose sound is loud and in doubt, but seems to be all of a piece, so that one answer
-// holds for the whole of it. It favours the sources with the least marked sound, since the model can
-// only find what it has been shown. shares is sources × positions, magnitude frames × bands.
-// The worth is 0 if there is no such box.
-func Ask(shares, magnitude kernel.Matrix, labels completion.Labels) (best boxes.Box, most float64) {
+var zonesForQuestions = completion.Zones(28, 30)
+
+// Ask picks a box whose sound is loud and in doubt, but has about the same masks all over, so that one answer holds for
+// the whole of it. Doubt is the Gini impurity of the masks, 1 - Σ share², weighted by power. Ask favours the sources
+// with the least marked sound, since the model can only find what it has been shown. shares is sources × positions,
+// and magnitude is frames × bands. The score is 0 if there is no such box.
+func Ask(shares, magnitude kernel.Matrix, labels completion.Labels) (best boxes.Box, bestScore float64) {
 	newPlane := func() kernel.Matrix {
 		return kernel.Packed(make([]float32, shares.Cols), magnitude.Rows, magnitude.Cols)
 	}
-	power, plane, agreed, marked := newPlane(), newPlane(), newPlane(), newPlane()
-	fieldOf := func(m kernel.Matrix) *boxes.Field { return boxes.NewField(m, questionCell, completion.Zones(28, 30)) }
+	fieldOf := func(m kernel.Matrix) *boxes.Field { return boxes.NewField(m, questionCell, zonesForQuestions) }
+	power, sourcePower, purity := newPlane(), newPlane(), newPlane() // purity is power · Σ share²
 	kernel.Multiply(power.Data, magnitude.Data, magnitude.Data)
-	owned, shown, allShown := make([]*boxes.Field, shares.Rows), make([]float64, shares.Rows), 1e-9
-	for g := range owned {
-		kernel.Multiply(plane.Data, power.Data, shares.Row(g))
-		kernel.AddProduct(agreed.Data, plane.Data, shares.Row(g))
-		owned[g] = fieldOf(plane)
-		for n, row := range labels {
-			if row == nil {
-				continue
-			}
-			for b := range completion.Bands {
-				if label := row[g*completion.Bands+b]; label != 0 {
-					marked.Row(n)[b] = power.Row(n)[b]
-					shown[g] += float64(max(label, 0) * power.Row(n)[b])
-				}
-			}
-		}
-		allShown += shown[g]
+	sourceFields := make([]*boxes.Field, shares.Rows)
+	for g := range sourceFields {
+		kernel.Multiply(sourcePower.Data, power.Data, shares.Row(g))
+		kernel.AddProduct(purity.Data, sourcePower.Data, shares.Row(g))
+		sourceFields[g] = fieldOf(sourcePower)
 	}
-	all, sure, known := fieldOf(power), fieldOf(agreed), fieldOf(marked)
-	for b := range all.Boxes(questionCells, questionZones) {
-		total := all.Worth(b)
-		if !(known.Worth(b) < 0.03*total) {
+	marked, claimedParts := markedPower(power, labels, shares.Rows)
+	powerField, purityField, markedField := fieldOf(power), fieldOf(purity), fieldOf(marked)
+	for b := range powerField.Boxes(questionCells, questionZones) {
+		total := powerField.Worth(b)
+		if !(markedField.Worth(b) < mostMarked*total) {
 			continue
 		}
-		even, need := 0.0, 0.05 // even is what sure would be if the shares were the same all over the box
-		for g, field := range owned {
+		flatPurity, need := 0.0, leastNeed // flatPurity is what the purity would be if the shares were the same all over
+		for g, field := range sourceFields {
 			share := field.Worth(b) / total
-			even, need = even+total*share*share, need+share*(1-shown[g]/allShown)
+			flatPurity, need = flatPurity+total*share*share, need+share*(1-claimedParts[g])
 		}
-		doubt, uneven := total-sure.Worth(b), sure.Worth(b)-even
-		if worth := (doubt - unevenCost*uneven) * need * need; worth > max(most, 1) {
-			best, most = b, worth
+		doubt, variance := total-purityField.Worth(b), purityField.Worth(b)-flatPurity
+		if score := (doubt - variancePenalty*variance) * need * need; score > max(bestScore, 1) {
+			best, bestScore = b, score
 		}
 	}
-	return best, most
+	return best, bestScore
+}
+
+// markedPower gives the power (frames × bands) where there is any label, and each source's part of all claimed power.
+func markedPower(power kernel.Matrix, labels completion.Labels, sources int) (marked kernel.Matrix, claimedParts []float64) {
+	marked, claimedParts = kernel.NewMatrix(power.Rows, power.Cols), make([]float64, sources)
+	for n, row := range labels {
+		for at, label := range row {
+			if label != 0 {
+				band := at % completion.Bands
+				marked.Row(n)[band] = power.Row(n)[band]
+				claimedParts[at/completion.Bands] += float64(max(label, 0) * power.Row(n)[band])
+			}
+		}
+	}
+	floats.Scale(1/(floats.Sum(claimedParts)+1e-9), claimedParts)
+	return marked, claimedParts
 }

@@ -10,9 +10,9 @@ import (
 	"stemsketch/internal/files/scratch"
 )
 
-// Shares are kept as a byte each, frames × sources × bands, and as square roots, which gives the
-// small ones finer steps.
-func encode(shares kernel.Matrix) []byte {
+// quantise turns shares (sources × positions) into bytes, as frames × sources × bands. It keeps their square roots,
+// which gives the small ones finer steps.
+func quantise(shares kernel.Matrix) []byte {
 	data, roots := make([]byte, 0, shares.Rows*shares.Cols), make([]float32, completion.Bands)
 	for at := 0; at < shares.Cols; at += completion.Bands {
 		for g := range shares.Rows {
@@ -26,8 +26,8 @@ func encode(shares kernel.Matrix) []byte {
 	return data
 }
 
-// addDecoded adds a frame's shares, times a weight, to dst.
-func addDecoded(dst []float32, from io.ReaderAt, frame int, weight float32) error {
+// addDequantised adds a frame's shares, times a weight, to dst.
+func addDequantised(dst []float32, from io.ReaderAt, frame int, weight float32) error {
 	data := make([]byte, len(dst))
 	_, err := from.ReadAt(data, int64(frame)*int64(len(data)))
 	weight /= 255 * 255
@@ -37,25 +37,25 @@ func addDecoded(dst []float32, from io.ReaderAt, frame int, weight float32) erro
 	return err
 }
 
-func inMemory(shares kernel.Matrix) io.ReaderAt { return bytes.NewReader(encode(shares)) }
+func inMemory(shares kernel.Matrix) io.ReaderAt { return bytes.NewReader(quantise(shares)) }
 
 // memoryLimit is the most bytes of shares for a sketch that stay in memory: 17 minutes of two sources.
 const memoryLimit = 16 << 20
 
-// store keeps the results for one sketch. Its file lasts for as long as any of them is in use.
-type store struct {
+// maskStore keeps the blocks' shares for one sketch, on disk if they are many. Its file lasts for as long as any are in use.
+type maskStore struct {
 	onDisk bool
 	file   *scratch.File
 }
 
-func newStore(size int) *store { return &store{onDisk: size > memoryLimit} }
+func newMaskStore(size int) *maskStore { return &maskStore{onDisk: size > memoryLimit} }
 
-func (s *store) ReadAt(p []byte, offset int64) (int, error) {
+func (s *maskStore) ReadAt(p []byte, offset int64) (int, error) {
 	defer runtime.KeepAlive(s)
 	return s.file.ReadAt(p, offset)
 }
 
-func (s *store) keep(shares kernel.Matrix) (kept io.ReaderAt, err error) {
+func (s *maskStore) add(shares kernel.Matrix) (kept io.ReaderAt, err error) {
 	if !s.onDisk {
 		return inMemory(shares), nil
 	}
@@ -67,6 +67,6 @@ func (s *store) keep(shares kernel.Matrix) (kept io.ReaderAt, err error) {
 		runtime.AddCleanup(s, func(f *scratch.File) { _ = f.Close() }, s.file)
 	}
 	start := s.file.Size()
-	n, err := s.file.Write(encode(shares))
+	n, err := s.file.Write(quantise(shares))
 	return io.NewSectionReader(s, start, int64(n)), err
 }

@@ -9,15 +9,14 @@ import (
 	"stemsketch/internal/dsp/kernel"
 )
 
-// Cast says which sources of a sketch to propose marks for.
-type Cast struct {
+// Targets says which classes of sound to propose marks for, and which sources of the sketch get those marks.
+type Targets struct {
 	Classes []completion.Class
 	Sources []int // of each class, and then the source of all other sound
 }
 
-// Suggest proposes marks for a cast, away from the marks that s has. in needs only the recording and
-// what the NMF does.
-func Suggest(ctx context.Context, in *method.Input, s *sketch.Sketch, cast Cast) (marks []sketch.Mark, err error) {
+// Suggest proposes boxes for some targets, away from the marks that s already has.
+func Suggest(ctx context.Context, in *method.Input, s *sketch.Sketch, targets Targets) (marks []sketch.Mark, err error) {
 	m, err := newModel(in)
 	if err != nil {
 		return nil, err
@@ -26,20 +25,20 @@ func Suggest(ctx context.Context, in *method.Input, s *sketch.Sketch, cast Cast)
 		return nil, err
 	}
 	for block := range m.results {
-		if err := m.begin(ctx, block); err != nil {
+		if err := m.startBlock(ctx, block); err != nil {
 			return nil, err
 		}
-		shares, err := m.castShares(ctx, cast)
+		shares, err := m.classShares(ctx, targets)
 		if err != nil {
 			return nil, err
 		}
-		first := block * m.plan.length
-		from := m.plan.lead(block)
-		to := from + min(m.plan.length, m.plan.frames-first)
+		first := block * m.layout.length
+		from := m.layout.marginBefore(block)
+		to := from + min(m.layout.length, m.layout.frames-first)
 		for i := range shares {
 			shares[i] = shares[i].RowRange(from, to)
 		}
-		for _, p := range cast.Propose(shares, m.stretch.Magnitude.RowRange(from, to), m.task.labels[from:to]) {
+		for _, p := range targets.proposeBoxes(shares, m.input.Magnitude.RowRange(from, to), m.fit.labels[from:to]) {
 			p.From, p.To = p.From+first, p.To+first
 			mark := boxMark(p.Box, m.in.Grid)
 			mark.Source, mark.Strength = p.Source, p.Confidence
@@ -49,39 +48,34 @@ func Suggest(ctx context.Context, in *method.Input, s *sketch.Sketch, cast Cast)
 	return marks, nil
 }
 
-// castShares gives each class's shares of the stretch in hand, as frames × bands. If there are marks, they
-// have their say through the whole network, together with what it would propose without them.
-func (m *model) castShares(ctx context.Context, cast Cast) (shares []kernel.Matrix, err error) {
-	s, given := m.stretch, m.task.labels
-	if err := s.encode(ctx, m.analyses, m.network, &m.graph); err != nil {
+// classShares gives each class's shares of the current block's input, as frames × bands. With no marks they come from
+// the trunk's detectors. With marks they come from the head, which is given the marks and the detectors' own proposals.
+func (m *model) classShares(ctx context.Context, targets Targets) (shares []kernel.Matrix, err error) {
+	s, given := m.input, m.fit.labels
+	if err := s.encode(ctx, m.cache, m.network, &m.graph); err != nil {
 		return nil, err
 	}
 	defer s.release(ctx, &m.graph)
 	detected, agrees := m.network.Detect(&m.graph, s.features), true
-	for i, class := range cast.Classes {
+	for i, class := range targets.Classes {
 		shares = append(shares, detected[class].Plane(0).Clone())
-		agrees = agrees && agreesWithMarks(shares[i], s.Magnitude, given, cast.Sources[i])
+		agrees = agrees && agreesWithMarks(shares[i], s.Magnitude, given, targets.Sources[i])
 	}
 	if len(m.sketch.Marks) == 0 {
 		return shares, ctx.Err()
 	}
-	// A frame that the user marked is theirs alone.
 	labels := make(completion.Labels, len(given))
 	if agrees {
-		Paint(labels, cast.Propose(shares, s.Magnitude, given), m.in.Sources)
+		addToLabels(labels, targets.proposeBoxes(shares, s.Magnitude, given), m.in.Sources)
 	}
 	for n, row := range given {
-		if row != nil {
+		if row != nil { // a frame that the user has marked gets no proposals
 			labels[n] = row
 		}
 	}
-	nmf := s.Factorise(m.in, m.in.Random(0), labels, completion.Weight)
-	for range completion.Iterations {
-		nmf.Iterate()
-	}
-	_, second := m.network.Complete(&m.graph, s.Sound, s.features, labels, nmf.Fits)
+	completed := m.network.Complete(&m.graph, s.Sound, s.features, labels, s.Fit(m.in, m.in.Random(0), labels))
 	for i := range shares {
-		shares[i] = second.Plane(cast.Sources[i]).Clone()
+		shares[i] = kernel.Packed(completed.Row(targets.Sources[i]), len(labels), completion.Bands).Clone()
 	}
 	return shares, ctx.Err()
 }
@@ -89,6 +83,7 @@ func (m *model) castShares(ctx context.Context, cast Cast) (shares []kernel.Matr
 // agreesWithMarks is false if a detector finds little of its class in what is marked as its source: a
 // "voice" may be any lead. Its proposals would then contradict the marks.
 func agreesWithMarks(share, magnitude kernel.Matrix, labels completion.Labels, source int) bool {
+	const leastPart = 0.4
 	var detected, marked float64
 	weights := make([]float32, completion.Bands)
 	for n, row := range labels {
@@ -99,5 +94,5 @@ func agreesWithMarks(share, magnitude kernel.Matrix, labels completion.Labels, s
 			marked += kernel.Sum(weights)
 		}
 	}
-	return detected >= 0.4*marked
+	return detected >= leastPart*marked
 }

@@ -1,4 +1,4 @@
-// Package completion is the learned model that completes a sketch: from a stretch of sound, its
+// Package completion is the learned model that completes a sketch: from an excerpt of sound, its
 // marks and an annotated NMF of it, it gives each source's share of every band of every frame.
 // docs/model.md describes it.
 package completion
@@ -16,7 +16,7 @@ const (
 	WindowSeconds = 0.096
 	Overlap       = 3 // windows over a sample
 	Bands         = 256
-	FrameMultiple = 8    // the frames of a stretch are a multiple of it
+	FrameMultiple = 8    // the frames of an excerpt are a multiple of it
 	TopBin        = 2304 // up to which the bands tell frequencies apart
 )
 

@@ -10,19 +10,19 @@ import (
 
 const (
 	contrastChannels = 3                      // for each source
-	contrastInputs   = 2*contrastChannels + 1 // a source's own, their mean over the sources, and the lift
+	contrastInputs   = 2*contrastChannels + 1 // a source's own, their mean over the sources, and the gain
 )
 
 // contrasts compares the level of each position, as it was recorded, with the spectrum that each source
 // has where it is known to be. This is what tells a faint steady noise from the loud sound over it.
 type contrasts struct {
 	each   *nn.Tensor // by source, the channels that fillContrast describes
-	common *nn.Tensor // their mean over the sources, and then the lift
+	common *nn.Tensor // their mean over the sources, and then the gain
 }
 
 // newContrasts takes how sure it is, from 0 to 1, that each position is each source's: sources × positions.
 func newContrasts(g *nn.Graph, s *Sound, where kernel.Matrix) contrasts {
-	sources, frames := where.Rows, len(s.Lift)
+	sources, frames := where.Rows, len(s.Gain)
 	c := contrasts{g.Input(sources*contrastChannels, frames, Bands), g.Input(contrastChannels+1, frames, Bands)}
 	c.common.Clear()
 	for i := range sources {
@@ -32,7 +32,7 @@ func newContrasts(g *nn.Graph, s *Sound, where kernel.Matrix) contrasts {
 			kernel.AddScaled(c.common.Row(k), own.Row(k), 1/float32(sources))
 		}
 	}
-	s.fillLift(c.common.Plane(contrastChannels))
+	s.fillGain(c.common.Plane(contrastChannels))
 	return c
 }
 

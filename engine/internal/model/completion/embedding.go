@@ -14,7 +14,7 @@ type regions struct{ fine, coarse *nn.Tensor }
 // newRegions takes where each source is: sources × positions.
 func newRegions(g *nn.Graph, s *Sound, where kernel.Matrix) regions {
 	sources := where.Rows
-	weights := g.Input(2*sources+1, len(s.Lift), Bands)
+	weights := g.Input(2*sources+1, len(s.Gain), Bands)
 	all := weights.Row(2 * sources)
 	clear(all)
 	for i := range sources {

@@ -5,7 +5,7 @@ import "stemsketch/engine/internal/model/nn"
 // coarseFrames is the frames of a sound in one of the coarse features.
 const coarseFrames = 4
 
-// Features is what the trunk makes of a stretch, in tensors of a graph.
+// Features is what the trunk makes of an excerpt, in tensors of a graph.
 type Features struct {
 	fine, coarse *nn.Tensor
 	// These are nil until the head needs them.
@@ -17,7 +17,7 @@ func (f *Features) Tensors() []*nn.Tensor {
 	return []*nn.Tensor{f.fine, f.coarse, f.clusters, f.identities}
 }
 
-// Join puts the features of stretches one after another. It is done with them.
+// Join puts the features of excerpts one after another. It is done with them.
 func Join(g *nn.Graph, parts ...*Features) *Features {
 	var fine, coarse []*nn.Tensor
 	for _, f := range parts {

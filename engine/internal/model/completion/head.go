@@ -15,17 +15,17 @@ const (
 )
 
 // head runs for each source with the same weights, so their order does not matter. Its first pass
-// spreads the marks; its second spreads the first's result. In both, a source also sees its rivals.
+// spreads the marks; its second spreads the first's result. In both, a source also sees the others' features.
 type head struct {
 	embeddings       [2]embedding
 	enter            [2]*nn.Conv
-	fine             [2]tuning
-	coarse           tuning
+	fine             [2]modulation
+	coarse           modulation
 	down, up, second layer
 	bands            uNet
 	deep             layer       // follows the bottom of bands
 	exchanges        [2]exchange // before and after deep
-	rivals           *nn.Conv    // brings the other sources' features into the second pass
+	others           *nn.Conv    // brings the other sources' features into the second pass
 	readouts         [2]readout
 	contrasts        [2]*nn.Conv
 	identifier       identifier
@@ -34,16 +34,17 @@ type head struct {
 	gate             readout // how far to depart from an earlier estimate
 }
 
-// tuning hands the trunk's features to the head, scaled and shifted to suit a source's embedding.
-type tuning struct{ modulation, mix *nn.Conv }
+// modulation hands the trunk's features to the head, scaled and shifted to suit a source's embedding (Perez and others,
+// "FiLM: Visual Reasoning with a General Conditioning Layer").
+type modulation struct{ scaleAndShift, mix *nn.Conv }
 
-func (b builder) tuning(from, to int, gain float64) tuning {
-	return tuning{b.mix(embeddingWidth, 2*from, 0.3), b.mix(from, to, gain)}
+func (b builder) modulation(from, to int, gain float64) modulation {
+	return modulation{b.mix(embeddingWidth, 2*from, 0.3), b.mix(from, to, gain)}
 }
 
-// add takes a slice in x, and features of the whole stretch.
-func (t tuning) add(s nn.Slice, x, features, embedding *nn.Tensor) *nn.Tensor {
-	return s.ModulatedOnto(x, t.mix, s.Of(features), s.Linear(t.modulation, embedding))
+// add takes a slice in x, and features of the whole excerpt.
+func (t modulation) add(s nn.Slice, x, features, embedding *nn.Tensor) *nn.Tensor {
+	return s.ModulatedOnto(x, t.mix, s.Of(features), s.Linear(t.scaleAndShift, embedding))
 }
 
 // newHead declares the layers in the order of the weights' file.
@@ -51,11 +52,11 @@ func newHead(b builder) (h head) {
 	const half, quarter, eighth = 24, 48, 64 // widths, by resolution
 	for pass, inputs := range []int{2*relationCount + 8, relationCount + 3} {
 		h.embeddings[pass] = embedding{b.mix(3*(fineWidth+coarseWidth), embeddingWidth, 1)}
-		h.fine[pass] = b.tuning(fineWidth, headWidth, 0.5-0.3*float64(pass))
+		h.fine[pass] = b.modulation(fineWidth, headWidth, 0.5-0.3*float64(pass))
 		h.enter[pass] = b.mix(inputs, headWidth, 1.5-float64(pass))
 		h.readouts[pass] = b.readout(headWidth, 12, 1)
 	}
-	h.coarse = b.tuning(coarseWidth, quarter, 0.4)
+	h.coarse = b.modulation(coarseWidth, quarter, 0.4)
 	h.bands.toHalf, h.bands.toQuarter = b.level(headWidth, half), b.level(half, quarter)
 	h.down, h.bands.halfDown = b.local(headWidth, 1), b.local(half, 1)
 	h.bands.bottom = inTurn(b.local(quarter, 1), b.global(quarter, 2, 1))
@@ -63,7 +64,7 @@ func newHead(b builder) (h head) {
 	h.bands.halfUp, h.up = b.local(half, 1), b.harmonic(headWidth, 4)
 	h.second = inTurn(b.level(headWidth, half).around(b.local(half, 1), b.local(half, 3)), b.local(headWidth, 1))
 	h.exchanges = [2]exchange{b.exchange(quarter), b.exchange(quarter)}
-	h.rivals = b.mix(headWidth, headWidth, 0.2)
+	h.others = b.mix(headWidth, headWidth, 0.2)
 	b = b.since(thirdModel)
 	for pass := range 2 {
 		h.contrasts[pass], h.earlier[pass] = b.mix(contrastInputs, headWidth, 0), b.mix(earlierInputs, headWidth, 0)
@@ -85,11 +86,10 @@ type sourceInputs struct {
 	marks, contrasts, earlier, likeness []nn.Channel
 }
 
-// Complete gives the sources' shares (sources × positions) after the head's first and second pass.
-// f is the sound's features, and fits the annotated NMF of the sound under the labels.
-func (n *Network) Complete(g *nn.Graph, s *Sound, f *Features, labels Labels, fits nmf.Fits) (first, second *nn.Tensor) {
-	p := n.RunHead(g, s, f, labels, fits, nil)
-	return p.First, p.Second
+// Complete gives the sources' shares, as sources × positions in g's memory. f is the sound's features, and fits the
+// annotated NMF of the sound under the labels.
+func (n *Network) Complete(g *nn.Graph, s *Sound, f *Features, labels Labels, fits nmf.Fits) kernel.Matrix {
+	return n.RunHead(g, s, f, labels, fits, nil).Second.Matrix
 }
 
 // RunHead is Complete with all of its results. If there is an earlier estimate, the labels are that
@@ -100,11 +100,11 @@ func (n *Network) RunHead(g *nn.Graph, s *Sound, f *Features, labels Labels, fit
 	m, clusters, earlier := newMarks(g, labels, fits), n.trunk.clustersOf(g, f), newEarlier(g, estimate)
 
 	// spread carries values (by source) to related positions, and gives each source's channels.
-	spread := func(values *nn.Tensor, weight []float32, doubt float32) (of func(row int) []nn.Channel, free func()) {
+	spread := func(values *nn.Tensor, weight []float32, priorWeight float32) (of func(row int) []nn.Channel, free func()) {
 		prior := make([]float32, len(magnitude))
-		kernel.Affine(prior, magnitude, doubt, 0)
+		kernel.Affine(prior, magnitude, priorWeight, 0)
 		pooled := g.Pool(relations, values, weight, prior)
-		attended := g.Attend(clusters, values, weight, doubt*float32(len(magnitude))/(4*clusterCount))
+		attended := g.Attend(clusters, values, weight, priorWeight*float32(len(magnitude))/(4*clusterCount))
 		return func(row int) []nn.Channel {
 			channels := attended.Channels(row, row+1)
 			for r := range relations {
@@ -125,7 +125,7 @@ func (n *Network) RunHead(g *nn.Graph, s *Sound, f *Features, labels Labels, fit
 	}
 	free()
 	g.Done(levels.each, levels.common)
-	h.confer(g, planes)
+	h.exchangeAmong(g, planes)
 	features, logits := make([]*nn.Tensor, sources), make([]nn.Channel, sources)
 	for i, x := range planes {
 		features[i], logits[i].Of = h.ascend(g, x)
@@ -138,7 +138,7 @@ func (n *Network) RunHead(g *nn.Graph, s *Sound, f *Features, labels Labels, fit
 	kernel.Multiply(sure.Data, sure.Data, sure.Data)
 	of, free = spread(p.First, magnitude, 1e-3)
 	defer free()
-	others, gates := newRivals(g, features), make([]*nn.Tensor, sources)
+	others, gates := newOtherSources(g, features), make([]*nn.Tensor, sources)
 	levels = newContrasts(g, s, sure)
 	defer g.Done(append(features, others.sum, levels.each, levels.common)...)
 	for i, embedding := range h.embeddings[1].of(g, f, newRegions(g, s, sure)) {
@@ -165,8 +165,8 @@ func (h *head) descend(g *nn.Graph, f *Features, in sourceInputs) []*nn.Tensor {
 	return x
 }
 
-// confer takes what descend gave for every source, and lets them see each other at the coarsest resolution.
-func (h *head) confer(g *nn.Graph, planes [][]*nn.Tensor) {
+// exchangeAmong takes what descend gave for every source, and lets them see each other at the coarsest resolution.
+func (h *head) exchangeAmong(g *nn.Graph, planes [][]*nn.Tensor) {
 	coarse := make([]*nn.Tensor, len(planes))
 	for i, x := range planes {
 		coarse[i] = x[atQuarter]
@@ -192,12 +192,12 @@ func (h *head) ascend(g *nn.Graph, x []*nn.Tensor) (features, logits *nn.Tensor)
 }
 
 // secondPass gives what to add to one source's logits, and its gate if there is an earlier estimate.
-func (h *head) secondPass(g *nn.Graph, f *Features, features rivals, source int, in sourceInputs) (logits, gate *nn.Tensor) {
+func (h *head) secondPass(g *nn.Graph, f *Features, features otherSources, source int, in sourceInputs) (logits, gate *nn.Tensor) {
 	own := features.each[source]
 	results := g.InSlices(f.fine.Frames, 12, func(s nn.Slice) []*nn.Tensor {
 		x := addInputs(s, s.Of(own), h.enter[1], in.marks)
 		x = addInputs(s, addInputs(s, x, h.contrasts[1], in.contrasts), h.earlier[1], in.earlier)
-		x = chain(s.Graph, features.of(s, source), func(others *nn.Tensor) *nn.Tensor { return s.Onto(x, h.rivals, others) })
+		x = chain(s.Graph, features.of(s, source), func(others *nn.Tensor) *nn.Tensor { return s.Onto(x, h.others, others) })
 		x = h.second(s.Graph, h.fine[1].add(s, x, f.fine, in.embedding))
 		results := []*nn.Tensor{h.readouts[1].of(s.Graph, x)}
 		if in.earlier != nil { // the gate also sees the first pass's share, beside the earlier one

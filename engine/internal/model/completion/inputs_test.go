@@ -47,11 +47,11 @@ func ranges(frames int, spans ...[2]int) kernel.Matrix {
 	return claims
 }
 
-func TestTheContrastIsOfTheLevelAsRecordedThoughThePassageIsLifted(t *testing.T) {
+func TestTheContrastIsOfTheLevelAsRecordedThoughThePassageIsRaised(t *testing.T) {
 	const frames, quiet = 240, 120
 	s := soundOf(frames, func(n, _ int) float64 { return []float64{1e-3, 1}[n/quiet] })
-	if s.Lift[0] < 20 {
-		t.Fatalf("the quiet passage is lifted by only %g", s.Lift[0])
+	if s.Gain[0] < 20 {
+		t.Fatalf("the quiet passage is raised by only %g", s.Gain[0])
 	}
 	c := newContrasts(&nn.Graph{}, s, ranges(frames, [2]int{0, quiet}, [2]int{}))
 	mean := func(channel, from, to int) float64 {

@@ -24,9 +24,10 @@ func (b builder) conv(in, out, dilation int, gain float64) *nn.Conv {
 	return c
 }
 
+// mix is a 1 × 1 convolution. gain is the size of its output for an input of size 1, at the random start.
 func (b builder) mix(in, out int, gain float64) *nn.Conv { return b.conv(in, out, 0, gain) }
 
-// local looks at the neighbouring bands, and the frames so far away.
+// local is a residual block with a 3 × 3 convolution, whose taps in time are so many frames apart.
 func (b builder) local(width, dilation int) layer {
 	look, mix := b.conv(width, width, dilation, 1.2), b.mix(width, width, 0.4)
 	return func(g *nn.Graph, x *nn.Tensor) *nn.Tensor {
@@ -36,7 +37,7 @@ func (b builder) local(width, dilation int) layer {
 	}
 }
 
-// normalised is local on an input of unit size, which keeps a deep stack steady.
+// normalised is local after a layer normalisation, which keeps a deep stack steady.
 func (b builder) normalised(width, dilation int) layer {
 	look, mix := b.conv(width, width, dilation, 1.2), b.mix(width, width, 0.4)
 	return func(g *nn.Graph, x *nn.Tensor) *nn.Tensor {
@@ -80,21 +81,21 @@ func (b builder) global(width, frameHeads, bandHeads int) layer {
 	return inTurn(b.attention(width, frameHeads, overFrames), b.attention(width, bandHeads, overBands))
 }
 
-// harmonic looks along every harmonic series, and follows pitches through time.
+// harmonic is a harmonic convolution. It sums the bands into pitches, convolves over pitch and time, and goes back to bands.
 func (b builder) harmonic(width, inner int) layer {
 	in, follow, back, out := b.mix(width, inner, 1), b.conv(inner, 2*inner, 1, 1.2), b.mix(2*inner, inner, 1), b.mix(inner, width, 0.2)
 	return func(g *nn.Graph, x *nn.Tensor) *nn.Tensor {
 		h := chain(g, g.Linear(in, x),
-			func(h *nn.Tensor) *nn.Tensor { return g.AlongBands(h, fineSeries().sieves) },
+			func(h *nn.Tensor) *nn.Tensor { return g.AlongBands(h, fineSeries().toPitches) },
 			func(h *nn.Tensor) *nn.Tensor { return g.ReLU(follow, h) },
 			func(h *nn.Tensor) *nn.Tensor { return g.Linear(back, h) },
-			func(h *nn.Tensor) *nn.Tensor { return g.AlongBands(h, fineSeries().combs) })
+			func(h *nn.Tensor) *nn.Tensor { return g.AlongBands(h, fineSeries().toBands) })
 		defer g.Done(h)
 		return g.Onto(x, out, h)
 	}
 }
 
-// across tells each band what the other registers hold.
+// across gives every band the mean features of each of four registers.
 func (b builder) across(width int) layer {
 	in, out := b.mix(width, width, 1.2), b.mix(width, width, 0.3)
 	return func(g *nn.Graph, x *nn.Tensor) *nn.Tensor {

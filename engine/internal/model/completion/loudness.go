@@ -7,7 +7,7 @@ import (
 	"stemsketch/internal/dsp/morphology"
 )
 
-// A passage far quieter than the rest is lifted to their level, so that it separates as well.
+// A passage far quieter than the rest is raised to their level, so that it separates as well.
 const (
 	// EnvelopeReach is the frames on either side of a frame on which its envelope depends.
 	EnvelopeReach = 2 * pauseReach
@@ -15,22 +15,22 @@ const (
 	loudFrames    = 32 // a shorter loud spell is an event, and does not make the rest quiet
 
 	// In decibels below the loud passages:
-	leastLifted = 9
-	fullyLifted = 21
-	mostLift    = 45
+	raisedFrom  = 9
+	fullyRaised = 21
+	mostGain    = 45
 )
 
 // Envelope is the power of each frame with the pauses filled. The step between a loud and a quiet
 // passage stays where it is.
 func Envelope(power []float32) []float32 { return morphology.Close(power, pauseReach) }
 
-// liftOf gives each frame's gain in magnitude, 1 or more.
-func liftOf(envelope []float32) []float32 {
-	loud, lift := slices.Max(morphology.Erode(envelope, loudFrames/2)), make([]float32, len(envelope))
+// gainsFor gives each frame's gain in magnitude, 1 or more.
+func gainsFor(envelope []float32) []float32 {
+	loud, gain := slices.Max(morphology.Erode(envelope, loudFrames/2)), make([]float32, len(envelope))
 	for n, power := range envelope {
 		below := 10 * math.Log10((float64(loud)+1e-35)/(float64(power)+1e-35))
-		decibels := min(max(below-leastLifted, 0)*fullyLifted/(fullyLifted-leastLifted), max(below, 0), mostLift)
-		lift[n] = float32(math.Pow(10, decibels/20))
+		decibels := min(max(below-raisedFrom, 0)*fullyRaised/(fullyRaised-raisedFrom), max(below, 0), mostGain)
+		gain[n] = float32(math.Pow(10, decibels/20))
 	}
-	return lift
+	return gain
 }

@@ -11,7 +11,7 @@ import (
 	"stemsketch/internal/dsp/kernel"
 )
 
-// Profile is the little that the head needs of a stretch's cues. It never changes.
+// Profile is the little that the head needs of an excerpt's cues. It never changes.
 type Profile struct {
 	amplitude []float32 // frames × Bands
 	envelope  []float32 // by frame
@@ -32,12 +32,12 @@ func (p Profile) Frames(from, to int) Profile {
 	return Profile{slices.Clone(p.amplitude[from*Bands : to*Bands]), slices.Clone(p.envelope[from:to]), slices.Clone(p.places[from*Bands : to*Bands])}
 }
 
-// Sound is a stretch at the level that the network expects, with the relations among its positions.
+// Sound is an excerpt at the level that the network expects, with the relations among its positions.
 type Sound struct {
 	Magnitude kernel.Matrix // frames × Bands, packed, with a mean of 1
-	Lift      []float32     // by frame, the gain that Magnitude has beyond that of a loud frame
+	Gain      []float32     // by frame, the gain that Magnitude has beyond that of a loud frame
 
-	// As recorded, with no lift, on the scale of Magnitude: the power, and the log of the magnitude.
+	// As recorded, with no gain, on the scale of Magnitude: the power, and the log of the magnitude.
 	power, level kernel.Matrix
 	timbres      timbres
 	relations    []nn.Relation
@@ -47,27 +47,27 @@ func newPlane(frames int) kernel.Matrix {
 	return kernel.Packed(kernel.Aligned(frames*Bands), frames, Bands)
 }
 
-// NewSound joins stretches as if they followed one another. For the network, the frames of each are a
+// NewSound joins excerpts as if they followed one another. For the network, the frames of each are a
 // multiple of FrameMultiple.
 func NewSound(parts ...Profile) *Sound {
 	var all Profile
 	for _, p := range parts {
 		all = Profile{append(all.amplitude, p.amplitude...), append(all.envelope, p.envelope...), append(all.places, p.places...)}
 	}
-	s := &Sound{Magnitude: newPlane(len(all.envelope)), Lift: liftOf(all.envelope)}
-	for n, lift := range s.Lift {
-		kernel.Affine(s.Magnitude.Row(n), all.amplitude[n*Bands:], lift, 0)
+	s := &Sound{Magnitude: newPlane(len(all.envelope)), Gain: gainsFor(all.envelope)}
+	for n, gain := range s.Gain {
+		kernel.Affine(s.Magnitude.Row(n), all.amplitude[n*Bands:], gain, 0)
 	}
 	method.Normalise(s.Magnitude)
 	kernel.Affine(s.Magnitude.Data, s.Magnitude.Data, 1, 1e-4)
-	s.power, s.level = newPlane(len(s.Lift)), newPlane(len(s.Lift))
-	for n, lift := range s.Lift {
-		kernel.Affine(s.power.Row(n), s.Magnitude.Row(n), 1/lift, 0)
+	s.power, s.level = newPlane(len(s.Gain)), newPlane(len(s.Gain))
+	for n, gain := range s.Gain {
+		kernel.Affine(s.power.Row(n), s.Magnitude.Row(n), 1/gain, 0)
 	}
 	kernel.Log(s.level.Data, s.power.Data)
 	kernel.Multiply(s.power.Data, s.power.Data, s.power.Data)
 	s.timbres = timbresOf(s.power)
-	compressed := newPlane(len(s.Lift))
+	compressed := newPlane(len(s.Gain))
 	kernel.Sqrt(compressed.Data, s.Magnitude.Data)
 	s.relations = []nn.Relation{sameFrame{}, sameBand{}, findRepeats(compressed), all.places}
 	return s
@@ -109,23 +109,23 @@ func (s *Sound) inputs(g *nn.Graph, cues Cues) *nn.Tensor {
 }
 
 // details is the trunk's further inputs: the short windows, the level as it was recorded, which unlike
-// that of inputs has room for what is very faint, and the lift.
+// that of inputs has room for what is very faint, and the gain.
 func (s *Sound) details(g *nn.Graph, cues Cues) *nn.Tensor {
-	x := g.Input(detailCount, len(s.Lift), Bands)
-	for n := range s.Lift {
+	x := g.Input(detailCount, len(s.Gain), Bands)
+	for n := range s.Gain {
 		for k := range subFrames {
 			kernel.Affine(x.Plane(k).Row(n), cues.Of(short+k, n), 2, 0)
 		}
 	}
 	kernel.Affine(x.Row(subFrames), s.level.Data, 0.3, 0.6)
-	s.fillLift(x.Plane(subFrames + 1))
+	s.fillGain(x.Plane(subFrames + 1))
 	return x
 }
 
-// fillLift writes the log of each frame's lift to all of its bands, at about unit size.
-func (s *Sound) fillLift(plane kernel.Matrix) {
-	for n, lift := range s.Lift {
-		kernel.Fill(plane.Row(n), float32(math.Log(float64(lift))/3))
+// fillGain writes the log of each frame's gain to all of its bands, at about unit size.
+func (s *Sound) fillGain(plane kernel.Matrix) {
+	for n, gain := range s.Gain {
+		kernel.Fill(plane.Row(n), float32(math.Log(float64(gain))/3))
 	}
 }
 
@@ -142,4 +142,13 @@ func (s *Sound) Factorise(in *method.Input, rng *rand.Rand, labels Labels, weigh
 	e := nmf.NewEnsemble(in, s.Magnitude, kernel.KullbackLeibler, rng)
 	e.Take(nmf.NewTargets(func(n int) []float32 { return labels[n] }, len(labels), in.Sources, Bands, weight))
 	return e
+}
+
+// Fit runs that NMF to its end, as in the training.
+func (s *Sound) Fit(in *method.Input, rng *rand.Rand, labels Labels) nmf.Fits {
+	ensemble := s.Factorise(in, rng, labels, Weight)
+	for range Iterations {
+		ensemble.Iterate()
+	}
+	return ensemble.Fits
 }

@@ -45,7 +45,7 @@ func (u uNet) descend(g *nn.Graph, x *nn.Tensor) []*nn.Tensor {
 	return []*nn.Tensor{atFull: x, atHalf: half, atQuarter: u.toQuarter.descend(g, half)}
 }
 
-// runBottom takes what descend gave for a whole stretch.
+// runBottom takes what descend gave for a whole excerpt.
 func (u uNet) runBottom(g *nn.Graph, x []*nn.Tensor) { x[atQuarter] = u.bottom(g, x[atQuarter]) }
 
 // ascend gives a slice of the result from what runBottom left.

@@ -12,16 +12,16 @@ const (
 	sliceMultiple = 4  // divides its ends, so that tensors at a quarter of the resolution can be cut there
 )
 
-// Slice is some frames of a stretch, and the graph to run layers on them.
+// Slice is some frames of an excerpt, and the graph to run layers on them.
 type Slice struct {
 	*Graph
 	from, to, frames int
 }
 
-// Whole is the slice that spans a stretch of so many frames.
+// Whole is the slice that spans an excerpt of so many frames.
 func (g *Graph) Whole(frames int) Slice { return Slice{g, 0, frames, frames} }
 
-// Of views the slice of a tensor that spans the stretch, at any resolution. No layer writes to the view.
+// Of views the slice of a tensor that spans the excerpt, at any resolution. No layer writes to the view.
 func (s Slice) Of(t *Tensor) *Tensor {
 	if s.training() {
 		return t
@@ -43,9 +43,9 @@ func (s Slice) Gather(channels ...Channel) *Tensor {
 	return s.Graph.Gather(cut...)
 }
 
-// InSlices runs layers on one slice of a stretch after another, and joins their results. Only those go
+// InSlices runs layers on one slice of an excerpt after another, and joins their results. Only those go
 // to main memory, which is what a narrow layer otherwise waits for. reach is how many frames the layers
-// look to either side, all told. It and frames are multiples of 4. Training takes the stretch whole.
+// look to either side, all told. It and frames are multiples of 4. Training takes the excerpt whole.
 func (g *Graph) InSlices(frames, reach int, layers func(s Slice) []*Tensor) (joined []*Tensor) {
 	if g.training() {
 		return layers(g.Whole(frames))

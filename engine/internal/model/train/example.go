@@ -40,7 +40,7 @@ type example struct {
 	waveforms []waveform                // of the sources
 	classes   [completion.Classes]truth // with no power where it is not known
 
-	// gains is, by frame, how much the truth has been amplified. A quiet passage of all sources is lifted
+	// gains is, by frame, how much the truth has been amplified. A quiet passage of all sources is raised
 	// as the sound is, so that it counts fully. A pause of the loud ones is not.
 	gains []float32
 
@@ -48,7 +48,7 @@ type example struct {
 	fits   nmf.Fits
 }
 
-// part is a stretch as the trunk is given it.
+// part is an excerpt as the trunk is given it.
 type part struct {
 	*completion.Sound
 	cues completion.Cues
@@ -132,7 +132,7 @@ func (a *analyser) example(rng scenes.Random, library *scenes.Library, l lesson)
 		a.grid = fastGrid
 	}
 	scene := library.Scene(rng, l.kind, samplesFor(length, a.grid), scenes.Span{From: cells.From * a.grid.Hop, To: cells.To * a.grid.Hop})
-	// Recordings come at lower rates too, and stretches end in silence.
+	// Recordings come at lower rates too, and excerpts end in silence.
 	whole := a.grid.Bins()
 	bins := scenes.Pick(rng, whole, whole, whole, whole/2, whole/2, rng.Whole(whole/4, whole))
 	if l.kind == scenes.Talkers || l.kind == scenes.Conversation || l.kind == scenes.Room {
@@ -155,7 +155,7 @@ func (a *analyser) example(rng scenes.Random, library *scenes.Library, l lesson)
 	e.extract(a.analyse(sum, length, sounding), sum, bins, picked)
 	e.gains = slices.Repeat([]float32{1}, l.frames)
 	if scene.Uneven {
-		e.gains = e.sound.Lift
+		e.gains = e.sound.Gain
 	}
 	spectraOf := func(channels [][]float32) []stft.Spectra {
 		a.used = 0

@@ -86,9 +86,9 @@ func (l learner) sketched(weight float64) (shares kernel.Matrix, sdr float64) {
 		first, second := l.g.Grad(p.First).Row(g), l.g.Grad(p.Second).Row(g)
 		t.compare(p.First.Row(g), nil).learnAmong(first, 0.2*each, all)
 		t.compare(p.Second.Row(g), l.white).learnAmong(second, 0.25*each, allWhite)
-		heard := l.waveforms[g].compare(p.Second.Row(g))
-		heard.learnAmong(second, each, all)
-		sdr += heard.sdr() / float64(len(l.sources))
+		rendered := l.waveforms[g].compare(p.Second.Row(g))
+		rendered.learnAmong(second, each, all)
+		sdr += rendered.sdr() / float64(len(l.sources))
 		if silent := t.silences(); silent != nil {
 			t.compare(p.Second.Row(g), silent).learn(second, 0.1*each, ghostFloor*kernel.Dot(l.mixture, silent))
 		}
@@ -135,11 +135,11 @@ func (l learner) mend(shares kernel.Matrix, weight float64) {
 // room learns to take out late reverberation, and gives the SDR of what is left.
 func (l learner) room() float64 {
 	shares := l.network.Dereverberate(l.g, l.features)
-	heard, slope := l.waveforms[0].compare(shares.Row(0)), l.g.Grad(shares).Row(0)
-	heard.learn(slope, 0.6, heard.signal/roomCeiling)
+	rendered, slope := l.waveforms[0].compare(shares.Row(0)), l.g.Grad(shares).Row(0)
+	rendered.learn(slope, 0.6, rendered.signal/roomCeiling)
 	white := l.sources[0].compare(shares.Row(0), l.white)
 	white.learn(slope, 0.2, white.signal/roomCeiling)
-	return heard.sdr()
+	return rendered.sdr()
 }
 
 // classes learns to find the voice, the drums and the bass with no marks. The whitened term is what

@@ -42,11 +42,7 @@ func (e *example) powerFrom(frame int) (power []kernel.Matrix) {
 // fit takes new labels, and fits the NMF to them.
 func (e *example) fit(labels completion.Labels) {
 	in := &method.Input{Sources: len(e.sources), Components: completion.Components, Restarts: completion.Restarts, Threads: 1}
-	ensemble := e.sound.Factorise(in, e.rng.Rand, labels, completion.Weight)
-	for range completion.Iterations {
-		ensemble.Iterate()
-	}
-	e.labels, e.fits = labels, ensemble.Fits
+	e.labels, e.fits = labels, e.sound.Fit(in, e.rng.Rand, labels)
 }
 
 // answer adds the answers to up to count of the questions that the product asks about shares (sources × positions).

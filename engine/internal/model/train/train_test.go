@@ -138,8 +138,8 @@ func TestEveryKindOfSceneHasAudibleSourcesThatExplainItsMixture(t *testing.T) {
 		magnitude := make([]float32, len(e.mixture))
 		kernel.Clamp(magnitude, e.mixture, 0, math.MaxFloat32)
 		kernel.Sqrt(magnitude, magnitude)
-		for n, lift := range e.sound.Lift {
-			kernel.Affine(magnitude[n*bands:][:bands], magnitude[n*bands:], lift/e.gains[n], 0)
+		for n, gain := range e.sound.Gain {
+			kernel.Affine(magnitude[n*bands:][:bands], magnitude[n*bands:], gain/e.gains[n], 0)
 		}
 		seen := e.sound.Magnitude.Data
 		if match := kernel.Dot(magnitude, seen) / math.Sqrt(kernel.Dot(magnitude, magnitude)*kernel.Dot(seen, seen)); len(e.sources) < 2 || !(match > 0.999) {

@@ -105,16 +105,16 @@ func (e *example) score(g *nn.Graph, network *completion.Network) (s score) {
 		s.corrected = s.network
 		return s
 	}
-	_, shares := network.Complete(g, e.sound, features, e.labels, e.fits)
-	s.plain, s.network = max(e.meanSDR(e.lazy()), e.meanSDR(e.untouched())), e.meanSDR(shares.Matrix)
+	shares := network.Complete(g, e.sound, features, e.labels, e.fits)
+	s.plain, s.network = max(e.meanSDR(e.lazy()), e.meanSDR(e.untouched())), e.meanSDR(shares)
 	s.corrected = s.network
 	if e.kind == scenes.Event {
 		return s
 	}
 	spoiled := e.spoiledShares() // now, so that every network meets the same estimate
-	e.correct(shares.Matrix, validationCorrector, validationCorrections)
-	_, shares = network.Complete(g, e.sound, features, e.labels, e.fits)
-	s.corrected = e.meanSDR(shares.Matrix)
+	e.correct(shares, validationCorrector, validationCorrections)
+	shares = network.Complete(g, e.sound, features, e.labels, e.fits)
+	s.corrected = e.meanSDR(shares)
 	earlier := e.markLeaks(spoiled, validationLeaks)
 	mended := network.RunHead(g, e.sound, features, e.labels, e.fits, earlier).Second
 	s.mended = e.meanSDR(applyLeaks(earlier, mended.Matrix)) - e.meanSDR(earlier.Shares)

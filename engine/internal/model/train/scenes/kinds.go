@@ -31,9 +31,9 @@ var kinds = [Kinds]struct {
 	name  string
 	share int
 }{
-	Song: {"song", 14}, Lead: {"lead", 3}, Band: {"band", 11}, Chamber: {"chamber", 12}, Talkers: {"talkers", 10},
+	Song: {"song", 14}, Lead: {"lead", 3}, Band: {"band", 9}, Chamber: {"chamber", 12}, Talkers: {"talkers", 10},
 	Speech: {"speech", 3}, Anything: {"anything", 3}, Event: {"event", 6}, Conversation: {"conversation", 10},
-	Faint: {"faint", 14}, Hiss: {"hiss", 5}, Stem: {"stem", 4}, Room: {"room", 5},
+	Faint: {"faint", 14}, Hiss: {"hiss", 5}, Stem: {"stem", 3}, Room: {"room", 8},
 }
 
 // cast gives the tracks of each source of a kind, at their levels, or nil if the draw gave no scene.

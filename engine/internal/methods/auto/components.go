@@ -12,8 +12,8 @@ import (
 	"stemsketch/internal/dsp/kernel"
 )
 
-// fitted shows the NMF of one block as the components of the recording. It may be nil.
-type fitted struct {
+// components shows the NMF of one block as the components of the whole recording. A nil one has none.
+type components struct {
 	bands nmf.Factors
 	first int // the frame at which the block starts
 	grid  sketch.Grid
@@ -23,7 +23,7 @@ type fitted struct {
 }
 
 // onBins spreads the spectra from bands to bins, when they are first asked for.
-func (f *fitted) onBins() nmf.Factors {
+func (f *components) onBins() nmf.Factors {
 	f.once.Do(func() {
 		f.bins = nmf.Factors{W: kernel.NewMatrix(f.bands.W.Rows, f.grid.Bins()), H: f.bands.H, Sources: f.bands.Sources}
 		ones, widths, spectrum := make([]float32, f.grid.Bins()), make([]float32, completion.Bands), make([]float32, completion.Bands)
@@ -39,28 +39,28 @@ func (f *fitted) onBins() nmf.Factors {
 	return f.bins
 }
 
-// Components is method.Findings'.
-func (f *fitted) Components() (components []method.Component) {
+// Components gives each component's spectrum on bins, and its activation, which is zero outside the block.
+func (f *components) Components() (all []method.Component) {
 	for k := 0; f != nil && k < f.bands.W.Rows; k++ {
 		c := method.Component{Source: k / f.bands.PerSource(), Spectrum: f.onBins().W.Row(k), Activation: make([]float32, f.grid.Frames)}
 		for n := range f.bands.H.Rows {
 			c.Activation[f.first+n] = f.bands.H.Row(n)[k]
 		}
-		components = append(components, c)
+		all = append(all, c)
 	}
-	return components
+	return all
 }
 
-// ComponentMask is method.Findings'.
-func (f *fitted) ComponentMask(dst []float32, component, frame int) {
+// ComponentMask fills dst with one component's share of each bin of a frame.
+func (f *components) ComponentMask(dst []float32, component, frame int) {
 	clear(dst)
 	if f != nil && frame >= f.first && frame < f.first+f.bands.H.Rows {
 		f.onBins().ComponentShare(dst, component, frame-f.first)
 	}
 }
 
-// Dictionary is method.Findings'.
-func (f *fitted) Dictionary() *dictionary.Dictionary {
+// Dictionary gives the components' spectra in the form in which they are saved.
+func (f *components) Dictionary() *dictionary.Dictionary {
 	if f == nil {
 		return nil
 	}

@@ -28,28 +28,32 @@ const (
 	bandsTop    = 24000 // above it there is one band
 	coarseBelow = 120   // below it a bin is more than a semitone wide
 	rumbleTop   = 1500  // ordinary sound always has something above it
+
+	// Parts of a recording's power:
+	nextToNothing   = 1e-4
+	ultrasonicShare = 3e-4 // more than ordinary sound has above bandsTop
 )
 
-// scaler picks the network's window for a recording and its marks. It is not safe for concurrent use.
-type scaler struct {
+// windowChooser picks the network's window for a recording and its marks. It is not safe for concurrent use.
+type windowChooser struct {
 	rec      *audio.Recording
 	spectrum *survey.Spectrum // nil until it is needed
 	speeds   map[survey.Band]float64
 }
 
-func newScaler(rec *audio.Recording) *scaler {
-	return &scaler{rec: rec, speeds: map[survey.Band]float64{}}
+func newWindowChooser(rec *audio.Recording) *windowChooser {
+	return &windowChooser{rec: rec, speeds: map[survey.Band]float64{}}
 }
 
 // window implements method.WindowChooser.
-func (s *scaler) window(_ context.Context, sk *sketch.Sketch) (samples int, err error) {
+func (s *windowChooser) window(_ context.Context, sk *sketch.Sketch) (samples int, err error) {
 	speed, err := s.speed(sk)
 	samples = stft.WindowFor(s.rec.Rate(), completion.WindowSeconds/speed)
 	return min(samples, method.MaxWindow), err
 }
 
 // speed is 1 unless the sound, or every mark, lies where the network's bands cannot resolve it.
-func (s *scaler) speed(sk *sketch.Sketch) (float64, error) {
+func (s *windowChooser) speed(sk *sketch.Sketch) (float64, error) {
 	if s.spectrum == nil {
 		spectrum, err := survey.SpectrumOf(s.rec)
 		if err != nil {
@@ -61,9 +65,9 @@ func (s *scaler) speed(sk *sketch.Sketch) (float64, error) {
 	marked := markedBand(sk)
 	var least, most float64
 	switch {
-	case marked.High <= coarseBelow, above(rumbleTop) < 1e-4, s.rec.Rate() < 4*rumbleTop:
+	case marked.High <= coarseBelow, above(rumbleTop) < nextToNothing, s.rec.Rate() < 4*rumbleTop:
 		least, most = leastSpeed, 1
-	case above(bandsTop) > 3e-4, above(finestTop) > 0.5, marked.Low >= bandsTop:
+	case above(bandsTop) > ultrasonicShare, above(finestTop) > 0.5, marked.Low >= bandsTop:
 		least, most = 1, mostSpeed
 	case marked.Low >= finestTop:
 		least, most = 1, mostMarkedSpeed
@@ -75,7 +79,7 @@ func (s *scaler) speed(sk *sketch.Sketch) (float64, error) {
 }
 
 // speedIn estimates the speed of the sound in a band, in half octaves. An estimate near 1 gives 1.
-func (s *scaler) speedIn(band survey.Band) (float64, error) {
+func (s *windowChooser) speedIn(band survey.Band) (float64, error) {
 	if speed, known := s.speeds[band]; known {
 		return speed, nil
 	}

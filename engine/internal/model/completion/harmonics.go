@@ -9,8 +9,8 @@ import (
 )
 
 const (
-	pitches   = 192
-	sieveBins = 1536
+	pitches  = 192
+	combBins = 1536
 )
 
 // harmonics is a series from first to last.
@@ -19,9 +19,9 @@ type harmonics struct {
 	contrast    bool // less the level between the harmonics
 }
 
-// series has sieves, which carry bands to pitches by summing over harmonics, and combs, which carry
-// pitches back to bands.
-type series struct{ sieves, combs []nn.BandMap }
+// series holds the two fixed maps of a harmonic convolution, for each kind of harmonics. One carries bands to
+// pitches by summing over each pitch's harmonics, and the other spreads each pitch back over them.
+type series struct{ toPitches, toBands []nn.BandMap }
 
 // fineSeries spans the four octaves of voices.
 var fineSeries = sync.OnceValue(func() series {
@@ -35,22 +35,22 @@ func newSeries(lowest, perOctave float64, kinds ...harmonics) (s series) {
 		for p := range pitches {
 			kind.fill(comb.Row(p), lowest*WindowSeconds*math.Exp2(float64(p)/perOctave))
 		}
-		sieve := comb.Clone()
+		normalised := comb.Clone()
 		for p := range pitches {
-			row := sieve.Row(p)
+			row := normalised.Row(p)
 			size := math.Hypot(math.Sqrt(kernel.Dot(row, row)), kernel.Sum(row)/2)
 			kernel.Affine(row, row, float32(1/(size+1e-9)), 0)
 		}
 		kernel.Affine(comb.Data, comb.Data, float32(math.Sqrt(0.3*Bands/kernel.Dot(comb.Data, comb.Data))), 0)
-		s.sieves = append(s.sieves, nn.NewBandMap(sieve.Transposed()))
-		s.combs = append(s.combs, nn.NewBandMap(comb))
+		s.toPitches = append(s.toPitches, nn.NewBandMap(normalised.Transposed()))
+		s.toBands = append(s.toBands, nn.NewBandMap(comb))
 	}
 	return s
 }
 
 // fill puts a peak on each of the harmonics of a pitch in bins, the higher ones weaker.
 func (k harmonics) fill(bands []float32, pitch float64) {
-	bins := make([]float32, sieveBins)
+	bins := make([]float32, combBins)
 	for h := k.first; h <= k.last; h++ {
 		peak := func(centre, height float64) {
 			width := math.Hypot(0.9, 0.006*centre)

@@ -9,12 +9,12 @@ import (
 	"stemsketch/internal/dsp/kernel"
 )
 
-const rivalWidth, rivalFrames, rivalBands = 8, 4, 8
+const otherWidth, otherFrames, otherBands = 8, 4, 8
 
 func noisySources(g *nn.Graph, count int) (sources []*nn.Tensor) {
 	rng := rand.New(rand.NewPCG(1, 2))
 	for range count {
-		x := g.New(rivalWidth, rivalFrames, rivalBands)
+		x := g.New(otherWidth, otherFrames, otherBands)
 		for i := range x.Data {
 			x.Data[i] = float32(rng.NormFloat64())
 		}
@@ -23,11 +23,11 @@ func noisySources(g *nn.Graph, count int) (sources []*nn.Tensor) {
 	return sources
 }
 
-func TestRivalsAreTheMeanOfTheOtherSources(t *testing.T) {
+func TestEachSourceGetsTheMeanOfTheOthers(t *testing.T) {
 	g := &nn.Graph{}
 	sources := noisySources(g, 3)
-	got := newRivals(g, sources).of(g.Whole(rivalFrames), 1)
-	for c := range rivalWidth {
+	got := newOtherSources(g, sources).of(g.Whole(otherFrames), 1)
+	for c := range otherWidth {
 		for i, mean := range got.Row(c) {
 			if want := (sources[0].Row(c)[i] + sources[2].Row(c)[i]) / 2; !(math.Abs(float64(mean-want)) < 1e-5) {
 				t.Fatalf("channel %d has %g at %d, want %g", c, mean, i, want)
@@ -38,15 +38,15 @@ func TestRivalsAreTheMeanOfTheOtherSources(t *testing.T) {
 
 func TestTheExchangesGradientMatchesFiniteDifferences(t *testing.T) {
 	var weights nn.Weights
-	e := builder{weights: &weights}.exchange(rivalWidth)
+	e := builder{weights: &weights}.exchange(otherWidth)
 	weights.Randomise(rand.New(rand.NewPCG(3, 4)))
-	// loss is half the energy of the first source's result, which the others reach only as rivals.
+	// loss is half the energy of the first source's result, which the others reach only as otherSources.
 	loss := func(gradient []float32) (sum float64) {
 		g := &nn.Graph{}
 		g.Train(gradient)
 		sources := noisySources(g, 3)
 		e.among(g, sources)
-		for c := range rivalWidth {
+		for c := range otherWidth {
 			sum += kernel.Dot(sources[0].Row(c), sources[0].Row(c)) / 2
 			copy(g.Grad(sources[0]).Row(c), sources[0].Row(c))
 		}
