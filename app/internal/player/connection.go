@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"sync/atomic"
+	"sync"
 	"time"
 
 	"github.com/gen2brain/malgo"
@@ -71,16 +71,36 @@ func connect(backend malgo.Backend) (connection, error) {
 	return c, err
 }
 
-var pulseFailed atomic.Bool
+// pulse remembers failures to reach PulseAudio, since miniaudio leaks a descriptor and a memory pool at each.
+var pulse struct {
+	sync.Mutex
+	failed  bool
+	wait    time.Duration // after the latest refusal
+	retryAt time.Time
+}
 
-// connectToPulse tries again after a failure only if a server is there now, since miniaudio leaks a descriptor
-// and PulseAudio's memory pool each time that it finds none.
+const firstPulseWait, longestPulseWait = 2 * time.Second, 5 * time.Minute
+
+// connectToPulse tries again after a failure only if a server may be there now. If one seems to be there and still
+// cannot be used, as when it refuses us, it is left alone for a time that doubles with each failure.
 func connectToPulse() (connection, error) {
-	if pulseFailed.Load() && !slices.ContainsFunc(pulseServers(), mayAnswer) {
-		return connection{}, errors.New("no sound server is running")
+	pulse.Lock()
+	retrying := pulse.failed
+	hopeless := retrying && time.Now().Before(pulse.retryAt)
+	pulse.Unlock()
+	if hopeless || retrying && !slices.ContainsFunc(pulseServers(), mayAnswer) {
+		return connection{}, errors.New("no sound server answers")
 	}
-	c, err := connect(malgo.BackendPulseaudio)
-	pulseFailed.Store(err != nil)
+	c, err := connect(malgo.BackendPulseaudio) // not under the lock, since it may never return
+	pulse.Lock()
+	defer pulse.Unlock()
+	pulse.failed = err != nil
+	if retrying && pulse.failed {
+		pulse.wait = min(max(2*pulse.wait, firstPulseWait), longestPulseWait)
+	} else {
+		pulse.wait = 0
+	}
+	pulse.retryAt = time.Now().Add(pulse.wait)
 	return c, err
 }
 

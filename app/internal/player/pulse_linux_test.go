@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"math"
+	"net"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -193,6 +194,41 @@ func TestPlaybackOutlastsADeviceThatStopsForAMoment(t *testing.T) {
 	eventually(t, "the cursor runs on", func() bool { return p.Position() > from+1 || t.Failed() })
 }
 
+func TestAServerThatRefusesIsNotAskedAtEveryTry(t *testing.T) {
+	if alone(t, "") == "" {
+		return
+	}
+	pulseServer(t) // in whose place one listens that hangs up at once
+	listener, err := net.Listen("unix", strings.TrimPrefix(os.Getenv("PULSE_SERVER"), "unix:"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer listener.Close()
+	go func() {
+		for conn, err := listener.Accept(); err == nil; conn, err = listener.Accept() {
+			_ = conn.Close()
+		}
+	}()
+	const tries = 40
+	before := openDescriptors(t)
+	for range tries {
+		if onlyPulse.names(malgo.Playback) != nil {
+			t.Fatal("the server has devices")
+		}
+	}
+	if after := openDescriptors(t); after-before > tries/4 {
+		t.Errorf("%d descriptors became %d", before, after)
+	}
+}
+
+func openDescriptors(t *testing.T) int {
+	open, err := os.ReadDir("/proc/self/fd")
+	if err != nil {
+		t.Fatal(err)
+	}
+	return len(open)
+}
+
 func TestAFailedPlayLeavesNoDescriptorOpen(t *testing.T) {
 	if alone(t, "") == "" {
 		return
@@ -209,11 +245,7 @@ func TestAFailedPlayLeavesNoDescriptorOpen(t *testing.T) {
 				t.Fatal(err)
 			}
 		}
-		open, err := os.ReadDir("/proc/self/fd")
-		if err != nil {
-			t.Fatal(err)
-		}
-		return len(open)
+		return openDescriptors(t)
 	}
 	if before, after := openAfter(2), openAfter(10); after > before {
 		t.Errorf("%d descriptors became %d", before, after)
