@@ -6,7 +6,6 @@ import (
 	"fmt"
 
 	"stemsketch/internal/dsp/buffer"
-	"stemsketch/internal/dsp/kernel"
 )
 
 // OpenMicrophones opens files that were recorded together as the channels of one recording, which has the Path of
@@ -43,10 +42,7 @@ func (m microphonesStore) read(dst [][]float32, start int) error {
 		if err := file.Read(channels, start); err != nil {
 			return err
 		}
-		clear(dst[c])
-		for _, channel := range channels {
-			kernel.AddScaled(dst[c], channel, 1/float32(file.channels))
-		}
+		copy(dst[c], buffer.Mono(channels))
 	}
 	return nil
 }

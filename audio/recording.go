@@ -13,6 +13,7 @@ import (
 	"slices"
 
 	"stemsketch/internal/dsp/buffer"
+	"stemsketch/internal/dsp/kernel"
 )
 
 // A Recording is a sound of fixed rate, channels and length. It is safe for
@@ -43,6 +44,12 @@ func FromSamples(rate int, channels [][]float32) *Recording {
 		panic("audio: FromSamples needs one or more channels of one length")
 	}
 	return &Recording{rate: rate, channels: len(channels), length: len(channels[0]), samples: memoryStore(channels)}
+}
+
+// FromReader returns a recording whose samples are made when they are read. read fills dst (channel × samples)
+// from sample start on, and is asked only for samples that exist. It must be safe for concurrent use.
+func FromReader(rate, channels, length int, read func(dst [][]float32, start int) error) *Recording {
+	return &Recording{rate: rate, channels: channels, length: length, samples: readerStore(read)}
 }
 
 // Rate returns the number of samples a second.
@@ -108,16 +115,58 @@ func sameLength(channels [][]float32) bool {
 	return !slices.ContainsFunc(channels, func(c []float32) bool { return len(c) != len(channels[0]) })
 }
 
-// memoryStore is channel × samples.
-type memoryStore [][]float32
-
-func (m memoryStore) read(dst [][]float32, start int) error {
-	for c, channel := range m {
-		copy(dst[c], channel[start:])
+// Excerpt returns the samples from, ..., to-1 as a recording of their own, without copying them. It
+// can be read for as long as r is open, and closing it does nothing. It panics unless
+// 0 ≤ from ≤ to ≤ r.Len().
+func (r *Recording) Excerpt(from, to int) *Recording {
+	if from < 0 || to < from || to > r.length {
+		panic("audio: Excerpt needs a range within the recording")
 	}
-	return nil
+	return r.view(to-from, func(dst [][]float32, start int) error { return r.samples.read(dst, from+start) })
 }
 
-func (memoryStore) faults(int) []string { return nil }
+// WithoutOffsets returns the recording with a constant taken from each channel, without copying the
+// samples. It can be read for as long as r is open, and closing it does nothing. It panics unless there
+// is one offset for each channel.
+func (r *Recording) WithoutOffsets(offsets []float32) *Recording {
+	if len(offsets) != r.channels {
+		panic("audio: WithoutOffsets needs an offset for each channel")
+	}
+	offsets = slices.Clone(offsets)
+	return r.view(r.length, func(dst [][]float32, start int) error {
+		err := r.samples.read(dst, start)
+		for c, channel := range dst {
+			kernel.Affine(channel, channel, 1, -offsets[c])
+		}
+		return err
+	})
+}
 
-func (memoryStore) Close() error { return nil }
+// view returns a recording that reads from r, and shares its path and the faults that reading finds.
+func (r *Recording) view(length int, read readerStore) *Recording {
+	return &Recording{rate: r.rate, channels: r.channels, length: length, samples: viewStore{read, r.samples}, path: r.path}
+}
+
+// readerStore is a store that owns nothing and finds no faults.
+type readerStore func(dst [][]float32, start int) error
+
+func (r readerStore) read(dst [][]float32, start int) error { return r(dst, start) }
+func (readerStore) faults(int) []string                     { return nil }
+func (readerStore) Close() error                            { return nil }
+
+// memoryStore reads from channels (channel × samples).
+func memoryStore(channels [][]float32) readerStore {
+	return func(dst [][]float32, start int) error {
+		for c, channel := range channels {
+			copy(dst[c], channel[start:])
+		}
+		return nil
+	}
+}
+
+type viewStore struct {
+	readerStore
+	viewed store
+}
+
+func (v viewStore) faults(rate int) []string { return v.viewed.faults(rate) }

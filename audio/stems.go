@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"stemsketch/internal/dsp/buffer"
-	"stemsketch/internal/dsp/kernel"
 )
 
 // Stem is one of the parts that a recording was opened from.
@@ -81,18 +80,14 @@ func (r *Recording) inFormatOf(other *Recording) *Recording {
 // mixOf is base, which may be nil for silence, plus some stems times a gain. All have the given format.
 func mixOf(format *Recording, stems []Stem, gain float32, base *Recording) *Recording {
 	return FromReader(format.rate, format.channels, format.length, func(dst [][]float32, start int) (err error) {
-		for _, channel := range dst {
-			clear(channel)
-		}
+		buffer.Clear(dst)
 		if base != nil {
 			err = base.Read(dst, start)
 		}
 		one := buffer.New(len(dst), len(dst[0]))
 		for i := 0; i < len(stems) && err == nil; i++ {
 			err = stems[i].Read(one, start)
-			for c, channel := range dst {
-				kernel.AddScaled(channel, one[c], gain)
-			}
+			buffer.AddScaled(dst, one, gain)
 		}
 		return err
 	})

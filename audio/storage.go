@@ -31,9 +31,8 @@ func StorageOf(path string) Storage {
 		return Storage{}
 	}
 	defer src.Close()
-	const depthAt = 20 // in FLAC's stream info, where five bits straddle two bytes (RFC 9639, section 8.2)
-	if head := src.peek(0, depthAt+2); len(head) == depthAt+2 && string(head[:4]) == "fLaC" {
-		return Storage{Container: FLAC, Bits: int((head[depthAt]&1)<<4|head[depthAt+1]>>4) + 1, Start: start}
+	if head := src.peek(0, 8+flacInfoSize); len(head) == 8+flacInfoSize && string(head[:4]) == "fLaC" {
+		return Storage{Container: FLAC, Bits: parseFLACInfo(head[8:]).depth, Start: start}
 	}
 	container, l := uncompressedLayout(src)
 	if container == "" {

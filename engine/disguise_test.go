@@ -106,7 +106,7 @@ func TestSuggestionsHoldUnderADisguise(t *testing.T) {
 	}
 	score := func(d disguise) float64 {
 		rec, truth := d.mixed(t, sources)
-		suggested, err := Suggest(t.Context(), rec, nil)
+		suggested, err := SuggestFor(t.Context(), rec, nil)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -167,11 +167,12 @@ func TestAnOffsetGoesWholeToTheBackgroundAndSurvivesStoring(t *testing.T) {
 }
 
 func TestASongAtAHighRateKeepsTheUsualWindow(t *testing.T) {
-	rec, err := resample.Recording(synth.Song().Mixture, 384000)
-	if err != nil {
+	song := synth.Song().Mixture
+	channels := buffer.New(song.Channels(), song.Len())
+	if err := song.Read(channels, 0); err != nil {
 		t.Fatal(err)
 	}
-	in, err := autoInput(t.Context(), rec, songSketch())
+	in, err := autoInput(t.Context(), audio.FromSamples(384000, [][]float32{resample.Samples(buffer.Mono(channels), song.Rate(), 384000)}), songSketch())
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"stemsketch/audio"
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/internal/methods/auto"
 	"stemsketch/engine/internal/methods/blend"
@@ -17,6 +18,7 @@ import (
 	"stemsketch/engine/internal/methods/online"
 	"stemsketch/engine/internal/nmf"
 	"stemsketch/engine/internal/plan"
+	"stemsketch/engine/sketch"
 )
 
 // declarations lists the methods. The first is the default.
@@ -41,6 +43,17 @@ type Method struct {
 	Settings             []Setting
 	UsesNotes            bool // it follows the sources' notes, and finds them where none are given
 	UsesDictionary       bool // it can separate by a saved dictionary alone
+}
+
+// GridFor tells, with no work, the grid on which a recording's masks will lie. A method may yet choose another
+// window from the marks, which leaves the number of cells much the same unless the hop is set. The grid is zero
+// for settings that are not valid.
+func GridFor(rec *audio.Recording, settings Settings) sketch.Grid {
+	checked, err := settings.checked()
+	if err != nil {
+		return sketch.Grid{}
+	}
+	return checked.DefaultGrid(rec)
 }
 
 // RestartsWith is the default number of random starts under some of the method's own settings.

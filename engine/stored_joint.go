@@ -6,7 +6,6 @@ import (
 	"errors"
 	"io"
 
-	"stemsketch/audio/stft"
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/internal/stems"
 	"stemsketch/engine/sketch"
@@ -46,7 +45,7 @@ func readJoint(r io.Reader, fields int, doc *document) (stored storedResult, err
 	if s.Window < method.MinWindow || s.Window > method.MaxWindow || method.CheckHop(s.Window, s.Hop) != nil || h.Sounds < 0 || h.Sounds > h.Sources {
 		return stored, errors.New("its header makes no sense")
 	}
-	grid := sketch.Grid{Rate: s.Rate, Window: s.Window, Hop: s.Hop, Frames: stft.FrameCount(s.Samples, s.Hop)}
+	grid := sketch.GridOn(rec, s.Window, s.Hop)
 	s.Masks.Values, err = appendRead(nil, r, 2*grid.Frames*(s.Sources-1)*grid.Bins())
 	s.Masks.Bands, s.Masks.Frames = counting(grid.Bins()), counting(grid.Frames)
 	for range h.Sounds {

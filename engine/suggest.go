@@ -13,22 +13,15 @@ import (
 	"stemsketch/engine/sketch"
 )
 
-// Suggest proposes marks that tell a voice from its accompaniment. Each is a box whose strength is
+// SuggestFor proposes marks that tell a voice from its accompaniment. Each is a box whose strength is
 // the confidence in it.
 //
-// If given is nil or has no marks, the result has the sources "voice" and "accompaniment".
-// Otherwise it is given with more marks, which take account of those it had. The voice is then the
-// source with a name such as voice, vocals or speech, or else the first that is not confined.
+// If given is nil, the result has the sources "voice" and "accompaniment". Otherwise it is given with more marks,
+// which take account of those it had and come before them, so that the given ones win. The voice is then the
+// source with a name such as voice, vocals or speech, or else the first that is not confined. If only one source is
+// not confined, another is added.
+//
 // The marks are for the first step. For a later one, give its [Snapshot.Input] and its [sketch.Sketch.Part].
-func Suggest(ctx context.Context, rec *audio.Recording, given *sketch.Sketch) (suggested *sketch.Sketch, err error) {
-	if given != nil && len(given.Marks) == 0 {
-		given = nil
-	}
-	return SuggestFor(ctx, rec, given)
-}
-
-// SuggestFor is like [Suggest], but keeps the sources of given even if it has no marks. The new marks
-// come first, so that the given ones win. If only one source is not confined, another is added.
 func SuggestFor(ctx context.Context, rec *audio.Recording, given *sketch.Sketch) (suggested *sketch.Sketch, err error) {
 	defer guard(&err)
 	suggested = &sketch.Sketch{Sources: []sketch.Source{{Name: "voice"}, {Name: "accompaniment"}}}
@@ -38,7 +31,7 @@ func SuggestFor(ctx context.Context, rec *audio.Recording, given *sketch.Sketch)
 	if err := suggested.Validate(); err != nil {
 		return nil, err
 	}
-	if free := freeSources(suggested.Sources); len(free) == 1 {
+	if free := suggested.Unconfined(suggested.SourcesOf(0)); len(free) == 1 {
 		missing := voiceNames[0]
 		if slices.Contains(voiceNames, strings.ToLower(suggested.Sources[free[0]].Name)) {
 			missing = restNames[0]
@@ -48,7 +41,7 @@ func SuggestFor(ctx context.Context, rec *audio.Recording, given *sketch.Sketch)
 			return nil, fmt.Errorf("a second source that is not confined is needed, and %q cannot be added: %w", missing, err)
 		}
 	}
-	voice, accompaniment := voiceAndAccompaniment(suggested.Sources)
+	voice, accompaniment := voiceAndAccompaniment(suggested)
 	return withProposals(ctx, rec, suggested, auto.Targets{Classes: []completion.Class{completion.Voice}, Sources: []int{voice, accompaniment}})
 }
 
@@ -149,7 +142,7 @@ func findOrAddSource(sk *sketch.Sketch, name string, alike []string) int {
 
 // withProposals puts marks for some targets before those of sk, and returns sk.
 func withProposals(ctx context.Context, rec *audio.Recording, sk *sketch.Sketch, targets auto.Targets) (*sketch.Sketch, error) {
-	free := freeSources(sk.Sources)
+	free := sk.Unconfined(sk.SourcesOf(0))
 	for i, g := range targets.Sources {
 		targets.Sources[i] = slices.Index(free, g)
 	}
@@ -169,21 +162,11 @@ func withProposals(ctx context.Context, rec *audio.Recording, sk *sketch.Sketch,
 	return sk, nil
 }
 
-// freeSources lists those of the first step that are not confined.
-func freeSources(sources []sketch.Source) (free []int) {
-	for g, source := range sources {
-		if !source.Confined && source.Step == 0 {
-			free = append(free, g)
-		}
-	}
-	return free
-}
-
 // voiceAndAccompaniment picks two sources that are not confined: by their names, or else the first.
-func voiceAndAccompaniment(sources []sketch.Source) (voice, accompaniment int) {
-	free := freeSources(sources)
+func voiceAndAccompaniment(sk *sketch.Sketch) (voice, accompaniment int) {
+	free := sk.Unconfined(sk.SourcesOf(0))
 	named := func(names []string) int {
-		return slices.IndexFunc(free, func(g int) bool { return slices.Contains(names, strings.ToLower(sources[g].Name)) })
+		return slices.IndexFunc(free, func(g int) bool { return slices.Contains(names, strings.ToLower(sk.Sources[g].Name)) })
 	}
 	firstBut := func(taken int) int {
 		if taken == 0 {

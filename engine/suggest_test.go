@@ -15,7 +15,7 @@ import (
 
 func TestSuggestedMarksLiftTheVoice(t *testing.T) {
 	d := synth.Speech()
-	sk, err := Suggest(t.Context(), d.Mixture, nil)
+	sk, err := SuggestFor(t.Context(), d.Mixture, nil)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -27,7 +27,7 @@ func TestSuggestedMarksLiftTheVoice(t *testing.T) {
 
 func TestSuggestKeepsTheUsersMarksAndSources(t *testing.T) {
 	rec, truth, given := duet(1)
-	sk, err := Suggest(t.Context(), rec, given)
+	sk, err := SuggestFor(t.Context(), rec, given)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -43,13 +43,13 @@ func TestSuggestKeepsTheUsersMarksAndSources(t *testing.T) {
 func TestAConfinedSourceHindersNeitherSuggestionsNorQuestions(t *testing.T) {
 	rec, _, plain := duet(1)
 	plain.Marks = plain.Marks[:1]
-	want, err := Suggest(t.Context(), rec, plain)
+	want, err := SuggestFor(t.Context(), rec, plain)
 	if err != nil {
 		t.Fatal(err)
 	}
 	given := &sketch.Sketch{Sources: append([]sketch.Source{{Name: "cough", Confined: true}}, plain.Sources...), Marks: []sketch.Mark{plain.Marks[0], during(0, 0.1, 0.2)}}
 	given.Marks[0].Source++
-	got, err := Suggest(t.Context(), rec, given)
+	got, err := SuggestFor(t.Context(), rec, given)
 	if err != nil || len(got.Marks) != len(want.Marks)+1 || got.Marks[0].Source != want.Marks[0].Source+1 {
 		t.Errorf("got %+v (error: %v), but without the confined source %+v", got, err, want)
 	}
@@ -57,7 +57,7 @@ func TestAConfinedSourceHindersNeitherSuggestionsNorQuestions(t *testing.T) {
 		t.Errorf("asked: %t, about %v", ok, q.Time)
 	}
 	given.Sources, given.Marks = given.Sources[:2], given.Marks[1:]
-	got, err = Suggest(t.Context(), rec, given)
+	got, err = SuggestFor(t.Context(), rec, given)
 	if err != nil || !slices.Equal(namesOf(got), []string{"cough", "low", "voice"}) {
 		t.Errorf("with one free source, got %+v (error: %v)", got, err)
 	}

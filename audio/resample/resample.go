@@ -6,9 +6,6 @@ package resample
 import (
 	"context"
 	"math"
-
-	"stemsketch/audio"
-	"stemsketch/internal/dsp/buffer"
 )
 
 const (
@@ -95,21 +92,6 @@ func SamplesContext(ctx context.Context, x []float32, from, to int) ([]float32, 
 	}
 	dst := make([]float32, (len(x)*to+from-1)/from)
 	return dst, New(float64(from)/float64(to)).ApplyContext(ctx, dst, x, 0)
-}
-
-// Recording returns rec at another rate, in memory. An equal rate returns rec itself.
-func Recording(rec *audio.Recording, rate int) (*audio.Recording, error) {
-	if rec.Rate() == rate {
-		return rec, nil
-	}
-	channels := buffer.New(rec.Channels(), rec.Len())
-	if err := rec.Read(channels, 0); err != nil {
-		return nil, err
-	}
-	for c, x := range channels {
-		channels[c] = Samples(x, rec.Rate(), rate)
-	}
-	return audio.FromSamples(rate, channels), nil
 }
 
 // dots returns x·a and x·b, with two sums each so that the additions overlap.

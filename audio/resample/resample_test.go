@@ -5,8 +5,6 @@ import (
 	"errors"
 	"math"
 	"testing"
-
-	"stemsketch/audio"
 )
 
 func sine(hertz float64, rate, n int) []float32 {
@@ -78,13 +76,9 @@ func TestLongSoundHasNoSeamsAndCanBeCancelled(t *testing.T) {
 	}
 }
 
-func TestRecordingKeepsItsChannelsAndDuration(t *testing.T) {
-	rec, err := Recording(audio.FromSamples(8000, [][]float32{sine(100, 8000, 800), sine(300, 8000, 800)}), 12000)
-	if err != nil || rec.Rate() != 12000 || rec.Len() != 1200 {
-		t.Fatalf("got %+v, %v", rec, err)
-	}
-	got := [][]float32{make([]float32, 1200), make([]float32, 1200)}
-	if err := rec.Read(got, 0); err != nil || worstDecibels(got[1], sine(300, 12000, 1200)) > -80 {
-		t.Errorf("the second channel is not its tone (%v)", err)
+func TestSamplesKeepTheirDuration(t *testing.T) {
+	got := Samples(sine(300, 8000, 800), 8000, 12000)
+	if len(got) != 1200 || worstDecibels(got, sine(300, 12000, 1200)) > -80 {
+		t.Errorf("%d samples came, or they are not the tone", len(got))
 	}
 }

@@ -26,6 +26,15 @@ func (s Spectra) AddPower(dst []float32, frame int) {
 	kernel.AddProduct(dst, s.Im.Row(frame), s.Im.Row(frame))
 }
 
+// Power sets dst to the power in a frame's first len(dst) bins. It sums the channels' powers, so that channels in
+// opposite phase do not cancel.
+func Power(dst []float32, channels []Spectra, frame int) {
+	clear(dst)
+	for _, channel := range channels {
+		channel.AddPower(dst, frame)
+	}
+}
+
 // Mask sets a frame to the same frame of from, times gains.
 func (s Spectra) Mask(from Spectra, frame int, gains []float32) {
 	kernel.Multiply(s.Re.Row(frame), from.Re.Row(frame), gains)

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 	"sort"
+
+	"stemsketch/internal/dsp/kernel"
 )
 
 // Cover samples the mark along one column of a picture or a spectrogram. The column is centred on
@@ -38,7 +40,7 @@ func (m *Mark) cover(c column, band Span[Hertz]) (lo, hi int) {
 		return 0, 0
 	}
 	if m.Shape == Box {
-		fill(c.dst[lo:hi], 1)
+		kernel.Fill(c.dst[lo:hi], 1)
 		return lo, hi
 	}
 	// A thin part at the edge of a shape may land on the row just outside its bounds.
@@ -86,12 +88,6 @@ func (c column) raise(band Span[Hertz], amount float32) {
 	lo, hi := c.rows(band)
 	for i := lo; i < hi; i++ {
 		c.dst[i] = max(c.dst[i], amount)
-	}
-}
-
-func fill(dst []float32, value float32) {
-	for i := range dst {
-		dst[i] = value
 	}
 }
 

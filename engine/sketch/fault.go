@@ -34,7 +34,7 @@ func Cures() []Fault { return []Fault{Sound, Tone, Hum, Clicks, Dropout, Clippin
 func (s *Sketch) AddRepair(fault Fault, amount float64, from ...int) (source int) {
 	named := s.namedAfter(len(s.Then))
 	if len(from) == 0 {
-		from = slices.DeleteFunc(slices.Clone(named), func(g int) bool { return s.Sources[g].Confined })
+		from = s.Unconfined(named)
 	}
 	name := string(fault)
 	for n := 2; s.sourceNamed(slices.Concat(named, s.Outputs()), name) >= 0; n++ {

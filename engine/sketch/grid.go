@@ -1,5 +1,10 @@
 package sketch
 
+import (
+	"stemsketch/audio"
+	"stemsketch/audio/stft"
+)
+
 // Grid is the layout of a short-time Fourier transform. Frame n is centred on sample n*Hop, and bin
 // f lies at f*Rate/Window hertz.
 type Grid struct {
@@ -8,6 +13,17 @@ type Grid struct {
 	Hop    int // samples
 	Frames int
 }
+
+// GridOn returns the grid whose frames span a recording. window and hop are in samples.
+func GridOn(rec *audio.Recording, window, hop int) Grid {
+	return Grid{Rate: rec.Rate(), Window: window, Hop: hop, Frames: stft.FrameCount(rec.Len(), hop)}
+}
+
+// TimeOf converts a number of samples at a rate to seconds.
+func TimeOf(samples, rate int) Seconds { return Seconds(samples) / Seconds(rate) }
+
+// Duration is the length of a recording.
+func Duration(rec *audio.Recording) Seconds { return TimeOf(rec.Len(), rec.Rate()) }
 
 // Bins returns the number of frequencies, from 0 Hz to half the rate.
 func (g Grid) Bins() int { return g.Window/2 + 1 }

@@ -2,7 +2,6 @@ package sketch
 
 import (
 	"math"
-	"slices"
 )
 
 // Shape says which fields of a [Mark] give its geometry.
@@ -118,18 +117,6 @@ func (s Scale) Freq(position float64) Hertz {
 	default:
 		return Hertz(position)
 	}
-}
-
-// Shifted returns the mark so much later.
-func (m Mark) Shifted(by Seconds) Mark {
-	if m.Time != nil {
-		m.Time = new(m.Time.Shifted(by))
-	}
-	m.Points = slices.Clone(m.Points)
-	for i := range m.Points {
-		m.Points[i].Time += by
-	}
-	return m
 }
 
 // Bounds returns the smallest rectangle that holds the mark. It is infinite where the mark is.

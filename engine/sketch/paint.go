@@ -1,6 +1,10 @@
 package sketch
 
-import "slices"
+import (
+	"slices"
+
+	"stemsketch/internal/dsp/kernel"
+)
 
 // painter makes the rows of a raster, taking from an earlier one those that have not changed.
 type painter struct {
@@ -21,7 +25,7 @@ func newPainter(earlier *Raster, sources []Source) *painter {
 	}
 	for g, source := range sources {
 		if source.Confined {
-			fill(p.blank[g*bins:][:bins], -1)
+			kernel.Fill(p.blank[g*bins:][:bins], -1)
 			p.fingerprint = chain(p.fingerprint, uint64(g))
 		}
 	}

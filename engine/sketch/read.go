@@ -20,15 +20,7 @@ import (
 
 // Load reads and validates a sketch file. The paths in it come back usable from any folder.
 func Load(path string) (*Sketch, error) {
-	data, err := textfile.Read(path, maxFileBytes)
-	if err != nil {
-		return nil, err
-	}
-	s, err := Parse(data, filepath.Dir(path))
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
-	}
-	return s, nil
+	return textfile.Load(path, maxFileBytes, func(data []byte) (*Sketch, error) { return Parse(data, filepath.Dir(path)) })
 }
 
 // Parse is Load for the contents of a file in the folder dir.

@@ -69,6 +69,11 @@ type Source struct {
 	Pan *Span[float64]
 }
 
+// HasHints reports whether the source has notes, an example, a sample or a position.
+func (s Source) HasHints() bool {
+	return len(s.Notes) > 0 || s.Example != "" || s.Sample != "" || s.Pan != nil
+}
+
 // Note is a steady pitch that a source plays.
 type Note struct {
 	Time  Span[Seconds]

@@ -40,6 +40,16 @@ func (s *Sketch) SourcesOf(step int) (sources []int) {
 	return sources
 }
 
+// Unconfined returns those of some sources that are not confined.
+func (s *Sketch) Unconfined(sources []int) []int {
+	return slices.DeleteFunc(slices.Clone(sources), func(g int) bool { return s.Sources[g].Confined })
+}
+
+// Confined returns those of some sources that are confined.
+func (s *Sketch) Confined(sources []int) []int {
+	return slices.DeleteFunc(slices.Clone(sources), func(g int) bool { return !s.Sources[g].Confined })
+}
+
 // StepOf is the step in which a mark acts: that of its source, or for a move the later of its two sources' steps.
 func (s *Sketch) StepOf(m *Mark) int {
 	if m.Kind.Moves() {

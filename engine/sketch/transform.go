@@ -26,18 +26,22 @@ func Hit(marks []Mark, at Point, slack Radius, scale Scale) int {
 // faint is the coverage below which a mark cannot be seen, and so is not hit.
 const faint = 0.05
 
+// Shifted returns the mark so much later.
+func (m Mark) Shifted(by Seconds) Mark {
+	return m.mapped(func(t Seconds) Seconds { return t + by }, unchanged)
+}
+
+func unchanged[T any](x T) T { return x }
+
 // Moved returns the mark later by dt and higher by dy, in the units of scale. It stops at the foot
 // of the axis. A pitch with its harmonics is transposed as its fundamental moves.
 func (m Mark) Moved(dt Seconds, dy float64, scale Scale) Mark {
 	_, band := m.pointBounds()
 	dy = max(dy, -max(scale.Position(band.From), 0))
-	return m.mapped(func(t Seconds) Seconds { return t + dt },
-		func(f Hertz) Hertz {
-			if dy == 0 {
-				return f
-			}
-			return scale.Freq(scale.Position(f) + dy)
-		})
+	if dy == 0 { // the way to the scale and back would round the frequencies
+		return m.Shifted(dt)
+	}
+	return m.Shifted(dt).mapped(unchanged, func(f Hertz) Hertz { return scale.Freq(scale.Position(f) + dy) })
 }
 
 // Resized returns the mark stretched so that its Bounds are when and band, whose ends may be in
@@ -50,8 +54,7 @@ func (m Mark) Resized(when Span[Seconds], band Span[Hertz]) Mark {
 		return m
 	}
 	oldTime, oldFreq := m.Bounds()
-	mapTime := func(t Seconds) Seconds { return t }
-	mapFreq := func(f Hertz) Hertz { return f }
+	mapTime, mapFreq := unchanged[Seconds], unchanged[Hertz]
 	if newTime != nil && *newTime != oldTime {
 		var factor Seconds
 		mapTime, factor = linearMap(oldTime, *newTime)
@@ -81,7 +84,7 @@ func bounded[T ~float64](s Span[T]) *Span[T] {
 	if math.IsInf(float64(s.From), 0) || math.IsInf(float64(s.To), 0) {
 		return nil
 	}
-	return &Span[T]{From: min(s.From, s.To), To: max(s.From, s.To)}
+	return new(between(s.From, s.To))
 }
 
 func positions(band Span[Hertz], scale Scale) Span[float64] {
@@ -98,6 +101,7 @@ func linearMap[T ~float64](from, to Span[T]) (func(T) T, T) {
 	return func(x T) T { return to.From + (x-from.From)*factor }, factor
 }
 
+// mapped returns the mark with its times and frequencies passed through two functions. It shares no points with m.
 func (m Mark) mapped(mapTime func(Seconds) Seconds, mapFreq func(Hertz) Hertz) Mark {
 	if m.Time != nil {
 		m.Time = &Span[Seconds]{From: mapTime(m.Time.From), To: mapTime(m.Time.To)}

@@ -136,7 +136,7 @@ func (w *writer) list(name string, count int, item func(i int)) {
 func (s Source) toFile(dir string) fileSource {
 	f := fileSource{
 		Name: s.Name, Stem: s.Stem, Confined: s.Confined, ExampleTrack: whole(s.ExampleTrack), ExampleShift: s.ExampleShift, Pan: writeSpan(s.Pan),
-		Example: textfile.RelativePath(s.Example, dir), Sample: textfile.RelativePath(s.Sample, dir),
+		Example: textfile.SharablePath(s.Example, dir), Sample: textfile.SharablePath(s.Sample, dir),
 	}
 	if s.Fault != "" {
 		f.Fault, f.Time, f.Confined = s.Fault, writeSpan(s.Time), false

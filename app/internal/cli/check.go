@@ -12,6 +12,7 @@ import (
 	"stemsketch/audio"
 	"stemsketch/engine"
 	"stemsketch/engine/sketch"
+	"stemsketch/internal/files/textfile"
 )
 
 // check tells, before the work of separating, whether all that was asked for could be written.
@@ -47,11 +48,7 @@ func (s separation) checkDistinct(sk *sketch.Sketch) error {
 	}
 	taken := map[string]bool{}
 	for _, path := range append(paths, s.cleaned, s.remix, s.dictionary) {
-		absolute, err := filepath.Abs(path)
-		if err != nil {
-			return err
-		}
-		key := strings.ToLower(absolute) // which is all one to some file systems
+		key := strings.ToLower(textfile.Absolute(path)) // which is all one to some file systems
 		if path != "" && taken[key] {
 			return fmt.Errorf("cannot write %s: that would overwrite another file of this export; choose another name", path)
 		}

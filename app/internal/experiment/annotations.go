@@ -33,12 +33,8 @@ func newThesisSetup(ctx context.Context, c Clip, base engine.Settings, window in
 		return nil, err
 	}
 	base.Window, base.Hop = window, window/2
-	a, err := annotator.New(c.Sources, c.Rate, base.Window, base.Hop, base.Seed)
-	if err != nil {
-		return nil, err
-	}
 	s, err := newScorer(ctx, c)
-	return &thesisSetup{s, a, base}, err
+	return &thesisSetup{s, annotator.New(c.Sources, c.Rate, base.Window, base.Hop, base.Seed), base}, err
 }
 
 // mark marks a fraction of the bins, and the fraction wrong of those wrongly.
@@ -63,10 +59,7 @@ func runMarked(ctx context.Context, c Clip, o Options) (Table, error) {
 		if err != nil {
 			return Table{}, err
 		}
-		lazy, err := setup.lazy(sk.Marks, setup.annotator.Grid)
-		if err != nil {
-			return Table{}, err
-		}
+		lazy := setup.lazy(sk.Marks, setup.annotator.Grid)
 		others, err := setup.meanSDRs(ctx, sk, using(setup.settings, "klnmf", "weight", "10"), using(setup.settings, "lowrank"))
 		if err != nil {
 			return Table{}, err
@@ -102,25 +95,24 @@ func runLowRank(ctx context.Context, c Clip, o Options) (Table, error) {
 		return Table{}, err
 	}
 	sk, t := setup.mark(0.4, 0), Table{Columns: criteria}
-	by := func(s engine.Settings) func() ([]Sound, error) {
-		return func() ([]Sound, error) { return setup.Separate(ctx, sk, s) }
-	}
 	for _, way := range []struct {
-		label    string
-		separate func() ([]Sound, error)
+		label     string
+		estimates []Sound // of a baseline; if nil, the engine runs with the settings
+		settings  engine.Settings
 	}{
-		{"lazy", func() ([]Sound, error) { return setup.lazy(sk.Marks, setup.annotator.Grid) }},
-		{"isnmf, the model alone", by(thesisNMF(setup.settings, "10"))},
-		{"isnmf, marks obeyed", by(using(setup.settings, "isnmf", "weight", "10", "obey", "1"))},
-		{"lowrank, on power", by(using(setup.settings, "lowrank", "exponent", "2"))},
-		{"lowrank", by(using(setup.settings, "lowrank"))},
-		{"oracle", func() ([]Sound, error) { return setup.oracle(setup.annotator) }},
+		{label: "lazy", estimates: setup.lazy(sk.Marks, setup.annotator.Grid)},
+		{label: "isnmf, the model alone", settings: thesisNMF(setup.settings, "10")},
+		{label: "isnmf, marks obeyed", settings: using(setup.settings, "isnmf", "weight", "10", "obey", "1")},
+		{label: "lowrank, on power", settings: using(setup.settings, "lowrank", "exponent", "2")},
+		{label: "lowrank", settings: using(setup.settings, "lowrank")},
+		{label: "oracle", estimates: setup.oracle(setup.annotator)},
 	} {
-		estimates, err := way.separate()
-		if err != nil {
-			return Table{}, err
+		var row []float64
+		if way.estimates != nil {
+			row, err = setup.score(ctx, way.estimates)
+		} else {
+			row, err = setup.separate(ctx, sk, way.settings)
 		}
-		row, err := setup.score(ctx, estimates)
 		if err != nil {
 			return Table{}, err
 		}

@@ -1,6 +1,8 @@
 package experiment
 
 import (
+	"slices"
+
 	"stemsketch/app/internal/experiment/annotator"
 	"stemsketch/audio"
 	"stemsketch/audio/stft"
@@ -10,62 +12,44 @@ import (
 )
 
 // lazy is a spectral editor with no model: it obeys the marks, and splits all else equally.
-func (c Clip) lazy(marks []sketch.Mark, grid sketch.Grid) ([]Sound, error) {
-	equal := sum(c.Sources...)
-	for _, channel := range equal {
-		kernel.Affine(channel, channel, 1/float32(len(c.Sources)), 0)
-	}
-	estimates := make([]Sound, len(c.Sources))
-	for g := range estimates {
-		estimates[g] = equal
-	}
-	return c.paste(estimates, marks, grid)
+func (c Clip) lazy(marks []sketch.Mark, grid sketch.Grid) []Sound {
+	equal := scaled(sum(c.Sources...), 1/float32(len(c.Sources)))
+	return c.paste(slices.Repeat([]Sound{equal}, len(c.Sources)), marks, grid)
 }
 
 // paste moves the sound under each mark to the mark's source by hand, and leaves the rest of the
 // estimates as it is. No mark may be an absence.
-func (c Clip) paste(estimates []Sound, marks []sketch.Mark, grid sketch.Grid) ([]Sound, error) {
-	raster, mixture := sketch.Rasterize(c.sketchOf(marks), grid), c.Mixture()
-	pasted := make([]Sound, len(estimates))
+func (c Clip) paste(estimates []Sound, marks []sketch.Mark, grid sketch.Grid) (pasted []Sound) {
+	raster, mixture := sketch.Rasterize(c.sketchOf(marks), grid), sum(c.Sources...)
 	for g, estimate := range estimates {
-		kept, err := filtered(audio.FromSamples(c.Rate, estimate), grid, func(gains []float32, frame int) {
+		kept := filtered(estimate, grid, func(gains []float32, frame int) {
 			kernel.Fill(gains, 1)
-			row := raster.Row(frame)
-			for at := 0; at < len(row); at += len(gains) {
-				kernel.AddScaled(gains, row[at:], -1)
+			for claims := range slices.Chunk(raster.Row(frame), len(gains)) {
+				kernel.AddScaled(gains, claims, -1)
 			}
 		})
-		if err != nil {
-			return nil, err
-		}
-		claimed, err := filtered(mixture, grid, func(gains []float32, frame int) {
+		claimed := filtered(mixture, grid, func(gains []float32, frame int) {
 			clear(gains)
 			if row := raster.Row(frame); row != nil {
 				copy(gains, row[g*len(gains):])
 			}
 		})
-		if err != nil {
-			return nil, err
-		}
-		pasted[g] = sum(kept, claimed)
+		pasted = append(pasted, sum(kept, claimed))
 	}
-	return pasted, nil
+	return pasted
 }
 
 // oracle separates with the Wiener masks of the true sources.
-func (c Clip) oracle(a *annotator.Annotator) ([]Sound, error) {
-	estimates, mixture := make([]Sound, len(c.Sources)), c.Mixture()
-	for g := range estimates {
-		var err error
-		estimates[g], err = filtered(mixture, a.Grid, func(gains []float32, frame int) { a.Shares(gains, g, frame) })
-		if err != nil {
-			return nil, err
-		}
+func (c Clip) oracle(a *annotator.Annotator) (estimates []Sound) {
+	mixture := sum(c.Sources...)
+	for g := range c.Sources {
+		estimates = append(estimates, filtered(mixture, a.Grid, func(gains []float32, frame int) { a.Shares(gains, g, frame) }))
 	}
-	return estimates, nil
+	return estimates
 }
 
-func filtered(rec *audio.Recording, grid sketch.Grid, mask func(gains []float32, frame int)) (Sound, error) {
-	sound := buffer.New(rec.Channels(), rec.Len())
-	return sound, stft.Filter(sound, rec, 0, grid.Window, grid.Hop, mask)
+func filtered(sound Sound, grid sketch.Grid, mask func(gains []float32, frame int)) Sound {
+	output := buffer.New(len(sound), len(sound[0]))
+	_ = stft.Filter(output, audio.FromSamples(grid.Rate, sound), 0, grid.Window, grid.Hop, mask) // reading from memory cannot fail
+	return output
 }

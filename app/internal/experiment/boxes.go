@@ -34,8 +34,7 @@ func (c Clip) annotated(o Options, windowSeconds float64, overlap int) (Clip, *a
 		return Clip{}, nil, err
 	}
 	window := stft.WindowFor(c.Rate, windowSeconds)
-	a, err := annotator.New(c.Sources, c.Rate, window, window/overlap, o.Settings.Seed)
-	return c, a, err
+	return c, annotator.New(c.Sources, c.Rate, window, window/overlap, o.Settings.Seed), nil
 }
 
 func runBoxes(ctx context.Context, c Clip, o Options) (Table, error) {
@@ -48,14 +47,7 @@ func runBoxes(ctx context.Context, c Clip, o Options) (Table, error) {
 	if err != nil {
 		return Table{}, err
 	}
-	lazy, err := c.lazy(marks, a.Grid)
-	if err != nil {
-		return Table{}, err
-	}
-	oracle, err := c.oracle(a)
-	if err != nil {
-		return Table{}, err
-	}
+	lazy, oracle := c.lazy(marks, a.Grid), c.oracle(a)
 	sdr, lazySDR := bsseval.MeanSDR(c.Sources, estimates), bsseval.MeanSDR(c.Sources, lazy)
 	t := Table{Columns: []string{cmp.Or(o.Settings.Method, "auto"), "lazy", "oracle", "gain over lazy", worst + "gain"}}
 	t.Add(c.Kind(), sdr, lazySDR, bsseval.MeanSDR(c.Sources, oracle), sdr-lazySDR, sdr-lazySDR)
@@ -69,19 +61,14 @@ func runCorrections(ctx context.Context, c Clip, o Options) (Table, error) {
 	if err != nil {
 		return Table{}, err
 	}
-	corrector, err := a.NewCorrector()
-	if err != nil {
-		return Table{}, err
-	}
-	marks := a.Boxes(cmp.Or(o.Boxes, 1))
+	corrector, marks := a.NewCorrector(), a.Boxes(cmp.Or(o.Boxes, 1))
 	first, err := c.Separate(ctx, c.sketchOf(marks), o.Settings)
 	if err != nil {
 		return Table{}, err
 	}
 	starters, latest, sdrs := len(marks), first, []float64{bsseval.MeanSDR(c.Sources, first)}
 	for range cmp.Or(o.Rounds, 12) {
-		correction, found, err := corrector.Correct(latest)
-		if found {
+		if correction, found := corrector.Correct(latest); found {
 			marks = append(marks, correction)
 			latest, err = c.Separate(ctx, c.sketchOf(marks), o.Settings)
 		}
@@ -90,14 +77,7 @@ func runCorrections(ctx context.Context, c Clip, o Options) (Table, error) {
 		}
 		sdrs = append(sdrs, bsseval.MeanSDR(c.Sources, latest))
 	}
-	pasted, err := c.paste(first, marks[starters:], a.Grid)
-	if err != nil {
-		return Table{}, err
-	}
-	lazy, err := c.lazy(marks, a.Grid)
-	if err != nil {
-		return Table{}, err
-	}
+	pasted, lazy := c.paste(first, marks[starters:], a.Grid), c.lazy(marks, a.Grid)
 	return curveTable(c.Kind(), sdrs, bsseval.MeanSDR(c.Sources, pasted), bsseval.MeanSDR(c.Sources, lazy)), nil
 }
 

@@ -37,18 +37,15 @@ func TestLazyHalvesTheMixtureAndPasteMovesOnlyWhatIsMarked(t *testing.T) {
 	box := func(source int, low, high sketch.Hertz) []sketch.Mark {
 		return []sketch.Mark{{Source: source, Shape: sketch.Box, Strength: 1, Freq: &sketch.Span[sketch.Hertz]{From: low, To: high}}}
 	}
-	check := func(name string, estimates []Sound, err error, want float64) {
-		if got := bsseval.MeanSDR(c.Sources, estimates); err != nil || math.Abs(got-want) > 0.1 {
-			t.Errorf("%s scores %.2f dB, not %.2f (error: %v)", name, got, want, err)
+	check := func(name string, estimates []Sound, want float64) {
+		if got := bsseval.MeanSDR(c.Sources, estimates); math.Abs(got-want) > 0.1 {
+			t.Errorf("%s scores %.2f dB, not %.2f", name, got, want)
 		}
 	}
 	// The error is half of both tones, then half of one, then the whole of one.
-	halves, err := c.lazy(nil, grid)
-	check("an equal split", halves, err, 10*math.Log10(2))
-	oneMarked, err := c.lazy(box(0, 0, 1000), grid)
-	check("one marked tone", oneMarked, err, 10*math.Log10(4))
-	spoiled, err := c.paste(c.Sources, box(1, 0, 1000), grid)
-	check("a wrong box on the truth", spoiled, err, 0)
+	check("an equal split", c.lazy(nil, grid), 10*math.Log10(2))
+	check("one marked tone", c.lazy(box(0, 0, 1000), grid), 10*math.Log10(4))
+	check("a wrong box on the truth", c.paste(c.Sources, box(1, 0, 1000), grid), 0)
 }
 
 func TestKindsAreAveragedApartAndTheWorstClipIsShown(t *testing.T) {

@@ -15,6 +15,7 @@ import (
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/dsp/kernel"
+	"stemsketch/internal/files/textfile"
 )
 
 // Sound is channel × samples.
@@ -105,11 +106,15 @@ func read(ctx context.Context, path string, seconds float64) (Sound, int, error)
 func sum(sounds ...Sound) Sound {
 	total := buffer.New(len(sounds[0]), len(sounds[0][0]))
 	for _, sound := range sounds {
-		for c := range total {
-			kernel.Add(total[c], total[c], sound[c])
-		}
+		buffer.AddScaled(total, sound, 1)
 	}
 	return total
+}
+
+func scaled(sound Sound, gain float32) Sound {
+	result := buffer.New(len(sound), len(sound[0]))
+	buffer.AddScaled(result, sound, gain)
+	return result
 }
 
 // Len is the number of samples in a channel.
@@ -135,11 +140,7 @@ func (c Clip) sketchOf(marks []sketch.Mark) *sketch.Sketch {
 
 // Kind is the name of the clip's folder up to its first hyphen, such as "song" for song-02.
 func (c Clip) Kind() string {
-	dir, err := filepath.Abs(c.Dir)
-	if err != nil {
-		dir = c.Dir
-	}
-	kind, _, _ := strings.Cut(filepath.Base(dir), "-")
+	kind, _, _ := strings.Cut(filepath.Base(textfile.Absolute(c.Dir)), "-")
 	return kind
 }
 
@@ -191,11 +192,7 @@ func (c Clip) againstRest(lead int) Clip {
 func (c Clip) Mono(rate int) Clip {
 	mono := Clip{Dir: c.Dir, Rate: rate, Names: c.Names}
 	for _, sound := range c.Sources {
-		samples := make([]float32, c.Len())
-		for _, channel := range sound {
-			kernel.AddScaled(samples, channel, 1/float32(len(sound)))
-		}
-		mono.Sources = append(mono.Sources, Sound{resample.Samples(samples, c.Rate, rate)})
+		mono.Sources = append(mono.Sources, Sound{resample.Samples(buffer.Mono(sound), c.Rate, rate)})
 	}
 	return mono
 }
@@ -212,11 +209,7 @@ func (c Clip) Balanced() (Clip, error) {
 		if energy == 0 {
 			return Clip{}, Unfit(fmt.Sprintf("its source %q is silent", c.Names[g]))
 		}
-		scaled := buffer.New(len(sound), c.Len())
-		for i, channel := range sound {
-			kernel.Affine(scaled[i], channel, float32(level/math.Sqrt(energy/float64(len(sound)*c.Len()))), 0)
-		}
-		balanced.Sources = append(balanced.Sources, scaled)
+		balanced.Sources = append(balanced.Sources, scaled(sound, float32(level/math.Sqrt(energy/float64(len(sound)*c.Len())))))
 	}
 	return balanced, nil
 }

@@ -75,7 +75,7 @@ func ExportAudacity(path string, sk *sketch.Sketch, rec *audio.Recording) (notic
 			name = absentPrefix + name
 		}
 		when, freq := m.Bounds()
-		within := func(t sketch.Seconds) sketch.Seconds { return min(max(t, 0), lengthOf(rec)) }
+		within := func(t sketch.Seconds) sketch.Seconds { return min(max(t, 0), sketch.Duration(rec)) }
 		fmt.Fprintf(&text, "%.6f\t%.6f\t%s\n", within(when.From), within(when.To), name)
 		if m.Shape != sketch.Box || m.Freq != nil {
 			fmt.Fprintf(&text, "\\\t%.6f\t%.6f\n", max(freq.From, 0), min(max(freq.To, 0), sketch.Hertz(rec.Rate())/2))

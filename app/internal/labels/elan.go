@@ -74,6 +74,21 @@ func elanTimesUnder(header row) elanTimes {
 	return times
 }
 
+// totalNames are what spreadsheets call a row of sums, in lower case.
+var totalNames = []string{"total", "totals", "grand total", "sum"}
+
+// withoutTotal leaves out a last row that a spreadsheet has added to sum up the others. It would pass for one more
+// of ELAN's tiers. A real tier of such a name is told by its other rows.
+func (f *File) withoutTotal(rows []row) []row {
+	isTotal := func(r row) bool { return slices.Contains(totalNames, strings.TrimSuffix(folded(r.cell(0)), ":")) }
+	last := len(rows) - 1
+	if last < 1 || slices.IndexFunc(rows, isTotal) != last {
+		return rows
+	}
+	f.warn("line %d is left out as a row of sums; rename %q if it is a tier", rows[last].line, rows[last].cell(0))
+	return rows[:last]
+}
+
 // findELANRows recognises the export with a row for each annotation and no titles: the tier, perhaps its
 // participant, the times and the text.
 func (f *File) findELANRows(t table) (times elanTimes, ok bool) {

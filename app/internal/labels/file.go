@@ -137,10 +137,10 @@ func (f *File) readLabels(text string) (err error) {
 		return errors.New("there are no labels: each line needs a start, an end and a source's name, with tabs between")
 	case len(f.labels) > maxLabels:
 		return fmt.Errorf("there are %d labels, but the limit is %d; keep those of one recording", len(f.labels), maxLabels)
-	case !slices.ContainsFunc(f.labels, func(l label) bool { return l.mark.Time.From <= lengthOf(f.rec) }):
-		return fmt.Errorf("no label lies within the recording, which is %.2f s long; times must be in seconds", lengthOf(f.rec))
+	case !slices.ContainsFunc(f.labels, func(l label) bool { return l.mark.Time.From <= sketch.Duration(f.rec) }):
+		return fmt.Errorf("no label lies within the recording, which is %.2f s long; times must be in seconds", sketch.Duration(f.rec))
 	case f.countsSamples():
-		return fmt.Errorf("the times look like samples or milliseconds, since the recording is %.2f s long; they must be in seconds", lengthOf(f.rec))
+		return fmt.Errorf("the times look like samples or milliseconds, since the recording is %.2f s long; they must be in seconds", sketch.Duration(f.rec))
 	}
 	return nil
 }
@@ -162,7 +162,7 @@ func (f *File) countsSamples() bool {
 
 // isFarPastTheEnd reports whether a time fits the recording better as milliseconds than as seconds.
 func (f *File) isFarPastTheEnd(time float64) bool {
-	return time > math.Sqrt(1000)*float64(lengthOf(f.rec))
+	return time > math.Sqrt(1000)*float64(sketch.Duration(f.rec))
 }
 
 func (f *File) readTable(text string) ([]label, error) {
@@ -173,6 +173,7 @@ func (f *File) readTable(text string) ([]label, error) {
 	if at := slices.IndexFunc(t.rows, isHeader); at >= 0 {
 		return f.readColumns(t, at)
 	}
+	t.rows = f.withoutTotal(t.rows)
 	if err := checkOneELANFile(text); err != nil {
 		return nil, err
 	}
@@ -232,19 +233,15 @@ func (f *File) lay(base *sketch.Sketch, chosen []string, confined bool) (sk *ske
 		b.cutOverlaps(len(startFrom(base).Marks))
 	}
 	if err == nil {
-		err = b.sketch.ValidateFor(lengthOf(f.rec), f.rec.Rate(), f.rec.Channels())
+		err = b.sketch.ValidateFor(sketch.Duration(f.rec), f.rec.Rate(), f.rec.Channels())
 	}
 	if err != nil {
 		return nil, nil, fmt.Errorf("%s: %w", f.path, err)
 	}
-	for _, warning := range append(b.warnings, idleMarks(b.sketch, lengthOf(f.rec))...) {
+	for _, warning := range append(b.warnings, idleMarks(b.sketch, sketch.Duration(f.rec))...) {
 		warnings = append(warnings, f.path+": "+warning)
 	}
 	return b.sketch, warnings, nil
-}
-
-func lengthOf(rec *audio.Recording) sketch.Seconds {
-	return sketch.Seconds(rec.Len()) / sketch.Seconds(rec.Rate())
 }
 
 // idleMarks warns of marks that can change nothing, and of sources that have nothing to go by.
@@ -262,9 +259,8 @@ func idleMarks(sk *sketch.Sketch, length sketch.Seconds) (warnings []string) {
 	}
 	confining := slices.ContainsFunc(sk.Sources, func(s sketch.Source) bool { return s.Confined })
 	for g, s := range sk.Sources {
-		hinted := s.Example != "" || s.Sample != "" || s.Pan != nil || s.Notes != nil
 		allElse := s.Name == otherSource || confining && !s.Confined
-		if !marked[g] && !hinted && !allElse && len(sk.Marks) > 0 {
+		if !marked[g] && !s.HasHints() && !allElse && len(sk.Marks) > 0 {
 			warnings = append(warnings, fmt.Sprintf("the source %q has no mark that says where it sounds; give it one", s.Name))
 		}
 	}

@@ -80,10 +80,7 @@ func findMasks(arrays []arrayfile.Array) (*maskFile, error) {
 func (f *maskFile) readDescription(path string) {
 	for _, name := range []string{strings.TrimSuffix(path, filepath.Ext(path)) + ".json", filepath.Join(filepath.Dir(path), "masks.json")} {
 		described := *f
-		data, err := textfile.Read(name, 1<<20)
-		if err == nil {
-			data, err = textfile.Decode(data)
-		}
+		data, err := textfile.Load(name, 1<<20, textfile.Decode)
 		if err == nil && json.Unmarshal(data, &described) == nil && int(described.Window)/2+1 == f.bins {
 			*f = described
 			return
@@ -94,7 +91,7 @@ func (f *maskFile) readDescription(path string) {
 // spacing gives the distance between frames and between bins. An array that does not say is taken
 // to reach half the recording's rate, and to span it with a usual hop if one fits.
 func (f *maskFile) spacing(rec *audio.Recording) (sketch.Seconds, sketch.Hertz, error) {
-	length := lengthOf(rec)
+	length := sketch.Duration(rec)
 	if f.Rate > 0 && f.Window > 0 && f.Hop > 0 {
 		step := sketch.Seconds(f.Hop / f.Rate)
 		if own := step * sketch.Seconds(f.frames-1); math.Abs(float64(own-length)) > 2*f.Window/f.Rate {

@@ -81,7 +81,7 @@ func (p *Player) control(change func(tr *transport)) {
 func (p *Player) Load(rec *audio.Recording) {
 	p.control(func(tr *transport) {
 		tr.stop(0)
-		tr.duration = sketch.Seconds(rec.Len()) / sketch.Seconds(rec.Rate())
+		tr.duration = sketch.Duration(rec)
 		tr.length, p.clipped = tr.toSamples(tr.duration), false
 		tr.loop, tr.heard, tr.next = nil, nil, nil
 		tr.sound = tr.newPageCache(rec)

@@ -31,21 +31,8 @@ func (d derived) Read(dst [][]float32, start int) error { return d.read(dst, sta
 
 // Component is the part of the mixture that one of the snapshot's components explains.
 func Component(rec *audio.Recording, snap *engine.Snapshot, component int) Sound {
-	// The snapshot may have been analysed at another rate, and its mask is for that rate's grid.
-	g := snap.Grid
-	window := stft.WindowFor(rec.Rate(), float64(g.Window)/float64(g.Rate))
-	own := sketch.Grid{Rate: rec.Rate(), Window: window, Hop: window / 4}
 	return derived{rec, func(dst [][]float32, start int) error {
-		mask := make([]float32, g.Bins())
-		return stft.Filter(dst, rec, start, own.Window, own.Hop, func(gains []float32, frame int) {
-			snap.ComponentMask(mask, component, min(max(int(own.Time(frame)/g.Time(1)+0.5), 0), g.Frames-1))
-			clear(gains)
-			for bin := range gains {
-				if nearest := int(own.Freq(bin)/g.Freq(1) + 0.5); nearest < len(mask) {
-					gains[bin] = mask[nearest]
-				}
-			}
-		})
+		return stft.Filter(dst, rec, start, snap.Grid.Window, snap.Grid.Hop, func(gains []float32, frame int) { snap.ComponentMask(gains, component, frame) })
 	}}
 }
 
@@ -66,7 +53,7 @@ const markWindow = 0.046
 // Marked is the part of the mixture that the sketch gives to a source, as loud as the marks are strong.
 func Marked(rec *audio.Recording, sk *sketch.Sketch, source int) Sound {
 	window := stft.WindowFor(rec.Rate(), markWindow)
-	g := sketch.Grid{Rate: rec.Rate(), Window: window, Hop: window / 4, Frames: stft.FrameCount(rec.Len(), window/4)}
+	g := sketch.GridOn(rec, window, window/4)
 	perChannel := sync.OnceValue(func() bool {
 		return slices.ContainsFunc(sk.Marks, func(m sketch.Mark) bool { return m.Channel > 0 })
 	})

@@ -60,7 +60,7 @@ func AddMarks(marks ...sketch.Mark) Edit {
 }
 
 // ChangeMarks replaces each of the chosen marks by what change makes of it. change must not write
-// through the mark's pointers or slices; the functions of package geometry do not.
+// through the mark's pointers or slices; its own methods, such as Moved, do not.
 func ChangeMarks(name string, chosen []int, change func(sketch.Mark) sketch.Mark) Edit {
 	return onSketch(name, func(_ *Sheet, sk *sketch.Sketch) error {
 		if err := exists("mark", len(sk.Marks), chosen...); err != nil {

@@ -22,9 +22,7 @@ func SetConfined(source int, confined bool) Edit {
 }
 
 // Confined lists the confined sources that are left after all steps.
-func Confined(sk *sketch.Sketch) []int {
-	return slices.DeleteFunc(sk.Outputs(), func(g int) bool { return !sk.Sources[g].Confined })
-}
+func Confined(sk *sketch.Sketch) []int { return sk.Confined(sk.Outputs()) }
 
 // AllButOneConfined reports whether only the stretches around the marks need to be separated.
 func AllButOneConfined(sk *sketch.Sketch) bool { return len(freeOutputs(sk)) == 1 }
@@ -39,8 +37,7 @@ func MayCoverNewSources(given, proposed *sketch.Sketch) bool {
 // HoldsTheRest reports whether a source is the only one of its step that is not confined, and so has all the
 // sound outside the others' marks.
 func HoldsTheRest(sk *sketch.Sketch, source int) bool {
-	isFree := func(g int) bool { return !sk.Sources[g].Confined }
-	return isFree(source) && !slices.ContainsFunc(sk.SourcesOf(sk.Sources[source].Step), func(g int) bool { return g != source && isFree(g) })
+	return slices.Equal(sk.Unconfined(sk.SourcesOf(sk.Sources[source].Step)), []int{source})
 }
 
 // removalStep is the step in which a removal takes from all that is heard and makes no later step again: the last, if
@@ -54,7 +51,7 @@ func removalStep(sk *sketch.Sketch) int {
 }
 
 func freeOutputs(sk *sketch.Sketch) []int {
-	return slices.DeleteFunc(sk.Outputs(), func(g int) bool { return sk.Sources[g].Confined })
+	return sk.Unconfined(sk.Outputs())
 }
 
 // RemovalSource is the source that [RemoveSound] gives its mark to, which may not exist yet. Among the confined ones of
@@ -63,7 +60,7 @@ func (s Sheet) RemovalSource(preferred int) int {
 	if IsBlank(s.Sketch) {
 		return 1
 	}
-	confined := slices.DeleteFunc(s.Sketch.SourcesOf(removalStep(s.Sketch)), func(g int) bool { return !s.Sketch.Sources[g].Confined })
+	confined := s.Sketch.Confined(s.Sketch.SourcesOf(removalStep(s.Sketch)))
 	for _, g := range append([]int{preferred}, confined...) {
 		if slices.Contains(confined, g) && s.Mix[g].Mute {
 			return g

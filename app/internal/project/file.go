@@ -15,6 +15,7 @@ import (
 
 	"stemsketch/engine"
 	"stemsketch/engine/sketch"
+	"stemsketch/internal/files/textfile"
 )
 
 // Extension ends the name of a project file.
@@ -61,18 +62,9 @@ func stampOf(manifest []byte) string { return fmt.Sprintf("%x", sha256.Sum256(ma
 
 // IsProject reports whether a file should be read as a project and not as sound.
 func IsProject(path string) bool {
-	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
-		return strings.EqualFold(filepath.Ext(path), Extension)
-	}
-	file, err := os.Open(path)
-	if err != nil {
-		return false
-	}
-	defer file.Close()
 	// The manifest is the first entry, and a zip entry's name starts at byte 30.
-	head := make([]byte, 30+len(manifestName))
-	_, _ = io.ReadFull(file, head)
-	return string(head[:2]) == "PK" && string(head[30:]) == manifestName || strings.EqualFold(filepath.Ext(path), Extension)
+	head := string(textfile.Head(path, int64(30+len(manifestName))))
+	return strings.HasPrefix(head, "PK") && strings.HasSuffix(head, manifestName) || strings.EqualFold(filepath.Ext(path), Extension)
 }
 
 // archive is a project file that is open for reading.
@@ -90,7 +82,7 @@ func openArchive(path string) (*archive, error) {
 	} else if err != nil {
 		return nil, fmt.Errorf("this is not a project, or it is cut short (%w)", err)
 	}
-	a := &archive{ReadCloser: reader, dir: filepath.Dir(absolute(path))}
+	a := &archive{ReadCloser: reader, dir: filepath.Dir(textfile.Absolute(path))}
 	if err := a.readManifest(); err != nil {
 		_ = a.Close()
 		return nil, err

@@ -11,7 +11,7 @@ import (
 // apply to every channel, and notes and refined ranges that lie outside the recording are dropped.
 func (d *Document) fitToRecording() {
 	for i, s := range d.history.sheets {
-		outside := func(r sketch.Span[sketch.Seconds]) bool { return r.From >= duration(d.rec) }
+		outside := func(r sketch.Span[sketch.Seconds]) bool { return r.From >= sketch.Duration(d.rec) }
 		laterOutside := slices.ContainsFunc(s.Sketch.Then, func(step sketch.Step) bool { return slices.ContainsFunc(step.Refine, outside) })
 		if fits(s.Sketch, d.rec) == nil && !slices.ContainsFunc(s.Settings.Refine, outside) && !laterOutside {
 			continue

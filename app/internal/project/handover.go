@@ -8,6 +8,8 @@ import (
 	"path/filepath"
 	"time"
 
+	"stemsketch/internal/files/textfile"
+
 	"github.com/gofrs/flock"
 )
 
@@ -23,7 +25,7 @@ func (h Home) clipFiles(clip string) (lock *flock.Flock, request string) {
 	if resolved, err := filepath.EvalSymlinks(clip); err == nil {
 		clip = resolved
 	}
-	name := filepath.Join(string(h), "open", fmt.Sprintf("%.12x", sha256.Sum256([]byte(absolute(clip)))))
+	name := filepath.Join(string(h), "open", fmt.Sprintf("%.12x", sha256.Sum256([]byte(textfile.Absolute(clip)))))
 	return flock.New(name + ".lock"), name + ".request"
 }
 

@@ -12,6 +12,7 @@ import (
 	"github.com/gofrs/flock"
 
 	"stemsketch/engine/sketch"
+	"stemsketch/internal/files/textfile"
 )
 
 const (
@@ -24,7 +25,7 @@ const (
 	flushAfter = time.Second
 )
 
-func (h Home) journals() string { return filepath.Join(absolute(string(h)), "unsaved") }
+func (h Home) journals() string { return filepath.Join(textfile.Absolute(string(h)), "unsaved") }
 
 func (h Home) journalPath(writer string) string {
 	if h == "" {

@@ -10,6 +10,7 @@ import (
 	"stemsketch/app/internal/demo"
 	"stemsketch/audio"
 	"stemsketch/engine"
+	"stemsketch/internal/files/textfile"
 )
 
 // Home is the folder in which the program keeps journals, microphone takes and the places of recordings.
@@ -88,7 +89,7 @@ func (h Home) openProject(ctx context.Context, path string, answer Answer) (*Doc
 		return nil, err
 	}
 	d := h.newDocument(rec, found, c)
-	d.view, d.file = a.View, savedFile{path: absolute(path), stamp: a.stamp, content: c}
+	d.view, d.file = a.View, savedFile{path: textfile.Absolute(path), stamp: a.stamp, content: c}
 	if a.version1 && hasAbsences(c) {
 		d.notices = append(d.notices, absencesNotice)
 	}

@@ -70,7 +70,7 @@ func (o origin) open(ctx context.Context, path string) (rec *audio.Recording, _ 
 	if err != nil {
 		return nil, origin{}, err
 	}
-	o = origin{Path: absolute(path), Stems: o.Stems, Track: o.Track, AsDecoded: o.AsDecoded}
+	o = origin{Path: textfile.Absolute(path), Stems: o.Stems, Track: o.Track, AsDecoded: o.AsDecoded}
 	if info, err := os.Stat(path); err == nil {
 		o.Bytes = info.Size()
 	}
@@ -80,13 +80,6 @@ func (o origin) open(ctx context.Context, path string) (rec *audio.Recording, _ 
 		return nil, origin{}, err
 	}
 	return rec, o, nil
-}
-
-func absolute(path string) string {
-	if abs, err := filepath.Abs(path); err == nil {
-		return abs
-	}
-	return path
 }
 
 // Answer is what the user said after an [AudioError], or of a file's sound tracks. The zero value is for the first try.

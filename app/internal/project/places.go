@@ -18,17 +18,11 @@ import (
 // spell out the user's own folder or another drive, it is the file's name alone.
 func (o origin) storedIn(dir string) origin {
 	way := textfile.RelativePath(o.Path, dir)
-	user, err := os.UserHomeDir()
-	if filepath.IsAbs(filepath.FromSlash(way)) || err == nil && isWithin(o.Path, user) && !isWithin(dir, user) {
+	if filepath.IsAbs(filepath.FromSlash(way)) || strings.HasPrefix(textfile.SharablePath(o.Path, dir), textfile.HomePrefix) {
 		way = filepath.Base(o.Path)
 	}
 	o.Path, o.Relative = "", way
 	return o
-}
-
-func isWithin(path, folder string) bool {
-	way, err := filepath.Rel(folder, path)
-	return err == nil && filepath.IsLocal(way)
 }
 
 // name is that of the recording's file.

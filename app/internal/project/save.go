@@ -16,6 +16,7 @@ import (
 
 	"stemsketch/engine"
 	"stemsketch/internal/files/atomicfile"
+	"stemsketch/internal/files/textfile"
 )
 
 // ErrConflict says that the project file was saved from elsewhere since this document read it.
@@ -32,7 +33,7 @@ func (d *Document) Overwrite(ctx context.Context, path string) error { return d.
 func (d *Document) save(ctx context.Context, path string, overwrite bool) error {
 	d.saving.Lock()
 	defer d.saving.Unlock()
-	path = absolute(path)
+	path = textfile.Absolute(path)
 	if slices.ContainsFunc(d.AudioFiles(), func(file string) bool { return sameFile(path, file) }) {
 		return fmt.Errorf("cannot write %s: it is the project's recording; choose another name", path)
 	}

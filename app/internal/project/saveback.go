@@ -11,6 +11,7 @@ import (
 	"stemsketch/audio"
 	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/files/atomicfile"
+	"stemsketch/internal/files/textfile"
 )
 
 // ErrClipChanged says that saving back would replace what another program or window has written.
@@ -151,7 +152,7 @@ func (d *Document) twinIn(ctx context.Context, path string) *audio.Recording {
 
 // resume opens the project from which a clip was saved back, or returns nil if the clip is to be a recording of its own.
 func (h Home) resume(ctx context.Context, path string) *Document {
-	clip := absolute(path)
+	clip := textfile.Absolute(path)
 	note, ok := lastSavedBack(ctx, clip)
 	if !ok {
 		return nil

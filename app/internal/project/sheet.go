@@ -49,12 +49,8 @@ func (s Sheet) validate() error {
 	return s.Settings.ValidateFor(s.Sketch)
 }
 
-func duration(rec *audio.Recording) sketch.Seconds {
-	return sketch.Seconds(rec.Len()) / sketch.Seconds(rec.Rate())
-}
-
 func fits(sk *sketch.Sketch, rec *audio.Recording) error {
-	return sk.ValidateFor(duration(rec), rec.Rate(), rec.Channels())
+	return sk.ValidateFor(sketch.Duration(rec), rec.Rate(), rec.Channels())
 }
 
 // content is all that edits change. It is never changed once a document holds it.

@@ -15,8 +15,8 @@ import (
 func (h Home) OpenStems(ctx context.Context, paths []string) (*Document, error) {
 	var o origin
 	for _, path := range paths {
-		o.Path = filepath.Dir(absolute(paths[0]))
-		o.Stems = append(o.Stems, textfile.RelativePath(absolute(path), o.Path))
+		o.Path = filepath.Dir(textfile.Absolute(paths[0]))
+		o.Stems = append(o.Stems, textfile.RelativePath(textfile.Absolute(path), o.Path))
 	}
 	rec, o, err := o.open(ctx, o.Path)
 	if err != nil {

@@ -1,6 +1,7 @@
 package project
 
 import (
+	"context"
 	"crypto/rand"
 	"errors"
 	"io"
@@ -13,9 +14,10 @@ import (
 	"stemsketch/audio"
 	"stemsketch/audio/wavfile"
 	"stemsketch/internal/files/atomicfile"
+	"stemsketch/internal/files/textfile"
 )
 
-func (h Home) takes() string { return filepath.Join(absolute(string(h)), "takes") }
+func (h Home) takes() string { return filepath.Join(textfile.Absolute(string(h)), "takes") }
 
 // KeepTake writes a microphone take to a file, and returns its path for a source's Example. Saving
 // the project copies the takes that it uses to a folder beside it.
@@ -70,13 +72,5 @@ func copyOnce(batch *atomicfile.Batch, to, from string) error {
 	if err := atomicfile.MakeFolder(filepath.Dir(to)); err != nil {
 		return err
 	}
-	take, err := os.Open(from)
-	if err != nil {
-		return err
-	}
-	defer take.Close()
-	return batch.Write(to, func(w io.Writer) error {
-		_, err := io.Copy(w, take)
-		return err
-	})
+	return batch.Write(to, func(w io.Writer) error { return copyFile(context.Background(), w, from) })
 }

@@ -42,10 +42,7 @@ func shareUnder(ctx context.Context, rec *audio.Recording, s *engine.Snapshot, m
 	if m.Source >= len(s.Sketch.Sources) {
 		return 0, 0, false, nil
 	}
-	freqs := make([]sketch.Hertz, bins)
-	for bin := range freqs {
-		freqs[bin] = grid.Freq(bin)
-	}
+	freqs := grid.Freqs()
 	cover, weights, masks := make([]float32, bins), make([]float32, bins), make([]float32, len(s.Sketch.Sources)*bins)
 	when, _ := m.Bounds()
 	frameAt := func(t sketch.Seconds) int { return int(min(max(t/grid.Time(1)+0.5, 0), sketch.Seconds(grid.Frames-1))) }
@@ -92,10 +89,7 @@ func magnitudes(dst []float32, rec *audio.Recording, grid sketch.Grid, frame int
 		return err
 	}
 	defer b.Release()
-	clear(dst)
-	for _, channel := range b.Spectra {
-		channel.AddPower(dst, 0)
-	}
+	stft.Power(dst, b.Spectra, 0)
 	kernel.Sqrt(dst, dst)
 	return nil
 }

@@ -23,8 +23,8 @@ type Dictionary struct {
 
 // Source is one source's spectra: components × bins of magnitude, at any scale.
 type Source struct {
-	Name    string
-	Spectra [][]float32
+	Name    string      `json:"name"`
+	Spectra [][]float32 `json:"spectra"`
 }
 
 // New copies w (components × the lowest bins of grid), of which each source owns an equal run. w is

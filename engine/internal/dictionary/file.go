@@ -24,12 +24,7 @@ const (
 type file struct {
 	Format  string       `json:"format"`
 	Step    sketch.Hertz `json:"hz_per_bin"`
-	Sources []fileSource `json:"sources"`
-}
-
-type fileSource struct {
-	Name    string      `json:"name"`
-	Spectra [][]float32 `json:"spectra"`
+	Sources []Source     `json:"sources"`
 }
 
 // Write stores the dictionary as JSON.
@@ -37,11 +32,7 @@ func (d *Dictionary) Write(w io.Writer) error {
 	if err := d.Validate(); err != nil {
 		return err
 	}
-	f := file{Format: format, Step: d.Step}
-	for _, s := range d.Sources {
-		f.Sources = append(f.Sources, fileSource(s))
-	}
-	return json.NewEncoder(w).Encode(f)
+	return json.NewEncoder(w).Encode(file{format, d.Step, d.Sources})
 }
 
 // IsFile reports whether path begins like a dictionary, and so is not sound.
@@ -51,17 +42,7 @@ func IsFile(path string) bool {
 }
 
 // Load reads a dictionary. Errors name the file.
-func Load(path string) (*Dictionary, error) {
-	data, err := textfile.Read(path, maxBytes)
-	if err != nil {
-		return nil, err
-	}
-	d, err := Parse(data)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
-	}
-	return d, nil
-}
+func Load(path string) (*Dictionary, error) { return textfile.Load(path, maxBytes, Parse) }
 
 // Parse undoes Write.
 func Parse(data []byte) (*Dictionary, error) {
@@ -79,10 +60,7 @@ func Parse(data []byte) (*Dictionary, error) {
 	case f.Format != format:
 		return nil, fmt.Errorf("this is not a dictionary: its format is %q, not %q", f.Format, format)
 	}
-	d := &Dictionary{Step: f.Step}
-	for _, s := range f.Sources {
-		d.Sources = append(d.Sources, Source(s))
-	}
+	d := &Dictionary{f.Step, f.Sources}
 	if err := d.Validate(); err != nil {
 		return nil, err
 	}

@@ -70,11 +70,7 @@ func (in *Input) Scan(ctx context.Context, from, to int, visit func(b *stft.Bloc
 func (in *Input) Power(ctx context.Context, dst kernel.Matrix, first int) error {
 	return in.Scan(ctx, first, first+dst.Rows, func(b *stft.Block) {
 		for i := range b.Len() {
-			row := dst.Row(b.First - first + i)
-			clear(row)
-			for _, channel := range b.Spectra {
-				channel.AddPower(row, i)
-			}
+			stft.Power(dst.Row(b.First-first+i), b.Spectra, i)
 		}
 	})
 }

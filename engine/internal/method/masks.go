@@ -43,9 +43,7 @@ func Sharpen(masks kernel.Matrix, power float32) {
 	for g := range masks.Rows {
 		row := masks.Row(g)
 		kernel.Affine(row, row, 1, 1e-10)
-		kernel.Log(row, row)
-		kernel.Affine(row, row, power, 0)
-		kernel.Exp(row, row)
+		kernel.Pow(row, row, power)
 	}
 	ToShares(masks)
 }

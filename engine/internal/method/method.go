@@ -14,7 +14,6 @@ type Declaration struct {
 	Name, Title, Summary string
 	Components           int     // for each source by default; 0 if the method has none
 	Restarts             int     // by default; 0 if the method has no random start
-	OneStartWith         Values  // settings under which the start does not matter, so that one is the default
 	WindowSeconds        float64 // by default
 	Overlap              int     // windows over a sample by default; 0 means 4
 	Settings             []Setting
@@ -24,6 +23,8 @@ type Declaration struct {
 	UsesPan              bool // it follows the sources' positions
 	FiltersStereo        bool // its masks are good enough for the stereo Wiener filter to be the default
 	NeedsNoMarks         bool // it finds sources that have no marks
+	// NeedsOneStart, which may be nil, reports whether the random start makes no difference under some settings.
+	NeedsOneStart func(values Values) bool
 	// Planes is the least number of whole spectrograms that it holds. It is nil for a method that streams.
 	Planes func(in *Input) int
 	// ChooseWindow, which may be nil, takes the place of WindowSeconds when the user has set no window. It

@@ -30,17 +30,20 @@ func (s Setup) DefaultWindow(rate int) int {
 	return cmp.Or(s.Window, stft.WindowFor(rate, s.WindowSeconds))
 }
 
-// Grid is the method's grid on a recording, with a given window.
-func (s Setup) Grid(rec *audio.Recording, window int) sketch.Grid {
-	hop := cmp.Or(s.Hop, window/cmp.Or(s.Overlap, 4))
-	return sketch.Grid{Rate: rec.Rate(), Window: window, Hop: hop, Frames: stft.FrameCount(rec.Len(), hop)}
+// DefaultGrid is the grid on a recording, unless the method chooses another window for a sketch.
+func (s Setup) DefaultGrid(rec *audio.Recording) sketch.Grid {
+	return s.grid(rec, s.DefaultWindow(rec.Rate()))
+}
+
+func (s Setup) grid(rec *audio.Recording, window int) sketch.Grid {
+	return sketch.GridOn(rec, window, cmp.Or(s.Hop, window/cmp.Or(s.Overlap, 4)))
 }
 
 // Input is what the method is given to part a recording. It fails if the method could not hold that.
 func (s Setup) Input(rec *audio.Recording, window, sources int) (*Input, error) {
 	rate := rec.Rate()
 	in := &Input{
-		Recording: rec, Grid: s.Grid(rec, window), Bins: max(window/2*min(cmp.Or(s.AnalysisRate, rate), rate)/rate+1, 2), Sources: sources,
+		Recording: rec, Grid: s.grid(rec, window), Bins: max(window/2*min(cmp.Or(s.AnalysisRate, rate), rate)/rate+1, 2), Sources: sources,
 		Components: cmp.Or(s.Components, s.Declaration.Components), Restarts: cmp.Or(s.Restarts, s.DefaultRestarts(s.Values)),
 		Iterations: s.Iterations, Threads: s.Threads, Seed: s.Seed, Values: s.Values,
 	}
@@ -62,16 +65,14 @@ func CheckHop(window, hop int) error {
 // For returns the input for a method that helps with the same job, at its own default settings.
 func (in *Input) For(d *Declaration) *Input {
 	other := *in
-	other.Components, other.Restarts, other.Iterations, other.Values = d.Components, d.Restarts, 0, Defaults(d.Settings)
+	other.Components, other.Restarts, other.Iterations, other.Values = d.Components, d.DefaultRestarts(nil), 0, Defaults(d.Settings)
 	return &other
 }
 
-// DefaultRestarts is the number of random starts under some of the method's settings.
+// DefaultRestarts is the number of random starts under some of the method's settings. The others have their defaults.
 func (d *Declaration) DefaultRestarts(values Values) int {
-	for name, value := range d.OneStartWith {
-		if cmp.Or(values[name], Defaults(d.Settings)[name]) == value {
-			return 1
-		}
+	if d.NeedsOneStart != nil && d.NeedsOneStart(values) {
+		return 1
 	}
 	return d.Restarts
 }

@@ -47,7 +47,7 @@ func (a *assembly) cached(rec *audio.Recording, key Key) *audio.Recording {
 func (a *assembly) grid() sketch.Grid {
 	first := a.plan.steps[0]
 	if first.fit == nil {
-		return first.defaultGrid()
+		return first.DefaultGrid(first.rec)
 	}
 	return first.fitted(a).Dims().Grid
 }

@@ -81,7 +81,7 @@ func (s *step) takingPart() []int {
 	all := Examples(s.sketch, free)
 	var known, unknown []int
 	for i, source := range all.Sources {
-		if isHinted(source) || slices.ContainsFunc(all.Marks, func(m sketch.Mark) bool { return m.Source == i && m.Kind != sketch.Erase }) {
+		if source.HasHints() || slices.ContainsFunc(all.Marks, func(m sketch.Mark) bool { return m.Source == i && m.Kind != sketch.Erase }) {
 			known = append(known, free[i])
 		} else {
 			unknown = append(unknown, free[i])
@@ -96,10 +96,6 @@ func (s *step) takingPart() []int {
 		return free
 	}
 	return slices.Sorted(slices.Values(append(known, unknown[0])))
-}
-
-func isHinted(source sketch.Source) bool {
-	return source.Example != "" || source.Sample != "" || source.Pan != nil || len(source.Notes) > 0
 }
 
 // Examples returns a sketch of one step that has only some sources of sk, which must be of one step, and only the
@@ -150,7 +146,7 @@ func (s *step) fitted(a *assembly) stems.Stems {
 	input, count := s.input.read(a), len(s.holders)
 	last := a.lastFits[s.number]
 	if last == nil {
-		return stems.Whole(input, s.defaultGrid(), count, 0)
+		return stems.Whole(input, s.DefaultGrid(s.rec), count, 0)
 	}
 	standIn, size := last.stems, last.stems.Dims()
 	if last.job.input.key != s.input.key {

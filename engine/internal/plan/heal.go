@@ -81,7 +81,7 @@ func (r *result) readTaken(dst [][]float32, start int) error {
 // method, or if the user has set the window or given hints.
 func (t *task) withShorterWindow() *task {
 	job, rate := *t.job, t.rec.Rate()
-	if job.setup.Name != auto.Method.Name || job.setup.Window != 0 || job.setup.Hop != 0 || isHinted(job.sketch.Sources[stems.Taken]) {
+	if job.setup.Name != auto.Method.Name || job.setup.Window != 0 || job.setup.Hop != 0 || job.sketch.Sources[stems.Taken].HasHints() {
 		return nil
 	}
 	if t.in.Grid.Window != job.setup.DefaultWindow(rate) { // a very low or high sound has been given the window that it needs

@@ -71,7 +71,7 @@ const excerptFrames = 8
 
 // around returns the samples of an excerpt that holds some times with so much context on either side.
 func (s *step) around(when sketch.Span[sketch.Seconds], context sketch.Seconds) (from, to int) {
-	unit, rate, length := float64(excerptFrames*s.defaultGrid().Hop), float64(s.rec.Rate()), float64(s.rec.Len())
+	unit, rate, length := float64(excerptFrames*s.DefaultGrid(s.rec).Hop), float64(s.rec.Rate()), float64(s.rec.Len())
 	first, last := math.Floor(float64(when.From-context)*rate/unit), math.Ceil(float64(when.To+context)*rate/unit)
 	return int(min(max(first*unit, 0), length)), int(min(max(last*unit, 0), length))
 }

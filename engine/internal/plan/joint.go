@@ -39,7 +39,7 @@ func (p *Plan) JointOutcome(joint stems.Stored) (Outcome, error) {
 		return Outcome{}, err
 	}
 	free := p.steps[0].free()
-	confined := slices.DeleteFunc(p.sketch.SourcesOf(0), func(g int) bool { return slices.Contains(free, g) })
+	confined := p.sketch.Confined(p.sketch.SourcesOf(0))
 	var orders []stems.Order
 	for _, g := range confined {
 		orders = append(orders, stems.Confinement(g, free))

@@ -25,7 +25,7 @@ func (s *step) planOrders(parted *work, overlaps map[*sketch.Mark][]order) {
 		if len(o.Givers) > 0 && (m.Kind == sketch.Leak || m.Kind == sketch.Example && s.opensStems()) {
 			// A leak is looked for in the sources as the fit left them, so that no other edit changes it.
 			before := parted
-			if slices.ContainsFunc(append([]int{m.Source}, o.Givers...), func(g int) bool { return s.sketch.Sources[g].Confined }) {
+			if len(s.sketch.Confined(append([]int{m.Source}, o.Givers...))) > 0 {
 				before = removed
 			}
 			o.leak = s.leakJob(i, timesOf(m), before.sum(o.Givers), before.sum(o.Takers))
@@ -120,7 +120,7 @@ func (s *step) leakJob(i int, when sketch.Span[sketch.Seconds], giver, taker sou
 	job.from, job.to = s.around(job.span, leak.Context)
 	pair := func(a *assembly, from, to int) stems.Stems {
 		first, second := giver.read(a).Excerpt(from, to), taker.read(a).Excerpt(from, to)
-		return stems.Sounds(first, job.setup.Grid(first, job.setup.DefaultWindow(first.Rate())), first, second)
+		return stems.Sounds(first, job.setup.DefaultGrid(first), first, second)
 	}
 	job.input = sound{key, func(a *assembly) *audio.Recording {
 		return stems.Recording(pair(a, 0, s.rec.Len()), leak.Giver, leak.Taker)

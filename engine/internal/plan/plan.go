@@ -141,7 +141,7 @@ func (s *step) findInput() {
 	s.holders = s.sketch.Inputs(s.number)
 	s.input = s.sum(s.holders)
 	others := slices.DeleteFunc(s.sketch.OutputsAfter(s.number-1), func(g int) bool { return slices.Contains(s.holders, g) })
-	if slices.ContainsFunc(others, func(g int) bool { return !s.sketch.Sources[g].Confined }) {
+	if len(s.sketch.Unconfined(others)) > 0 {
 		return
 	}
 	// The input is the recording less what was removed. Put so, it does not change with any fit.
@@ -155,18 +155,11 @@ func (s *step) findInput() {
 }
 
 // free lists the step's own sources that are not confined.
-func (s *step) free() []int {
-	return slices.DeleteFunc(s.sketch.SourcesOf(s.number), func(g int) bool { return s.sketch.Sources[g].Confined })
-}
+func (s *step) free() []int { return s.sketch.Unconfined(s.sketch.SourcesOf(s.number)) }
 
-// defaultGrid is the step's grid on the whole recording, unless its method chooses another window.
-func (s *step) defaultGrid() sketch.Grid { return s.Grid(s.rec, s.DefaultWindow(s.rec.Rate())) }
+func (p *Plan) duration() sketch.Seconds { return sketch.Duration(p.rec) }
 
-func (p *Plan) duration() sketch.Seconds { return p.timeOf(p.rec.Len()) }
-
-func (p *Plan) timeOf(sample int) sketch.Seconds {
-	return sketch.Seconds(sample) / sketch.Seconds(p.rec.Rate())
-}
+func (p *Plan) timeOf(sample int) sketch.Seconds { return sketch.TimeOf(sample, p.rec.Rate()) }
 
 func (s *step) checkRanges() error {
 	for _, r := range s.Refine {

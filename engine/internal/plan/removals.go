@@ -156,7 +156,7 @@ func (s *step) after(removals []*removal, side int) sound {
 		key = with(key, r.key)
 	}
 	return sound{key, func(a *assembly) *audio.Recording {
-		whole := stems.Whole(s.input.read(a), s.defaultGrid(), 2, stems.Left)
+		whole := stems.Whole(s.input.read(a), s.DefaultGrid(s.rec), 2, stems.Left)
 		return stems.Recording(stems.Removed(whole, []int{stems.Left}, found(a, removals, func(*removal) int { return stems.Taken })), side)
 	}}
 }

@@ -86,7 +86,7 @@ func searchUnder(m sketch.Mark, source sketch.Source) *search {
 	if slices.Contains(sketch.Cures(), source.Fault) {
 		cure = cmp.Or(cure, source.Fault)
 	}
-	if cure == sketch.Sound || cure == "" && isHinted(source) { // only a method can use the hints
+	if cure == sketch.Sound || cure == "" && source.HasHints() { // only a method can use the hints
 		return nil
 	}
 	return &search{key: with(0, cure), find: func(ctx context.Context, rec *audio.Recording) (f *repair.Fault, _ int, err error) {
@@ -102,7 +102,7 @@ func searchUnder(m sketch.Mark, source sketch.Source) *search {
 // searchForNoise takes the place of the default method between two sources, if all that is said of one is that
 // some ranges are its own, and these turn out to hold only the noise that lies under the whole recording.
 func (s *step) searchForNoise(sk *sketch.Sketch) *search {
-	if len(sk.Sources) != 2 || s.Name != auto.Method.Name || slices.ContainsFunc(sk.Sources, isHinted) {
+	if len(sk.Sources) != 2 || s.Name != auto.Method.Name || slices.ContainsFunc(sk.Sources, sketch.Source.HasHints) {
 		return nil
 	}
 	var ranges [2][]sketch.Span[sketch.Seconds]
@@ -142,7 +142,7 @@ func firstSound(f *repair.Fault, source int) *audio.Recording {
 
 // soundResult is the settled result of a job with two sources, given the sound of the first.
 func soundResult(job *Job, rec, first *audio.Recording, found Diagnosis) *result {
-	sounds := stems.Sounds(rec, job.setup.Grid(rec, job.setup.DefaultWindow(rec.Rate())), first, nil)
+	sounds := stems.Sounds(rec, job.setup.DefaultGrid(rec), first, nil)
 	recipe := &stems.Recipe{Size: sounds.Dims(), Sounds: []*audio.Recording{first, nil}}
 	recipe.Estimate.Masks = func(dst []float32, frame int) { stems.Masks(sounds, dst, frame) }
 	recipe.Estimate.Dictionary = func() *dictionary.Dictionary {

@@ -10,7 +10,6 @@ import (
 	"sort"
 
 	"stemsketch/audio"
-	"stemsketch/audio/stft"
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/dsp/buffer"
@@ -168,7 +167,7 @@ func (s Stored) Recipe(rec *audio.Recording, sources int) (*Recipe, error) {
 	if !s.isValid() {
 		return nil, errors.New("the stored result is damaged")
 	}
-	grid := sketch.Grid{Rate: s.Rate, Window: s.Window, Hop: s.Hop, Frames: stft.FrameCount(s.Samples, s.Hop)}
+	grid := sketch.GridOn(rec, s.Window, s.Hop)
 	r := &Recipe{Size: SizeOf(rec, grid, sources), Wiener: Wiener{Consistent: s.Consistent, StereoBlock: s.StereoBlock}, Gated: s.Gated, Offsets: s.Offsets}
 	r.Estimate.Synthesised = len(s.Sounds) == sources
 	r.Estimate.Masks = func(dst []float32, frame int) {
@@ -190,7 +189,7 @@ func (s Stored) Recipe(rec *audio.Recording, sources int) (*Recipe, error) {
 	}
 	for g, channels := range s.Sounds {
 		r.Sounds[g] = audio.FromReader(s.Rate, s.Channels, s.Samples, func(dst [][]float32, start int) error {
-			silence(dst)
+			buffer.Clear(dst)
 			for c, data := range channels {
 				from, to := buffer.Overlap(dst[c], start-s.SoundStart, len(data)/4)
 				for i := from; i < to; i++ {

@@ -16,9 +16,9 @@ func Recording(s Stems, sources ...int) *audio.Recording {
 		all, release := borrow(size.Sources, size.Channels, len(dst[0]))
 		defer release()
 		err := s.Render(all, start)
-		silence(dst)
+		buffer.Clear(dst)
 		for _, g := range sources {
-			addScaled(dst, all[g], 1)
+			buffer.AddScaled(dst, all[g], 1)
 		}
 		return err
 	})

@@ -5,6 +5,7 @@ import (
 
 	"stemsketch/audio"
 	"stemsketch/audio/stft"
+	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/dsp/kernel"
 )
 
@@ -66,7 +67,7 @@ func (r removed) Render(dst [][][]float32, start int) error {
 	if err := r.Stems.Render(sources, from); err != nil {
 		return err
 	}
-	silence(taken)
+	buffer.Clear(taken)
 	for _, removal := range r.removals {
 		if !meets(removal) {
 			continue
@@ -74,14 +75,14 @@ func (r removed) Render(dst [][][]float32, start int) error {
 		if err := removal.Sound.Read(one, from-removal.From); err != nil {
 			return err
 		}
-		addScaled(taken, one, 1)
-		addScaled(sources[removal.Source], one, 1)
+		buffer.AddScaled(taken, one, 1)
+		buffer.AddScaled(sources[removal.Source], one, 1)
 	}
 	givers := pick(sources, r.from)
 	if len(givers) > 1 {
 		shareLoss(givers, taken, size)
 	}
-	addScaled(givers[len(givers)-1], taken, -1)
+	buffer.AddScaled(givers[len(givers)-1], taken, -1)
 	copySounds(dst, slice(sources, start-from, length))
 	return nil
 }

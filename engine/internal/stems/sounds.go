@@ -4,6 +4,7 @@ import (
 	"stemsketch/audio"
 	"stemsketch/audio/stft"
 	"stemsketch/engine/sketch"
+	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/dsp/kernel"
 )
 
@@ -19,7 +20,7 @@ type whole struct {
 }
 
 func (w whole) Render(dst [][][]float32, start int) error {
-	silence(dst...)
+	buffer.Clear(dst...)
 	return w.rec.Read(dst[w.owner], start)
 }
 
@@ -52,7 +53,7 @@ func (s sounds) Render(dst [][][]float32, start int) error {
 			return err
 		}
 		for _, other := range dst[:g] {
-			addScaled(dst[g], other, -1)
+			buffer.AddScaled(dst[g], other, -1)
 		}
 	}
 	return nil
@@ -62,7 +63,7 @@ func (s sounds) Gains(dst []float32, frame int) {
 	samples, release := borrow(s.Sources, s.Channels, s.Window)
 	defer release()
 	if s.Render(samples, frame*s.Hop-s.Window/2) != nil {
-		silence(samples...) // whoever plays the same samples reports the error
+		buffer.Clear(samples...) // whoever plays the same samples reports the error
 	}
 	transform := stft.New(s.Window)
 	defer transform.Release()

@@ -5,6 +5,7 @@ import (
 
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/sketch"
+	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/dsp/kernel"
 )
 
@@ -21,7 +22,7 @@ func (s split) Render(dst [][][]float32, start int) error {
 	if err := s.Stems.Render(dst, start); err != nil {
 		return err
 	}
-	silence(pick(dst, s.from)...)
+	buffer.Clear(pick(dst, s.from)...)
 	return s.parts.Render(pick(dst, s.into), start)
 }
 

@@ -9,8 +9,6 @@
 package stems
 
 import (
-	"slices"
-
 	"stemsketch/audio"
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/sketch"
@@ -96,19 +94,6 @@ func pick(sounds [][][]float32, sources []int) (view [][][]float32) {
 		view = append(view, sounds[g])
 	}
 	return view
-}
-
-func silence(sounds ...[][]float32) {
-	for _, channel := range slices.Concat(sounds...) {
-		clear(channel)
-	}
-}
-
-// addScaled adds a sound (channel × samples), times a gain, to dst.
-func addScaled(dst, sound [][]float32, gain float32) {
-	for c, channel := range dst {
-		kernel.AddScaled(channel, sound[c], gain)
-	}
 }
 
 // copySounds fills dst from the start of src. Both are source × channel × samples.

@@ -1,5 +1,7 @@
-// Package buffer allocates and slices planar audio buffers, which are channel × samples.
+// Package buffer allocates, slices and mixes planar audio buffers, which are channel × samples.
 package buffer
+
+import "stemsketch/internal/dsp/kernel"
 
 // New returns a silent buffer.
 func New(channels, length int) [][]float32 {
@@ -26,6 +28,31 @@ func Slice(b [][]float32, from, to int) [][]float32 {
 		view[c] = channel[from:to]
 	}
 	return view
+}
+
+// Clear silences buffers.
+func Clear(buffers ...[][]float32) {
+	for _, b := range buffers {
+		for _, channel := range b {
+			clear(channel)
+		}
+	}
+}
+
+// AddScaled adds src, times a gain, to dst.
+func AddScaled(dst, src [][]float32, gain float32) {
+	for c, channel := range dst {
+		kernel.AddScaled(channel, src[c], gain)
+	}
+}
+
+// Mono returns the mean of the channels.
+func Mono(b [][]float32) []float32 {
+	mono := make([]float32, len(b[0]))
+	for _, channel := range b {
+		kernel.AddScaled(mono, channel, 1/float32(len(b)))
+	}
+	return mono
 }
 
 // Overlap gives the part of x, which begins at a recording's sample start, that lies within its length.

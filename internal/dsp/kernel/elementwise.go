@@ -74,3 +74,10 @@ func (b Beta) MarkedRatios(p, q, p0, q0, v, part, weight, share []float32, eps f
 func (b Beta) SourceRatios(p, q, v, model, part, weight, share []float32, eps float32) {
 	active.sourceRatios[b](p, fit(p, q), fit(p, v), fit(p, model), fit(p, part), fit(p, weight), fit(p, share), eps)
 }
+
+// Pow sets dst to x raised to a power. x must be positive.
+func Pow(dst, x []float32, power float32) {
+	Log(dst, x)
+	Affine(dst, dst, power, 0)
+	Exp(dst, dst)
+}

@@ -130,15 +130,6 @@ func readNumbers(r io.Reader, t numberType, order binary.ByteOrder, n int) ([]fl
 
 // AppendFloat32 appends values as the headers of this package declare them.
 func AppendFloat32(dst []byte, values []float32) []byte {
-	for _, v := range values {
-		dst = binary.LittleEndian.AppendUint32(dst, math.Float32bits(v))
-	}
-	return dst
-}
-
-func appendFloat64(dst []byte, values []float64) []byte {
-	for _, v := range values {
-		dst = binary.LittleEndian.AppendUint64(dst, math.Float64bits(v))
-	}
+	dst, _ = binary.Append(dst, binary.LittleEndian, values) // it fails only for other types
 	return dst
 }

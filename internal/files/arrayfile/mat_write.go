@@ -55,7 +55,8 @@ func MATArray(name string, shape ...int) (before, after []byte, err error) {
 // MATVector returns a variable that is a row of doubles.
 func MATVector(name string, values ...float64) []byte {
 	description := describeMatrix(classDouble, name, []int{1, len(values)})
-	return appendElement(nil, typeMatrix, appendElement(description, typeDouble, appendFloat64(nil, values)))
+	data, _ := binary.Append(nil, binary.LittleEndian, values)
+	return appendElement(nil, typeMatrix, appendElement(description, typeDouble, data))
 }
 
 // MATTexts returns a variable that is a cell array of strings.

@@ -54,17 +54,7 @@ func isWrapped(data []byte) bool {
 }
 
 // Load reads a MIDI file. Errors name it.
-func Load(path string) (*Score, error) {
-	data, err := textfile.Read(path, maxBytes)
-	if err != nil {
-		return nil, err
-	}
-	s, err := Parse(data)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
-	}
-	return s, nil
-}
+func Load(path string) (*Score, error) { return textfile.Load(path, maxBytes, Parse) }
 
 // Parse reads the bytes of a MIDI file, which must have at least one note.
 func Parse(data []byte) (*Score, error) {

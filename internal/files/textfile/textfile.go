@@ -17,16 +17,19 @@ import (
 	"golang.org/x/text/transform"
 )
 
-// Read returns the bytes of a file, undecoded, and refuses one larger than limit. Errors name it.
-func Read(path string, limit int64) ([]byte, error) {
+// Load hands the bytes of a file to parse, unless there are more than limit. Errors name the file.
+func Load[T any](path string, limit int64, parse func(data []byte) (T, error)) (parsed T, err error) {
 	data, err := read(path, limit)
 	if pathError, ok := errors.AsType[*fs.PathError](err); ok {
 		err = pathError.Err
 	}
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
+	if err == nil {
+		parsed, err = parse(data)
 	}
-	return data, nil
+	if err != nil {
+		err = fmt.Errorf("%s: %w", path, err)
+	}
+	return parsed, err
 }
 
 func read(path string, limit int64) ([]byte, error) {

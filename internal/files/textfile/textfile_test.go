@@ -55,18 +55,37 @@ func FuzzDecode(f *testing.F) {
 	})
 }
 
-func TestReadKeepsToItsLimitAndNamesTheFile(t *testing.T) {
+func TestASharablePathDoesNotSpellOutTheHomeFolder(t *testing.T) {
+	root := t.TempDir()
+	home := filepath.Join(root, "users", "ann")
+	t.Setenv("HOME", home)
+	t.Setenv("USERPROFILE", home)
+	for _, c := range []struct{ path, dir, want string }{
+		{"users/ann/music/a.wav", "shared", "~/music/a.wav"},
+		{"users/ann/music/a.wav", "users/ann/sketches", "../music/a.wav"},
+		{"users/anna/a.wav", "shared", "../users/anna/a.wav"},
+		{"shared/~/a.wav", "shared", "./~/a.wav"},
+	} {
+		path, dir := filepath.Join(root, c.path), filepath.Join(root, c.dir)
+		if got := SharablePath(path, dir); got != c.want || ResolvePath(got, dir) != path {
+			t.Errorf("%s is stored in %s as %s, which leads to %s", c.path, c.dir, got, ResolvePath(got, dir))
+		}
+	}
+}
+
+func TestLoadKeepsToItsLimitAndNamesTheFile(t *testing.T) {
+	asIs := func(data []byte) ([]byte, error) { return data, nil }
 	path := filepath.Join(t.TempDir(), "a.txt")
-	if _, err := Read(path, 1); err == nil || strings.Count(err.Error(), path) != 1 {
+	if _, err := Load(path, 1, asIs); err == nil || strings.Count(err.Error(), path) != 1 {
 		t.Errorf("a missing file gives %v", err)
 	}
 	if err := os.WriteFile(path, make([]byte, 1<<20+1), 0o666); err != nil {
 		t.Fatal(err)
 	}
-	if data, err := Read(path, 1<<20+1); err != nil || len(data) != 1<<20+1 {
+	if data, err := Load(path, 1<<20+1, asIs); err != nil || len(data) != 1<<20+1 {
 		t.Errorf("at the limit: %v", err)
 	}
-	if _, err := Read(path, 1<<20); err == nil || !strings.Contains(err.Error(), "limit of 1 MB") {
+	if _, err := Load(path, 1<<20, asIs); err == nil || !strings.Contains(err.Error(), "limit of 1 MB") {
 		t.Errorf("past the limit: %v", err)
 	}
 }

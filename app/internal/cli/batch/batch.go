@@ -15,6 +15,7 @@ import (
 
 	"stemsketch/audio"
 	"stemsketch/internal/files/atomicfile"
+	"stemsketch/internal/files/textfile"
 )
 
 const (
@@ -113,10 +114,7 @@ func within(path, folder string) bool {
 	if err != nil {
 		return false
 	}
-	path, err = filepath.Abs(path)
-	if err != nil {
-		return false
-	}
+	path = textfile.Absolute(path)
 	if resolved, err := filepath.EvalSymlinks(path); err == nil {
 		path = resolved
 	}

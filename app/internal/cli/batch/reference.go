@@ -11,7 +11,6 @@ import (
 	"stemsketch/audio/resample"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/dsp/buffer"
-	"stemsketch/internal/dsp/kernel"
 	"stemsketch/internal/files/arrayfile"
 	"stemsketch/internal/timespans"
 )
@@ -35,7 +34,7 @@ type Reference struct {
 func NewReference(rec *audio.Recording, sk *sketch.Sketch) (*Reference, error) {
 	sk = carriedOver(sk)
 	r := &Reference{Sketch: sk.WithMarks(nil).Clone(), rate: rec.Rate(), sound: make([][]float32, rec.Channels())}
-	spans := markedSpans(sk, sketch.Seconds(rec.Len())/sketch.Seconds(rec.Rate()))
+	spans := markedSpans(sk, sketch.Duration(rec))
 	for g, s := range sk.Sources {
 		r.Sketch.Sources[g] = sketch.Source{Name: s.Name, Step: s.Step, Sample: s.Sample, Pan: s.Pan, Fault: s.Fault, Amount: s.Amount}
 		r.Sketch.Sources[g].Confined = s.Fault != "" || s.Confined && len(spans) == 0
@@ -68,7 +67,7 @@ func NewReference(rec *audio.Recording, sk *sketch.Sketch) (*Reference, error) {
 	}
 	// What lies around a confined source's marks is an example of the sound that it is to be told from.
 	for step := range sk.Steps() {
-		if free := slices.DeleteFunc(sk.SourcesOf(step), func(g int) bool { return sk.Sources[g].Confined }); len(free) == 1 {
+		if free := sk.Unconfined(sk.SourcesOf(step)); len(free) == 1 {
 			r.Sketch.Marks = append(r.Sketch.Marks, sketch.Mark{Source: free[0], Shape: sketch.Box, Strength: 1, Time: &sketch.Span[sketch.Seconds]{To: r.length()}})
 		}
 	}
@@ -102,9 +101,7 @@ func carriedOver(sk *sketch.Sketch) *sketch.Sketch {
 
 func isFault(s sketch.Source) bool { return s.Fault != "" }
 
-func (r *Reference) length() sketch.Seconds {
-	return sketch.Seconds(len(r.sound[0])) / sketch.Seconds(r.rate)
-}
+func (r *Reference) length() sketch.Seconds { return sketch.TimeOf(len(r.sound[0]), r.rate) }
 
 // markedSpans gives the times of the marks with their surroundings, in order and apart. A mark with no
 // time holds for every recording, and needs no sound of its own.
@@ -125,15 +122,11 @@ func markedSpans(sk *sketch.Sketch, length sketch.Seconds) []sketch.Span[sketch.
 // Before returns the marked sound followed by a recording, in that one's format, and where in it that one is.
 func (r *Reference) Before(rec *audio.Recording) (joined *audio.Recording, own sketch.Span[sketch.Seconds], err error) {
 	if len(r.sound[0]) == 0 { // repairs need no marks
-		return rec, sketch.Span[sketch.Seconds]{To: sketch.Seconds(rec.Len()) / sketch.Seconds(rec.Rate())}, nil
+		return rec, sketch.Span[sketch.Seconds]{To: sketch.Duration(rec)}, nil
 	}
 	sound := r.sound
 	if rec.Channels() != len(sound) { // places between the channels would mean nothing
-		mono := make([]float32, len(sound[0]))
-		for _, channel := range sound {
-			kernel.AddScaled(mono, channel, 1/float32(len(sound)))
-		}
-		sound = [][]float32{mono}
+		sound = [][]float32{buffer.Mono(sound)}
 	}
 	var marked [][]float32
 	for _, x := range sound {
@@ -141,7 +134,7 @@ func (r *Reference) Before(rec *audio.Recording) (joined *audio.Recording, own s
 	}
 	marked = slices.Repeat(marked, rec.Channels()/len(marked))
 	joined, err = audio.Join(audio.FromSamples(rec.Rate(), marked), rec)
-	time := func(sample int) sketch.Seconds { return sketch.Seconds(sample) / sketch.Seconds(rec.Rate()) }
+	time := func(sample int) sketch.Seconds { return sketch.TimeOf(sample, rec.Rate()) }
 	return joined, sketch.Span[sketch.Seconds]{From: time(len(marked[0])), To: time(len(marked[0]) + rec.Len())}, err
 }
 

@@ -23,38 +23,26 @@ type Annotator struct {
 }
 
 // New analyses true sources (source × channel × samples, all of one shape). window and hop are in samples.
-func New(sources [][][]float32, rate, window, hop int, seed uint64) (*Annotator, error) {
+func New(sources [][][]float32, rate, window, hop int, seed uint64) *Annotator {
 	a := &Annotator{
-		Grid:    sketch.Grid{Rate: rate, Window: window, Hop: hop, Frames: stft.FrameCount(len(sources[0][0]), hop)},
+		Grid:    sketch.GridOn(audio.FromSamples(rate, sources[0]), window, hop),
 		sources: sources, seed: seed, random: rand.New(rand.NewPCG(seed, 0)),
 	}
 	for _, source := range sources {
-		power, err := a.spectrogram(source)
-		if err != nil {
-			return nil, err
-		}
-		a.power = append(a.power, power)
+		a.power = append(a.power, a.spectrogram(source))
 	}
-	return a, nil
+	return a
 }
 
 // spectrogram returns a sound's power, summed over channels: frames × bins.
-func (a *Annotator) spectrogram(sound [][]float32) (kernel.Matrix, error) {
-	const blockFrames = 64
+func (a *Annotator) spectrogram(sound [][]float32) kernel.Matrix {
 	rec, power := audio.FromSamples(a.Grid.Rate, sound), a.newPlane()
-	for first := 0; first < power.Rows; first += blockFrames {
-		block, err := stft.Read(rec, a.Grid.Window, a.Grid.Hop, first, min(blockFrames, power.Rows-first))
-		if err != nil {
-			return kernel.Matrix{}, err
-		}
-		for _, channel := range block.Spectra {
-			for i := range block.Len() {
-				channel.AddPower(power.Row(first+i), i)
-			}
-		}
+	for frame := range power.Rows {
+		block, _ := stft.Read(rec, a.Grid.Window, a.Grid.Hop, frame, 1) // reading from memory cannot fail
+		stft.Power(power.Row(frame), block.Spectra, 0)
 		block.Release()
 	}
-	return power, nil
+	return power
 }
 
 // newPlane returns frames × bins of zeros, with no padding.

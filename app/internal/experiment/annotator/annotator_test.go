@@ -27,19 +27,14 @@ func lowThenHigh() [][][]float32 {
 	return sources
 }
 
-func annotatorOf(t *testing.T, sources [][][]float32, seed uint64) *Annotator {
-	t.Helper()
-	a, err := New(sources, rate, 512, 128, seed)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return a
+func annotatorOf(sources [][][]float32, seed uint64) *Annotator {
+	return New(sources, rate, 512, 128, seed)
 }
 
 func covers(m sketch.Mark, freq sketch.Hertz) bool { return m.Freq.From < freq && freq < m.Freq.To }
 
 func TestBoxesLieOnTheirOwnSourceAndFollowTheSeed(t *testing.T) {
-	marks := annotatorOf(t, lowThenHigh(), 1).Boxes(2)
+	marks := annotatorOf(lowThenHigh(), 1).Boxes(2)
 	if len(marks) != 4 {
 		t.Fatalf("there are %d boxes", len(marks))
 	}
@@ -51,7 +46,7 @@ func TestBoxesLieOnTheirOwnSourceAndFollowTheSeed(t *testing.T) {
 			t.Errorf("box %d covers the other tone, at %v s and %v Hz", i, *m.Time, *m.Freq)
 		}
 	}
-	if !reflect.DeepEqual(marks, annotatorOf(t, lowThenHigh(), 1).Boxes(2)) || reflect.DeepEqual(marks, annotatorOf(t, lowThenHigh(), 2).Boxes(2)) {
+	if !reflect.DeepEqual(marks, annotatorOf(lowThenHigh(), 1).Boxes(2)) || reflect.DeepEqual(marks, annotatorOf(lowThenHigh(), 2).Boxes(2)) {
 		t.Error("the boxes do not depend on the seed alone")
 	}
 }
@@ -65,7 +60,7 @@ func TestBoxesAreValidOnAnySound(t *testing.T) {
 				source[0][i] = noise.Float32()
 			}
 		}
-		sk := sketch.Sketch{Sources: []sketch.Source{{Name: "a"}, {Name: "b"}, {Name: "c"}}, Marks: annotatorOf(t, sources, seed).Boxes(3)}
+		sk := sketch.Sketch{Sources: []sketch.Source{{Name: "a"}, {Name: "b"}, {Name: "c"}}, Marks: annotatorOf(sources, seed).Boxes(3)}
 		if err := sk.Validate(); err != nil {
 			rt.Fatal(err)
 		}
@@ -73,29 +68,25 @@ func TestBoxesAreValidOnAnySound(t *testing.T) {
 }
 
 func TestACorrectionBoxesTheMistakeOnce(t *testing.T) {
-	c, err := annotatorOf(t, lowThenHigh(), 1).NewCorrector()
-	if err != nil {
-		t.Fatal(err)
-	}
-	estimates := lowThenHigh()
-	if _, ok, err := c.Correct(estimates); ok || err != nil {
-		t.Errorf("a perfect result is corrected (error: %v)", err)
+	c, estimates := annotatorOf(lowThenHigh(), 1).NewCorrector(), lowThenHigh()
+	if _, ok := c.Correct(estimates); ok {
+		t.Error("a perfect result is corrected")
 	}
 	for i := 2 * rate; i < 3*rate; i++ { // a second of the high tone goes to the low source
 		estimates[0][0][i] += estimates[1][0][i]
 		estimates[1][0][i] = 0
 	}
-	m, ok, err := c.Correct(estimates)
-	if err != nil || !ok || m.Source != 1 || !covers(m, pitches[1]) || covers(m, pitches[0]) || m.Time.From > 2.15 || m.Time.To < 2.85 {
-		t.Fatalf("the correction is %+v (error: %v)", m, err)
+	m, ok := c.Correct(estimates)
+	if !ok || m.Source != 1 || !covers(m, pitches[1]) || covers(m, pitches[0]) || m.Time.From > 2.15 || m.Time.To < 2.85 {
+		t.Fatalf("the correction is %+v", m)
 	}
-	if again, ok, _ := c.Correct(estimates); ok && covers(again, pitches[1]) && again.Time.From < 2.5 && again.Time.To > 2.5 {
+	if again, ok := c.Correct(estimates); ok && covers(again, pitches[1]) && again.Time.From < 2.5 && again.Time.To > 2.5 {
 		t.Errorf("the same place is corrected again, at %v s", *again.Time)
 	}
 }
 
 func TestAnAnswerNamesTheLoudestSourceInALoudPlace(t *testing.T) {
-	a := annotatorOf(t, lowThenHigh(), 1)
+	a := annotatorOf(lowThenHigh(), 1)
 	like := sketch.Mark{Source: 1, Shape: sketch.Box, Strength: 1, Time: &sketch.Span[sketch.Seconds]{To: 0.2}, Freq: &sketch.Span[sketch.Hertz]{From: 900, To: 1200}}
 	var answers [2]int
 	for range 20 {
@@ -111,7 +102,7 @@ func TestAnAnswerNamesTheLoudestSourceInALoudPlace(t *testing.T) {
 }
 
 func TestRandomBinsCarryTheTrueSharesButForTheWrongOnes(t *testing.T) {
-	a := annotatorOf(t, lowThenHigh(), 1)
+	a := annotatorOf(lowThenHigh(), 1)
 	raster := sketch.Rasterize(&sketch.Sketch{Sources: make([]sketch.Source, 2), Marks: a.RandomBins(0.4, 0.25)}, a.Grid)
 	shares := make([]float32, a.Grid.Bins())
 	var marked, wrong float64
@@ -135,7 +126,7 @@ func TestRandomBinsCarryTheTrueSharesButForTheWrongOnes(t *testing.T) {
 }
 
 func TestStrokesFollowThePitch(t *testing.T) {
-	a := annotatorOf(t, lowThenHigh(), 1)
+	a := annotatorOf(lowThenHigh(), 1)
 	strokes := a.Strokes(0, a.Pitch(0), 2)
 	if len(strokes) != 2 {
 		t.Fatalf("there are %d strokes", len(strokes))

@@ -15,37 +15,30 @@ type Corrector struct {
 }
 
 // NewCorrector returns a corrector who has corrected nothing yet.
-func (a *Annotator) NewCorrector() (*Corrector, error) {
+func (a *Annotator) NewCorrector() *Corrector {
 	c := &Corrector{Annotator: a}
 	for g := range a.sources {
 		rest := buffer.New(len(a.sources[g]), len(a.sources[g][0]))
 		for other, source := range a.sources {
 			if other != g {
-				addScaled(rest, source, 1)
+				buffer.AddScaled(rest, source, 1)
 			}
 		}
-		power, err := a.spectrogram(rest)
-		if err != nil {
-			return nil, err
-		}
-		c.others = append(c.others, power)
+		c.others = append(c.others, a.spectrogram(rest))
 	}
-	return c, nil
+	return c
 }
 
 // Correct returns the box in which giving all the sound to one source would remove the most error from
 // estimates (source × channel × samples). Each source's error counts relative to its total, as in a
 // mean of decibels. A place that was corrected before gains nothing. ok is false if no box would help.
-func (c *Corrector) Correct(estimates [][][]float32) (mark sketch.Mark, ok bool, err error) {
+func (c *Corrector) Correct(estimates [][][]float32) (mark sketch.Mark, ok bool) {
 	errorNow, weights := c.newPlane(), make([]float32, len(estimates))
 	for g, estimate := range estimates {
 		miss := buffer.New(len(estimate), len(estimate[0]))
-		addScaled(miss, estimate, 1)
-		addScaled(miss, c.sources[g], -1)
-		errorPower, err := c.spectrogram(miss)
-		if err != nil {
-			return sketch.Mark{}, false, err
-		}
+		buffer.AddScaled(miss, estimate, 1)
+		buffer.AddScaled(miss, c.sources[g], -1)
+		errorPower := c.spectrogram(miss)
 		weights[g] = float32(1 / (kernel.Sum(errorPower.Data) + 1e-20))
 		kernel.AddScaled(errorNow.Data, errorPower.Data, weights[g])
 	}
@@ -68,10 +61,10 @@ func (c *Corrector) Correct(estimates [][][]float32) (mark sketch.Mark, ok bool,
 		}
 	}
 	if most == 0 {
-		return sketch.Mark{}, false, nil
+		return sketch.Mark{}, false
 	}
 	c.corrected = append(c.corrected, best)
-	return c.draw(best, owner), true, nil
+	return c.draw(best, owner), true
 }
 
 // dropCorrected leaves only the losses in the places that were corrected before.
@@ -81,11 +74,5 @@ func (c *Corrector) dropCorrected(gain kernel.Matrix) {
 		for frame := range part.Rows {
 			kernel.Clamp(part.Row(frame), part.Row(frame), -1e30, 0)
 		}
-	}
-}
-
-func addScaled(dst, sound [][]float32, gain float32) {
-	for c := range dst {
-		kernel.AddScaled(dst[c], sound[c], gain)
 	}
 }

@@ -5,7 +5,6 @@ import (
 	"testing"
 
 	"stemsketch/audio"
-	"stemsketch/audio/stft"
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/sketch"
 )
@@ -13,7 +12,7 @@ import (
 // Input is two sources at a method's defaults, but for its own settings given as name, value, name, value.
 func Input(d method.Declaration, rec *audio.Recording, window, hop int, values ...string) *method.Input {
 	in := &method.Input{
-		Recording: rec, Grid: sketch.Grid{Rate: rec.Rate(), Window: window, Hop: hop, Frames: stft.FrameCount(rec.Len(), hop)},
+		Recording: rec, Grid: sketch.GridOn(rec, window, hop),
 		Bins: window/2 + 1, Sources: 2, Components: d.Components, Restarts: d.Restarts, Values: method.Defaults(d.Settings),
 	}
 	for i := 0; i < len(values); i += 2 {

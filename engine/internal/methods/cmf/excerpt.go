@@ -29,7 +29,7 @@ type excerpt struct {
 // excerptGrid is the grid of a recording's excerpts, and the number of its bins that they hold.
 func excerptGrid(in *method.Input) (grid sketch.Grid, bins int) {
 	window := stft.WindowFor(in.Grid.Rate, excerptWindow)
-	grid = sketch.Grid{Rate: in.Grid.Rate, Window: window, Hop: window / 4, Frames: stft.FrameCount(in.Recording.Len(), window/4)}
+	grid = sketch.GridOn(in.Recording, window, window/4)
 	return grid, min(int(in.Grid.Freq(modelledBins(in)-1)/grid.Freq(1))+1, grid.Bins())
 }
 
@@ -95,9 +95,7 @@ func (e *excerpt) normalise() {
 func magnitudes(channels []stft.Spectra) kernel.Matrix {
 	m := kernel.NewMatrix(channels[0].Re.Rows, channels[0].Re.Cols)
 	for n := range m.Rows {
-		for _, x := range channels {
-			x.AddPower(m.Row(n), n)
-		}
+		stft.Power(m.Row(n), channels, n)
 	}
 	kernel.Sqrt(m.Data, m.Data)
 	return m
@@ -121,11 +119,8 @@ func (e *excerpt) reshare(n int, change kernel.Matrix) {
 
 // shares fills dst (sources × bins) with each stem's part of the stems' summed magnitudes in one frame.
 func (e *excerpt) shares(dst kernel.Matrix, n int) {
-	dst.Clear()
 	for g, stem := range e.stems {
-		for _, x := range stem {
-			x.AddPower(dst.Row(g), n)
-		}
+		stft.Power(dst.Row(g), stem, n)
 		kernel.Sqrt(dst.Row(g), dst.Row(g))
 	}
 	method.ToShares(dst)
@@ -133,7 +128,7 @@ func (e *excerpt) shares(dst kernel.Matrix, n int) {
 
 // labels returns the row of a raster on the excerpt's grid for one frame, which may be nil.
 func (e *excerpt) labels(r *sketch.Raster, n int) []float32 {
-	return r.Row(min(max(e.first+n, 0), e.grid.Frames-1))
+	return r.Row(e.grid.Nearest(e.first + n))
 }
 
 // commit adds the changes to the sound. It leaves the excerpt fit only for reading that.

@@ -60,9 +60,9 @@ func (e *excerpt) regroup(voices []voice, fits nmf.Fits, trust float32, marks *s
 			kernel.Affine(row, row, 1, leastShare)
 			kernel.Affine(evidence, before.Row(g), 1, leastShare)
 			kernel.Divide(row, row, evidence)
-			raise(row, factorExponent*trust)
+			kernel.Pow(row, row, factorExponent*trust)
 			kernel.Affine(evidence, v.coherence.Row(n), 1, leastCoherence)
-			raise(evidence, coherenceExponent*trust)
+			kernel.Pow(evidence, evidence, coherenceExponent*trust)
 			kernel.Multiply(row, row, evidence)
 			kernel.Multiply(row, row, before.Row(g))
 		}
@@ -74,11 +74,4 @@ func (e *excerpt) regroup(voices []voice, fits nmf.Fits, trust float32, marks *s
 		}
 		e.reshare(n, after)
 	}
-}
-
-// raise raises positive values to a power.
-func raise(x []float32, power float32) {
-	kernel.Log(x, x)
-	kernel.Affine(x, x, power, 0)
-	kernel.Exp(x, x)
 }

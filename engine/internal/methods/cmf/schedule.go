@@ -60,7 +60,7 @@ func modelledBins(in *method.Input) int {
 
 // within cuts a span to the recording.
 func within(span sketch.Span[sketch.Seconds], in *method.Input) sketch.Span[sketch.Seconds] {
-	return sketch.Span[sketch.Seconds]{From: max(span.From, 0), To: min(span.To, sketch.Seconds(in.Recording.Len())/sketch.Seconds(in.Grid.Rate))}
+	return sketch.Span[sketch.Seconds]{From: max(span.From, 0), To: min(span.To, sketch.Duration(in.Recording))}
 }
 
 // framesAround gives the frames of the grid that a block's piece holds.
@@ -86,7 +86,7 @@ func checkMemory(in *method.Input, span sketch.Span[sketch.Seconds], others floa
 func (s *schedule) restart(sk *sketch.Sketch) error {
 	rec := s.in.Recording
 	s.pieces, s.done = make([]*piece, len(s.spans)), 0
-	return sk.ValidateFor(sketch.Seconds(rec.Len())/sketch.Seconds(rec.Rate()), rec.Rate(), rec.Channels())
+	return sk.ValidateFor(sketch.Duration(rec), rec.Rate(), rec.Channels())
 }
 
 // next is the most urgent block still to do. There must be one.

@@ -21,12 +21,10 @@ func newStart(ctx context.Context, in *method.Input, span sketch.Span[sketch.Sec
 	if err := checkMemory(in, span, float64(in.Grid.Frames)*float64(in.Bins)); err != nil {
 		return nil, err
 	}
-	v := kernel.NewMatrix(in.Grid.Frames, in.Bins)
-	if err := in.Power(ctx, v, 0); err != nil {
+	v, err := in.Spectrogram(ctx, kernel.KullbackLeibler)
+	if err != nil {
 		return nil, err
 	}
-	kernel.Sqrt(v.Data, v.Data)
-	method.Normalise(v)
 	sized := *in
 	if in.Values["prune"] == "on" {
 		sized.Components = fewestComponents(in, v.ColRange(0, modelledBins(in)))

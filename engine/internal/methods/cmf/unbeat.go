@@ -70,7 +70,7 @@ func (e *excerpt) variance(g, c int) kernel.Matrix {
 	}
 	v := harmonic.Blur(power, beatFrames)
 	kernel.Affine(v.Data, v.Data, 1, 1e-8)
-	raise(v.Data, varianceExponent/2)
+	kernel.Pow(v.Data, v.Data, varianceExponent/2)
 	return v
 }
 

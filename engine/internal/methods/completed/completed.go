@@ -40,7 +40,7 @@ func Of(base method.Declaration) method.Declaration {
 // OfOneFit is like [Of], for a method whose restarts only average out which source each component goes to. Completed
 // marks decide that in every bin, so by default it then starts once.
 func OfOneFit(base method.Declaration) method.Declaration {
-	base.OneStartWith = method.Values{setting.Name: completed}
+	base.NeedsOneStart = func(values method.Values) bool { return values[setting.Name] != drawn }
 	return Of(base)
 }
 

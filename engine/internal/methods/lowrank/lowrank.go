@@ -55,9 +55,7 @@ func newModel(ctx context.Context, in *method.Input) (*model, error) {
 	for n := range v.Rows {
 		row := v.Row(n)
 		kernel.Affine(row, row, 1, 1e-12)
-		kernel.Log(row, row)
-		kernel.Affine(row, row, float32(in.Values.Number("exponent")/2), 0)
-		kernel.Exp(row, row)
+		kernel.Pow(row, row, float32(in.Values.Number("exponent")/2))
 	}
 	method.Normalise(v)
 	m := &model{in: in, problem: problem{

@@ -77,11 +77,8 @@ func pitchSpectrogram(ctx context.Context, rec *audio.Recording, threads int) (l
 	in := method.Input{Recording: rec, Grid: grid, Threads: threads}
 	err = in.Scan(ctx, 0, grid.Frames, func(b *stft.Block) {
 		power := b.Spare(1)[0].Re.ColRange(0, bins)
-		power.Clear()
 		for i := range b.Len() {
-			for _, channel := range b.Spectra {
-				channel.AddPower(power.Row(i), i)
-			}
+			stft.Power(power.Row(i), b.Spectra, i)
 		}
 		kernel.Mul(levels.RowRange(b.First, b.First+b.Len()), power, bank)
 	})
