@@ -19,18 +19,18 @@ type stream struct {
 	rate, channels int
 	length         int64
 	warnings       []string
-	decode         func(*stretch) error // safe for concurrent use
+	decode         func(*decodeRequest) error // safe for concurrent use
 }
 
-// A stretch is the part of a stream that is wanted. What a decoder leaves out stays silent.
-type stretch struct {
+// A decodeRequest asks for the samples start, ..., end-1 of a stream. Whatever a decoder leaves out stays silent.
+type decodeRequest struct {
 	samples    [][]float32
 	start, end int64
 	damage     *firstFault
 }
 
-// put keeps what overlaps the stretch of a block (channel × samples) that begins at position.
-func (s *stretch) put(position int64, block [][]float32) {
+// put keeps the requested part of a block (channel × samples) that begins at position.
+func (s *decodeRequest) put(position int64, block [][]float32) {
 	if position >= s.end || position+int64(len(block[0])) <= s.start {
 		return
 	}
@@ -96,7 +96,7 @@ type compressedStore struct {
 const pieceLength = 1 << 11
 
 func (c *compressedStore) decodeInto(dst [][]float32, start int) error {
-	err := c.stream.decode(&stretch{dst, int64(start), int64(start + len(dst[0])), &c.damage})
+	err := c.stream.decode(&decodeRequest{dst, int64(start), int64(start + len(dst[0])), &c.damage})
 	for _, channel := range dst {
 		c.unusable.silence(channel, start)
 	}
@@ -106,7 +106,7 @@ func (c *compressedStore) decodeInto(dst [][]float32, start int) error {
 func (c *compressedStore) read(dst [][]float32, start int) error {
 	const longestRun = 64 // pieces decoded in one go, to spread the cost of seeking
 	end := start + len(dst[0])
-	wanted := &stretch{samples: dst, start: int64(start), end: int64(end)}
+	wanted := &decodeRequest{samples: dst, start: int64(start), end: int64(end)}
 	for n := start / pieceLength; n*pieceLength < end; {
 		missing := 0
 		for missing < longestRun && (n+missing)*pieceLength < end {
@@ -126,7 +126,7 @@ func (c *compressedStore) read(dst [][]float32, start int) error {
 }
 
 // readCached copies a piece from the cache into wanted, and reports whether the cache had it.
-func (c *compressedStore) readCached(number int, wanted *stretch) bool {
+func (c *compressedStore) readCached(number int, wanted *decodeRequest) bool {
 	piece, found := c.cache.Get(number)
 	if found {
 		wanted.put(int64(number*pieceLength), piece)
@@ -135,7 +135,7 @@ func (c *compressedStore) readCached(number int, wanted *stretch) bool {
 }
 
 // decodeAndCache decodes count pieces from the first on, into wanted and into the cache.
-func (c *compressedStore) decodeAndCache(first, count int, wanted *stretch) error {
+func (c *compressedStore) decodeAndCache(first, count int, wanted *decodeRequest) error {
 	start := first * pieceLength
 	run := buffer.New(c.stream.channels, count*pieceLength)
 	if err := c.decodeInto(buffer.Slice(run, 0, min(count*pieceLength, int(c.stream.length)-start)), start); err != nil {

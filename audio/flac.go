@@ -91,7 +91,7 @@ func (f *flacFile) end(r *flacReader) (end, unread int64) {
 	return end, unread
 }
 
-func (f *flacFile) decode(s *stretch) error {
+func (f *flacFile) decode(s *decodeRequest) error {
 	r := f.reader(context.Background())
 	defer r.release()
 	r.jump(f.before(r, f.origin+s.start))

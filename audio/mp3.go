@@ -149,7 +149,7 @@ func indexMP3(ctx context.Context, src source, damage *firstFault) (*stream, err
 	return s, r.err
 }
 
-func (f *mp3File) decode(s *stretch) error {
+func (f *mp3File) decode(s *decodeRequest) error {
 	const filterMemory = 1152 // samples that pass before the filter banks have forgotten their start
 	after := sort.Search(len(f.seekPoints), func(i int) bool { return f.seekPoints[i].position > s.start-filterMemory })
 	mark := f.seekPoints[max(after-2, 0)]

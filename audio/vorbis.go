@@ -145,20 +145,20 @@ func (l *vorbisLink) addSeekPoint(page oggPage) {
 	}
 }
 
-func (f *vorbisFile) decode(s *stretch) error {
+func (f *vorbisFile) decode(s *decodeRequest) error {
 	for _, link := range f.links {
 		from, to := max(s.start, link.from), min(s.end, link.to)
 		if from >= to {
 			continue
 		}
-		if err := link.decode(f.src, &stretch{buffer.Slice(s.samples, int(from-s.start), int(to-s.start)), from, to, s.damage}); err != nil {
+		if err := link.decode(f.src, &decodeRequest{buffer.Slice(s.samples, int(from-s.start), int(to-s.start)), from, to, s.damage}); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (l *vorbisLink) decode(src source, s *stretch) error {
+func (l *vorbisLink) decode(src source, s *decodeRequest) error {
 	// The packet before the first that is wanted may end a page earlier, and begin on the one before.
 	next := max(sort.Search(len(l.seekPoints), func(i int) bool { return l.seekPoints[i].centre > s.start })-2, 0)
 	offset := l.seekPoints[next].offset
@@ -191,7 +191,7 @@ func (l *vorbisLink) decode(src source, s *stretch) error {
 }
 
 // decodePackets decodes those of a page's packets that bear on the stretch. The last is centred on centre.
-func (l *vorbisLink) decodePackets(decoder *vorbisDecoder, packets [][]byte, centre int64, s *stretch) {
+func (l *vorbisLink) decodePackets(decoder *vorbisDecoder, packets [][]byte, centre int64, s *decodeRequest) {
 	packets = slices.DeleteFunc(packets, func(packet []byte) bool { return l.blockSize(packet) == 0 })
 	step := func(i int) int64 { return int64(l.blockSize(packets[i-1])+l.blockSize(packets[i])) / 4 }
 	for i := 1; i < len(packets); i++ {

@@ -8,7 +8,8 @@ import (
 	"stemsketch/engine/sketch"
 )
 
-// document is all that a result follows from, with its plan.
+// document is everything that determines a result (the recording, the sketch and the settings), and the plan of the
+// work that they call for.
 type document struct {
 	sketch   *sketch.Sketch
 	settings Settings
@@ -42,10 +43,12 @@ func (d *document) is(sk *sketch.Sketch, settings Settings) bool {
 	return same && d.settings.equal(settings)
 }
 
+// sameItems reports whether two lists are equal. Lists that share their memory need not be compared.
 func sameItems[T any](a, b []T) bool {
 	return len(a) == len(b) && (len(a) == 0 || &a[0] == &b[0] || reflect.DeepEqual(a, b))
 }
 
+// snapshot assembles the results of the jobs so far. It runs no model.
 func (d *document) snapshot(results plan.Results) *Snapshot {
 	return d.snapshotOf(d.plan.Assemble(results), results)
 }

@@ -11,9 +11,9 @@ import (
 	"stemsketch/engine/sketch"
 )
 
-// Engine follows a changing sketch in its own goroutine, which prepares for the next stroke and then sleeps once the
-// result has settled. That result is the one that [Separate] gives, whatever sketches came before.
-// Its methods are safe for concurrent use, and only Close waits.
+// Engine follows a changing sketch in its own goroutine. Once the result has settled, the goroutine does any work that
+// speeds up the next stroke, and then sleeps. The settled result is the one that [Separate] gives, whatever sketches
+// came before. The methods are safe for concurrent use, and only Close waits.
 type Engine struct {
 	rec    *audio.Recording
 	latest atomic.Pointer[Snapshot]
@@ -26,14 +26,15 @@ type Engine struct {
 	running *work // or nil
 }
 
-// request is the latest of all that was asked for; earlier requests are dropped unseen.
+// request is what the caller wants now. Each call overwrites a part of it, so the goroutine never sees a sketch that
+// was replaced before its turn came.
 type request struct {
 	doc    *document
 	paused bool
 	focus  method.Focus
 }
 
-// work is what the goroutine is doing.
+// work is the job that the goroutine is running, and the means to cancel it.
 type work struct {
 	job    *plan.Job
 	begun  bool // the job has a result
@@ -66,7 +67,7 @@ func Start(rec *audio.Recording, from *Snapshot, notify func()) *Engine {
 	return e
 }
 
-// runOnce lets the worker do one thing, and reports whether it may have more to do.
+// runOnce lets the worker take one step toward the latest request, and reports whether it may have more to do.
 func (e *Engine) runOnce(ctx context.Context, w *worker) bool {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
@@ -85,8 +86,9 @@ func (e *Engine) runOnce(ctx context.Context, w *worker) bool {
 	})
 }
 
-// cancelIfUseless ends work that the wanted document has no use for. A job's first step goes on if only the marks have
-// changed, or a long drag, which sends sketches faster than they are answered, would show nothing until it ends.
+// cancelIfUseless cancels the running job if the latest document does not need its result. There is one exception: a
+// job's first step is allowed to finish if only the marks have changed. A drag sends sketches faster than they can be
+// answered, so without this it would show nothing until it ended.
 func (e *Engine) cancelIfUseless() {
 	if e.running == nil || e.wanted.doc.plan == nil {
 		return

@@ -11,13 +11,14 @@ func (e *Engine) Focus(view sketch.Span[sketch.Seconds]) {
 	e.submit(func(r *request) { r.focus.View = view })
 }
 
-// FocusPlayback tells which part is about to be heard. It goes before the view; an empty span ends that.
+// FocusPlayback tells which part is about to be played. It is separated before the part in view. An empty span says
+// that nothing is playing.
 func (e *Engine) FocusPlayback(ahead sketch.Span[sketch.Seconds]) {
 	e.submit(func(r *request) { r.focus.Playback = ahead })
 }
 
-// strokeIn returns a moment in the middle of the first mark that differs between two sketches, as far
-// as that is in view. It is empty if there is none.
+// strokeIn finds where the user has just drawn. It returns a very short span in the middle of the visible part of the
+// first mark that differs between two sketches, or an empty span if that mark is out of view or there is none.
 func strokeIn(view sketch.Span[sketch.Seconds], before, after *sketch.Sketch) (moment sketch.Span[sketch.Seconds]) {
 	longer, shorter := after.Marks, before.Marks
 	if len(longer) < len(shorter) {

@@ -28,7 +28,7 @@ const (
 
 // Snapshot is a result at one moment. It never changes, and is safe for concurrent use.
 type Snapshot struct {
-	Sketch    *sketch.Sketch // that the estimate answers
+	Sketch    *sketch.Sketch // the sketch from which the estimate was made
 	Settings  Settings
 	Grid      sketch.Grid // of the masks
 	State     State
@@ -37,14 +37,14 @@ type Snapshot struct {
 	Costs     []float64 // over those iterations
 	Progress  float64   // 0 to 1
 	Notices   []string  // for the user
-	// Pending is the stretches of a long recording that the sketch has not reached, and the edits and ranges that are
-	// still to be worked out, in order of time.
+	// Pending lists, in order, the time ranges that are not final yet: the parts of a long recording that the sketch
+	// has not reached, and the edits and refined ranges that are still to be computed.
 	Pending []sketch.Span[sketch.Seconds]
 
 	doc     *document // nil if there is no estimate
 	results plan.Results
 	outcome plan.Outcome
-	joint   *stems.Stored // the result of an earlier version that it was restored from, if no plan gives that
+	joint   *stems.Stored // set if it was restored from an old file whose result cannot be split into jobs
 	failed  *document     // what was asked of an engine that Failed
 }
 
@@ -57,7 +57,7 @@ func (s *Snapshot) Answers(sk *sketch.Sketch, settings Settings) bool {
 
 // With returns at once what the same work gives for another sketch and settings, and runs no model. If they call for
 // no new work, as after a move, it has Settled. Otherwise it is Working, and shows the earlier fits under the new
-// orders. It is nil if there is no estimate to go on from, or they are not valid.
+// constraints. It is nil if there is no estimate to go on from, or they are not valid.
 func (s *Snapshot) With(sk *sketch.Sketch, settings Settings) *Snapshot {
 	if !s.HasEstimate() || s.joint != nil {
 		return nil
@@ -69,7 +69,7 @@ func (s *Snapshot) With(sk *sketch.Sketch, settings Settings) *Snapshot {
 	return doc.snapshot(s.results)
 }
 
-// Through returns the result as a step left it: that of [sketch.Sketch.Through].
+// Through returns the result as it stands after a step, with all later steps bypassed.
 func (s *Snapshot) Through(step int) *Snapshot {
 	if step >= len(s.Sketch.Then) {
 		return s
@@ -77,7 +77,7 @@ func (s *Snapshot) Through(step int) *Snapshot {
 	return cmp.Or(s.With(s.Sketch.Through(step), s.Settings), s)
 }
 
-// Input is the sound that a step parts, or nil if the step is not active.
+// Input is the sound that a step separates, or nil if the step is not active.
 func (s *Snapshot) Input(step int) *audio.Recording {
 	input, _ := s.doc.plan.Input(s.results, step)
 	return input
@@ -109,7 +109,7 @@ func (s *Snapshot) Masks(dst []float32, frame int) { stems.Masks(s.outcome.Stems
 func (s *Snapshot) Gains(dst []float32, frame int) { s.outcome.Stems.Gains(dst, s.Grid.Nearest(frame)) }
 
 // Render fills dst (source × channel × samples) with all the sketch's sources from sample start on, at the recording's
-// rate and level. Those that are not among its Outputs are silent. Stretches rendered apart join without a seam.
+// rate and level. Those that are not among its Outputs are silent. Ranges that are rendered separately join seamlessly.
 func (s *Snapshot) Render(dst [][][]float32, start int) (err error) {
 	defer guard(&err)
 	if !s.HasEstimate() {

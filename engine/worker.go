@@ -11,7 +11,7 @@ import (
 	"stemsketch/engine/sketch"
 )
 
-// publishEvery spaces the snapshots of a fast method: no screen shows more.
+// publishEvery is the least time between two snapshots of a fast method, since the screen could not show more.
 const publishEvery = 40 * time.Millisecond
 
 // Separate works until the result has settled. progress, which may be nil, sees snapshots on the way.
@@ -47,8 +47,8 @@ type worker struct {
 	published time.Time
 }
 
-// advance does the next thing that a request calls for, and reports whether there was one. contextFor gives the
-// context of the work on a job.
+// advance takes the next step that a request calls for, and reports whether there was one. contextFor registers the job
+// that is about to run, and returns a context that ends when the job is no longer needed.
 func (w *worker) advance(wanted request, contextFor func(job *plan.Job, begun bool) context.Context) bool {
 	if wanted.doc != w.doc {
 		w.failIf(w.begin(wanted.doc))
@@ -58,13 +58,13 @@ func (w *worker) advance(wanted request, contextFor func(job *plan.Job, begun bo
 	}
 	job, prepared := w.runner.Next(wanted.focus), w.runner.Preparable()
 	begun := job != nil && w.runner.HasBegun(job)
-	// With no marks the user is still looking, and the first stroke matters more than the result.
-	looking := begun && len(w.doc.sketch.Marks) == 0
+	// While there are no marks, preparing for the first stroke is more urgent than refining the result.
+	unmarked := begun && len(w.doc.sketch.Marks) == 0
 	switch {
 	case wanted.paused && begun:
 		w.showPaused()
 		return false
-	case (job == nil || looking) && !wanted.paused && prepared != nil && w.prepare(contextFor(prepared, true), wanted.focus):
+	case (job == nil || unmarked) && !wanted.paused && prepared != nil && w.prepare(contextFor(prepared, true), wanted.focus):
 		return true
 	case job == nil:
 		return false
@@ -76,7 +76,7 @@ func (w *worker) advance(wanted request, contextFor func(job *plan.Job, begun bo
 	return true
 }
 
-// begin takes up a document. What follows from it with no work, such as a move, is published at once.
+// begin switches to a new document. Whatever needs no model, such as the effect of a move, is published at once.
 func (w *worker) begin(doc *document) (err error) {
 	defer guard(&err)
 	w.doc, w.failed = doc, false
@@ -91,6 +91,7 @@ func (w *worker) begin(doc *document) (err error) {
 	return nil
 }
 
+// step runs one step of a job. It publishes a snapshot if the job asks for one, if one is due, or if all work is done.
 func (w *worker) step(ctx context.Context, job *plan.Job, focus method.Focus) (err error) {
 	defer guard(&err)
 	show, err := w.runner.Step(ctx, job, focus)
@@ -103,12 +104,13 @@ func (w *worker) step(ctx context.Context, job *plan.Job, focus method.Focus) (e
 	return nil
 }
 
+// prepare lets the last model work ahead of the next stroke, and reports whether it may have more to do.
 func (w *worker) prepare(ctx context.Context, focus method.Focus) (more bool) {
-	defer guard(new(error)) // the step that meets the same fault reports it
+	defer guard(new(error)) // a panic is only logged here: the next step will meet it again, and report it
 	return w.runner.Prepare(ctx, focus)
 }
 
-// showPaused republishes a result that is left unfinished.
+// showPaused publishes the unfinished result again, with the state Paused.
 func (w *worker) showPaused() {
 	if last := w.latest.Load(); last == nil || last.State == Working {
 		next := w.doc.snapshot(w.runner.Results())
@@ -117,7 +119,7 @@ func (w *worker) showPaused() {
 	}
 }
 
-// failIf publishes an error, and keeps the last estimate on show.
+// failIf publishes an error, unless it is nil. The snapshot keeps the last good estimate.
 func (w *worker) failIf(err error) {
 	if err == nil {
 		return

@@ -27,7 +27,7 @@ type drawing struct {
 	sharpen *time.Timer
 }
 
-func newDrawing(w fyne.Widget, least fyne.Size, draw func(*ink.Sheet), over func() []fyne.CanvasObject) *drawing {
+func newDrawing(w fyne.Widget, least fyne.Size, draw func(*ink.Canvas), over func() []fyne.CanvasObject) *drawing {
 	d := &drawing{least: least, over: over}
 	var pixels *image.RGBA
 	d.raster = canvas.NewRaster(func(width, height int) image.Image {

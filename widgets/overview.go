@@ -70,7 +70,7 @@ func (o *Overview) CreateRenderer() fyne.WidgetRenderer {
 
 func (o *Overview) frame() Frame { return frameOf(o, o.camera.Whole()) }
 
-func (o *Overview) draw(sheet *ink.Sheet) {
+func (o *Overview) draw(sheet *ink.Canvas) {
 	whole, shown := o.frame(), o.camera.View().Time
 	inView := ink.Rect{Left: whole.X(shown.From), Right: whole.X(shown.To), Bottom: sheet.Height}
 	accent := theme.ColorForWidget(theme.ColorNamePrimary, o)
@@ -89,7 +89,7 @@ func (o *Overview) draw(sheet *ink.Sheet) {
 	}
 }
 
-func (o *Overview) drawWave(sheet *ink.Sheet, values []float32, alpha uint8) {
+func (o *Overview) drawWave(sheet *ink.Canvas, values []float32, alpha uint8) {
 	const margin = 3
 	middle, colour := sheet.Height/2, ink.Faded(theme.ColorForWidget(theme.ColorNamePlaceHolder, o), alpha)
 	sheet.EachColumn(values, func(column ink.Rect, value float64) {

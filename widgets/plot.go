@@ -73,7 +73,7 @@ func (p *Plot) CreateRenderer() fyne.WidgetRenderer {
 	return d
 }
 
-func (p *Plot) draw(sheet *ink.Sheet) {
+func (p *Plot) draw(sheet *ink.Canvas) {
 	if p.onDraw != nil {
 		p.onDraw(sheet.Image.Rect.Size())
 	}

@@ -75,7 +75,7 @@ func (r *Ruler) ticks() []tick {
 	}
 }
 
-func (r *Ruler) draw(sheet *ink.Sheet) {
+func (r *Ruler) draw(sheet *ink.Canvas) {
 	colour := theme.ColorForWidget(theme.ColorNameDisabled, r)
 	for _, t := range r.ticks() {
 		switch {

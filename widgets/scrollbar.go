@@ -42,7 +42,7 @@ func (b *ScrollBar) CreateRenderer() fyne.WidgetRenderer {
 	return newDrawing(b, fyne.NewSquareSize(10), b.draw, nil)
 }
 
-func (b *ScrollBar) draw(sheet *ink.Sheet) {
+func (b *ScrollBar) draw(sheet *ink.Canvas) {
 	from, to := b.slider.camera.Part(b.slider.axis)
 	if to-from > 0.9999 {
 		return

@@ -16,7 +16,7 @@ type Pen struct {
 }
 
 // Draw draws the trace of a span across a sheet.
-func (t Trace) Draw(sheet *ink.Sheet, span Span, pen Pen) {
+func (t Trace) Draw(sheet *ink.Canvas, span Span, pen Pen) {
 	const margin = 2
 	middle := sheet.Height / 2
 	y := func(sample float32) float64 { return middle - float64(min(max(sample/pen.Top, -1), 1))*(middle-margin) }

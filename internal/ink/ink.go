@@ -10,16 +10,16 @@ import (
 	"slices"
 )
 
-// Sheet is an image addressed in the toolkit's units, which are Scale pixels each.
-type Sheet struct {
+// Canvas is an image addressed in the toolkit's units, which are Scale pixels each.
+type Canvas struct {
 	Image         *image.RGBA
 	Width, Height float64
 	Scale         float64
 }
 
-// On makes a sheet of an image that stands for width × height units.
-func On(img *image.RGBA, width, height float64) *Sheet {
-	return &Sheet{Image: img, Width: width, Height: height, Scale: float64(img.Rect.Dx()) / width}
+// On makes a canvas of an image that stands for width × height units.
+func On(img *image.RGBA, width, height float64) *Canvas {
+	return &Canvas{Image: img, Width: width, Height: height, Scale: float64(img.Rect.Dx()) / width}
 }
 
 // Blank returns a transparent image of at least one pixel. It reuses old, which may be nil, if that has the size.
@@ -39,10 +39,10 @@ func Faded(c color.Color, alpha uint8) color.NRGBA {
 	return faded
 }
 
-// Point is a place on a sheet.
+// Point is a place on a canvas.
 type Point struct{ X, Y float64 }
 
-// Rect is a rectangle on a sheet.
+// Rect is a rectangle on a canvas.
 type Rect struct{ Left, Top, Right, Bottom float64 }
 
 // Holds reports whether a point is in the rectangle or within reach of it.
@@ -74,11 +74,11 @@ func split(c color.Color) (Pixel, uint32) {
 	return Opaque(straight), uint32(straight.A) + uint32(straight.A)>>7
 }
 
-// All is the whole sheet.
-func (s *Sheet) All() Rect { return Rect{Right: s.Width, Bottom: s.Height} }
+// All is the whole canvas.
+func (s *Canvas) All() Rect { return Rect{Right: s.Width, Bottom: s.Height} }
 
-// EachColumn spreads values across the sheet, and calls draw with each column of pixels and its highest value.
-func (s *Sheet) EachColumn(values []float32, draw func(column Rect, value float64)) {
+// EachColumn spreads values across the canvas, and calls draw with each column of pixels and its highest value.
+func (s *Canvas) EachColumn(values []float32, draw func(column Rect, value float64)) {
 	if len(values) == 0 {
 		return
 	}
@@ -91,13 +91,13 @@ func (s *Sheet) EachColumn(values []float32, draw func(column Rect, value float6
 }
 
 // Fill paints a rectangle, at least one pixel wide and high.
-func (s *Sheet) Fill(r Rect, c color.Color) {
+func (s *Canvas) Fill(r Rect, c color.Color) {
 	pixel, amount := split(c)
 	s.fill(s.pixels(r), pixel, amount)
 }
 
 // Outline draws a line along the inside of a rectangle.
-func (s *Sheet) Outline(r Rect, width float64, c color.Color) {
+func (s *Canvas) Outline(r Rect, width float64, c color.Color) {
 	pixel, amount := split(c)
 	box, w := s.pixels(r), s.thickness(width)
 	if box.Dx() <= 2*w || box.Dy() <= 2*w {
@@ -111,7 +111,7 @@ func (s *Sheet) Outline(r Rect, width float64, c color.Color) {
 }
 
 // Path joins points with smooth lines.
-func (s *Sheet) Path(points []Point, width float64, c color.Color) {
+func (s *Canvas) Path(points []Point, width float64, c color.Color) {
 	pixel, amount := split(c)
 	for i := 1; i < len(points); i++ {
 		s.line(points[i-1], points[i], width*s.Scale, pixel, amount)
@@ -119,8 +119,8 @@ func (s *Sheet) Path(points []Point, width float64, c color.Color) {
 }
 
 // Dashes is Path with gaps: a dash starts every period, and takes half of it.
-func (s *Sheet) Dashes(points []Point, width, period float64, c color.Color) {
-	const longest = 1e4 // a line that reaches far outside the sheet is not worth its dashes
+func (s *Canvas) Dashes(points []Point, width, period float64, c color.Color) {
+	const longest = 1e4 // a line that reaches far outside the canvas is not worth its dashes
 	phase := 0.0        // how far before the line's start the last dash began
 	for i := 1; i < len(points); i++ {
 		a, b := points[i-1], points[i]
@@ -141,7 +141,7 @@ func (s *Sheet) Dashes(points []Point, width, period float64, c color.Color) {
 }
 
 // Ring draws a circle.
-func (s *Sheet) Ring(centre Point, radius float64, c color.Color) {
+func (s *Canvas) Ring(centre Point, radius float64, c color.Color) {
 	const sides = 40
 	points := make([]Point, sides+1)
 	for i := range points {
@@ -152,12 +152,12 @@ func (s *Sheet) Ring(centre Point, radius float64, c color.Color) {
 }
 
 // Disc fills a circle.
-func (s *Sheet) Disc(centre Point, radius float64, c color.Color) {
+func (s *Canvas) Disc(centre Point, radius float64, c color.Color) {
 	s.Smear([]Point{centre}, radius, c)
 }
 
 // Smear fills everything within a radius of a path, evenly where the path crosses itself.
-func (s *Sheet) Smear(path []Point, radius float64, c color.Color) {
+func (s *Canvas) Smear(path []Point, radius float64, c color.Color) {
 	pixel, amount := split(c)
 	radius *= s.Scale
 	var area image.Rectangle
@@ -194,15 +194,15 @@ func (s *Sheet) Smear(path []Point, radius float64, c color.Color) {
 	}
 }
 
-func (s *Sheet) thickness(width float64) int { return max(1, int(width*s.Scale+0.5)) }
+func (s *Canvas) thickness(width float64) int { return max(1, int(width*s.Scale+0.5)) }
 
-func (s *Sheet) pixels(r Rect) image.Rectangle {
+func (s *Canvas) pixels(r Rect) image.Rectangle {
 	at := func(v float64) int { return int(math.Floor(min(max(v*s.Scale, -1e6), 1e6) + 0.5)) }
 	left, top := at(r.Left), at(r.Top)
 	return image.Rect(left, top, max(at(r.Right), left+1), max(at(r.Bottom), top+1))
 }
 
-func (s *Sheet) fill(box image.Rectangle, pixel Pixel, amount uint32) {
+func (s *Canvas) fill(box image.Rectangle, pixel Pixel, amount uint32) {
 	box = box.Intersect(s.Image.Rect)
 	for y := box.Min.Y; y < box.Max.Y; y++ {
 		for row := s.Image.Pix[s.Image.PixOffset(box.Min.X, y):][:4*box.Dx()]; len(row) >= 4; row = row[4:] {
@@ -211,7 +211,7 @@ func (s *Sheet) fill(box image.Rectangle, pixel Pixel, amount uint32) {
 	}
 }
 
-func (s *Sheet) dot(x, y int, pixel Pixel, amount uint32) {
+func (s *Canvas) dot(x, y int, pixel Pixel, amount uint32) {
 	if size := s.Image.Rect.Max; uint(x) < uint(size.X) && uint(y) < uint(size.Y) {
 		at := s.Image.Pix[y*s.Image.Stride+4*x:]
 		PixelAt(at).Toward(pixel, amount).Put(at)
@@ -219,7 +219,7 @@ func (s *Sheet) dot(x, y int, pixel Pixel, amount uint32) {
 }
 
 // line steps along the longer axis (u), shading each pixel across it (v) by how much of it is covered.
-func (s *Sheet) line(a, b Point, width float64, pixel Pixel, amount uint32) {
+func (s *Canvas) line(a, b Point, width float64, pixel Pixel, amount uint32) {
 	u0, v0, u1, v1, end := a.X*s.Scale, a.Y*s.Scale, b.X*s.Scale, b.Y*s.Scale, s.Image.Rect.Dx()
 	steep := math.Abs(v1-v0) > math.Abs(u1-u0)
 	if steep {

@@ -53,7 +53,7 @@ func newPlayer(out output, changed func(), failed func(error)) *Player {
 		changed: changed, failed: failed, transport: transport{deviceRate: usualRate, speed: 1, clock: clock{rate: usualRate}},
 		wakeRenderer: make(signal, 1), wakeDevice: make(signal, 1), closed: make(chan struct{}),
 	}
-	silent := &voice{}
+	silent := &pageReader{}
 	p.transport.reader = reader{Streamer: silent, voice: silent}
 	p.transport.stop(0)
 	p.close = sync.OnceFunc(func() { close(p.closed) })

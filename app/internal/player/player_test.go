@@ -200,7 +200,7 @@ func TestAFastTapeFoldsNoHighToneDown(t *testing.T) {
 	}
 	// The package's comment rests on this.
 	block, left := make([][2]float64, 2048), []float32{}
-	beep.ResampleRatio(6, 2, &voice{pages: renderedTone(t, high)}).Stream(block)
+	beep.ResampleRatio(6, 2, &pageReader{pages: renderedTone(t, high)}).Stream(block)
 	for _, s := range block {
 		left = append(left, float32(s[0]))
 	}

@@ -11,26 +11,26 @@ import (
 // of 50 Hz.
 const searchLength = 441
 
-// voice is a beep.Streamer that reads pages from a position on, and never ends.
-type voice struct {
+// pageReader is a beep.Streamer that reads pages from a position on, and never ends.
+type pageReader struct {
 	pages *pageCache // nil for silence
 	at    int
 }
 
-func (v *voice) Stream(dst [][2]float64) (n int, ok bool) {
+func (v *pageReader) Stream(dst [][2]float64) (n int, ok bool) {
 	v.pages.read(dst, v.at)
 	v.at += len(dst)
 	return len(dst), true
 }
 
-func (*voice) Err() error { return nil }
+func (*pageReader) Err() error { return nil }
 
 // reader streams a page cache without a click. Whenever it has to jump, what it was reading fades out as a new
 // voice fades in.
 type reader struct {
-	beep.Streamer        // the blend of the voices that still sound
-	voice         *voice // the latest
-	from          int    // where that began
+	beep.Streamer             // the blend of the voices that still sound
+	voice         *pageReader // the latest
+	from          int         // where that began
 	run           int
 	lost          bool // the cursor has looped
 	scale         int  // as the transport's
@@ -50,7 +50,7 @@ func (r *reader) follow(pages *pageCache, run, cursor int, grains bool) {
 
 func (r *reader) jump(pages *pageCache, to int) {
 	fade := r.scale * fadeLength
-	r.voice, r.from, r.lost = &voice{pages, to}, to, false
+	r.voice, r.from, r.lost = &pageReader{pages, to}, to, false
 	r.Streamer = beep.Mix(
 		beep.Take(fade, effects.Transition(r.Streamer, fade, 1, 0, raisedCosine)),
 		effects.Transition(r.voice, fade, 0, 1, raisedCosine))

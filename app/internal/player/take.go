@@ -101,15 +101,15 @@ func (t *Take) hear(samples []float32) {
 		return
 	}
 	t.samples = append(t.samples, samples...)
-	if at, ok := t.player.heard(); ok && !t.anchored && at > t.from {
+	if at, ok := t.player.positionHeard(); ok && !t.anchored && at > t.from {
 		t.offset, t.anchored = at-len(t.samples), true
 	}
 }
 
 func inTake(t sketch.Seconds) int { return int(math.Round(float64(t) * usualRate)) }
 
-// heard returns the position at the loudspeaker, once the present run has reached it.
-func (p *Player) heard() (at int, ok bool) {
+// positionHeard returns the position at the loudspeaker, once the present run has reached it.
+func (p *Player) positionHeard() (at int, ok bool) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	at, ok = p.transport.clock.position(time.Now(), p.transport.run)

@@ -34,9 +34,9 @@ func MayCoverNewSources(given, proposed *sketch.Sketch) bool {
 	return len(proposed.Sources) > len(given.Sources) && slices.ContainsFunc(given.Marks, isFree)
 }
 
-// HoldsTheRest reports whether a source is the only one of its step that is not confined, and so has all the
+// IsOnlyUnconfined reports whether a source is the only one of its step that is not confined, and so has all the
 // sound outside the others' marks.
-func HoldsTheRest(sk *sketch.Sketch, source int) bool {
+func IsOnlyUnconfined(sk *sketch.Sketch, source int) bool {
 	return slices.Equal(sk.Unconfined(sk.SourcesOf(sk.Sources[source].Step)), []int{source})
 }
 

@@ -2,12 +2,12 @@ package project
 
 import "stemsketch/engine/sketch"
 
-// IsOrder reports whether a mark is carried out to the letter, and not only learned from.
-func IsOrder(m sketch.Mark) bool { return m.Kind != sketch.Example && m.Kind != sketch.Erase }
+// IsConstraint reports whether a mark is carried out to the letter, and not only learned from.
+func IsConstraint(m sketch.Mark) bool { return m.Kind != sketch.Example && m.Kind != sketch.Erase }
 
-// Plain returns a mark without its order.
+// Plain returns a constraint as an ordinary example. Any other mark stays as it is.
 func Plain(m sketch.Mark) sketch.Mark {
-	if IsOrder(m) {
+	if IsConstraint(m) {
 		m.Kind, m.From = sketch.Example, 0
 	}
 	return m

@@ -21,8 +21,9 @@ const (
 	maxNameBytes = 1000
 )
 
-// Sheet is one named sketch, with the settings that separate it and the mix in which it is heard.
-// Nothing that it points to may be changed: use an [Edit].
+// Sheet is one of a project's alternatives, like a sheet of a workbook: a named sketch, with the settings that separate
+// it and the mix in which it is heard. The window calls it a sketch. Nothing that it points to may be changed: use an
+// [Edit].
 type Sheet struct {
 	ID       SheetID
 	Name     string

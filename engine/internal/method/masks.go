@@ -10,7 +10,8 @@ import (
 
 var scratch = sync.Pool{New: func() any { return new([]float32) }}
 
-// Borrow lends n floats with any content, for estimates, which cannot own scratch memory.
+// Borrow takes n floats, not cleared, from a pool. An estimate is used from several goroutines at once, so it cannot
+// keep scratch memory of its own.
 func Borrow(n int) *[]float32 {
 	p := scratch.Get().(*[]float32)
 	if cap(*p) < n {

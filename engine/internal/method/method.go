@@ -47,8 +47,8 @@ const (
 // Model is a separation in progress. One goroutine calls it. A call that ends because ctx is
 // cancelled must leave the model fit for another SetSketch.
 type Model interface {
-	// SetSketch moves to a new sketch with the same number of sources. The model may keep work that still
-	// holds, but the result at which it settles must not depend on earlier sketches, or on the focus.
+	// SetSketch switches to a new sketch with the same number of sources. The model may reuse earlier work, but the
+	// result at which it settles must not depend on earlier sketches, or on the focus.
 	SetSketch(ctx context.Context, s *sketch.Sketch, labels *sketch.Raster) error
 	// Step does a little work, usually one iteration.
 	Step(ctx context.Context) (Status, error)

@@ -23,7 +23,7 @@ func (e *Solution) Estimate() method.Estimate {
 	return method.Estimate{Masks: e.Masks, Findings: method.Findings{Components: e.Components, ComponentMask: e.ComponentMask, Dictionary: e.Dictionary}}
 }
 
-// Masks is method.Estimate's.
+// Masks fills dst (sources × bins) with the mean masks of the fits in a frame, moved toward the marks.
 func (e *Solution) Masks(dst []float32, frame int) {
 	masks, modelled := kernel.Packed(dst, e.Fits[0].Sources, e.Grid.Bins()), e.Fits[0].W.Cols
 	e.Fits.Shares(masks.ColRange(0, modelled), frame)
@@ -34,7 +34,7 @@ func (e *Solution) Masks(dst []float32, frame int) {
 	method.Obey(masks, e.Labels.Row(frame), e.Firmness)
 }
 
-// Components is method.Findings'.
+// Components returns the spectra and activations of the first fit.
 func (e *Solution) Components() []method.Component {
 	f := e.Fits[0]
 	activations, components := f.H.Transposed(), make([]method.Component, f.W.Rows)
@@ -45,13 +45,13 @@ func (e *Solution) Components() []method.Component {
 	return components
 }
 
-// ComponentMask is method.Findings'.
+// ComponentMask fills dst with one component's share of each bin of a frame.
 func (e *Solution) ComponentMask(dst []float32, component, frame int) {
 	clear(dst)
 	e.Fits[0].ComponentShare(dst, component, frame)
 }
 
-// Dictionary is method.Findings'.
+// Dictionary returns the spectra of the first fit.
 func (e *Solution) Dictionary() *dictionary.Dictionary {
 	return dictionary.New(e.Fits[0].W, e.Fits[0].Sources, e.Grid, e.Beta)
 }

@@ -9,7 +9,7 @@ import (
 	"stemsketch/internal/timespans"
 )
 
-// assembly builds the stages of a plan from some results.
+// assembly builds the stages of a plan from the results that exist at one moment.
 type assembly struct {
 	Results
 	plan        *Plan
@@ -21,6 +21,7 @@ func (p *Plan) assembly(r Results) *assembly {
 	return &assembly{Results: r, plan: p, built: map[*stage]stems.Stems{}}
 }
 
+// stems builds a stage, or returns what was built for it before.
 func (a *assembly) stems(s *stage) stems.Stems {
 	if a.built[s] == nil {
 		a.built[s] = s.build(a)
@@ -28,14 +29,14 @@ func (a *assembly) stems(s *stage) stems.Stems {
 	return a.built[s]
 }
 
-// result is a job's result so far, or nil.
+// result is a job's result so far, or nil. Asking for one that has not settled makes the assembly provisional.
 func (a *assembly) result(job *Job) *result {
 	a.provisional = a.provisional || !a.hasSettled(job)
 	return a.byKey[job.key]
 }
 
-// cached reads a sound that has just been built through the cache. One that may be provisional shares no blocks
-// with those of other assemblies.
+// cached reads a sound through the block cache. A provisional sound does not match its key yet, so it gets a unique
+// key, and no later assembly will read its blocks.
 func (a *assembly) cached(rec *audio.Recording, key Key) *audio.Recording {
 	if a.provisional {
 		return a.cache.Through(rec, new(key))
@@ -43,7 +44,7 @@ func (a *assembly) cached(rec *audio.Recording, key Key) *audio.Recording {
 	return a.cache.Through(rec, key)
 }
 
-// grid is that of the gains of all sources: the grid of the first step's fit.
+// grid is the grid on which the masks of all sources are shown. It is that of the first step's fit.
 func (a *assembly) grid() sketch.Grid {
 	first := a.plan.steps[0]
 	if first.fit == nil {
@@ -99,6 +100,7 @@ func (p *Plan) Assemble(r Results) Outcome {
 	return o
 }
 
+// add takes a job's iterations, costs and notices into the outcome.
 func (o *Outcome) add(job *Job, r *result) {
 	if job.kind() == fitting || job.kind() == removing && o.Costs == nil {
 		o.Iteration, o.Costs = r.status.Iteration, r.costs
@@ -111,7 +113,8 @@ func (o *Outcome) add(job *Job, r *result) {
 	}
 }
 
-// Input returns the sound that a step is given and the sources among which it lies, or nil if the step is not active.
+// Input returns the sound that a step is given and the sources among which the step divides it, or nil if the step is
+// not active.
 func (p *Plan) Input(r Results, number int) (input *audio.Recording, holders []int) {
 	for _, s := range p.steps {
 		if s.number == number {

@@ -18,7 +18,7 @@ type Findings = method.Findings
 func (p *Plan) findings(r Results, all stems.Stems) (f Findings) {
 	sources := len(p.sketch.Sources)
 	f.Examples = make([]*audio.Recording, sources)
-	var taught []*Job
+	var withSpectra []*Job
 	for _, job := range p.jobs {
 		done := r.byKey[job.key]
 		if done == nil {
@@ -35,14 +35,14 @@ func (p *Plan) findings(r Results, all stems.Stems) (f Findings) {
 			}
 		}
 		if own.Dictionary != nil {
-			taught = append(taught, job)
+			withSpectra = append(withSpectra, job)
 		}
 		if job.kind() == fitting {
-			showFit(&f, job.into, done, all)
+			setComponents(&f, job.into, done, all)
 		}
 	}
-	if taught != nil {
-		f.Dictionary = func() *dictionary.Dictionary { return joinDictionaries(taught, r, sources) }
+	if withSpectra != nil {
+		f.Dictionary = func() *dictionary.Dictionary { return joinDictionaries(withSpectra, r, sources) }
 	}
 	return f
 }
@@ -59,8 +59,9 @@ func addNotes(known, notes []sketch.Note, delay sketch.Seconds) []sketch.Note {
 	return known
 }
 
-// showFit gives f the components and the activity of a fit, whose sources are into.
-func showFit(f *Findings, into []int, fit *result, all stems.Stems) {
+// setComponents gives f the components and the activity of a fit, moved to the grid of all. into maps the fit's sources
+// to those of the sketch.
+func setComponents(f *Findings, into []int, fit *result, all stems.Stems) {
 	size := all.Dims()
 	regridding := method.Regridding{From: fit.recipe.Size.Grid, To: size.Grid}
 	own := regridding.Findings(fit.recipe.Estimate.Findings)

@@ -13,7 +13,7 @@ import (
 	"stemsketch/engine/sketch"
 )
 
-// planFit parts the step's input among its sources.
+// planFit appends the stage that separates the step's input into the step's own sources.
 func (s *step) planFit() error {
 	from := s.holders
 	parts, key, err := s.parts()
@@ -36,12 +36,13 @@ func (s *step) planFit() error {
 // opensStems reports whether the step's sources begin as the stems that the recording was opened from.
 func (s *step) opensStems() bool { return s.number == 0 && s.rec.Stems() != nil }
 
-// parts returns the stage that parts the input, and makes the sources that it is parted among the holders.
+// parts returns the stage that separates the input: the opened stems, a method's fit, or the whole input if only one
+// source takes part. It sets the holders to that stage's sources.
 func (s *step) parts() (parts *stage, key Key, err error) {
 	if s.opensStems() {
 		return s.openedStems()
 	}
-	s.holders = s.takingPart()
+	s.holders = s.participants()
 	switch {
 	case len(s.holders) == 1:
 		return &stage{func(a *assembly) stems.Stems { return stems.Whole(s.input.read(a), a.grid(), 1, 0) }}, s.input.key, nil
@@ -54,7 +55,7 @@ func (s *step) parts() (parts *stage, key Key, err error) {
 		name: "fit", rank: [3]int{1: fitting}, span: sketch.Span[sketch.Seconds]{To: s.duration()},
 		input: s.input, to: s.rec.Len(), setup: s.Setup, sketch: examples, search: s.searchForNoise(examples), into: s.holders,
 	}, 0)
-	s.noticeChannels()
+	s.noticeChannelMarks()
 	_, err = s.Setup.Input(s.rec, s.DefaultWindow(s.rec.Rate()), len(s.holders))
 	return &stage{s.fitted}, s.fit.key, err
 }
@@ -74,9 +75,10 @@ func (s *step) openedStems() (parts *stage, key Key, err error) {
 	return &stage{func(a *assembly) stems.Stems { return stems.Sounds(s.rec, a.grid(), sounds...) }}, with(0, "opened"), nil
 }
 
-// takingPart lists the sources among which the method parts the input. A source of which nothing has been said
-// takes nothing, unless it is the only place for the rest, or nothing has been said at all.
-func (s *step) takingPart() []int {
+// participants lists the sources into which the method separates the input. A source with no marks and no hints is left
+// out, and so stays silent. There are two exceptions: one such source is added if the others cannot hold all the sound,
+// and all take part if nothing is marked or the method needs no marks.
+func (s *step) participants() []int {
 	free := s.free()
 	all := Examples(s.sketch, free)
 	var known, unknown []int
@@ -98,8 +100,8 @@ func (s *step) takingPart() []int {
 	return slices.Sorted(slices.Values(append(known, unknown[0])))
 }
 
-// Examples returns a sketch of one step that has only some sources of sk, which must be of one step, and only the
-// marks from which a method learns of them. This is the one place where edits are kept from the methods.
+// Examples returns the sketch that a method is given. It has only the listed sources of sk, which must belong to one
+// step, and only the marks from which a method may learn. This is the one place where edits are kept from the methods.
 func Examples(sk *sketch.Sketch, sources []int) *sketch.Sketch {
 	examples := &sketch.Sketch{}
 	for _, g := range sources {
@@ -121,8 +123,8 @@ func Examples(sk *sketch.Sketch, sources []int) *sketch.Sketch {
 	return examples
 }
 
-// erased lays an eraser over marks. It leaves out a mark that it surely rubs out whole, and itself if it then
-// meets none, so that neither changes a result.
+// erased appends an eraser to marks. It drops the marks that the eraser surely covers whole, and drops the eraser too
+// if it then touches none. A mark that was drawn and erased thus leaves the job's key as it was.
 func erased(marks []sketch.Mark, eraser sketch.Mark) []sketch.Mark {
 	if eraser.Shape == sketch.Box && eraser.Strength == 1 {
 		when, band := eraser.Bounds()
@@ -138,7 +140,8 @@ func erased(marks []sketch.Mark, eraser sketch.Mark) []sketch.Mark {
 	return append(marks, eraser)
 }
 
-// fitted is the fit's stems. Until it has any, those of the step's last fit stand in.
+// fitted returns the stems of the step's fit. Until the fit has a result, it returns those of the step's previous fit,
+// adapted to the present input and sources, so that the user goes on hearing something.
 func (s *step) fitted(a *assembly) stems.Stems {
 	if r := a.result(s.fit); r != nil {
 		return r.stems
@@ -166,9 +169,10 @@ func (s *step) fitted(a *assembly) stems.Stems {
 	return stems.Split(whole, []int{0}, standIn, into)
 }
 
-// refined lays the refined ranges over parts. Each is refined in parts alone, so it can be added or removed alone.
+// refined overlays the refined ranges on parts. Each range starts from parts and not from another range, so adding or
+// removing one leaves the others valid.
 func (s *step) refined(parts *stage, partsKey Key) (*stage, Key) {
-	result, key := &work{stage: parts}, partsKey
+	result, key := &pipeline{stage: parts}, partsKey
 	for i, span := range s.Refine {
 		setup := s.With(&cmf.Refiner)
 		setup.Hop = s.Hop

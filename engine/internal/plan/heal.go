@@ -73,7 +73,7 @@ func averageIfAlike(sound, other [][]float32) {
 
 // readTaken reads what the model of a removal has found, cut down to its mark.
 func (r *result) readTaken(dst [][]float32, start int) error {
-	return stems.Recording(stems.Ordered(r.stems, confinement(&r.job.sketch.Marks[0])), stems.Taken).Read(dst, start)
+	return stems.Recording(stems.Constrained(r.stems, confinement(&r.job.sketch.Marks[0])), stems.Taken).Read(dst, start)
 }
 
 // withShorterWindow returns the same removal under half the window.

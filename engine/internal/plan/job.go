@@ -18,12 +18,14 @@ const (
 	findingLeaks
 )
 
-// Job is one run of a model, on a sound or on an excerpt of it.
+// Job is one run of a model, on a sound or on an excerpt of it. The job has a small sketch of its own, whose sources
+// are numbered from 0.
 type Job struct {
-	name string // under which its result is stored
-	// rank is its step, its kind, and its depth among jobs of that kind. It may use the results of any lower rank.
+	name string // identifies its result in a project file
+	// rank is the job's step, its kind, and its depth among jobs of that kind. A job may use the results of any job of
+	// a lower rank, so jobs run in the order of their ranks.
 	rank [3]int
-	span sketch.Span[sketch.Seconds] // in which its result is heard
+	span sketch.Span[sketch.Seconds] // the times at which its result affects the sound
 
 	input    sound
 	from, to int // the samples of the input that it is given
@@ -32,7 +34,7 @@ type Job struct {
 	previous *stage         // the result that the method corrects, or nil
 	search   *search        // or nil
 	mark     int            // the sketch's mark that it removes, counted from 1, or 0
-	into     []int          // for each source of that sketch, the plan's source, or -1
+	into     []int          // maps each source of the job's sketch to one of the whole sketch, or to -1
 
 	key      Key
 	modelKey Key // jobs that share it differ only in their sketch, and can share a model
@@ -41,7 +43,7 @@ type Job struct {
 func (j *Job) step() int { return j.rank[0] }
 func (j *Job) kind() int { return j.rank[1] }
 
-// add completes a job and lists it. previousKey is that of its previous result.
+// add gives a job its full name and its keys, and appends it to the plan. previousKey is the key of job.previous, or 0.
 func (s *step) add(job *Job, previousKey Key) *Job {
 	job.name, job.rank[0] = fmt.Sprintf("step %d, %s", s.number+1, job.name), s.number
 	job.modelKey = with(withSetup(with(job.input.key, previousKey), job.setup), job.from, job.to, len(job.sketch.Sources))
@@ -57,7 +59,7 @@ func (s *step) add(job *Job, previousKey Key) *Job {
 // recording is what the job's model is given.
 func (j *Job) recording(a *assembly) *audio.Recording { return j.input.read(a).Excerpt(j.from, j.to) }
 
-// placed is the job's stems so far, or nil.
+// placed returns the job's stems so far with their position in the whole recording, or nil if it has no result yet.
 func (j *Job) placed(a *assembly) *stems.Placed {
 	if r := a.result(j); r != nil {
 		return &stems.Placed{Stems: r.stems, Start: j.from}

@@ -10,7 +10,7 @@ import (
 )
 
 // A joint result is one of the versions 1 to 3. It holds all sources at once, with their refined ranges, their marks
-// for one channel and their confined sources, as they were before the orders.
+// for one channel and their confined sources, as they were before the constraints.
 
 // AsEntry returns a joint result as the entry of the plan's fit, if that is all the work that the plan has.
 func (p *Plan) AsEntry(joint stems.Stored) (e Entry, ok bool) {
@@ -40,12 +40,12 @@ func (p *Plan) JointOutcome(joint stems.Stored) (Outcome, error) {
 	}
 	free := p.steps[0].free()
 	confined := p.sketch.Confined(p.sketch.SourcesOf(0))
-	var orders []stems.Order
+	var constraints []stems.Constraint
 	for _, g := range confined {
-		orders = append(orders, stems.Confinement(g, free))
+		constraints = append(constraints, stems.Confinement(g, free))
 	}
 	for _, m := range p.steps[0].marks {
-		o, own := stems.Order{Mark: m}, []int{m.Source}
+		o, own := stems.Constraint{Mark: m}, []int{m.Source}
 		others := slices.DeleteFunc(slices.Concat(confined, free), func(g int) bool { return g == m.Source })
 		switch m.Kind {
 		case sketch.Absent:
@@ -55,7 +55,7 @@ func (p *Plan) JointOutcome(joint stems.Stored) (Outcome, error) {
 		case sketch.Move:
 			o.Givers, o.Takers = []int{m.From}, own
 		}
-		orders = append(orders, o)
+		constraints = append(constraints, o)
 	}
-	return Outcome{Stems: stems.Ordered(recipe.Of(p.rec), orders), Synthesised: recipe.Estimate.Synthesised, Settled: true, Progress: 1}, nil
+	return Outcome{Stems: stems.Constrained(recipe.Of(p.rec), constraints), Synthesised: recipe.Estimate.Synthesised, Settled: true, Progress: 1}, nil
 }

@@ -1,15 +1,17 @@
-// Package plan turns a sketch into stages, and knows which of them a change leaves standing.
+// Package plan turns a sketch into stages, and knows which results are still valid after a change.
 //
-// A [Plan] is a graph of stages from package stems. Most cost nothing to set up. The others are jobs: a model
-// must run before they have a result. Each job has a key, which is a hash of all that its result follows from, so a
-// job whose key survives an edit keeps its result. A [Runner] does the jobs, and [Plan.Assemble] joins the results
+// A [Plan] is a graph of stages from package stems. Most cost nothing to set up. The others are jobs: a model must run
+// before they have a result. Each job has a key, which is a hash of everything that determines its result, so a job
+// whose key is the same after an edit keeps its result. A [Runner] does the jobs, and [Plan.Assemble] joins the results
 // that there are so far.
 //
-// Each step of a sketch becomes these stages, in this order:
+// Each step of a sketch becomes these stages, one after another:
 //
-//	fit       a method parts the step's input by the examples, and cmf refines ranges of that   fit.go
-//	removals  each mark of a confined source takes a sound out, found in the input alone        removals.go
-//	orders    absences, takings and moves pass sound between the sources                        orders.go
+//	fit          a method separates the step's input by the examples, and cmf refines ranges of that  fit.go
+//	removals     each mark of a confined source takes out a sound, which is found in the input alone  removals.go
+//	constraints  "not" marks, "all" marks and moves pass sound from source to source                  constraints.go
+//
+// Planning reads no sound. It only builds closures, which an assembly calls once results are to be shown.
 package plan
 
 import (
@@ -38,45 +40,48 @@ type Plan struct {
 	notices []string
 }
 
-// stage makes stems from the results of jobs. An assembly calls it at most once.
+// stage builds stems from the results of jobs. An assembly calls build at most once, and remembers what it returned.
 type stage struct{ build func(a *assembly) stems.Stems }
 
-// sound is a recording that the stages make. Sounds with the same key have the same samples.
+// sound is a recording that will be read from the stages, such as the sum of some sources. Its key is known at planning
+// time, and two sounds with the same key have the same samples.
 type sound struct {
 	key  Key
 	read func(a *assembly) *audio.Recording
 }
 
-// step is one step of a sketch on its way to stages.
+// step holds what is needed to plan one step of a sketch.
 type step struct {
 	*Plan
 	Settings
 	number  int
 	marks   []*sketch.Mark
-	indices []int // of those, among the sketch's
+	indices []int // the index of each of those marks in the whole sketch
 	input   sound
-	holders []int // the sources among which the input lies, beside the confined ones
-	fit     *Job  // nil if no method runs
+	// holders lists the unconfined sources that hold the step's input at this point of planning. They begin as the
+	// sources that the step splits, and planFit replaces them by the step's own.
+	holders []int
+	fit     *Job // nil if no method runs
 
-	*work
+	*pipeline
 }
 
-// work is the stems of all sources, as far as they have been planned.
-type work struct {
+// pipeline is the last stage that has been planned so far, which gives the stems of all sources.
+type pipeline struct {
 	stage *stage
-	keys  []Key // of each source's sound
+	keys  []Key // by source: the key of its sound after that stage
 }
 
-func (w *work) clone() *work { return &work{w.stage, slices.Clone(w.keys)} }
+func (w *pipeline) clone() *pipeline { return &pipeline{w.stage, slices.Clone(w.keys)} }
 
-// wrap lays a stage over the work.
-func (w *work) wrap(build func(a *assembly, under stems.Stems) stems.Stems) {
+// wrap appends a stage. build receives the stems of the stage before it.
+func (w *pipeline) wrap(build func(a *assembly, under stems.Stems) stems.Stems) {
 	under := w.stage
 	w.stage = &stage{func(a *assembly) stems.Stems { return build(a, a.stems(under)) }}
 }
 
-// sum is the sound of some sources together.
-func (w *work) sum(sources []int) sound {
+// sum is the sound of some sources added together, as they are at this point of the pipeline.
+func (w *pipeline) sum(sources []int) sound {
 	s, from := sound{}, w.stage
 	for _, g := range sources {
 		s.key = with(s.key, w.keys[g])
@@ -85,9 +90,10 @@ func (w *work) sum(sources []int) sound {
 	return s
 }
 
-// New plans a valid sketch, with settings for each of its steps. It refuses all that can be known to fail.
+// New plans a valid sketch, with settings for each of its steps. It returns an error for anything that can be known to
+// fail without running a model.
 func New(rec *audio.Recording, sk *sketch.Sketch, settings []Settings) (*Plan, error) {
-	p, w := &Plan{rec: rec, sketch: sk}, &work{keys: make([]Key, len(sk.Sources))}
+	p, w := &Plan{rec: rec, sketch: sk}, &pipeline{keys: make([]Key, len(sk.Sources))}
 	marks, indices := make([][]*sketch.Mark, sk.Steps()), make([][]int, sk.Steps())
 	for i := range sk.Marks {
 		m := &sk.Marks[i]
@@ -98,7 +104,7 @@ func New(rec *audio.Recording, sk *sketch.Sketch, settings []Settings) (*Plan, e
 		if !sk.Active(number) {
 			continue
 		}
-		s := &step{Plan: p, Settings: settings[number], number: number, marks: marks[number], indices: indices[number], work: w}
+		s := &step{Plan: p, Settings: settings[number], number: number, marks: marks[number], indices: indices[number], pipeline: w}
 		p.steps = append(p.steps, s)
 		if err := s.plan(); err != nil && number > 0 {
 			return nil, fmt.Errorf("step %d: %w", number+1, err)
@@ -124,13 +130,14 @@ func (s *step) plan() error {
 			return err
 		}
 	}
-	parted := s.clone()
+	beforeRemovals := s.clone()
 	overlaps, err := s.planRemovals()
-	s.planOrders(parted, overlaps)
+	s.planConstraints(beforeRemovals, overlaps)
 	return err
 }
 
-// findInput sets the step's input, and the sources that hold it so far.
+// findInput sets the step's input and its first holders. For the first step, it also starts the pipeline, with the
+// whole recording in one source.
 func (s *step) findInput() {
 	if s.number == 0 {
 		s.input, s.holders = sound{read: func(*assembly) *audio.Recording { return s.rec }}, s.free()[:1]
@@ -144,7 +151,8 @@ func (s *step) findInput() {
 	if len(s.sketch.Unconfined(others)) > 0 {
 		return
 	}
-	// The input is the recording less what was removed. Put so, it does not change with any fit.
+	// All other sources are confined, so the input equals the recording less those. Written in that way, its key does
+	// not depend on any fit, and a new example in an earlier step leaves this step's results valid.
 	removed := s.sum(others)
 	s.input = sound{with(removed.key, "left"), func(a *assembly) *audio.Recording {
 		if len(others) == 0 {
@@ -170,7 +178,7 @@ func (s *step) checkRanges() error {
 	return nil
 }
 
-// Keeps reports whether the plan still has a use for a job's result, and for its model.
+// Keeps reports whether the plan still needs a job's result, and whether it can still use the job's model.
 func (p *Plan) Keeps(job *Job) (result, model bool) {
 	for _, own := range p.jobs {
 		result, model = result || own.key == job.key, model || own.modelKey == job.modelKey

@@ -10,8 +10,8 @@ import (
 	"stemsketch/engine/sketch"
 )
 
-// removal is one mark of a confined source. What it takes follows from the mark, and from the step's input less
-// what earlier marks that overlap it have taken. So no later mark changes it, but for an eraser over it.
+// removal is one mark of a confined source. The sound that it takes depends only on the mark, and on the step's input
+// less what earlier, overlapping marks have taken. So no later mark changes it, except an eraser that covers it.
 type removal struct {
 	mark    *sketch.Mark
 	job     *Job
@@ -19,10 +19,12 @@ type removal struct {
 	key     Key            // of what it takes
 }
 
-// planRemovals takes the sounds in the confined sources' marks out of the holders. Where the marks of two such
-// sources overlap, the first has taken the sounds of both, so it returns, by mark, the orders that pass the later one its own.
-func (s *step) planRemovals() (overlaps map[*sketch.Mark][]order, err error) {
-	overlaps = map[*sketch.Mark][]order{}
+// planRemovals appends the stage that takes the sounds in the confined sources' marks out of the holders.
+//
+// Where the marks of two confined sources overlap, the earlier one has taken the sounds of both. For each such later
+// mark, overlaps holds the constraint that gives it its own sound back.
+func (s *step) planRemovals() (overlaps map[*sketch.Mark][]constraint, err error) {
+	overlaps = map[*sketch.Mark][]constraint{}
 	var all []*removal
 	if g := s.sketch.SourcesOf(s.number)[0]; s.sketch.Sources[g].Fault != "" {
 		all = append(all, s.faultRemoval(g))
@@ -55,7 +57,7 @@ func (s *step) planRemovals() (overlaps map[*sketch.Mark][]order, err error) {
 	}
 	if holders := s.holders; all != nil {
 		s.wrap(func(a *assembly, under stems.Stems) stems.Stems {
-			return stems.Removed(under, holders, found(a, all, func(r *removal) int { return r.mark.Source }))
+			return stems.Removed(under, holders, finishedRemovals(a, all, func(r *removal) int { return r.mark.Source }))
 		})
 	}
 	return overlaps, nil
@@ -77,7 +79,7 @@ func (s *step) newRemoval(i int, earlier []*removal, erasers []*sketch.Mark) *re
 		job.rank[2] = max(job.rank[2], r.job.rank[2]+1)
 	}
 	if earlier != nil {
-		job.input = s.after(earlier, stems.Left)
+		job.input = s.soundAfter(earlier, stems.Left)
 	}
 	if len(s.holders) == 1 {
 		job.into[stems.Left] = s.holders[0]
@@ -113,13 +115,14 @@ func notesIn(all []sketch.Note, span sketch.Span[sketch.Seconds]) (notes []sketc
 	return notes
 }
 
-// confinement is the orders that cut what a model finds down to its mark.
-func confinement(m *sketch.Mark) []stems.Order {
-	return []stems.Order{stems.Confinement(stems.Taken, []int{stems.Left}), {Mark: m}}
+// confinement returns the constraints that silence what a model has found everywhere outside its mark.
+func confinement(m *sketch.Mark) []stems.Constraint {
+	return []stems.Constraint{stems.Confinement(stems.Taken, []int{stems.Left}), {Mark: m}}
 }
 
-// found returns those of some removals that have a result, each for the source that a function names.
-func found(a *assembly, removals []*removal, source func(r *removal) int) (list []stems.Removal) {
+// finishedRemovals returns those of some removals that have a result, limited to their marks and with their erasers
+// applied. source says which source gets each.
+func finishedRemovals(a *assembly, removals []*removal, source func(r *removal) int) (list []stems.Removal) {
 	for _, r := range removals {
 		placed := r.job.placed(a)
 		if placed == nil {
@@ -127,16 +130,16 @@ func found(a *assembly, removals []*removal, source func(r *removal) int) (list 
 		}
 		own := r.mark.Shifted(-a.plan.timeOf(r.job.from))
 		own.Source = stems.Taken
-		orders := confinement(&own)
+		constraints := confinement(&own)
 		if a.result(r.job).found != nil { // a mask would undo an exact cure
-			placed.Stems, orders = stems.Lessened(placed.Stems, own.Strength, own.Channel), nil
+			placed.Stems, constraints = stems.Attenuated(placed.Stems, own.Strength, own.Channel), nil
 		}
 		for _, eraser := range r.erasers {
 			absence := *eraser
 			absence.Kind, absence.Source = sketch.Absent, stems.Taken
-			orders = append(orders, stems.Order{Mark: &absence, Givers: []int{stems.Taken}, Takers: []int{stems.Left}})
+			constraints = append(constraints, stems.Constraint{Mark: &absence, Givers: []int{stems.Taken}, Takers: []int{stems.Left}})
 		}
-		placed.Stems = stems.Ordered(placed.Stems, orders)
+		placed.Stems = stems.Constrained(placed.Stems, constraints)
 		from, to := stems.Reach(placed.Dims(), timesOf(&own))
 		taken := stems.Recording(placed, stems.Taken)
 		if a.result(r.job).status.Settled {
@@ -149,26 +152,27 @@ func found(a *assembly, removals []*removal, source func(r *removal) int) (list 
 	return list
 }
 
-// after is the sound that some removals take from the step's input, or the sound that they leave.
-func (s *step) after(removals []*removal, side int) sound {
+// soundAfter is the sound that some removals take from the step's input if side is stems.Taken, or the sound that they
+// leave if it is stems.Left.
+func (s *step) soundAfter(removals []*removal, side int) sound {
 	key := with(s.input.key, side)
 	for _, r := range removals {
 		key = with(key, r.key)
 	}
 	return sound{key, func(a *assembly) *audio.Recording {
 		whole := stems.Whole(s.input.read(a), s.DefaultGrid(s.rec), 2, stems.Left)
-		return stems.Recording(stems.Removed(whole, []int{stems.Left}, found(a, removals, func(*removal) int { return stems.Taken })), side)
+		return stems.Recording(stems.Removed(whole, []int{stems.Left}, finishedRemovals(a, removals, func(*removal) int { return stems.Taken })), side)
 	}}
 }
 
-// shareOverlap returns the leak by which the removal of the step's i-th mark gets its own sound from those earlier
-// ones that are of other sources, if there are any.
-func (s *step) shareOverlap(i int, r *removal, earlier []*removal) []order {
+// shareOverlap handles a removal r, of the step's i-th mark, that overlaps earlier removals of other sources. It
+// returns a leak that moves what sounds like r from those sources to r's own, or nil if there are none.
+func (s *step) shareOverlap(i int, r *removal, earlier []*removal) []constraint {
 	others := slices.DeleteFunc(slices.Clone(earlier), func(e *removal) bool { return e.mark.Source == r.mark.Source })
 	if len(others) == 0 {
 		return nil
 	}
-	o := order{Order: stems.Order{Mark: new(*r.mark), Takers: []int{r.mark.Source}}}
+	o := constraint{Constraint: stems.Constraint{Mark: new(*r.mark), Takers: []int{r.mark.Source}}}
 	o.Kind = sketch.Leak
 	shared := others[0].job.span
 	for _, e := range others {
@@ -178,6 +182,6 @@ func (s *step) shareOverlap(i int, r *removal, earlier []*removal) []order {
 		}
 	}
 	shared = sketch.Span[sketch.Seconds]{From: max(shared.From, r.job.span.From), To: min(shared.To, r.job.span.To)}
-	o.leak = s.leakJob(i, shared, s.after(others, stems.Taken), s.after([]*removal{r}, stems.Taken))
-	return []order{o}
+	o.leak = s.leakJob(i, shared, s.soundAfter(others, stems.Taken), s.soundAfter([]*removal{r}, stems.Taken))
+	return []constraint{o}
 }

@@ -10,14 +10,14 @@ import (
 	"stemsketch/engine/sketch"
 )
 
-// result is how far a job has come. It never changes.
+// result is a job's output at one moment, which may not be final. It never changes.
 type result struct {
 	job    *Job
 	recipe *stems.Recipe
 	stems  stems.Stems
 	status method.Status
 	costs  []float64
-	// found is there if a repair has made the sound, which is then confined to its mark already.
+	// found is set if a repair made the sound. The sound then already lies within the mark, and needs no mask.
 	found    *Diagnosis
 	bySearch bool // no model was needed
 }
@@ -51,17 +51,19 @@ func (r Results) hasSettled(job *Job) bool {
 type Runner struct {
 	plan    *Plan
 	results Results
-	// tasks has the model of each step's fit, which is kept for the next stroke, and under -1 that of any other job.
-	tasks   map[int]*task
-	unshown *task // the one whose latest step is not yet among the results, or nil
-	current *Job  // the last that took a step of this plan, or nil
-	lastFit *task // or nil
+	// tasks holds, by step, the model of each fit, which is kept for the next stroke. The key -1 holds the model of the
+	// latest job of any other kind.
+	tasks       map[int]*task
+	uncollected *task // the task whose latest estimate has not been copied to results yet, or nil
+	current     *Job  // the job of this plan that ran last, or nil
+	lastFit     *task // the task that ran last, if that was a fit
 }
 
-// NewRunner goes on from some results.
+// NewRunner returns a runner that starts with some finished results.
 func NewRunner(from Results) *Runner { return &Runner{results: from.clone(), tasks: map[int]*task{}} }
 
-// SetPlan moves to a plan of the same recording. It keeps the results of the plan before too, for an undo.
+// SetPlan switches to another plan of the same recording. The results of the previous plan are kept too, so that an
+// undo costs nothing.
 func (r *Runner) SetPlan(p *Plan) {
 	r.collect()
 	wanted := map[Key]bool{}
@@ -81,8 +83,8 @@ func (r *Runner) SetPlan(p *Plan) {
 	}
 }
 
-// Next returns the job to step, or nil if all have settled. A job goes on once begun, unless the plan changes.
-// Otherwise it is the most urgent of those that have all they need.
+// Next returns the job to run, or nil if all have settled. A job that has begun goes on until it settles or the plan
+// changes. Otherwise Next picks, among the unfinished jobs of the lowest rank, the one nearest to the user's focus.
 func (r *Runner) Next(focus method.Focus) *Job {
 	if r.current != nil && !r.results.hasSettled(r.current) {
 		return r.current
@@ -99,16 +101,16 @@ func (r *Runner) Next(focus method.Focus) *Job {
 
 // HasBegun reports whether a job has a result.
 func (r *Runner) HasBegun(job *Job) bool {
-	return r.results.byKey[job.key] != nil || r.unshown != nil && r.unshown.job.key == job.key
+	return r.results.byKey[job.key] != nil || r.uncollected != nil && r.uncollected.job.key == job.key
 }
 
-// Step does a little of a job from Next, and reports whether what it did should be shown at once.
+// Step runs one step of a job that Next returned, and reports whether the new result should be shown at once.
 func (r *Runner) Step(ctx context.Context, job *Job, focus method.Focus) (show bool, err error) {
 	slot := -1
 	if job.kind() == fitting {
 		slot = job.step()
 	}
-	if r.unshown != nil && r.unshown.job.key != job.key {
+	if r.uncollected != nil && r.uncollected.job.key != job.key {
 		r.collect()
 	}
 	t, err := r.taskFor(job, slot)
@@ -116,7 +118,7 @@ func (r *Runner) Step(ctx context.Context, job *Job, focus method.Focus) (show b
 		return false, err
 	}
 	delete(r.tasks, slot) // a model that fails or panics may be broken
-	r.current, r.unshown, r.lastFit = job, nil, nil
+	r.current, r.uncollected, r.lastFit = job, nil, nil
 	err = t.step(ctx, focus)
 	if err == nil || ctx.Err() != nil {
 		r.tasks[slot] = t
@@ -124,7 +126,7 @@ func (r *Runner) Step(ctx context.Context, job *Job, focus method.Focus) (show b
 	if err != nil {
 		return false, err
 	}
-	r.unshown = t
+	r.uncollected = t
 	if job.kind() == fitting {
 		r.lastFit = t
 	}
@@ -153,10 +155,11 @@ func (r *Runner) taskFor(job *Job, slot int) (*task, error) {
 	return t, err
 }
 
-// collect adds the latest estimate to the results. That may copy the model, so it waits until someone asks.
+// collect adds the latest estimate to the results. That may copy the whole model, so it is put off until the results
+// are needed.
 func (r *Runner) collect() {
-	if t := r.unshown; t != nil {
-		r.unshown = nil
+	if t := r.uncollected; t != nil {
+		r.uncollected = nil
 		r.results.add(t.result())
 	}
 }
@@ -175,8 +178,8 @@ func (r *Runner) Preparable() *Job {
 	return r.lastFit.job
 }
 
-// Prepare does a little of that work, and reports whether there may be more. A fault is left for the step that
-// meets it again.
+// Prepare does a little of that work, and reports whether there may be more. It ignores errors, since the next step
+// will meet them again and report them.
 func (r *Runner) Prepare(ctx context.Context, focus method.Focus) bool {
 	r.lastFit.setFocus(focus)
 	worked, err := method.Prepare(ctx, r.lastFit.model)

@@ -9,12 +9,13 @@ import (
 	"stemsketch/internal/dsp/kernel"
 )
 
-// A confined source's mark that is longer than this is no event, and gets no claim.
+// longestEvent is the longest mark of a confined source that is treated as a single event with a background around it.
 const longestEvent sketch.Seconds = 30
 
-// withSalientClaims returns the sketch that a model is given. A confined source's mark claims nothing, so a model may
-// explain all the sound in it by the other source, and the mark would change nothing. The model is therefore also
-// given a claim on the salient bins of the mark: those that are far louder than their frequency is before and after it.
+// withSalientClaims returns the sketch that a model is given. A confined source's mark only says where the source may
+// sound, so a model could give all the sound in it to the other source, and the mark would change nothing. A second
+// mark is therefore added, which gives the source the salient bins: those that are far louder than the same frequency
+// is before and after the mark.
 func withSalientClaims(ctx context.Context, in *method.Input, sk *sketch.Sketch) (*sketch.Sketch, error) {
 	marks := slices.Clone(sk.Marks)
 	for i, m := range sk.Marks {

@@ -20,13 +20,14 @@ type Entry struct {
 	Notes      [][]sketch.Note
 	Dictionary *dictionary.Dictionary
 	Found      *Diagnosis
-	// BySearch stands for Stems where a repair needed no model. Its sound may last hours, and is quickly made again.
+	// BySearch is set, and Stems left empty, if a repair needed no model. Such a sound may last hours, and is quickly
+	// made again.
 	BySearch bool
 }
 
-// Entries encodes the results of a plan whose jobs have all settled, in at most so many bytes.
+// Entries encodes the results of a plan whose jobs have all settled. It fails if they need more than room bytes.
 func (p *Plan) Entries(ctx context.Context, r Results, room int) (entries []Entry, err error) {
-	taught := map[int]bool{} // the sources that have spectra in an entry
+	hasSpectra := map[int]bool{} // the sources that have spectra in an entry
 	for _, job := range p.jobs {
 		done := r.byKey[job.key]
 		found := done.recipe.Estimate.Findings
@@ -35,10 +36,10 @@ func (p *Plan) Entries(ctx context.Context, r Results, room int) (entries []Entr
 			entries = append(entries, e)
 			continue
 		}
-		if found.Dictionary != nil && !taught[job.into[0]] {
-			e.Dictionary, taught[job.into[0]] = found.Dictionary(), true
+		if found.Dictionary != nil && !hasSpectra[job.into[0]] {
+			e.Dictionary, hasSpectra[job.into[0]] = found.Dictionary(), true
 		}
-		// An order's filter reads up to two windows beyond its mark, and a range has a fade.
+		// A constraint's filter reads up to two windows beyond its mark, and a range has a fade.
 		size, heard := done.recipe.Size, job.span.Shifted(-p.timeOf(job.from))
 		reach := method.Fade + p.timeOf(2*size.Window)
 		sample := func(t sketch.Seconds) int { return min(max(int(t*sketch.Seconds(size.Rate)), 0), size.Samples) }
@@ -51,8 +52,8 @@ func (p *Plan) Entries(ctx context.Context, r Results, room int) (entries []Entr
 	return entries, nil
 }
 
-// Restore returns the results that were stored for the same sketch and settings. They end before the first job
-// that has no entry.
+// Restore returns the results that were stored for the same sketch and settings. It stops at the first job that has no
+// entry, since later jobs may depend on that one.
 func (p *Plan) Restore(entries []Entry) (Results, error) {
 	r, named := NoResults(), map[string]Entry{}
 	for _, e := range entries {

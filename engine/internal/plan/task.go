@@ -141,6 +141,6 @@ func (t *task) result() *result {
 	recipe := recipeFor(t.model.Estimate(), t.in, t.labels)
 	recipe.Offsets = t.offsets
 	status := t.status
-	status.Notices = slices.Concat(status.Notices, unusedParts(t.job, t.in))
+	status.Notices = slices.Concat(status.Notices, unusedHintNotices(t.job, t.in))
 	return &result{job: t.job, recipe: recipe, stems: recipe.Of(t.rec), status: status, costs: slices.Clip(t.costs)}
 }

@@ -8,9 +8,9 @@ import (
 	"stemsketch/engine/sketch"
 )
 
-// unusedParts gives a notice for each part of a job's sketch that its method can make nothing of.
-func unusedParts(job *Job, in *method.Input) (notices []string) {
-	if job.previous != nil { // the job that made that has told
+// unusedHintNotices returns a notice for each hint or mark in a job's sketch that its method cannot use.
+func unusedHintNotices(job *Job, in *method.Input) (notices []string) {
+	if job.previous != nil { // the job that made the previous result has given the notices already
 		return nil
 	}
 	d, sk := job.setup.Declaration, job.sketch
@@ -37,8 +37,9 @@ func unusedParts(job *Job, in *method.Input) (notices []string) {
 	return notices
 }
 
-// noticeChannels tells if the step's only examples are for one channel alone, which no method sees.
-func (s *step) noticeChannels() {
+// noticeChannelMarks adds a notice if all the step's examples are for a single channel, since no method sees such
+// marks.
+func (s *step) noticeChannelMarks() {
 	forOne := func(m *sketch.Mark) bool {
 		return m.Channel != 0 && m.Kind == sketch.Example && !s.sketch.Sources[m.Source].Confined
 	}

@@ -28,11 +28,12 @@ func WienerSetting(d *method.Declaration) method.Setting {
 	return setting
 }
 
-// stereoBlockWindows is how long sources keep their places, unless the method has blocks of its own.
+// stereoBlockWindows is the number of analysis windows for which the stereo filter assumes that the sources do not
+// move, unless the method has blocks of its own.
 const stereoBlockWindows = 160
 
-// recipeFor follows the setting "wiener". A method that makes its own sound gets the gate at most, and synthesised
-// sources, which no mask made, are left as they are.
+// recipeFor decides from the setting "wiener" how an estimate becomes sound. If the method makes its own sound, only
+// the gate is applied. Synthesised sources were not made by masks, and are left as they are.
 func recipeFor(e method.Estimate, in *method.Input, labels *sketch.Raster) *stems.Recipe {
 	r := &stems.Recipe{Size: stems.SizeOf(in.Recording, in.Grid, in.Sources), Estimate: e}
 	if e.Synthesised {
@@ -45,7 +46,7 @@ func recipeFor(e method.Estimate, in *method.Input, labels *sketch.Raster) *stem
 	return r
 }
 
-// claimsOf is stems.Wiener.Claims for the labels of a raster.
+// claimsOf returns a function that tells how much of each bin the marks give to any source, for stems.Wiener.Claims.
 func claimsOf(labels *sketch.Raster) func(dst []float32, frame int) bool {
 	return func(dst []float32, frame int) bool {
 		row := labels.Row(frame)

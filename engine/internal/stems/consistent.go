@@ -17,25 +17,25 @@ const (
 	slack = 3
 )
 
-// reach is how many frames on either side overlap a frame.
-func (m *masked) reach() int { return (m.Window - 1) / m.Hop }
+// overlappingFrames is how many frames on either side overlap a frame.
+func (m *masked) overlappingFrames() int { return (m.Window - 1) / m.Hop }
 
-// margin is how many more frames on either side Render needs.
+// margin is how many extra frames Render needs on either side.
 func (m *masked) margin() int {
 	if m.consistent {
-		return consistentSteps * m.reach()
+		return consistentSteps * m.overlappingFrames()
 	}
 	return 0
 }
 
 // descent is the filter's state in one channel of a block. All slices are by source.
 type descent struct {
-	mix            stft.Spectra
-	masked         []stft.Spectra // Ŝ
-	target         []stft.Spectra // what the next step projects
-	latest, before []stft.Spectra // the last two projections
-	masks, give    []kernel.Matrix
-	rows           kernel.Matrix // scratch
+	mix               stft.Spectra
+	maskedSpectra     []stft.Spectra // Ŝ
+	target            []stft.Spectra // what the next step projects
+	latest, before    []stft.Spectra // the last two projections
+	masks, compliance []kernel.Matrix
+	rows              kernel.Matrix // scratch
 }
 
 // makeConsistent refines sources (source × channel) in all but the margins of a block.
@@ -53,8 +53,8 @@ func (m *masked) makeConsistent(sources [][]stft.Spectra, b *stft.Block) {
 	spectra := func() stft.Spectra { return stft.Spectra{Re: lend(frames), Im: lend(frames)} }
 	d := &descent{target: make([]stft.Spectra, n), rows: lend(n + 2)}
 	for range n {
-		d.masked, d.latest, d.before = append(d.masked, spectra()), append(d.latest, spectra()), append(d.before, spectra())
-		d.masks, d.give = append(d.masks, lend(frames)), append(d.give, lend(frames))
+		d.maskedSpectra, d.latest, d.before = append(d.maskedSpectra, spectra()), append(d.latest, spectra()), append(d.before, spectra())
+		d.masks, d.compliance = append(d.masks, lend(frames)), append(d.compliance, lend(frames))
 	}
 	for i := range frames {
 		m.estimate.Masks(d.rows.Data[:n*bins], m.Nearest(b.First+i))
@@ -68,17 +68,17 @@ func (m *masked) makeConsistent(sources [][]stft.Spectra, b *stft.Block) {
 		d.mix = mix
 		for g := range sources {
 			d.target[g] = sources[g][c]
-			d.masked[g].Re.CopyFrom(d.target[g].Re)
-			d.masked[g].Im.CopyFrom(d.target[g].Im)
+			d.maskedSpectra[g].Re.CopyFrom(d.target[g].Re)
+			d.maskedSpectra[g].Im.CopyFrom(d.target[g].Im)
 		}
-		d.weigh()
-		d.run(t, free, m.Hop, m.reach())
+		d.setCompliance()
+		d.run(t, free, m.Hop, m.overlappingFrames())
 	}
 }
 
-// weigh sets give, from 0 to 1, by the variance of a source given the mixture, which is the
-// thesis's 1/α: its mask, times the others', times the power.
-func (d *descent) weigh() {
+// setCompliance sets how far each bin may move from its masked value, from 0 to 1. That grows with the variance of a
+// source given the mixture, which is the thesis's 1/α: the source's mask, times the others' masks, times the power.
+func (d *descent) setCompliance() {
 	power, smooth := d.rows.Row(0), d.rows.Row(1)
 	for i := range d.mix.Re.Rows {
 		clear(power)
@@ -88,13 +88,13 @@ func (d *descent) weigh() {
 		kernel.AddScaled(smooth[:len(smooth)-1], power[1:], 1)
 		kernel.Affine(smooth, smooth, float32(4*slack*float64(len(smooth))/max(kernel.Sum(smooth), 1e-30)), 0)
 		for g, masks := range d.masks {
-			give := d.give[g].Row(i)
-			kernel.Affine(give, masks.Row(i), -1, 1)
-			kernel.Multiply(give, give, masks.Row(i))
-			kernel.Clamp(give, give, 0, 1)
-			kernel.Multiply(give, give, smooth)
-			kernel.Affine(power, give, 1, 1)
-			kernel.Divide(give, give, power)
+			compliance := d.compliance[g].Row(i)
+			kernel.Affine(compliance, masks.Row(i), -1, 1)
+			kernel.Multiply(compliance, compliance, masks.Row(i))
+			kernel.Clamp(compliance, compliance, 0, 1)
+			kernel.Multiply(compliance, compliance, smooth)
+			kernel.Affine(power, compliance, 1, 1)
+			kernel.Divide(compliance, compliance, power)
 		}
 	}
 }
@@ -110,14 +110,15 @@ func (d *descent) run(t *stft.Transform, sound []float32, hop, reach int) {
 		}
 		from, to = from+reach, to-reach
 		for i := from; i < to; i++ {
-			d.aim(func(s stft.Spectra) []float32 { return s.Re.Row(i) }, i, step > 0)
-			d.aim(func(s stft.Spectra) []float32 { return s.Im.Row(i) }, i, step > 0)
+			d.updateTargets(func(s stft.Spectra) []float32 { return s.Re.Row(i) }, i, step > 0)
+			d.updateTargets(func(s stft.Spectra) []float32 { return s.Im.Row(i) }, i, step > 0)
 		}
 	}
 }
 
-// aim sets one row of the targets: Ŝ, moved toward the projection by give, and summing to the mixture.
-func (d *descent) aim(row func(stft.Spectra) []float32, i int, moving bool) {
+// updateTargets sets the real or imaginary part of frame i of the targets. Each is Ŝ, moved toward its projection by
+// the compliance, and then corrected so that the targets sum to the mixture.
+func (d *descent) updateTargets(row func(stft.Spectra) []float32, i int, moving bool) {
 	last := len(d.target) - 1
 	rest, excess := row(d.latest[last]), d.rows.Row(0)
 	copy(rest, row(d.mix))
@@ -132,12 +133,12 @@ func (d *descent) aim(row func(stft.Spectra) []float32, i int, moving bool) {
 			kernel.Affine(change, change, 1+momentum, 0)
 			kernel.AddScaled(change, row(d.before[g]), -momentum)
 		}
-		kernel.AddScaled(change, row(d.masked[g]), -1)
-		kernel.Multiply(change, change, d.give[g].Row(i))
+		kernel.AddScaled(change, row(d.maskedSpectra[g]), -1)
+		kernel.Multiply(change, change, d.compliance[g].Row(i))
 		kernel.AddScaled(excess, change, -1)
 	}
 	for g, target := range d.target {
 		kernel.AddProduct(row(target), excess, d.masks[g].Row(i))
-		kernel.AddScaled(row(target), row(d.masked[g]), 1)
+		kernel.AddScaled(row(target), row(d.maskedSpectra[g]), 1)
 	}
 }

@@ -49,7 +49,7 @@ var ErrTooLarge = errors.New("the result is too large to store")
 func Store(ctx context.Context, r *Recipe, s Stems, from, to int, room *int) (stored Stored, err error) {
 	size := r.Size
 	stored = Stored{Rate: size.Rate, Channels: size.Channels, Samples: size.Samples, Window: size.Window, Hop: size.Hop, Sources: size.Sources}
-	frames := samples{0, size.Frames}
+	frames := sampleRange{0, size.Frames}
 	if r.Estimate.Split == nil && r.Sounds == nil {
 		stored.Consistent, stored.Gated, stored.StereoBlock, stored.Offsets = r.Wiener.Consistent, r.Gated, r.Wiener.StereoBlock, r.Offsets
 	} else {
@@ -57,8 +57,8 @@ func Store(ctx context.Context, r *Recipe, s Stems, from, to int, room *int) (st
 		if r.Estimate.Synthesised {
 			count++
 		}
-		frames, stored.SoundStart = samples{from / size.Hop, size.Nearest(to/size.Hop+1) + 1}, from
-		stored.Sounds, err = encodeSounds(ctx, s, count, samples{from, to}, room)
+		frames, stored.SoundStart = sampleRange{from / size.Hop, size.Nearest(to/size.Hop+1) + 1}, from
+		stored.Sounds, err = encodeSounds(ctx, s, count, sampleRange{from, to}, room)
 	}
 	if err == nil {
 		stored.Masks, err = encodePlane(ctx, size, size.Sources-1, frames, r.Estimate.Masks, room)
@@ -71,14 +71,14 @@ func Store(ctx context.Context, r *Recipe, s Stems, from, to int, room *int) (st
 
 // EncodeClaims is the part of Store that encodes Wiener.Claims.
 func EncodeClaims(ctx context.Context, size Size, claims func(dst []float32, frame int) bool, room *int) (Plane, error) {
-	return encodePlane(ctx, size, 1, samples{0, size.Frames}, func(dst []float32, frame int) {
+	return encodePlane(ctx, size, 1, sampleRange{0, size.Frames}, func(dst []float32, frame int) {
 		if !claims(dst[:size.Bins()], frame) {
 			clear(dst)
 		}
 	}, room)
 }
 
-func encodeSounds(ctx context.Context, s Stems, count int, span samples, room *int) (sounds [][][]byte, err error) {
+func encodeSounds(ctx context.Context, s Stems, count int, span sampleRange, room *int) (sounds [][][]byte, err error) {
 	const block = 1 << 16 // samples
 	size := s.Dims()
 	*room -= 4 * count * size.Channels * (span.to - span.from)
@@ -101,7 +101,7 @@ func encodeSounds(ctx context.Context, s Stems, count int, span samples, room *i
 }
 
 // encodePlane takes the first rows of what read gives, in some frames. Other frames will read as the nearest of those.
-func encodePlane(ctx context.Context, size Size, rows int, frames samples, read func(dst []float32, frame int), room *int) (p Plane, err error) {
+func encodePlane(ctx context.Context, size Size, rows int, frames sampleRange, read func(dst []float32, frame int), room *int) (p Plane, err error) {
 	bins, values := size.Bins(), make([]float32, size.Sources*size.Bins())
 	quantised := func(x float32) uint16 { return uint16(min(max(x, 0), 1)*math.MaxUint16 + 0.5) }
 	differs := make([]bool, bins) // from the bin before, in some frame

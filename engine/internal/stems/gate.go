@@ -11,9 +11,10 @@ import (
 
 const (
 	cellsInWindow = 64 // levels are measured by the cell: 1.5 ms of a window of 96
-	// beatReach is in cells. Partials that a mask can part cancel too as they beat, but for less than twice as long.
-	beatReach = 12
-	tolerance = 2 // times the recording's energy, up to which the sources' is left alone
+	// beatReach is in cells. Two partials also cancel for a moment when they beat, which is no echo. Those dips last
+	// less than twice beatReach, and are filled in before the gate compares levels.
+	beatReach       = 12
+	energyTolerance = 2 // the gate closes when the sources have this many times the recording's energy
 )
 
 // Gated takes out the echoes that masks leave around a sudden change of level. A mask smears a loud sound over its
@@ -58,7 +59,7 @@ func (g gated) silenceBeyondEnds(sources [][][]float32, start int) {
 	}
 }
 
-// energies gives that of each cell, over all channels.
+// energies returns the energy of each cell, summed over the channels.
 func energies(channels [][]float32, cell int) []float32 {
 	energy := make([]float32, len(channels[0])/cell)
 	for _, x := range channels {
@@ -77,8 +78,8 @@ func gate(sources [][][]float32, mix [][]float32, ceiling []float32, cell int) {
 		kernel.Add(total, total, own[i])
 	}
 	opening := func(n int) float32 {
-		if total[n] > tolerance*ceiling[n] {
-			return tolerance * ceiling[n] / total[n]
+		if total[n] > energyTolerance*ceiling[n] {
+			return energyTolerance * ceiling[n] / total[n]
 		}
 		return 1
 	}

@@ -58,15 +58,15 @@ func resultOf(mix [][]float32) fixedShares {
 }
 
 // ordersOf lets every source of a trio take part in every order.
-func ordersOf(sk *sketch.Sketch) (orders []Order) {
+func ordersOf(sk *sketch.Sketch) (constraints []Constraint) {
 	others := func(g int) []int { return slices.Delete([]int{0, 1, 2}, g, g+1) }
 	for g, source := range sk.Sources {
 		if source.Confined {
-			orders = append(orders, Confinement(g, others(g)))
+			constraints = append(constraints, Confinement(g, others(g)))
 		}
 	}
 	for _, m := range sk.Marks {
-		o := Order{Mark: &m}
+		o := Constraint{Mark: &m}
 		switch m.Kind {
 		case sketch.Absent:
 			o.Givers, o.Takers = []int{m.Source}, others(m.Source)
@@ -75,9 +75,9 @@ func ordersOf(sk *sketch.Sketch) (orders []Order) {
 		case sketch.Move:
 			o.Givers, o.Takers = []int{m.From}, []int{m.Source}
 		}
-		orders = append(orders, o)
+		constraints = append(constraints, o)
 	}
-	return orders
+	return constraints
 }
 
 // render renders the whole result under a sketch, in stretches of so many samples.
@@ -86,9 +86,9 @@ func render(t *testing.T, sk *sketch.Sketch, result fixedShares, stretch int) []
 	if err := sk.Validate(); err != nil {
 		t.Fatal(err)
 	}
-	orders, out := Ordered(result, ordersOf(sk)), buffer.PerSource(len(sk.Sources), result.rec.Channels(), length)
+	constraints, out := Constrained(result, ordersOf(sk)), buffer.PerSource(len(sk.Sources), result.rec.Channels(), length)
 	for from := 0; from < length; from += stretch {
-		if err := orders.Render(slice(out, from, min(from+stretch, length)), from); err != nil {
+		if err := constraints.Render(slice(out, from, min(from+stretch, length)), from); err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -137,7 +137,7 @@ func TestOrdersCombineAsTheFormatSays(t *testing.T) {
 			sk.Marks = append(sk.Marks, everywhere(m))
 		}
 		result, masks := resultOf(mix), make([]float32, 3*grid.Bins())
-		Ordered(result, ordersOf(sk)).Gains(masks, 50)
+		Constrained(result, ordersOf(sk)).Gains(masks, 50)
 		out := render(t, sk, result, length)
 		for g, want := range c.want {
 			shown := masks[g*grid.Bins()+40]

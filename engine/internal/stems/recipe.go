@@ -5,7 +5,7 @@ import (
 	"stemsketch/engine/internal/method"
 )
 
-// Recipe is all that turns a recording into the stems of one model.
+// Recipe is everything that is needed to turn a recording into the stems of one model. It is what a project stores.
 type Recipe struct {
 	Size     Size
 	Estimate method.Estimate

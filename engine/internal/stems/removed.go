@@ -15,12 +15,12 @@ const (
 	Left
 )
 
-// Removal is a sound that is taken out of a stretch.
+// Removal is a sound that is taken out of a part of a recording.
 type Removal struct {
-	Placed                  // the two sources of an excerpt around it
-	Sound  *audio.Recording // the first of those, as far as it is not silent
-	From   int              // the sample of the whole recording at which that begins
-	Source int              // that gets it
+	Placed                  // an excerpt around the sound, divided into Taken and Left
+	Sound  *audio.Recording // the source Taken, without the silence around it
+	From   int              // the sample of the whole recording at which Sound begins
+	Source int              // the source that receives the sound
 }
 
 // Removed returns s with sounds taken out of the sum of the sources from. Away from them no sample changes.
@@ -87,22 +87,22 @@ func (r removed) Render(dst [][][]float32, start int) error {
 	return nil
 }
 
-// Lessened returns the two sources of a Removal with only a part of the first taken, and only in one channel,
-// counted from 1, unless that is 0.
-func Lessened(s Stems, part float64, channel int) Stems {
+// Attenuated weakens a removal: only a part of the source Taken is taken, and the rest goes back to Left. If channel is
+// not 0, nothing is taken from the other channels. Channels count from 1.
+func Attenuated(s Stems, part float64, channel int) Stems {
 	if part == 1 && channel == 0 {
 		return s
 	}
-	return lessened{s, float32(part), channel}
+	return attenuated{s, float32(part), channel}
 }
 
-type lessened struct {
+type attenuated struct {
 	Stems
 	part    float32
 	channel int
 }
 
-func (l lessened) Render(dst [][][]float32, start int) error {
+func (l attenuated) Render(dst [][][]float32, start int) error {
 	err := l.Stems.Render(dst, start)
 	for c, taken := range dst[Taken] {
 		part := l.part
@@ -115,8 +115,8 @@ func (l lessened) Render(dst [][][]float32, start int) error {
 	return err
 }
 
-// Gains leaves out a removal from one channel alone, as those of orders do.
-func (l lessened) Gains(dst []float32, frame int) {
+// Gains does not show a removal from a single channel, as it shows no constraint for a single channel.
+func (l attenuated) Gains(dst []float32, frame int) {
 	l.Stems.Gains(dst, frame)
 	gains, part := l.Dims().plane(dst), l.part
 	if l.channel != 0 {
@@ -126,8 +126,8 @@ func (l lessened) Gains(dst []float32, frame int) {
 	kernel.Affine(gains.Row(Taken), gains.Row(Taken), part, 0)
 }
 
-// shareLoss takes its part of a sound from each giver but the last, and leaves the last one's part in taken.
-// All are channel × the samples of whole frames.
+// shareLoss divides a removed sound among the givers. It subtracts the share of each giver but the last, and leaves the
+// last one's share in taken. All sounds are channel × samples, and span whole frames.
 func shareLoss(givers [][][]float32, taken [][]float32, size Size) {
 	frames, last := (len(taken[0])-size.Window)/size.Hop+1, len(givers)-1
 	transform, loss := stft.New(size.Window), make([]float32, len(taken[0]))
@@ -141,7 +141,7 @@ func shareLoss(givers [][][]float32, taken [][]float32, size Size) {
 			transform.Analyse(spectra[g], sound[c], size.Hop)
 		}
 		for n := range frames {
-			toLosses(spectra[:last+1], spectra[last+1], n)
+			replaceByLosses(spectra[:last+1], spectra[last+1], n)
 		}
 		for g, giver := range givers[:last] {
 			transform.Synthesise(loss, spectra[g], size.Hop)
@@ -151,10 +151,10 @@ func shareLoss(givers [][][]float32, taken [][]float32, size Size) {
 	}
 }
 
-// toLosses replaces one frame of each giver S by its loss, G·S/X, where G is taken and X is the givers' sum.
+// replaceByLosses replaces one frame of each giver S by its loss, G·S/X, where G is taken and X is the givers' sum.
 // So every giver loses the same part of a bin, and the removal acts as one filter on all of them, however they
 // were made. Where G is the larger, as when a gap is filled, the excess is shared by the givers' power.
-func toLosses(givers []stft.Spectra, taken stft.Spectra, frame int) {
+func replaceByLosses(givers []stft.Spectra, taken stft.Spectra, frame int) {
 	const tiny = 1e-60
 	at := func(s stft.Spectra, i int) complex128 { return complex(float64(s.Re.Data[i]), float64(s.Im.Data[i])) }
 	powerOf := func(z complex128) float64 { return real(z)*real(z) + imag(z)*imag(z) }

@@ -9,7 +9,8 @@ import (
 	"stemsketch/internal/dsp/kernel"
 )
 
-// Split returns s with the sources from silent, and with parts, which are stems of their sum, as the sources into.
+// Split replaces some sources of s by others. The sources from become silent, and the sources into get parts, which
+// must be stems of the sum of from.
 func Split(s Stems, from []int, parts Stems, into []int) Stems { return split{s, from, into, parts} }
 
 type split struct {

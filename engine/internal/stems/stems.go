@@ -1,10 +1,10 @@
-// Package stems has the one type of a result, and the stages that make and change it. Each stage takes
-// Stems and is Stems, and any source of them can be read as a recording, so stages compose freely.
+// Package stems has the one type of a result, and the stages that make and change it. Each stage takes Stems and
+// returns Stems, and any of their sources can be read as a recording, so stages compose freely.
 //
-//	Masked, Sounds, Whole      make stems of a recording
-//	Gated, WithOffsets         finish the sound of masks
-//	Split, Overlaid, Removed   put other stems in the place of a source, a range, or a stretch of sound
-//	Ordered                    carries out the marks that pass sound from source to source
+//	Masked, Sounds, Whole      make stems from a recording
+//	Gated, WithOffsets         finish the sound that masks have made
+//	Split, Overlaid, Removed   replace a source, a time range or a single sound
+//	Constrained                carries out the marks that pass sound from source to source
 //	Picked, OnGrid             are views
 package stems
 
@@ -19,7 +19,7 @@ import (
 // Stems is the sources of a recording. It never changes, and is safe for concurrent use.
 type Stems interface {
 	// Render fills dst (source × channel × samples) from sample start on, which may lie outside the recording.
-	// Stretches that are rendered apart join without a seam.
+	// Ranges that are rendered separately join seamlessly.
 	Render(dst [][][]float32, start int) error
 	// Gains fills dst (sources × bins) with each source's magnitude over the mixture's, in a frame of the grid.
 	// They are masks, unless the sources cancel one another.
@@ -33,7 +33,7 @@ type Size struct {
 	Sources, Channels, Samples int
 }
 
-// SizeOf is that of so many sources of a recording.
+// SizeOf returns the size of stems that divide a recording into a number of sources.
 func SizeOf(rec *audio.Recording, grid sketch.Grid, sources int) Size {
 	return Size{grid, sources, rec.Channels(), rec.Len()}
 }
@@ -54,13 +54,14 @@ func Masks(s Stems, dst []float32, frame int) {
 	kernel.Clamp(dst, dst, 0, 1)
 }
 
-// Placed is stems of an excerpt, with the sample of the whole recording at which that begins.
+// Placed is the stems of an excerpt, with the excerpt's first sample in the whole recording.
 type Placed struct {
 	Stems
 	Start int
 }
 
-// gainsOn lends the gains in a frame of a grid of the whole recording, as sources × bins.
+// gainsOn returns the gains (sources × bins) in a frame of a grid on the whole recording. The memory comes from a pool:
+// call release when done.
 func (p Placed) gainsOn(grid sketch.Grid, frame int) (gains kernel.Matrix, release func()) {
 	size := p.Dims()
 	memory := method.Borrow(size.Sources * grid.Bins())
@@ -68,7 +69,7 @@ func (p Placed) gainsOn(grid sketch.Grid, frame int) (gains kernel.Matrix, relea
 	return kernel.Packed(*memory, size.Sources, grid.Bins()), func() { method.Return(memory) }
 }
 
-// borrow lends sounds × channels × samples, with any content.
+// borrow takes count × channels × samples from a pool. The samples are not cleared.
 func borrow(count, channels, samples int) (sounds [][][]float32, release func()) {
 	memory := method.Borrow(count * channels * samples)
 	rows := kernel.Packed(*memory, count*channels, samples)

@@ -39,7 +39,7 @@ func (c Sources) pickOrAnswer(source int) Action {
 // On is what can be done to one source.
 func (c Sources) On(source int) []Action {
 	sk := c.editor.Sketch()
-	hints, needed := sk.Sources[source], len(sk.Sources) <= sketch.MinSources || project.HoldsTheRest(sk, source) || sk.Sources[source].Stem != ""
+	hints, needed := sk.Sources[source], len(sk.Sources) <= sketch.MinSources || project.IsOnlyUnconfined(sk, source) || sk.Sources[source].Stem != ""
 	return []Action{
 		c.steps.Split(source), c.steps.Lock(source), separator,
 		c.Rename(source),
@@ -91,11 +91,11 @@ func (c Sources) Confine(source int) Action {
 	sk := c.editor.Sketch()
 	confined := sk.Sources[source].Confined
 	a := Action{
-		Label: "Only inside its marks", Key: "Shift+C", Icon: look.IconConfined, On: confined, Disabled: project.HoldsTheRest(sk, source) || sk.Sources[source].Stem != "" || sk.Sources[source].Fault != "",
+		Label: "Only inside its marks", Key: "Shift+C", Icon: look.IconConfined, On: confined, Disabled: project.IsOnlyUnconfined(sk, source) || sk.Sources[source].Stem != "" || sk.Sources[source].Fault != "",
 		Help: "it sounds inside its marks, among other sounds, and nowhere else (\"confined\" in a sketch file)",
 		Do:   func() { c.editor.Do(project.SetConfined(source, !confined)) },
 	}
-	if project.HoldsTheRest(sk, source) {
+	if project.IsOnlyUnconfined(sk, source) {
 		a.Help = "one source must hold the sound outside the marks"
 	}
 	return a

@@ -53,7 +53,7 @@ func (c Engine) SuggestSounds() Action {
 func (c Engine) suggest(title string, propose proposer) {
 	whole, source := c.editor.Sketch(), c.freeSource()
 	step := whole.Sources[source].Step
-	if whole.Sources[source].Stem != "" || project.HoldsTheRest(whole, source) {
+	if whole.Sources[source].Stem != "" || project.IsOnlyUnconfined(whole, source) {
 		c.propose(title, propose, nil, soundOf(source), func(part *sketch.Sketch) {
 			c.takeSuggestion(project.SplitInto(suggestion, source, part), len(part.Marks))
 		})

@@ -61,7 +61,7 @@ func (c *Curve) Set(lines ...Line) {
 
 func finite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }
 
-func (c *Curve) draw(sheet *ink.Sheet) {
+func (c *Curve) draw(sheet *ink.Canvas) {
 	const margin = 5
 	sheet.Fill(sheet.All(), theme.Color(look.Well))
 	for _, line := range c.lines {
@@ -94,7 +94,7 @@ type Bars struct {
 // NewBars makes an empty graph.
 func NewBars(height float32) *Bars {
 	b := &Bars{Surface: NewSurface(30, height)}
-	b.Draw = func(sheet *ink.Sheet) { drawBars(sheet, b.values, b.colour) }
+	b.Draw = func(sheet *ink.Canvas) { drawBars(sheet, b.values, b.colour) }
 	return b
 }
 
@@ -104,7 +104,7 @@ func (b *Bars) Set(values []float32, colour color.Color) {
 	b.Refresh()
 }
 
-func drawBars(sheet *ink.Sheet, values []float32, colour color.Color) {
+func drawBars(sheet *ink.Canvas, values []float32, colour color.Color) {
 	sheet.Fill(sheet.All(), theme.Color(look.Well))
 	sheet.EachColumn(values, func(column ink.Rect, value float64) {
 		column.Top = sheet.Height * (1 - value)
@@ -128,7 +128,7 @@ const LaneHeight = 7
 func NewStrip(camera *widgets.Camera) *Strip {
 	s := &Strip{Surface: NewSurface(40, LaneHeight)}
 	s.Tip = "When each source is active"
-	s.Draw = func(sheet *ink.Sheet) {
+	s.Draw = func(sheet *ink.Canvas) {
 		sheet.Fill(sheet.All(), theme.Color(look.Panel))
 		frame := camera.View().On(sheet.Width, sheet.Height)
 		for source, values := range s.activity {

@@ -74,7 +74,7 @@ func (f *Fader) travel() float64 {
 	return max(width-valueWidth-2*knobRadius, 1)
 }
 
-func (f *Fader) draw(sheet *ink.Sheet) {
+func (f *Fader) draw(sheet *ink.Canvas) {
 	middle := sheet.Height / 2
 	knob := knobRadius + f.travel()*(f.value-f.low)/(f.high-f.low)
 	track := ink.Rect{Left: knobRadius, Top: middle - 1.5, Right: knobRadius + f.travel(), Bottom: middle + 1.5}

@@ -94,7 +94,7 @@ func (c *PanChart) captions() []Caption {
 	return captions
 }
 
-func (c *PanChart) draw(sheet *ink.Sheet) {
+func (c *PanChart) draw(sheet *ink.Canvas) {
 	sheet.Fill(sheet.All(), theme.Color(look.Well))
 	sheet.EachColumn(c.energy, func(column ink.Rect, value float64) {
 		column.Top, column.Bottom = panEnergyHeight*(1-0.95*value), panEnergyHeight

@@ -36,7 +36,7 @@ type Caption struct {
 type Surface struct {
 	widget.BaseWidget
 	Least    fyne.Size
-	Draw     func(*ink.Sheet)
+	Draw     func(*ink.Canvas)
 	Captions func() []Caption
 	Pointer  func() desktop.Cursor
 	Tip      string

@@ -116,11 +116,11 @@ func newsOf(status *session.Status, editor *session.Editor, asking bool) string 
 		source := sk.Sources[g]
 		marked := slices.ContainsFunc(sk.Marks, func(m sketch.Mark) bool { return m.Source == g || m.Kind == sketch.Absent })
 		hinted := source.Example != "" || source.Sample != "" || source.Pan != nil
-		if source.Step == sk.StepOf(&last) && !marked && !hinted && !legend.Locked(g) && !project.HoldsTheRest(sk, g) {
+		if source.Step == sk.StepOf(&last) && !marked && !hinted && !legend.Locked(g) && !project.IsOnlyUnconfined(sk, g) {
 			return fmt.Sprintf("Next: press %d and mark something that is %s", legend.Number(g), source.Name)
 		}
 	}
-	if last.Kind == sketch.Example && legend.Number(last.Source) > 0 && project.HoldsTheRest(sk, last.Source) {
+	if last.Kind == sketch.Example && legend.Number(last.Source) > 0 && project.IsOnlyUnconfined(sk, last.Source) {
 		return sk.Sources[last.Source].Name + " has all the sound that is left to its step. To part it, split it with Shift+S"
 	}
 	return ""

@@ -63,10 +63,10 @@ func (k *Toolbox) find(g Gesture, shape func(context.Context, *audio.Recording) 
 		mark, err := shape(ctx, s.Rec)
 		mark.Source, mark.Channel = meaning.Source, meaning.Channel
 		mark.Kind, mark.From = meaning.Kind, meaning.From
-		if project.IsOrder(mark) { // which is carried out in full, however sure the tool is
+		if project.IsConstraint(mark) { // which is carried out in full, however sure the tool is
 			mark.Strength = 1
 		}
-		if confined || project.IsOrder(mark) {
+		if confined || project.IsConstraint(mark) {
 			mark = assist.Widened(mark)
 		}
 		mark.Strength *= meaning.Strength

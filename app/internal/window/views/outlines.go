@@ -18,7 +18,7 @@ var (
 // pen draws marks on a sheet, as lines that follow the pointer and the camera at once. Their translucent
 // fill is part of the painted picture.
 type pen struct {
-	*ink.Sheet
+	*ink.Canvas
 	frame  plane.Frame
 	legend *session.Legend
 	points []ink.Point

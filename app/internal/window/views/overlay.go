@@ -14,7 +14,7 @@ import (
 // overlay draws what follows the pointer and the camera at once: outlines, notes, the selection and the loop.
 func (p *Plot) overlay(dst *image.RGBA, frame widgets.Frame) {
 	sheet := ink.On(dst, frame.Width, frame.Height)
-	pen, toolbox := &pen{Sheet: sheet, frame: plane.Frame{Frame: frame}, legend: p.owner.session.Editor.Legend()}, p.owner.toolbox
+	pen, toolbox := &pen{Canvas: sheet, frame: plane.Frame{Frame: frame}, legend: p.owner.session.Editor.Legend()}, p.owner.toolbox
 	p.shadeLoop(pen)
 	if !p.owner.display.HideMarks {
 		p.drawMarks(pen)

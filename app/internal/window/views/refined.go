@@ -73,7 +73,7 @@ func (l *refinedLane) crossAt(at ink.Point) (plane.Times, bool) {
 	return plane.Times{}, false
 }
 
-func (l *refinedLane) draw(sheet *ink.Sheet) {
+func (l *refinedLane) draw(sheet *ink.Canvas) {
 	const arm = 3
 	accent, front := theme.Color(theme.ColorNamePrimary), theme.Color(theme.ColorNameForeground)
 	for _, span := range l.ranges {

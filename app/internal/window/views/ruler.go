@@ -54,7 +54,7 @@ func (r *timeRuler) timeAt(at controls.Touch) sketch.Seconds {
 	return min(max(r.frame().TimeAt(at.X), 0), r.session.Camera.Whole().Time.To)
 }
 
-func (r *timeRuler) drawLoop(sheet *ink.Sheet) {
+func (r *timeRuler) drawLoop(sheet *ink.Canvas) {
 	loop := r.dragged
 	if loop == nil {
 		loop = r.session.Monitor.Loop()

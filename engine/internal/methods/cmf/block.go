@@ -16,54 +16,56 @@ const tuneEvery, lastTuning = 3, 6
 // so the mixture alone holds the factors less tightly.
 const markWeightFactor = 5
 
-// block is the factorisation of one span of time.
+// block is the factorisation of one span of time, with a separate fit for each channel.
 type block struct {
-	in        *method.Input
-	span      sketch.Span[sketch.Seconds]
-	first     int // frame
-	start     *nmf.Solution
-	fits      []*fit // by channel
-	mixer     *mixer
-	iteration int
+	in              *method.Input
+	span            sketch.Span[sketch.Seconds]
+	first           int // frame
+	initialSolution *nmf.Solution
+	fits            []*channelFit // by channel
+	output          *outputBlend
+	iteration       int
 }
 
-func newBlock(in *method.Input, span sketch.Span[sketch.Seconds], s *start, e *nmf.Solution, notes [][]sketch.Note) (*block, error) {
+// newBlock analyses a span, and starts its fits from the initial NMF s, whose settled solution is e.
+func newBlock(in *method.Input, span sketch.Span[sketch.Seconds], s *initialNMF, e *nmf.Solution, notes [][]sketch.Note) (*block, error) {
 	grid, bins := in.Grid, modelledBins(in)
 	first, frames := framesAround(in, span)
-	b := &block{in: in, span: span, first: first, start: e}
+	b := &block{in: in, span: span, first: first, initialSolution: e}
 	mix, err := b.analyse(frames)
 	if err != nil {
 		return nil, err
 	}
-	b.mixer = newMixer(b, mix)
+	b.output = newOutputBlend(b, mix)
 	factors := s.pooled(first, frames, bins)
 	targets := nmf.NewTargets(b.labels, frames, in.Sources, bins, markWeightFactor*float32(in.Values.Number("weight")))
 	for _, x := range mix {
-		f := newFit(stft.Spectra{Re: x.Re.ColRange(0, bins), Im: x.Im.ColRange(0, bins)}, factors, weightsOf(in.Values), grid, first, in.Threads)
+		f := newChannelFit(stft.Spectra{Re: x.Re.ColRange(0, bins), Im: x.Im.ColRange(0, bins)}, factors, weightsOf(in.Values), grid, first, in.Threads)
 		f.targets = targets
-		f.begin(notes)
+		f.initialisePhases(notes)
 		b.fits = append(b.fits, f)
 	}
 	return b, nil
 }
 
-// begin finds the first phases: those that the filter gives with the NMF's magnitudes.
-func (f *fit) begin(notes [][]sketch.Note) {
-	f.sweep(0, (*strip).refilter)
+// initialisePhases starts each source with the phases that the filter gives it under the NMF's magnitudes.
+func (f *channelFit) initialisePhases(notes [][]sketch.Note) {
+	f.sweep(0, (*fitRange).filterSources)
 	if f.evolution > 0 {
-		f.place(notes)
-		f.tune()
-		f.sweep(0, (*strip).refilter)
-		f.sweep(1, (*strip).refilter)
+		f.placeNotes(notes)
+		f.tunePartials()
+		f.sweep(0, (*fitRange).filterSources)
+		f.sweep(1, (*fitRange).filterSources)
 	}
-	f.sweep(0, (*strip).startPhases)
-	f.project()
+	f.sweep(0, (*fitRange).startPhases)
+	f.projectConsistent()
 }
 
+// onGrid converts the block's frame n to the nearest frame of the whole recording.
 func (b *block) onGrid(n int) int       { return min(max(b.first+n, 0), b.in.Grid.Frames-1) }
-func (b *block) labels(n int) []float32 { return b.start.Labels.Row(b.onGrid(n)) }
+func (b *block) labels(n int) []float32 { return b.initialSolution.Labels.Row(b.onGrid(n)) }
 
-// analyse gives each channel's spectra under the thesis's window.
+// analyse returns each channel's spectra under the Hann window that the thesis uses.
 func (b *block) analyse(frames int) ([]stft.Spectra, error) {
 	grid := b.in.Grid
 	samples := buffer.New(b.in.Recording.Channels(), (frames-1)*grid.Hop+grid.Window)
@@ -87,10 +89,10 @@ func (b *block) analyse(frames int) ([]stft.Spectra, error) {
 func (b *block) iterate() (cost float64) {
 	for _, f := range b.fits {
 		if b.iteration > 0 && b.iteration <= lastTuning && b.iteration%tuneEvery == 0 {
-			f.tune()
+			f.tunePartials()
 		}
 		f.iterate(b.iteration)
-		f.sweep(b.iteration, (*strip).refilter)
+		f.sweep(b.iteration, (*fitRange).filterSources)
 		cost += f.cost() / float64(len(b.fits))
 	}
 	b.iteration++

@@ -1,23 +1,35 @@
-// Package cmf is complex matrix factorisation (Bronson, "An Exploration of Complex Matrix
-// Factorization as a Tool for Single-Channel Musical Source Separation", Alg. 3 to 5).
+// Package cmf is complex matrix factorisation (Bronson, "An Exploration of Complex Matrix Factorization as a Tool for
+// Single-Channel Musical Source Separation", Alg. 3 to 5).
 //
-// The mixture's spectra X are modelled as Σ_g C_g, where C_g = A_g·Φ_g has the magnitudes
-// A_g = H_g·W_g and the unit phasors Φ_g. All are frames × bins. A source's components share one
-// phase, so with one component a source this is the thesis's model.
+// NMF adds magnitudes, which is wrong where two partials share a bin and beat. Here the mixture's complex spectra X are
+// modelled as Σ_g C_g. Source g is C_g = A_g·Φ_g, with the magnitudes A_g = H_g·W_g and the unit phasors Φ_g. All are
+// frames × bins, and n counts frames. A source's components share one phase, so with one component for each source this
+// is the thesis's model.
 //
-// An annotated NMF (start.go) gives the first factors. The recording is then refined a block at a
-// time (block.go), each channel by its own fit (fit.go), and only the resulting sound is kept.
+// The package has two methods. Both cut the recording into blocks (schedule.go), keep only the sound of each finished
+// block, and crossfade those (estimate.go).
 //
-// Refiner corrects the sound of another method instead (refiner.go): it follows each
-// source's pitch (voice.go), moves bins by their phase advance and by an NMF of the sources
-// (regroup.go), and separates shared partials with the filter of filter.go (unbeat.go).
+// [Method] separates from scratch (model.go):
+//
+//	initial.go, hints.go   an annotated NMF gives the first factors
+//	notes.go, partials.go  each source's notes are found, and their partials are tuned
+//	block.go, fit.go       each channel of a block is factorised; phases.go has the phase update and the cost
+//	filter.go              a Wiener filter that follows the partials' phases estimates the sources
+//	output.go              that sound is blended with the NMF's wherever the NMF is to be preferred
+//
+// [Refiner] corrects the sound of another method (refiner.go):
+//
+//	excerpt.go             the previous result is analysed
+//	pitch_track.go         each source's pitch is tracked
+//	reassign.go            bins move to the source whose pitch and spectra explain them
+//	shared_partials.go     partials that share a bin are separated by the filter of filter.go
 package cmf
 
 import (
 	"stemsketch/engine/internal/method"
 )
 
-// Method is cmf.
+// Method declares the method cmf.
 var Method = method.Declaration{
 	Name: "cmf", Title: "Complex factorisation",
 	Summary:    "NMF with a model of phase, which follows each source's notes. For steady notes whose partials overlap.",

@@ -111,13 +111,13 @@ func settle(t testing.TB, m *model) *model {
 // started has finished its NMF.
 func started(t testing.TB, m *model) *model {
 	t.Helper()
-	return stepUntil(t, m, func(method.Status) bool { return m.settled != nil })
+	return stepUntil(t, m, func(method.Status) bool { return m.initialSolution != nil })
 }
 
 // opened has its first block ready to iterate.
 func opened(t testing.TB, m *model) *model {
 	t.Helper()
-	if err := started(t, m).open(); err != nil {
+	if err := started(t, m).startBlock(); err != nil {
 		t.Fatal(err)
 	}
 	return m

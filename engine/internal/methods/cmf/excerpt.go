@@ -12,8 +12,8 @@ import (
 // excerptWindow is the window under which a previous result is refined, whatever made that result.
 const excerptWindow = 0.128 // seconds
 
-// excerpt is a stretch of a previous result under a Hann window, up to the setting "top". Matrices
-// are frames × bins, scaled so that the mixture's mean magnitude is 1.
+// excerpt is a time range of a previous result, analysed under a Hann window up to the setting "top". Matrices are
+// frames × bins, scaled so that the mixture's mean magnitude is 1.
 type excerpt struct {
 	in    *method.Input
 	grid  sketch.Grid
@@ -107,9 +107,10 @@ func (e *excerpt) add(g, c, n int, spectrum vector, gains []float32) {
 	rowOf(e.changes[g][c], n).addTimes(spectrum, gains)
 }
 
-// reshare gives each source more of the mixture in one frame: change is sources × bins, and sums to
-// zero in each bin. Whatever else the previous result did, such as use the sources' places, stays.
-func (e *excerpt) reshare(n int, change kernel.Matrix) {
+// shiftShares adds change times the mixture to each source in frame n. change is sources × bins, and sums to zero in
+// each bin. Adding to the stems, and not masking anew, keeps whatever else the previous result achieved, such as its
+// use of stereo position.
+func (e *excerpt) shiftShares(n int, change kernel.Matrix) {
 	for g := range e.stems {
 		for c, x := range e.mix {
 			e.add(g, c, n, rowOf(x, n), change.Row(g))
@@ -131,8 +132,8 @@ func (e *excerpt) labels(r *sketch.Raster, n int) []float32 {
 	return r.Row(e.grid.Nearest(e.first + n))
 }
 
-// commit adds the changes to the sound. It leaves the excerpt fit only for reading that.
-func (e *excerpt) commit() {
+// applyChanges synthesises the changes and adds them to the sound. Afterwards, only e.sound may be used.
+func (e *excerpt) applyChanges() {
 	e.eachSignal(func(g, c int, t *stft.Transform, _ stft.Spectra) {
 		whole, change := stft.NewSpectra(e.frames(), e.grid.Bins()), make([]float32, len(e.sound[g][c]))
 		for n := range e.frames() {

@@ -113,12 +113,12 @@ func TestTruePhasesBeatEveryOtherVariant(t *testing.T) {
 		}
 		s.z = truth[0]
 	}
-	f.sweep(0, (*strip).startPhases)
+	f.sweep(0, (*fitRange).startPhases)
 	for range 50 {
-		f.sweep(0, func(t *strip, n int) {
+		f.sweep(0, func(t *fitRange, n int) {
 			t.residual(t.temps(0), t.temp(4), n)
 			for g, s := range t.sources {
-				t.pull(t.temps(2), g, n, t.temps(0), t.temp(4), t.temp(5))
+				t.auxiliaryTarget(t.temps(2), g, n, t.temps(0), t.temp(4), t.temp(5))
 				t.splitGradient(s, t.temps(2), n)
 			}
 		})
@@ -145,9 +145,9 @@ func TestTheFilterIsWienersForTheChains(t *testing.T) {
 	const bin = 31 // under the shared partial
 	f := opened(t, newPair(1).model(t, 0)).block.fits[0]
 	for pass := range 200 {
-		f.sweep(pass, func(t *strip, n int) {
+		f.sweep(pass, func(t *fitRange, n int) {
 			if t.from <= bin && bin < t.to {
-				(&strip{t.fit, band{bin, bin + 1, t.spare}}).refilter(n)
+				(&fitRange{t.channelFit, binRange{bin, bin + 1, t.spare}}).filterSources(n)
 			}
 		})
 	}
@@ -165,7 +165,7 @@ func TestTheFilterIsWienersForTheChains(t *testing.T) {
 					covariances[g].Set(i, j, e[2])
 					covariances[g].Set(j, i, e[2])
 				}
-				carry := at(s.carry, m, bin) // ρ/(1-|ρ|²)
+				carry := at(s.coupling, m, bin) // ρ/(1-|ρ|²)
 				correlation *= carry * complex(2/(1+math.Sqrt(1+4*real(carry*cmplx.Conj(carry)))), 0)
 			}
 		}

@@ -8,16 +8,16 @@ import (
 	"stemsketch/internal/dsp/kernel"
 )
 
-// A given note marks the lowest partials that it has to itself.
+// A note that the user has given counts as a mark on those of its lowest partials that no other source shares.
 const (
 	noteStrength   = 0.7
 	markedPartials = 16
 	markedReach    = 1.2 // bins on either side
 )
 
-// hintedRows gives the labels of every frame. Marks lie over the partials of given notes.
+// labelsWithNotes returns the labels of every frame, with the partials of the given notes added wherever no mark lies.
 // Frames with the same labels share a row.
-func hintedRows(sk *sketch.Sketch, labels func(frame int) []float32, in *method.Input) [][]float32 {
+func labelsWithNotes(sk *sketch.Sketch, labels func(frame int) []float32, in *method.Input) [][]float32 {
 	type layers struct{ under, over *float32 }
 	known := map[layers][]float32{}
 	stack := func(under, over []float32) []float32 {
@@ -40,7 +40,7 @@ func hintedRows(sk *sketch.Sketch, labels func(frame int) []float32, in *method.
 	return rows
 }
 
-// overlay gives the labels over, with those under wherever over has none.
+// overlay returns the labels over, filled in with the labels under in the bins that over leaves unmarked.
 func overlay(under, over []float32, sources int) []float32 {
 	row := slices.Clone(over)
 	top, bottom := kernel.Packed(row, sources, len(row)/sources), kernel.Packed(under, sources, len(row)/sources)
@@ -58,12 +58,12 @@ func overlay(under, over []float32, sources int) []float32 {
 
 // noteRows gives the labels that given notes imply, by frame.
 func noteRows(sk *sketch.Sketch, grid sketch.Grid) [][]float32 {
-	sounding := make([][]sounded, grid.Frames)
+	sounding := make([][]activeNote, grid.Frames)
 	for g, source := range sk.Sources {
 		for _, note := range source.Notes {
 			first, end := framesIn(note.Time, grid)
 			for n := max(first, 0); n < min(end, grid.Frames); n++ {
-				sounding[n] = append(sounding[n], sounded{g, float64(note.Pitch / grid.Freq(1))})
+				sounding[n] = append(sounding[n], activeNote{g, float64(note.Pitch / grid.Freq(1))})
 			}
 		}
 	}
@@ -78,24 +78,25 @@ func noteRows(sk *sketch.Sketch, grid sketch.Grid) [][]float32 {
 	return rows
 }
 
-type sounded struct {
+type activeNote struct {
 	source int
 	pitch  float64 // bins
 }
 
-// chordRow gives a source the peak of each partial that no other source's partial reaches.
-func chordRow(chord []sounded, sources, bins int) []float32 {
+// chordRow returns the labels (sources × bins) of notes that sound together. Each source gets the peaks of its
+// partials, except where a partial of another source is near.
+func chordRow(chord []activeNote, sources, bins int) []float32 {
 	labels := kernel.Packed(make([]float32, sources*bins), sources, bins)
 	eachPartial := func(reach float64, do func(source, from, to int)) {
 		for _, s := range chord {
-			for k := 1.0; k <= markedPartials && s.pitch > 2*lobe; k++ {
+			for k := 1.0; k <= markedPartials && s.pitch > 2*mainLobe; k++ {
 				from, to := binsAround(k*s.pitch, reach, bins)
 				do(s.source, from, to)
 			}
 		}
 	}
 	eachPartial(markedReach, func(source, from, to int) { kernel.Fill(labels.Row(source)[from:to], noteStrength) })
-	eachPartial(lobe, func(source, from, to int) {
+	eachPartial(mainLobe, func(source, from, to int) {
 		for g := range sources {
 			if g != source {
 				clear(labels.Row(g)[from:to])

@@ -9,10 +9,10 @@ import (
 )
 
 const (
-	lobe = 2 // bins on either side of a partial: the Hann window's main lobe
+	mainLobe = 2 // bins on either side of a partial: the Hann window's main lobe
 	// detuning is how far a partial may lie from its multiple of the note's pitch: half a semitone.
-	detuning  = 0.03
-	steadiest = 0.92 // the most |ρ|
+	detuning      = 0.03
+	maxSteadiness = 0.92 // the largest |ρ|; see phaseChain
 )
 
 // note is a sketch's note in the rows and bins of a fit.
@@ -27,14 +27,15 @@ type partial struct {
 	steadiness float64 // |ρ|
 }
 
-// binsAround gives the bins under a partial of a note, of those below bins. All are in bins.
+// binsAround returns the range of bins that lie within reach of a centre, limited to the first so many bins. centre and
+// reach are in bins too.
 func binsAround(centre, reach float64, bins int) (from, to int) {
 	to = min(int(math.Ceil(centre+reach)), bins)
 	return min(max(int(math.Floor(centre-reach))+1, 0), to), to
 }
 
 func (n *note) binsOf(p partial, bins int) (from, to int) {
-	return binsAround(p.centre, min(lobe, n.pitch/2), bins)
+	return binsAround(p.centre, min(mainLobe, n.pitch/2), bins)
 }
 
 // framesIn gives the frames of the grid whose centres lie in a span, as a half-open range.
@@ -45,8 +46,8 @@ func framesIn(span sketch.Span[sketch.Seconds], grid sketch.Grid) (from, to int)
 	return frame(span.From), frame(span.To)
 }
 
-// place gives each source those of its notes that span two frames of the fit or more.
-func (f *fit) place(notes [][]sketch.Note) {
+// placeNotes gives each source those of its notes that span two frames of the fit or more.
+func (f *channelFit) placeNotes(notes [][]sketch.Note) {
 	for g, s := range f.sources {
 		for _, given := range notes[g] {
 			from, to := framesIn(given.Time, f.grid)
@@ -60,13 +61,15 @@ func (f *fit) place(notes [][]sketch.Note) {
 }
 
 // turnPerBin is how far the phase turns in one hop, in radians, for each bin of frequency (eq. 6.10).
-func (f *fit) turnPerBin() float64 { return 2 * math.Pi * float64(f.grid.Hop) / float64(f.grid.Window) }
+func (f *channelFit) turnPerBin() float64 {
+	return 2 * math.Pi * float64(f.grid.Hop) / float64(f.grid.Window)
+}
 
-func (f *fit) advance(bins float64) complex128 { return cmplx.Rect(1, bins*f.turnPerBin()) }
+func (f *channelFit) advance(bins float64) complex128 { return cmplx.Rect(1, bins*f.turnPerBin()) }
 
-// tune measures every partial on the filtered sources, and links the frames accordingly. Real
+// tunePartials measures every partial on the filtered sources, and links the frames accordingly. Real
 // partials are not exact multiples, and an error of 1% in the pitch turns the tenth by radians a hop.
-func (f *fit) tune() {
+func (f *channelFit) tunePartials() {
 	parallel.For(f.threads, len(f.sources), func(_, g int) {
 		s := f.sources[g]
 		for _, n := range s.notes {
@@ -76,26 +79,29 @@ func (f *fit) tune() {
 	})
 }
 
-func (f *fit) tuneNote(s *source, n *note) {
-	pitch, trust := n.pitch, 0.0 // as the partials so far have it, which tells where to seek the next
+// tuneNote corrects the frequency of each partial of a note by the error in its phase advance, from the lowest partial
+// upwards.
+func (f *channelFit) tuneNote(s *source, n *note) {
+	pitch, totalWeight := n.pitch, 0.0 // the weighted mean pitch of the partials so far, which predicts the next one
 	for i := range n.partials {
 		p, k := &n.partials[i], float64(i+1)
 		if p.centre == 0 {
 			p.centre = k * pitch
 		}
-		turn, power := f.measure(s, n, *p)
-		slip := cmplx.Phase(turn*cmplx.Conj(f.advance(p.centre))) / f.turnPerBin()
-		slip *= square(f.share(s, n, *p)) // another source's partial draws the measure toward itself
-		p.centre = min(max(p.centre+slip, k*n.pitch*(1-detuning)), k*n.pitch*(1+detuning))
-		p.steadiness = min(square(cmplx.Abs(turn)/power), steadiest)
+		turn, power := f.measureAdvance(s, n, *p)
+		offset := cmplx.Phase(turn*cmplx.Conj(f.advance(p.centre))) / f.turnPerBin()
+		offset *= square(f.share(s, n, *p)) // a shared partial is biased toward the other source's, so it is corrected less
+		p.centre = min(max(p.centre+offset, k*n.pitch*(1-detuning)), k*n.pitch*(1+detuning))
+		p.steadiness = min(square(cmplx.Abs(turn)/power), maxSteadiness)
 		weight := math.Sqrt(power) * k * k * p.steadiness
-		trust += weight + 1e-30
-		pitch += (p.centre/k - pitch) * weight / trust
+		totalWeight += weight + 1e-30
+		pitch += (p.centre/k - pitch) * weight / totalWeight
 	}
 }
 
-// measure sums S[n]·S̄[n-1] and its greatest possible size over a partial.
-func (f *fit) measure(s *source, n *note, p partial) (turn complex128, power float64) {
+// measureAdvance sums S[n]·conj(S[n-1]) over the frames and bins of a partial. The angle of turn is the mean phase
+// advance. power is the magnitude that turn would have if the partial were perfectly steady.
+func (f *channelFit) measureAdvance(s *source, n *note, p partial) (turn complex128, power float64) {
 	from, to := n.binsOf(p, f.bins())
 	re, im, stride := s.z.Re.Data, s.z.Im.Data, s.a.Stride
 	for row := n.from + 1; row < n.to; row++ {
@@ -109,7 +115,7 @@ func (f *fit) measure(s *source, n *note, p partial) (turn complex128, power flo
 }
 
 // share is a source's part of the modelled magnitude at the peak of a partial.
-func (f *fit) share(s *source, n *note, p partial) float64 {
+func (f *channelFit) share(s *source, n *note, p partial) float64 {
 	var own, all float32
 	for row, bin := n.from, min(int(p.centre+0.5), f.bins()-1); row < n.to; row++ {
 		own += s.a.Row(row)[bin]
@@ -122,10 +128,10 @@ func (f *fit) share(s *source, n *note, p partial) float64 {
 
 // link sets the phase evolution penalty and the filter's chain from the partials. Where two notes
 // of a source share a bin, the first keeps it.
-func (f *fit) link(s *source) {
+func (f *channelFit) link(s *source) {
 	planeOf(s.evolution).clear()
 	s.unlink()
-	s.linked = 0
+	s.evolutionWeight = 0
 	for _, n := range s.notes {
 		for _, p := range n.partials {
 			from, to := n.binsOf(p, f.bins())
@@ -139,8 +145,8 @@ func (f *fit) link(s *source) {
 	}
 }
 
-func (f *fit) linkBin(s *source, at int, advance complex64, steadiness float32) {
-	if s.carry.Re.Data[at] != 0 {
+func (f *channelFit) linkBin(s *source, at int, advance complex64, steadiness float32) {
+	if s.coupling.Re.Data[at] != 0 {
 		return
 	}
 	before := at - s.a.Stride
@@ -150,10 +156,10 @@ func (f *fit) linkBin(s *source, at int, advance complex64, steadiness float32) 
 	}
 	now, then := s.a.Data[at], s.a.Data[before]
 
-	// The thesis weighs by σ·A, which depends on the level. σ·A²/B keeps step with the fit's own term.
+	// The thesis weights the penalty by σ·A, so its effect depends on the level. σ·A²/B scales as the squared error does.
 	weight := f.evolution * steadiness * min(now*totalNow, then*totalBefore)
 	s.evolution.Re.Data[at], s.evolution.Im.Data[at] = weight*real(advance), weight*imag(advance)
-	s.linked += float64(weight)
+	s.evolutionWeight += float64(weight)
 	s.link(at, advance, steadiness)
 }
 

@@ -13,20 +13,20 @@ import (
 	"stemsketch/internal/parallel"
 )
 
-// Below leastTrust a block is left as it was, and below littleTrust the user is told why.
-const leastTrust, littleTrust = 0.02, 0.15
+// Below leastConfidence a block is left as it was. Below lowConfidence the user is told why little has changed.
+const leastConfidence, lowConfidence = 0.02, 0.15
 
-// refiner improves the sound of a previous result, a block at each step. A factorisation from
-// scratch would lose what that result knows, so it only adds changes to that sound, and the less
-// pitched the sources are, the smaller those changes.
+// refiner improves the sound of a previous result, one block at each step. A factorisation from scratch would lose what
+// that result has found, so the refiner only adds corrections to its sound. The less clearly pitched the sources are,
+// the smaller the corrections.
 type refiner struct {
 	schedule
 	tracker *harmonic.Tracker
 
-	marks *sketch.Raster  // on the excerpts' grid
-	given [][]sketch.Note // the sketch's, by source
-	found [][]sketch.Note
-	trust float32 // the highest so far; see trustIn
+	marks      *sketch.Raster  // on the excerpts' grid
+	given      [][]sketch.Note // the sketch's, by source
+	found      [][]sketch.Note
+	confidence float32 // the highest so far; see pitchConfidence
 }
 
 func newRefiner(_ context.Context, in *method.Input) (method.Model, error) {
@@ -48,7 +48,7 @@ func (r *refiner) SetSketch(_ context.Context, sk *sketch.Sketch, _ *sketch.Rast
 	}
 	grid, _ := excerptGrid(r.in)
 	r.marks = sketch.Rasterize(sk, grid)
-	r.given, r.found, r.trust = nil, make([][]sketch.Note, len(sk.Sources)), 0
+	r.given, r.found, r.confidence = nil, make([][]sketch.Note, len(sk.Sources)), 0
 	for _, source := range sk.Sources {
 		r.given = append(r.given, source.Notes)
 	}
@@ -66,13 +66,14 @@ func (r *refiner) Step(ctx context.Context) (method.Status, error) {
 		r.finish(next, p)
 	}
 	status := method.Status{Iteration: r.done, Cost: math.NaN(), Progress: float64(r.done) / float64(len(r.spans)), Settled: r.done == len(r.spans), Show: true}
-	if status.Settled && r.trust < littleTrust {
+	if status.Settled && r.confidence < lowConfidence {
 		status.Notices = []string{"Refining changed little: it needs sources that each play one steady note at a time. Give each instrument a source of its own."}
 	}
 	return status, nil
 }
 
-func (r *refiner) refine(ctx context.Context, span sketch.Span[sketch.Seconds]) (*piece, error) {
+// refine corrects one block. It analyses some time on either side too, from which the sources' spectra are learned.
+func (r *refiner) refine(ctx context.Context, span sketch.Span[sketch.Seconds]) (*blockResult, error) {
 	in := r.in
 	first, frames := framesAround(in, span)
 	from, to := first*in.Grid.Hop-in.Grid.Window/2, (first+frames-1)*in.Grid.Hop+in.Grid.Window/2 // samples
@@ -82,19 +83,19 @@ func (r *refiner) refine(ctx context.Context, span sketch.Span[sketch.Seconds]) 
 	if err != nil {
 		return nil, err
 	}
-	voices := e.voices(r.tracker, r.given)
-	trust := trustIn(voices)
-	if err := r.improve(ctx, e, voices, trust); err != nil {
+	tracks := e.trackPitches(r.tracker, r.given)
+	confidence := pitchConfidence(tracks)
+	if err := r.improve(ctx, e, tracks, confidence); err != nil {
 		return nil, err
 	}
-	r.trust = max(r.trust, trust)
-	for g, v := range voices {
+	r.confidence = max(r.confidence, confidence)
+	for g, v := range tracks {
 		r.found[g] = append(r.found[g], e.notes(g, v, span)...)
 	}
-	e.commit()
+	e.applyChanges()
 
 	// The engine fades the ends of the whole range, so only the joins between blocks fade here.
-	p := &piece{span: span, first: first, sound: make([][][]float32, in.Sources)}
+	p := &blockResult{span: span, first: first, sound: make([][][]float32, in.Sources)}
 	if span.From == r.span.From {
 		p.span.From = sketch.Seconds(math.Inf(-1))
 	}
@@ -110,18 +111,18 @@ func (r *refiner) refine(ctx context.Context, span sketch.Span[sketch.Seconds]) 
 	return p, nil
 }
 
-// improve changes an excerpt in proportion to the trust, and not at all if there is next to none.
-func (r *refiner) improve(ctx context.Context, e *excerpt, voices []voice, trust float32) error {
-	if trust < leastTrust {
+// improve changes an excerpt in proportion to the confidence, and not at all if there is next to none.
+func (r *refiner) improve(ctx context.Context, e *excerpt, tracks []pitchTrack, confidence float32) error {
+	if confidence < leastConfidence {
 		return nil
 	}
-	fits, err := e.refit(ctx)
+	fits, err := e.factoriseStems(ctx)
 	if err != nil {
 		return err
 	}
-	e.regroup(voices, fits, trust, r.marks)
+	e.reassignBins(tracks, fits, confidence, r.marks)
 	if r.in.Values["output"] == filter && r.in.Values.Number("evolution") > 0 {
-		e.unbeat(voices, trust)
+		e.separateSharedPartials(tracks, confidence)
 	}
 	return nil
 }
@@ -161,11 +162,11 @@ func (r *refiner) previousMasks(dst []float32, frame int) {
 
 // Estimate implements method.Model.
 func (r *refiner) Estimate() method.Estimate {
-	e := r.estimate(r.previousMasks, r.pieces)
+	e := r.estimate(r.previousMasks, r.results)
 	for g, notes := range r.found {
 		e.Notes[g] = r.given[g]
 		if len(r.given[g]) == 0 {
-			e.Notes[g] = merge(slices.Clone(notes))
+			e.Notes[g] = mergeNotes(slices.Clone(notes))
 		}
 	}
 	return e

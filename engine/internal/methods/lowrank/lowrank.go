@@ -110,7 +110,7 @@ type estimate struct {
 	labels *sketch.Raster
 }
 
-// Masks is method.Estimate's. The marks fix shares, so shares of X are the masks at any exponent.
+// Masks fills dst (sources × bins) for a frame. The marks fix shares, so shares of X are the masks at any exponent.
 func (e *estimate) Masks(dst []float32, frame int) {
 	masks, modelled := kernel.Packed(dst, len(e.x), e.bins), e.x[0].Cols
 	for g, x := range e.x {

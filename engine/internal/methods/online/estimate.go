@@ -45,7 +45,7 @@ func newWorkspaces(bins int) *sync.Pool {
 	return &sync.Pool{New: func() any { return &workspace{nmf.Solver{Threads: 1}, kernel.NewMatrix(runFrames, bins)} }}
 }
 
-// Masks is method.Estimate's.
+// Masks fills dst (sources × bins) with the masks of a frame, whose activations it fits if they are not cached.
 func (e *estimate) Masks(dst []float32, frame int) {
 	masks := kernel.Packed(dst, e.in.Sources, e.in.Grid.Bins())
 	e.fitted(frame/runFrames).Shares(masks.ColRange(0, e.in.Bins), frame%runFrames)
@@ -75,7 +75,7 @@ func (e *estimate) fitted(run int) nmf.Fits {
 	return fits
 }
 
-// Dictionary is method.Findings'.
+// Dictionary returns the spectra of the first restart.
 func (e *estimate) Dictionary() *dictionary.Dictionary {
 	return dictionary.New(e.spectra[0], e.in.Sources, e.in.Grid, e.beta)
 }

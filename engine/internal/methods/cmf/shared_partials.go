@@ -8,27 +8,27 @@ import (
 	"stemsketch/internal/parallel"
 )
 
-// These constants, and those of regroup.go and voice.go, were chosen on generated ensembles: see docs/cmf.md.
+// These constants, and those of reassign.go and pitch_track.go, were chosen on generated ensembles: see docs/cmf.md.
 const (
-	unbeatSweeps = 8
+	filterSweeps = 8
 	// varianceExponent turns a stem's magnitude into its variance. Wiener's 2 would sharpen too much.
 	varianceExponent = 1.2
 	beatFrames       = 2 // the deviation over which a stem's power is smoothed
-	// At full trust, a bin takes the filter's difference leastStrength + overlapStrength·overlap times,
-	// up to mostStrength. More than once is right, since the filter underrates steady partials.
+	// At full confidence, a bin's correction is scaled by leastStrength + overlapStrength·overlap, up to mostStrength.
+	// A factor above 1 helps, since the filter underestimates steady partials.
 	leastStrength, overlapStrength, mostStrength = 0.3, 5.2, 1.7
 )
 
-// unbeat separates partials that share a bin, which no mask can. It adds to the stems a multiple of the
-// difference that the voices' phase advances make to the filter of filter.go.
-func (e *excerpt) unbeat(voices []voice, trust float32) {
-	strength := overlapOf(voices)
+// separateSharedPartials separates partials that share a bin, which no mask can do. It runs the filter of filter.go
+// twice, without and with the phase advances of the pitch tracks, and adds a multiple of the difference to the stems.
+func (e *excerpt) separateSharedPartials(tracks []pitchTrack, confidence float32) {
+	strength := overlapOf(tracks)
 	kernel.Affine(strength.Data, strength.Data, overlapStrength, leastStrength)
 	kernel.Clamp(strength.Data, strength.Data, 0, mostStrength)
 	gains := make([]float32, e.bins())
 	for c := range e.mix {
-		chains := make([]*chain, len(voices))
-		parallel.For(e.in.Threads, len(chains), func(_, g int) { chains[g] = newChain(e.variance(g, c)) })
+		chains := make([]*phaseChain, len(tracks))
+		parallel.For(e.in.Threads, len(chains), func(_, g int) { chains[g] = newPhaseChain(e.variance(g, c)) })
 		addFiltered := func(sweeps int, weight float32) {
 			e.filter(c, chains, sweeps)
 			for g, ch := range chains {
@@ -40,19 +40,19 @@ func (e *excerpt) unbeat(voices []voice, trust float32) {
 				}
 			}
 		}
-		addFiltered(1, -trust) // with no links, one sweep gives the plain mask
-		parallel.For(e.in.Threads, len(chains), func(_, g int) { chains[g].follow(voices[g]) })
-		addFiltered(unbeatSweeps, trust)
+		addFiltered(1, -confidence) // with no links, one sweep gives the plain mask
+		parallel.For(e.in.Threads, len(chains), func(_, g int) { chains[g].linkPartials(tracks[g]) })
+		addFiltered(filterSweeps, confidence)
 	}
 }
 
-// overlapOf returns how surely two voices have partials in each bin: the geometric mean of the two
+// overlapOf returns how surely two tracks have partials in each bin: the geometric mean of the two
 // highest coherences.
-func overlapOf(voices []voice) kernel.Matrix {
-	overlap := kernel.NewMatrix(voices[0].coherence.Rows, voices[0].coherence.Cols)
+func overlapOf(tracks []pitchTrack) kernel.Matrix {
+	overlap := kernel.NewMatrix(tracks[0].coherence.Rows, tracks[0].coherence.Cols)
 	for at := range overlap.Data {
 		var first, second float32
-		for _, v := range voices {
+		for _, v := range tracks {
 			x := v.coherence.Data[at]
 			first, second = max(first, x), max(second, min(first, x))
 		}
@@ -75,24 +75,24 @@ func (e *excerpt) variance(g, c int) kernel.Matrix {
 }
 
 // filter sweeps the chains of one channel, forwards and backwards in turn.
-func (e *excerpt) filter(c int, chains []*chain, sweeps int) {
+func (e *excerpt) filter(c int, chains []*phaseChain, sweeps int) {
 	parallel.For(e.in.Threads, (e.bins()+stripBins-1)/stripBins, func(_, job int) {
-		b := band{job * stripBins, min((job+1)*stripBins, e.bins()), kernel.NewMatrix(filterRows+len(chains), stripBins)}
+		b := binRange{job * stripBins, min((job+1)*stripBins, e.bins()), kernel.NewMatrix(filterRows+len(chains), stripBins)}
 		for pass := range sweeps {
 			eachFrame(e.frames(), pass, func(n int) { b.filterFrame(e.mix[c], chains, n) })
 		}
 	})
 }
 
-// follow links the frames of a chain under the partials of a voice, wherever its pitch holds. The
-// purer the voice, the steadier its partials are taken to be.
-func (c *chain) follow(v voice) {
-	steadiness := 0.99 * float32(math.Pow(float64(v.purity), 0.25))
-	for n := 1; n < len(v.track); n++ {
-		pitch, glide := (v.track[n]+v.track[n-1])/2, math.Abs(v.track[n]/v.track[n-1]-1)
+// linkPartials links neighbouring frames under the partials of a pitch track, as high up as a partial glides by less
+// than one bin. The more harmonic the source, the steadier its partials are taken to be.
+func (c *phaseChain) linkPartials(v pitchTrack) {
+	steadiness := 0.99 * float32(math.Pow(float64(v.harmonicity), 0.25))
+	for n := 1; n < len(v.pitches); n++ {
+		pitch, glide := (v.pitches[n]+v.pitches[n-1])/2, math.Abs(v.pitches[n]/v.pitches[n-1]-1)
 		for centre := pitch; centre < float64(c.variance.Cols) && centre*glide < 1; centre += pitch {
 			sin, cos := math.Sincos(centre * harmonic.TurnPerBin)
-			from, to := binsAround(centre, min(lobe, pitch/2), c.variance.Cols)
+			from, to := binsAround(centre, min(mainLobe, pitch/2), c.variance.Cols)
 			for bin := from; bin < to; bin++ {
 				c.link(n*c.variance.Stride+bin, complex(float32(cos), float32(sin)), steadiness)
 			}

@@ -10,46 +10,49 @@ import (
 	"stemsketch/engine/sketch"
 )
 
-// order is an order whose leak, if it has one, is yet to be found.
-type order struct {
-	stems.Order
+// constraint is a stems.Constraint together with the job that will find its Leak, if it needs one.
+type constraint struct {
+	stems.Constraint
 	leak *Job
 }
 
-// planOrders carries out the step's marks, with the overlaps from planRemovals. parted is the work before the step's removals.
-func (s *step) planOrders(parted *work, overlaps map[*sketch.Mark][]order) {
-	var orders []order
-	removed := s.clone()
+// planConstraints appends the stage that carries out the step's marks, in the order in which they were drawn. overlaps
+// comes from planRemovals. beforeRemovals is the pipeline as the fit left it.
+func (s *step) planConstraints(beforeRemovals *pipeline, overlaps map[*sketch.Mark][]constraint) {
+	var constraints []constraint
+	afterRemovals := s.clone()
 	for i, m := range s.marks {
-		o := order{Order: s.orderOf(m)}
+		o := constraint{Constraint: s.constraintOf(m)}
 		if len(o.Givers) > 0 && (m.Kind == sketch.Leak || m.Kind == sketch.Example && s.opensStems()) {
-			// A leak is looked for in the sources as the fit left them, so that no other edit changes it.
-			before := parted
+			// A leak is looked for in the sources as the fit left them, so that no other edit changes it. A confined
+			// source has no sound until the removals, so a leak that involves one is looked for after those.
+			before := beforeRemovals
 			if len(s.sketch.Confined(append([]int{m.Source}, o.Givers...))) > 0 {
-				before = removed
+				before = afterRemovals
 			}
 			o.leak = s.leakJob(i, timesOf(m), before.sum(o.Givers), before.sum(o.Takers))
 		}
-		orders = append(append(orders, overlaps[m]...), o)
+		constraints = append(append(constraints, overlaps[m]...), o)
 	}
-	s.followKeys(orders)
+	s.updateKeys(constraints)
 	s.wrap(func(a *assembly, under stems.Stems) stems.Stems {
-		var ready []stems.Order
-		for _, o := range orders {
+		var ready []stems.Constraint
+		for _, o := range constraints {
 			if o.leak != nil {
 				o.Leak = o.leak.placed(a)
 			}
 			if o.leak == nil || o.Leak != nil {
-				ready = append(ready, o.Order)
+				ready = append(ready, o.Constraint)
 			}
 		}
-		return stems.Ordered(under, ready)
+		return stems.Constrained(under, ready)
 	})
 }
 
-// orderOf says whose sound a mark passes to whom. This is the one place where marks are carried out.
-func (s *step) orderOf(m *sketch.Mark) stems.Order {
-	o, own := stems.Order{Mark: m}, []int{m.Source}
+// constraintOf says which sources give sound under a mark, and which take it. A mark that passes no sound gets no
+// givers. This is the one place that defines what each kind of mark does to a result.
+func (s *step) constraintOf(m *sketch.Mark) stems.Constraint {
+	o, own := stems.Constraint{Mark: m}, []int{m.Source}
 	without := func(sources []int) []int {
 		return slices.DeleteFunc(slices.Clone(sources), func(g int) bool { return g == m.Source })
 	}
@@ -75,12 +78,13 @@ func (s *step) orderOf(m *sketch.Mark) stems.Order {
 	return o
 }
 
-// followKeys brings the sources' keys up to date with some orders.
-func (s *step) followKeys(orders []order) {
-	for i, o := range orders {
+// updateKeys mixes each constraint into the keys of the sources whose sound it may change. The other sources keep their
+// keys, so a later step that splits one of those is not run again.
+func (s *step) updateKeys(constraints []constraint) {
+	for i, o := range constraints {
 		parties := slices.Concat(o.Givers, o.Takers)
 		if len(o.Givers) == 0 {
-			parties = s.cancelledBy(o, orders[:i])
+			parties = s.cancelledBy(o, constraints[:i])
 		}
 		if len(parties) == 0 {
 			continue
@@ -92,7 +96,7 @@ func (s *step) followKeys(orders []order) {
 		for _, g := range o.Givers {
 			key = with(key, s.keys[g])
 		}
-		for i := 0; len(o.Takers) > 1 && i < len(o.Takers); i++ { // they share by their own sound
+		for i := 0; len(o.Takers) > 1 && i < len(o.Takers); i++ { // several takers share in proportion to their own sound
 			key = with(key, s.keys[o.Takers[i]])
 		}
 		for _, g := range parties {
@@ -101,11 +105,11 @@ func (s *step) followKeys(orders []order) {
 	}
 }
 
-// cancelledBy lists the sources whose sound may change because a mark cancels earlier orders.
-func (s *step) cancelledBy(o order, earlier []order) (sources []int) {
+// cancelledBy lists the sources whose sound may change because a mark, such as an eraser, cancels earlier constraints.
+func (s *step) cancelledBy(o constraint, earlier []constraint) (sources []int) {
 	for _, e := range earlier {
 		cancels := len(e.Givers) > 0 && (o.Kind == sketch.Erase || slices.Contains(e.Givers, o.Source)) && e.Overlaps(o.Mark)
-		// Once one is cancelled, a later order may pass on other sound.
+		// Once one is cancelled, a later constraint may pass on other sound.
 		if cancels || len(sources) > 0 && slices.ContainsFunc(e.Givers, func(g int) bool { return slices.Contains(sources, g) }) {
 			sources = slices.Compact(slices.Sorted(slices.Values(slices.Concat(sources, e.Givers, e.Takers))))
 		}
@@ -113,7 +117,8 @@ func (s *step) cancelledBy(o order, earlier []order) (sources []int) {
 	return sources
 }
 
-// leakJob looks, in some times of the step's i-th mark, for what sounds like taker in giver.
+// leakJob adds the job for the step's i-th mark that looks in the giver's sound, during when, for what sounds like the
+// taker.
 func (s *step) leakJob(i int, when sketch.Span[sketch.Seconds], giver, taker sound) *Job {
 	m, key := s.marks[i], with(giver.key, taker.key)
 	job := &Job{name: fmt.Sprintf("leak %d", i+1), rank: [3]int{1: findingLeaks}, span: when, setup: s.With(&leak.Method), into: []int{-1, -1}}

@@ -10,20 +10,20 @@ import (
 	"stemsketch/internal/parallel"
 )
 
-// voice is the leading line of one stem of an excerpt.
-type voice struct {
-	track     []float64     // the pitch in each frame, in bins
+// pitchTrack is the main melodic line of one stem of an excerpt.
+type pitchTrack struct {
+	pitches   []float64     // the pitch in each frame, in bins
 	coherence kernel.Matrix // see harmonic.Coherence
-	// purity is the part of the stem's power that is coherent with the track: over 0.5 for one
+	// harmonicity is the part of the stem's power that is coherent with the track: over 0.5 for one
 	// instrument playing one note at a time, about 0.3 for chords, and under 0.1 for noise.
-	purity float32
+	harmonicity float32
 	// polyphony is how much more of that power a second track explains: under 0.05 for most single
 	// lines, and over it where two instruments play.
 	polyphony float32
 }
 
-// voices follows every stem. given is the sketch's notes by source, which draw the tracks to them.
-func (e *excerpt) voices(tracker *harmonic.Tracker, given [][]sketch.Note) []voice {
+// trackPitches tracks the pitch of every stem. given holds the sketch's notes by source, which the tracker favours.
+func (e *excerpt) trackPitches(tracker *harmonic.Tracker, given [][]sketch.Note) []pitchTrack {
 	frequencies, mix := harmonic.Frequencies(e.mix), magnitudes(e.mix)
 	stems, total := make([]kernel.Matrix, len(e.stems)), kernel.NewMatrix(e.frames(), e.bins())
 	kernel.Fill(total.Data, 1e-20)
@@ -31,22 +31,22 @@ func (e *excerpt) voices(tracker *harmonic.Tracker, given [][]sketch.Note) []voi
 		stems[g] = magnitudes(stem)
 		kernel.Add(total.Data, total.Data, stems[g].Data)
 	}
-	voices := make([]voice, len(stems))
+	tracks := make([]pitchTrack, len(stems))
 	parallel.For(e.in.Threads, len(stems), func(_, g int) {
-		v, own := &voices[g], stems[g]
-		v.track = tracker.Track(own, e.hints(given[g]))
+		v, own := &tracks[g], stems[g]
+		v.pitches = tracker.Track(own, e.hints(given[g]))
 		sure := make([]float32, e.bins()) // the magnitude times the fourth power of its share
-		for n, rough := range v.track {
+		for n, rough := range v.pitches {
 			kernel.Divide(sure, own.Row(n), total.Row(n))
 			kernel.Clamp(sure, sure, 1e-3, 1)
 			kernel.Multiply(sure, sure, sure)
 			kernel.Multiply(sure, sure, sure)
 			kernel.Multiply(sure, sure, own.Row(n))
-			v.track[n] = harmonic.Tune(rough, frequencies.Row(n), sure)
+			v.pitches[n] = harmonic.Tune(rough, frequencies.Row(n), sure)
 		}
-		v.coherence = harmonic.Coherence(v.track, frequencies, mix)
+		v.coherence = harmonic.Coherence(v.pitches, frequencies, mix)
 
-		residue := harmonic.Without(own, v.track)
+		residue := harmonic.Without(own, v.pitches)
 		second := tracker.Track(residue, nil)
 		for n, rough := range second {
 			second[n] = harmonic.Tune(rough, frequencies.Row(n), residue.Row(n))
@@ -58,10 +58,10 @@ func (e *excerpt) voices(tracker *harmonic.Tracker, given [][]sketch.Note) []voi
 		power := own.Data
 		kernel.Multiply(power, power, power)
 		total := kernel.Sum(power) + 1e-20
-		v.purity = float32(kernel.Dot(power, v.coherence.Data) / total)
+		v.harmonicity = float32(kernel.Dot(power, v.coherence.Data) / total)
 		v.polyphony = float32(kernel.Dot(power, excess.Data) / total)
 	})
-	return voices
+	return tracks
 }
 
 func (e *excerpt) hints(notes []sketch.Note) (hints []harmonic.Hint) {
@@ -72,36 +72,36 @@ func (e *excerpt) hints(notes []sketch.Note) (hints []harmonic.Hint) {
 	return hints
 }
 
-// trustIn tells how far one pitch for each source can tell the sources apart, from 0 to 1. That takes
-// two pitched sources, and none with a second line, whose partials would be taken for leaks.
-func trustIn(voices []voice) float32 {
-	const polyphonic = 0.055 // at which the trust has fallen to 1/e
-	var purities []float64
+// pitchConfidence tells how well one pitch for each source can tell the sources apart, from 0 to 1. It is high only if
+// at least two sources are harmonic and none has a second line, whose partials would be mistaken for leaks.
+func pitchConfidence(tracks []pitchTrack) float32 {
+	const polyphonic = 0.055 // at which the confidence has fallen to 1/e
+	var harmonicities []float64
 	var polyphony float64
-	for _, v := range voices {
-		purities = append(purities, float64(v.purity))
+	for _, v := range tracks {
+		harmonicities = append(harmonicities, float64(v.harmonicity))
 		polyphony = max(polyphony, float64(v.polyphony))
 	}
-	slices.Sort(purities)
-	return float32(math.Sqrt(purities[len(purities)-2]) * math.Exp(-square(polyphony/polyphonic)))
+	slices.Sort(harmonicities)
+	return float32(math.Sqrt(harmonicities[len(harmonicities)-2]) * math.Exp(-square(polyphony/polyphonic)))
 }
 
-// notes cuts a source's track into the notes that begin in a span: stretches in which the pitch
-// holds, and its partials carry much of the stem.
-func (e *excerpt) notes(g int, v voice, span sketch.Span[sketch.Seconds]) (notes []sketch.Note) {
-	const audible, pure = 0.1, 0.25 // mean power of a bin, and purity, in a frame
+// notes cuts a source's track into the notes that begin in a span. A note is a run of frames in which the pitch is
+// steady and its partials carry much of the stem's power.
+func (e *excerpt) notes(g int, v pitchTrack, span sketch.Span[sketch.Seconds]) (notes []sketch.Note) {
+	const audible, pure = 0.1, 0.25 // mean power of a bin, and harmonicity, in a frame
 	power := magnitudes(e.stems[g])
 	kernel.Multiply(power.Data, power.Data, power.Data)
 	onset, sum := 0, 0.0 // of the note so far, and of its pitches
-	for n := 0; n <= len(v.track); n++ {
+	for n := 0; n <= len(v.pitches); n++ {
 		sounds := false
-		if n < len(v.track) {
+		if n < len(v.pitches) {
 			total := kernel.Sum(power.Row(n))
 			sounds = total > audible*float64(e.bins()) && kernel.Dot(power.Row(n), v.coherence.Row(n)) > pure*total
 		}
 		pitch := sum / float64(max(n-onset, 1))
-		if sounds && (n == onset || math.Abs(v.track[n]/pitch-1) < detuning) {
-			sum += v.track[n]
+		if sounds && (n == onset || math.Abs(v.pitches[n]/pitch-1) < detuning) {
+			sum += v.pitches[n]
 			continue
 		}
 		time := sketch.Span[sketch.Seconds]{From: e.grid.Time(max(e.first+onset, 0)), To: e.grid.Time(e.first + n)}

@@ -19,8 +19,8 @@ const (
 	harmonicShare = 0.3
 )
 
-// findNotes gives the notes of one source of a fit: one for each stretch in which a component with
-// a harmonic spectrum sounds. Row 0 of the fit is the grid's frame first.
+// findNotes returns the notes of source g of a fit: one for each run of frames in which a component with a harmonic
+// spectrum is audible.
 func findNotes(all nmf.Factors, g int, grid sketch.Grid) []sketch.Note {
 	sums := make([]float32, all.W.Rows)
 	for k := range sums {
@@ -44,11 +44,11 @@ func findNotes(all nmf.Factors, g int, grid sketch.Grid) []sketch.Note {
 			onset = n + 1
 		}
 	}
-	return merge(notes)
+	return mergeNotes(notes)
 }
 
-// merge joins notes of one pitch that overlap, since several components may share a note.
-func merge(notes []sketch.Note) (merged []sketch.Note) {
+// mergeNotes joins notes of one pitch that overlap, since several components may share a note.
+func mergeNotes(notes []sketch.Note) (merged []sketch.Note) {
 	slices.SortStableFunc(notes, func(a, b sketch.Note) int { return cmp.Compare(a.Time.From, b.Time.From) })
 	for _, n := range notes {
 		same := slices.IndexFunc(merged, func(m sketch.Note) bool {
@@ -95,7 +95,7 @@ func pitchOf(spectrum []float32, binWidth sketch.Hertz) (sketch.Hertz, bool) {
 			if hertz := sketch.Hertz(guess) * binWidth; guess < 3 || hertz < lowestPitch || hertz > highestPitch {
 				continue
 			}
-			if pitch, score := explain(peaks, guess); score > best {
+			if pitch, score := fitHarmonicSeries(peaks, guess); score > best {
 				best, bestPitch = score, pitch
 			}
 		}
@@ -103,18 +103,19 @@ func pitchOf(spectrum []float32, binWidth sketch.Hertz) (sketch.Hertz, bool) {
 	return sketch.Hertz(bestPitch) * binWidth, best > harmonicShare*total
 }
 
-// explain follows a series up through the peaks. It gives the pitch that fits the peaks on it
-// best, and their summed height, reduced by the part of the series that has no peak.
-func explain(peaks []peak, guess float64) (pitch, score float64) {
+// fitHarmonicSeries matches the peaks, from the lowest up, to the multiples of a guessed pitch, and corrects the pitch
+// as it goes. The score is the summed height of the matched peaks, times the fraction of the series that has a peak.
+// Low partials count more in that fraction.
+func fitHarmonicSeries(peaks []peak, guess float64) (pitch, score float64) {
 	pitch = guess
-	var moment, inertia, last, filled, span float64
+	var sumOfBins, sumOfNumbers, last, filled, span float64
 	for _, p := range peaks {
 		k := math.Round(p.bin / pitch)
 		if k <= last || math.Abs(p.bin-k*pitch) > min(0.3+0.006*p.bin, 0.15*pitch) {
 			continue
 		}
-		moment, inertia = moment+p.height*p.height*p.bin, inertia+p.height*p.height*k
-		pitch, score, filled = moment/inertia, score+p.height, filled+1/math.Sqrt(k)
+		sumOfBins, sumOfNumbers = sumOfBins+p.height*p.height*p.bin, sumOfNumbers+p.height*p.height*k
+		pitch, score, filled = sumOfBins/sumOfNumbers, score+p.height, filled+1/math.Sqrt(k)
 		for ; last < k; last++ {
 			span += 1 / math.Sqrt(last+1)
 		}

@@ -9,16 +9,16 @@ import (
 	"stemsketch/internal/dsp/kernel"
 )
 
-// A source's share of a bin is multiplied by two pieces of evidence, each raised to its exponent times
-// the trust. The floors are added first, so that neither can rule a source out.
+// A source's share of a bin is multiplied by two pieces of evidence. Each is raised to its exponent times the
+// confidence. A floor is added to each first, so that neither can rule a source out.
 const (
 	coherenceExponent, leastCoherence = 0.85, 0.05 // the coherence with the source's pitch
 	factorExponent, leastShare        = 0.43, 0.01 // the NMF's share over the stem's
 )
 
-// refit factorises each stem alone, and then lets those factors explain the mixture. A leak is rare
-// in the stem that it spoils, so it goes back to the source that has a component for it.
-func (e *excerpt) refit(ctx context.Context) (nmf.Fits, error) {
+// factoriseStems runs NMF on each stem alone, and then fits all those factors together to the mixture. A leaked sound
+// is rare in the stem that it has leaked into, so it goes back to the source that has a component for it.
+func (e *excerpt) factoriseStems(ctx context.Context) (nmf.Fits, error) {
 	const alone, together = 20, 10 // iterations
 	in, mix := e.in, &nmf.Problem{V: magnitudes(e.mix), Beta: kernel.KullbackLeibler}
 	var fits nmf.Fits
@@ -45,24 +45,24 @@ func (e *excerpt) refit(ctx context.Context) (nmf.Fits, error) {
 	return fits, ctx.Err()
 }
 
-// regroup moves each bin toward the sources whose pitch its phase follows and whose factors explain
-// it, but for what the marks hold. Shares are multiplied, so a bin of which the previous result was sure
-// hardly moves, and one on which the evidence is even, or agrees with that result, does not move at all.
-func (e *excerpt) regroup(voices []voice, fits nmf.Fits, trust float32, marks *sketch.Raster) {
+// reassignBins moves each unmarked bin toward the sources whose pitch its phase follows and whose factors explain it.
+// The evidence multiplies the previous shares, so a bin of which the previous result was sure hardly moves. A bin does
+// not move at all if the evidence is even, or agrees with that result.
+func (e *excerpt) reassignBins(tracks []pitchTrack, fits nmf.Fits, confidence float32, marks *sketch.Raster) {
 	sources := len(e.stems)
 	before, after := kernel.NewMatrix(sources, e.bins()), kernel.NewMatrix(sources, e.bins())
 	free, evidence := make([]float32, e.bins()), make([]float32, e.bins())
 	for n := range e.frames() {
 		e.shares(before, n)
 		fits.Shares(after, n)
-		for g, v := range voices {
+		for g, v := range tracks {
 			row := after.Row(g)
 			kernel.Affine(row, row, 1, leastShare)
 			kernel.Affine(evidence, before.Row(g), 1, leastShare)
 			kernel.Divide(row, row, evidence)
-			kernel.Pow(row, row, factorExponent*trust)
+			kernel.Pow(row, row, factorExponent*confidence)
 			kernel.Affine(evidence, v.coherence.Row(n), 1, leastCoherence)
-			kernel.Pow(evidence, evidence, coherenceExponent*trust)
+			kernel.Pow(evidence, evidence, coherenceExponent*confidence)
 			kernel.Multiply(row, row, evidence)
 			kernel.Multiply(row, row, before.Row(g))
 		}
@@ -72,6 +72,6 @@ func (e *excerpt) regroup(voices []voice, fits nmf.Fits, trust float32, marks *s
 			kernel.AddScaled(after.Row(g), before.Row(g), -1)
 			kernel.Multiply(after.Row(g), after.Row(g), free)
 		}
-		e.reshare(n, after)
+		e.shiftShares(n, after)
 	}
 }

@@ -9,15 +9,15 @@ import (
 	"stemsketch/internal/dsp/kernel"
 )
 
-// start is the annotated NMF from which the blocks begin: klnmf's.
-type start struct {
+// initialNMF is the annotated NMF from which the blocks start. It is the same as the method klnmf.
+type initialNMF struct {
 	*nmf.Ensemble
 	in          *method.Input
 	convergence method.Convergence
 }
 
-func newStart(ctx context.Context, in *method.Input, span sketch.Span[sketch.Seconds]) (*start, error) {
-	s := &start{in: in, convergence: method.Convergence{Least: 20, Most: 50, Tolerance: 2e-3}}
+func newInitialNMF(ctx context.Context, in *method.Input, span sketch.Span[sketch.Seconds]) (*initialNMF, error) {
+	s := &initialNMF{in: in, convergence: method.Convergence{Least: 20, Most: 50, Tolerance: 2e-3}}
 	if err := checkMemory(in, span, float64(in.Grid.Frames)*float64(in.Bins)); err != nil {
 		return nil, err
 	}
@@ -35,8 +35,8 @@ func newStart(ctx context.Context, in *method.Input, span sketch.Span[sketch.Sec
 
 const fewComponents = 4 // for each source
 
-// fewestComponents gives 1, 2 or 4 for each source if so few fit v closely, or else the setting.
-// Spare components learn the chords and their beating, and leave the phases nothing to explain.
+// fewestComponents returns 1, 2 or 4 components for each source if so few fit v closely, and otherwise the setting.
+// Spare components would learn the chords and their beating, and leave nothing for the phases to explain.
 func fewestComponents(in *method.Input, v kernel.Matrix) int {
 	const closeFit = 0.1 // the divergence for each bin; songs stay above it with 24 components
 	sample := kernel.NewMatrix(min(v.Rows, 96), v.Cols)
@@ -57,29 +57,29 @@ func fewestComponents(in *method.Input, v kernel.Matrix) int {
 	return in.Components
 }
 
-func (s *start) setSketch(sk *sketch.Sketch, labels *sketch.Raster) error {
+func (s *initialNMF) setSketch(sk *sketch.Sketch, labels *sketch.Raster) error {
 	annotations, err := s.in.Annotations(1, labels, nmf.TargetCopies)
 	if err != nil {
 		return err
 	}
-	rows := hintedRows(sk, annotations, s.in)
+	rows := labelsWithNotes(sk, annotations, s.in)
 	s.Take(nmf.NewTargets(func(n int) []float32 { return rows[n] }, len(rows), s.in.Sources, s.in.Bins, float32(s.in.Values.Number("weight"))))
 	s.convergence.Reset()
 	return nil
 }
 
-func (s *start) step() method.Status {
+func (s *initialNMF) step() method.Status {
 	s.Iterate()
 	return s.convergence.Observe(s.Cost())
 }
 
-// estimate is the NMF so far. It settles only after it has stopped being rough.
-func (s *start) estimate(labels *sketch.Raster) *nmf.Solution {
+// estimate returns the NMF so far. During the first iterations after a stroke, the fit to the earlier marks stands in.
+func (s *initialNMF) estimate(labels *sketch.Raster) *nmf.Solution {
 	return &nmf.Solution{Fits: s.Shown(false), Beta: kernel.KullbackLeibler, Grid: s.in.Grid, Labels: labels, Firmness: float32(s.in.Values.Number("obey"))}
 }
 
 // notes gives each source's notes: the sketch's if it has any, or else those of its components.
-func (s *start) notes(sk *sketch.Sketch) [][]sketch.Note {
+func (s *initialNMF) notes(sk *sketch.Sketch) [][]sketch.Note {
 	notes := make([][]sketch.Note, len(sk.Sources))
 	for g, source := range sk.Sources {
 		notes[g] = source.Notes
@@ -90,9 +90,9 @@ func (s *start) notes(sk *sketch.Sketch) [][]sketch.Note {
 	return notes
 }
 
-// pooled joins the restarts into one fit, whose model is the sum of theirs, on the lowest bins of
-// some frames. A frame off the grid takes the nearest activations.
-func (s *start) pooled(first, frames, bins int) nmf.Factors {
+// pooled joins all restarts into one set of factors, whose model is the sum of theirs. It covers the lowest bins of the
+// frames from first on. A frame off the grid takes the activations of the nearest one.
+func (s *initialNMF) pooled(first, frames, bins int) nmf.Factors {
 	per := s.Fits[0].PerSource()
 	k := s.in.Sources * len(s.Fits) * per
 	pool := nmf.Factors{W: kernel.NewMatrix(k, bins), H: kernel.NewMatrix(frames, k), Sources: s.in.Sources}

@@ -4,14 +4,14 @@ import (
 	"stemsketch/internal/dsp/kernel"
 )
 
-// strip is a band of a fit.
-type strip struct {
-	*fit
-	band
+// fitRange is one worker's range of bins of a fit.
+type fitRange struct {
+	*channelFit
+	binRange
 }
 
 // residual sets dst to X - ΣC and total to ΣA.
-func (t *strip) residual(dst vector, total []float32, n int) {
+func (t *fitRange) residual(dst vector, total []float32, n int) {
 	clear(total)
 	dst.clear()
 	for _, s := range t.sources {
@@ -21,9 +21,10 @@ func (t *strip) residual(dst vector, total []float32, n int) {
 	dst.subtractFrom(t.rows(t.x, n))
 }
 
-// pull sets y, and the source's weight, so that the auxiliary cost of its C is weight·|C|² - 2·Re(C̄·y).
-// With B = A/ΣA, the thesis's X̄/B is ΣA·Φ plus the residual.
-func (t *strip) pull(y vector, g, n int, residual vector, total, spare []float32) {
+// auxiliaryTarget sets y and the weight of source g in frame n, such that the source's auxiliary cost is weight·|C|² -
+// 2·Re(conj(C)·y). The cost has three terms: the mixture, consistency and the marks. With B = A/ΣA, the mixture's term
+// is the thesis's X̄/B, which equals ΣA·Φ plus the residual.
+func (t *fitRange) auxiliaryTarget(y vector, g, n int, residual vector, total, spare []float32) {
 	s := t.sources[g]
 	weight := t.row(s.weight, n)
 	kernel.Divide(weight, total, t.row(s.a, n))
@@ -40,12 +41,13 @@ func (t *strip) pull(y vector, g, n int, residual vector, total, spare []float32
 	}
 }
 
-// updatePhases takes the best phases for one frame (eq. 6.15), and readies the update of the factors.
-func (t *strip) updatePhases(n int) {
+// updatePhases sets the phases of frame n to those of least cost (eq. 6.15), and stores the gradient for the update of
+// the factors.
+func (t *fitRange) updatePhases(n int) {
 	residual, y, best, total, spare := t.temps(0), t.temps(2), t.temps(4), t.temp(6), t.temp(7)
 	t.residual(residual, total, n)
 	for g, s := range t.sources {
-		t.pull(y, g, n, residual, total, spare)
+		t.auxiliaryTarget(y, g, n, residual, total, spare)
 		best.setTimes(y, t.row(s.a, n))
 		if len(s.notes) > 0 {
 			t.addNeighbours(best, s.evolution, s.phase, n, spare)
@@ -55,20 +57,21 @@ func (t *strip) updatePhases(n int) {
 	}
 }
 
-// splitGradient splits the part of y that is in phase with the source by its sign.
-func (t *strip) splitGradient(s *source, y vector, n int) {
-	gain, loss := t.row(s.gain, n), t.row(s.loss, n)
-	t.rows(s.phase, n).inner(gain, y)
-	kernel.Clamp(loss, gain, -huge, 0)
-	kernel.Affine(loss, loss, -1, t.sparsity)
-	kernel.Clamp(gain, gain, 0, huge)
+// splitGradient projects y on the source's phase, and stores the positive and the negative part of that. The penalty on
+// activations is added to the negative part.
+func (t *fitRange) splitGradient(s *source, y vector, n int) {
+	positive, negative := t.row(s.positive, n), t.row(s.negative, n)
+	t.rows(s.phase, n).inner(positive, y)
+	kernel.Clamp(negative, positive, -huge, 0)
+	kernel.Affine(negative, negative, -1, t.sparsity)
+	kernel.Clamp(positive, positive, 0, huge)
 }
 
-// cost is eq. 6.13 with the marks' term, for each bin.
-func (f *fit) cost() (sum float64) {
+// cost is eq. 6.13 plus the marks' term, as a mean over all bins.
+func (f *channelFit) cost() (sum float64) {
 	byFrame := make([]float64, f.frames())
-	f.split(1, f.frames(), runFrames, func(_, from, to int, scratch kernel.Matrix) {
-		t := &strip{f, band{0, f.bins(), scratch}}
+	f.inParallel(1, f.frames(), runFrames, func(_, from, to int, scratch kernel.Matrix) {
+		t := &fitRange{f, binRange{0, f.bins(), scratch}}
 		for n := from; n < to; n++ {
 			byFrame[n] = t.costOf(n)
 		}
@@ -77,13 +80,13 @@ func (f *fit) cost() (sum float64) {
 		sum += cost
 	}
 	for _, s := range f.sources {
-		sum += 2 * s.linked
+		sum += 2 * s.evolutionWeight
 	}
 	return sum / float64(f.frames()*f.bins())
 }
 
-// costOf leaves out the constant part of the phase evolution penalty.
-func (t *strip) costOf(n int) float64 {
+// costOf is the cost of frame n, without the constant part of the phase evolution penalty.
+func (t *fitRange) costOf(n int) float64 {
 	r, c, total := t.temps(0), t.temps(2), t.temp(4)
 	t.residual(r, total, n)
 	cost := r.dot(r) + 2*float64(t.sparsity)*kernel.Sum(total)
