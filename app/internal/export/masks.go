@@ -1,11 +1,13 @@
 package export
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"path/filepath"
 	"slices"
 
+	"stemsketch/engine"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/files/arrayfile"
 )
@@ -146,6 +148,7 @@ func (j *job) writeNPYAxes(dir string) error {
 	times, freqs := axes(grid)
 	description, err := json.MarshalIndent(map[string]any{
 		"sources": outputNames(j.result.Sketch), "rate": grid.Rate, "window": grid.Window, "hop": grid.Hop, "window_shape": windowShape,
+		"axes": []string{"frequency", "time", "source"}, "method": cmp.Or(j.result.Settings.Method, engine.Methods()[0].Name),
 	}, "", "  ")
 	if err != nil {
 		return err

@@ -72,6 +72,21 @@ func (s Sheet) RemovalSource(preferred int) int {
 	return len(s.Sketch.Sources)
 }
 
+// ReadyToRemove gives a blank sketch the sources that [RemoveSound] would, so that the engine has nothing to do meanwhile.
+func ReadyToRemove() Edit {
+	return onSketch("Remove a sound", func(s *Sheet, sk *sketch.Sketch) error {
+		if IsBlank(sk) {
+			sk.Sources, s.Mix = Untouched().Sources, []Level{{}, {Mute: true}}
+		}
+		return nil
+	})
+}
+
+// Untouched is a sketch whose first source is the whole recording.
+func Untouched() *sketch.Sketch {
+	return &sketch.Sketch{Sources: []sketch.Source{{Name: cleanedName}, {Name: removedName, Confined: true}}}
+}
+
 // RemoveSound takes the sound in a mark out of the mix: it gives the mark to a confined source, made
 // if need be, and mutes that. The mark's own source is the one preferred. In a blank sketch the other
 // source becomes the rest, so that only the stretch around the mark is computed.
@@ -80,7 +95,7 @@ func RemoveSound(mark sketch.Mark) Edit {
 		removal := s.RemovalSource(mark.Source)
 		switch {
 		case IsBlank(sk):
-			sk.Sources = []sketch.Source{{Name: cleanedName}, {Name: removedName, Confined: true}}
+			sk.Sources = Untouched().Sources
 			s.Mix = make([]Level, len(sk.Sources))
 		case removal == len(sk.Sources):
 			source := sketch.Source{Name: removedName, Confined: true, Step: removalStep(sk)}

@@ -62,13 +62,20 @@ func forAnyMethod(s engine.Settings) engine.Settings {
 	return engine.Settings{Window: s.Window, Hop: s.Hop, AnalysisRate: s.AnalysisRate, Seed: s.Seed, Refine: s.Refine}
 }
 
-// SetMethod changes the method. Of the settings it keeps those that suit any.
+// MarksSetting is the setting that says what a method learns from.
+const MarksSetting = "marks"
+
+// SetMethod changes the method. Of the settings it keeps those that suit any, and what the method learns from.
 func SetMethod(name string) Edit {
 	return Edit{Name: "Method: " + MethodTitle(Sheet{Settings: engine.Settings{Method: name}}.Method()), apply: func(c *content) error {
 		s := c.sheet()
 		if name != s.Method().Name {
+			marks := s.Settings.Values[MarksSetting]
 			s.Settings = forAnyMethod(s.Settings)
 			s.Settings.Method = name
+			if marks != "" && slices.ContainsFunc(s.Method().Settings, func(own engine.Setting) bool { return own.Name == MarksSetting }) {
+				s.Settings.Values = map[string]string{MarksSetting: marks}
+			}
 		}
 		return nil
 	}}

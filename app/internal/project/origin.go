@@ -22,8 +22,10 @@ type origin struct {
 	Relative string `json:"relative,omitempty"` // to the project file
 	// Stems lists the files, relative to the folder that the paths above name, if the recording is made of stems.
 	Stems []string `json:"stems,omitempty"`
-	Bytes int64    `json:"bytes,omitempty"`
-	Track int      `json:"track,omitempty"` // of the sound, counted from 1
+	// Microphones says that those files are the recording's channels, and not its sources.
+	Microphones bool  `json:"microphones,omitempty"`
+	Bytes       int64 `json:"bytes,omitempty"`
+	Track       int   `json:"track,omitempty"` // of the sound, counted from 1
 	// AsDecoded is set if the marks were drawn on the sound as version 1 of the format read it.
 	AsDecoded bool `json:"as_decoded,omitempty"`
 	identity
@@ -62,7 +64,11 @@ func identify(ctx context.Context, rec *audio.Recording) (identity, error) {
 // open reads the sound at a path in the way that the origin says, and returns the origin of that.
 func (o origin) open(ctx context.Context, path string) (rec *audio.Recording, _ origin, err error) {
 	if stems := o.stemsIn(path); stems != nil {
-		rec, err = audio.OpenStems(ctx, stems)
+		open := audio.OpenStems
+		if o.Microphones {
+			open = audio.OpenMicrophones
+		}
+		rec, err = open(ctx, stems)
 		path = filepath.Dir(stems[0])
 	} else {
 		rec, err = audio.Options{Track: o.Track, AsDecoded: o.AsDecoded}.Open(ctx, path)
@@ -70,7 +76,7 @@ func (o origin) open(ctx context.Context, path string) (rec *audio.Recording, _ 
 	if err != nil {
 		return nil, origin{}, err
 	}
-	o = origin{Path: textfile.Absolute(path), Stems: o.Stems, Track: o.Track, AsDecoded: o.AsDecoded}
+	o = origin{Path: textfile.Absolute(path), Stems: o.Stems, Microphones: o.Microphones, Track: o.Track, AsDecoded: o.AsDecoded}
 	if info, err := os.Stat(path); err == nil {
 		o.Bytes = info.Size()
 	}
@@ -147,7 +153,7 @@ func (o origin) find(ctx context.Context, dir string, answer Answer) (*audio.Rec
 	case ctx.Err() != nil:
 		return nil, o, ctx.Err()
 	case changed != "" && answer.AcceptChanged:
-		return origin{Track: o.Track, Stems: o.Stems}.open(ctx, changed)
+		return origin{Track: o.Track, Stems: o.Stems, Microphones: o.Microphones}.open(ctx, changed)
 	case changed != "":
 		return nil, o, &AudioError{Path: changed, Changed: true}
 	case unreadable != nil:
@@ -161,7 +167,7 @@ func (o origin) find(ctx context.Context, dir string, answer Answer) (*audio.Rec
 // before videos were read by their clock finds its sound as it was read then, so that its marks fit.
 func (o origin) reopen(ctx context.Context, path string) (*audio.Recording, origin, error) {
 	for _, asDecoded := range []bool{o.AsDecoded, !o.AsDecoded} {
-		rec, found, err := origin{Track: o.Track, AsDecoded: asDecoded, Stems: o.Stems}.open(ctx, path)
+		rec, found, err := origin{Track: o.Track, AsDecoded: asDecoded, Stems: o.Stems, Microphones: o.Microphones}.open(ctx, path)
 		if err != nil || found.identity == o.identity {
 			return rec, found, err
 		}

@@ -2,6 +2,7 @@ package project
 
 import (
 	"context"
+	"errors"
 	"os"
 	"path/filepath"
 	"slices"
@@ -13,16 +14,44 @@ import (
 
 // OpenStems starts a project on files that are the stems of one recording, with a source for each.
 func (h Home) OpenStems(ctx context.Context, paths []string) (*Document, error) {
-	var o origin
-	for _, path := range paths {
-		o.Path = filepath.Dir(textfile.Absolute(paths[0]))
-		o.Stems = append(o.Stems, textfile.RelativePath(textfile.Absolute(path), o.Path))
-	}
-	rec, o, err := o.open(ctx, o.Path)
+	rec, o, err := origin{}.openFiles(ctx, paths)
 	if err != nil {
 		return nil, err
 	}
 	return h.newDocument(rec, o, firstContent(WithStems(&sketch.Sketch{}, rec))), nil
+}
+
+// OpenMicrophones starts a project on files that were recorded together, as its channels, with a step that removes the bleed.
+func (h Home) OpenMicrophones(ctx context.Context, paths []string) (*Document, error) {
+	if len(paths) < 2 {
+		return nil, errors.New("bleed is found between two or more microphones; choose a file for each")
+	}
+	c := firstContent(nil)
+	if err := Repair("", sketch.Bleed).apply(&c); err != nil {
+		return nil, err
+	}
+	rec, o, err := origin{Microphones: true}.openFiles(ctx, paths)
+	if err != nil {
+		return nil, err
+	}
+	return h.newDocument(rec, o, c), nil
+}
+
+// openFiles is open for a recording that is made of several files.
+func (o origin) openFiles(ctx context.Context, paths []string) (*audio.Recording, origin, error) {
+	for _, path := range paths {
+		o.Path = filepath.Dir(textfile.Absolute(paths[0]))
+		o.Stems = append(o.Stems, textfile.RelativePath(textfile.Absolute(path), o.Path))
+	}
+	return o.open(ctx, o.Path)
+}
+
+// Microphones lists the file of each channel, if the recording was opened from such files.
+func (d *Document) Microphones() []string {
+	if !d.origin.Microphones {
+		return nil
+	}
+	return d.AudioFiles()
 }
 
 // stemsIn lists the origin's stems, if they are in a folder. A stem that is given stands for its folder.

@@ -44,7 +44,7 @@ func (e *Editor) sync() {
 	before := e.sheet
 	e.sheet = e.doc.Sheet()
 	if before.ID != e.sheet.ID || before.Sketch.Steps() != e.sheet.Sketch.Steps() {
-		e.reopened, e.status.guide = AllSteps, ""
+		e.reopened = AllSteps
 	}
 	e.shown = e.sheet
 	if e.reopened != AllSteps {
@@ -54,6 +54,7 @@ func (e *Editor) sync() {
 		maps.Copy(e.shades, e.legend.byName(e.sheet.Sketch)) // a renamed source keeps its colour
 	} else {
 		e.endScope()
+		e.status.guide = nil
 		e.scope, e.endScope = context.WithCancel(e.notifier.open)
 	}
 	if legend := e.shades.legend(e.shown.Sketch); !reflect.DeepEqual(legend, e.legend) {
@@ -131,8 +132,8 @@ func (e *Editor) checkLocks(edit project.Edit) error {
 		after := e.doc.Sheet()
 		kept := after.ID == e.sheet.ID && after.Sketch.Steps() >= e.sheet.Sketch.Steps()
 		if kept && !project.SameFit(e.sheet, after, step) {
-			return fmt.Errorf("step %d is locked, since a later step builds on it. Reopen it with its pencil in the list of sources, "+
-				"or draw on another source's lane to move sound", step+1)
+			return fmt.Errorf("the step “%s” is locked, since a later one builds on it. Reopen it with its pencil in the list of sources, "+
+				"or draw on another source's lane to move sound", StepTitle(e.sheet.Sketch, step))
 		}
 	}
 	return nil

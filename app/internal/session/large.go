@@ -17,9 +17,10 @@ type LargeView struct {
 	editor    *Editor
 	selection *Selection
 
-	sheet  project.Sheet // that source refers to
-	after  bool
-	source int
+	sheet    project.Sheet // that source refers to
+	after    bool
+	source   int
+	unmended bool // the source is shown without the moves
 }
 
 func (v *LargeView) sync() {
@@ -31,6 +32,7 @@ func (v *LargeView) sync() {
 	if v.editor.Legend().Number(v.source) == 0 {
 		v.source = NoSource
 	}
+	v.unmended = v.unmended && v.source != NoSource && before.Sketch == v.sheet.Sketch
 }
 
 // Source is the one that is shown, or NoSource.
@@ -57,6 +59,26 @@ func comesFrom(sk *sketch.Sketch, source, step int) bool {
 	return own == step || own > step && sk.Replaces(own) && comesFrom(sk, sk.Then[own-1].Split[0], step)
 }
 
+// Unmended reports whether the sources are shown and heard as they were before any sound was moved between them. That
+// lasts while one is in the large view, and until the next edit.
+func (v *LargeView) Unmended() bool { return v.unmended }
+
+// Show turns to before or after: of the source that is shown, if sound was moved, and otherwise of the whole recording.
+func (v *LargeView) Show(after bool) {
+	if sk := v.sheet.Sketch; v.source == NoSource || len(withoutMoves(sk).Marks) == len(sk.Marks) {
+		v.ShowWhole(after)
+		return
+	}
+	v.unmended = !after
+	v.notifier.Changed()
+}
+
+func withoutMoves(sk *sketch.Sketch) *sketch.Sketch {
+	return sk.WithMarks(slices.DeleteFunc(slices.Clone(sk.Marks), func(m sketch.Mark) bool {
+		return project.IsEdit(sk, &m) && !sk.Sources[m.Source].Confined || m.Kind.Moves()
+	}))
+}
+
 // ShowWhole shows the whole recording: after the work, or before it.
 func (v *LargeView) ShowWhole(after bool) {
 	v.after, v.source = after, NoSource
@@ -65,7 +87,7 @@ func (v *LargeView) ShowWhole(after bool) {
 
 // ShowSource shows one source or, for NoSource, what was shown before any was.
 func (v *LargeView) ShowSource(source int) {
-	v.source = source
+	v.source, v.unmended = source, false
 	v.notifier.Changed()
 }
 

@@ -14,7 +14,8 @@ var palette = [...]uint32{0xe69f00, 0x56b4e9, 0x00b884, 0xcc79a7, 0xf0e442, 0x2f
 
 // Legend is how the window tells the sources of a sketch apart. It never changes.
 type Legend struct {
-	// Outputs lists the sources that are heard, shown and drawn for, in the order of their numbers.
+	// Outputs lists the sources that are heard, shown and drawn for, in the order of their numbers. Faults come
+	// last, so that the sources which are drawn for have the first keys.
 	Outputs []int
 	shades  []int  // by source, as places in the palette, or noShade
 	locked  []bool // by source
@@ -80,6 +81,8 @@ func (known shadesByName) legend(sk *sketch.Sketch) *Legend {
 		l.shades, l.steps = append(l.shades, noShade), append(l.steps, source.Step)
 		l.locked = append(l.locked, project.BuiltOn(sk, source.Step) && !source.Confined && source.Stem == "")
 	}
+	faults := slices.DeleteFunc(sk.Outputs(), func(g int) bool { return sk.Sources[g].Fault == "" })
+	l.Outputs = append(slices.DeleteFunc(l.Outputs, func(g int) bool { return sk.Sources[g].Fault != "" }), faults...)
 	for _, g := range l.Outputs {
 		if shade, ok := known[sk.Sources[g].Name]; ok && shade >= 0 && !slices.Contains(l.shades, shade) {
 			l.shades[g] = shade

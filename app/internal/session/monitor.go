@@ -6,7 +6,6 @@ import (
 
 	"stemsketch/app/internal/mixer"
 	"stemsketch/app/internal/player"
-	"stemsketch/app/internal/project"
 	"stemsketch/audio"
 	"stemsketch/engine"
 	"stemsketch/engine/sketch"
@@ -21,7 +20,7 @@ const (
 	HearAfter Hearing = iota // as solo, mute and gain blend them
 	HearBefore
 	HearOthers  // everything except the current source
-	HearRemoved // the confined sources
+	HearRemoved // the confined sources and the muted ones
 	HearMarks   // what the current source's marks cover
 	HearSelection
 	HearRemainder
@@ -81,7 +80,7 @@ func (m *Monitor) Hear(hearing Hearing) {
 func (m *Monitor) Available(hearing Hearing) bool {
 	switch hearing {
 	case HearRemoved:
-		return len(project.Confined(m.editor.Shown().Sketch)) > 0
+		return len(m.removed()) > 0
 	case HearRemainder:
 		snapshot := m.separation.Snapshot()
 		return snapshot.HasEstimate() && !snapshot.SumsToInput()
@@ -90,6 +89,12 @@ func (m *Monitor) Available(hearing Hearing) bool {
 	default:
 		return true
 	}
+}
+
+// removed lists the sources of HearRemoved.
+func (m *Monitor) removed() []int {
+	sheet := m.editor.Shown()
+	return slices.DeleteFunc(sheet.Sketch.Outputs(), func(g int) bool { return !sheet.Sketch.Sources[g].Confined && !sheet.Mix[g].Mute })
 }
 
 func (m *Monitor) sync() {
@@ -123,7 +128,7 @@ func (m *Monitor) gains() []float64 {
 		gains[m.selection.Source()] = 0
 	case HearRemoved:
 		clear(gains)
-		for _, source := range project.Confined(m.editor.Shown().Sketch) {
+		for _, source := range m.removed() {
 			gains[source] = 1
 		}
 	}

@@ -139,6 +139,7 @@ func (p *Proposals) StartQuestions() {
 		skipped := current.Marks[0]
 		skipped.Strength = 0.01
 		p.skipped = append(p.skipped, skipped)
+		p.jobs.status.Say("Skipped%s. The sound there is as it was, and is not asked about again", At(skipped))
 	}
 	p.endSearch()
 	p.questionDue, p.selection.proposal = true, nil
@@ -211,26 +212,41 @@ func (p *Proposals) Accept(source int) {
 }
 
 // FindSimilar proposes the other occurrences of the event under a mark, with the doubtful ones refused.
-func (p *Proposals) FindSimilar(mark sketch.Mark) { p.findSimilar(mark, assist.DefaultThreshold) }
+func (p *Proposals) FindSimilar(mark sketch.Mark) {
+	p.findSimilar(mark, assist.DefaultThreshold, 0, "nothing else in the recording resembles this mark")
+}
 
 // FindMore searches again for the occurrences that are on show, and offers those that are less alike too.
 func (p *Proposals) FindMore() {
 	if proposal := p.Current(); proposal != nil && proposal.Several() {
-		p.findSimilar(proposal.like, 0.7*proposal.threshold)
+		p.findSimilar(proposal.like, looser*proposal.threshold, len(proposal.Marks), "nothing else resembles it at all; accept these, and box one of the others to find its like")
 	}
 }
 
-func (p *Proposals) findSimilar(mark sketch.Mark, threshold float64) {
+// Each further search takes so much of the last one's threshold, down to the loosest.
+const looser, loosest = 0.6, 0.08
+
+// findSimilar lowers the threshold until there are more matches than those known, or else warns that there are none.
+func (p *Proposals) findSimilar(mark sketch.Mark, threshold float64, known int, none string) {
 	p.jobs.RunWithin(p.editor.SourceScope(), "Finding similar events", func(ctx context.Context) (func(), error) {
 		matches, err := assist.Similar(ctx, p.rec, mark, threshold)
-		if err == nil && len(matches) == 0 {
-			err = errors.New("nothing else in the recording resembles this mark")
+		for known > 0 && err == nil && len(matches) <= known && looser*threshold >= loosest {
+			threshold *= looser
+			matches, err = assist.Similar(ctx, p.rec, mark, threshold)
+		}
+		if err == nil && len(matches) <= known {
+			err = errors.New(none)
 		}
 		proposal := &Proposal{Kind: Occurrences, like: mark, threshold: threshold}
 		for _, match := range matches {
 			proposal.Marks = append(proposal.Marks, match.Mark)
 			proposal.Refused = append(proposal.Refused, !match.Likely)
 		}
-		return func() { p.propose(proposal) }, err
+		return func() {
+			p.propose(proposal)
+			if known > 0 {
+				p.jobs.status.Say("Found %d more, outlined in grey. Click one to take it in, or press All", len(matches)-known)
+			}
+		}, err
 	})
 }

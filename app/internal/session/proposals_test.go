@@ -3,6 +3,7 @@ package session
 import (
 	"math"
 	"reflect"
+	"strings"
 	"testing"
 
 	"stemsketch/engine/sketch"
@@ -71,5 +72,24 @@ func TestFindMoreOffersWhatIsLessAlike(t *testing.T) {
 	}
 	if more := len(f.Proposals.Current().Marks); more <= first {
 		t.Errorf("%d events were offered, and then %d", first, more)
+	}
+}
+
+func TestASkippedPlaceIsNotAskedAboutAgain(t *testing.T) {
+	f := fixtureOn(t, mono(duet()[2]))
+	var asked []sketch.Mark
+	for range 4 {
+		f.Proposals.StartQuestions()
+		question := f.question()
+		when, hz := (question.Time.From+question.Time.To)/2, (question.Freq.From+question.Freq.To)/2
+		for _, earlier := range asked {
+			if earlier.Time.From < when && when < earlier.Time.To && earlier.Freq.From < hz && hz < earlier.Freq.To {
+				t.Errorf("%v, %v is asked after %v, %v was skipped", question.Time, question.Freq, earlier.Time, earlier.Freq)
+			}
+		}
+		asked = append(asked, question)
+	}
+	if message := f.Status.Message().Text; !strings.HasPrefix(message, "Skipped at") {
+		t.Errorf("the status is %q", message)
 	}
 }

@@ -37,7 +37,7 @@ func (s *Selection) sync() {
 	if at := follow(s.source, before, now); legend.Number(at) > 0 {
 		s.source = at
 	} else {
-		s.source = successor(before.Sketch.Sources[s.source], now.Sketch, legend.Outputs)
+		s.source = successor(before.Sketch.Sources[s.source], now.Sketch, s.editor.Shown().Sketch.Outputs())
 	}
 	switch {
 	case before.ID != now.ID:

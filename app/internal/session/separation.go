@@ -1,8 +1,10 @@
 package session
 
 import (
+	"cmp"
 	"context"
 	"log/slog"
+	"slices"
 
 	"stemsketch/app/internal/project"
 	"stemsketch/audio"
@@ -13,10 +15,12 @@ import (
 type Separation struct {
 	notifier  *Notifier
 	editor    *Editor
+	large     *LargeView
 	separator *project.Separator
 	result    project.Result
 	shown     *engine.Snapshot // the result through the reopened step
 	through   int
+	unmended  bool
 	revision  int
 	waiting   []chan<- project.Result
 }
@@ -24,8 +28,11 @@ type Separation struct {
 func (s *Separation) sync() {
 	before := s.result
 	s.result = s.separator.Sync()
-	if s.result.Snapshot != before.Snapshot || s.through != s.editor.Reopened() {
-		s.shown, s.through = s.result.Snapshot, s.editor.Reopened()
+	if s.result.Snapshot != before.Snapshot || s.through != s.editor.Reopened() || s.unmended != s.large.Unmended() {
+		s.shown, s.through, s.unmended = s.result.Snapshot, s.editor.Reopened(), s.large.Unmended()
+		if s.unmended && s.shown.HasEstimate() {
+			s.shown = cmp.Or(s.shown.With(withoutMoves(s.shown.Sketch), s.shown.Settings), s.shown)
+		}
 		if s.through != AllSteps && s.shown.HasEstimate() {
 			s.shown = s.shown.Through(s.through)
 		}
@@ -46,7 +53,7 @@ func (s *Separation) sync() {
 func (s *Separation) Result() project.Result { return s.result }
 
 // Snapshot is the latest estimate to show and play, or nil. Until Idle, it may be of an earlier state of the sketch.
-// It leaves out the steps after a reopened one, which Result and Awaiter never do.
+// It leaves out the steps after a reopened one, and the moves while the large view is Unmended, which Result and Awaiter never do.
 func (s *Separation) Snapshot() *engine.Snapshot { return s.shown }
 
 // Revision goes up with every new Snapshot. Remember it in place of the snapshot, which may be gigabytes.
@@ -63,15 +70,21 @@ func (s *Separation) Example(source int) *audio.Recording {
 	return nil
 }
 
-// Found is what the engine found for a fault's source if mark is -1, or else under that mark of a confined source.
-// ok is false until that is known for the sketch as it is.
-func (s *Separation) Found(source, mark int) (found engine.Repair, ok bool) {
+// Repairs is what the engine has found for the faults' sources and under removals. It is nil until that is known for the
+// sketch as it is.
+func (s *Separation) Repairs() []engine.Repair {
 	sheet := s.editor.Sheet()
 	if snapshot := s.result.Snapshot; snapshot.HasEstimate() && snapshot.Answers(sheet.Sketch, sheet.Settings) {
-		for _, repair := range snapshot.Repairs() {
-			if repair.Source == source && repair.Mark == mark {
-				return repair, true
-			}
+		return snapshot.Repairs()
+	}
+	return nil
+}
+
+// Found is the one of the Repairs for a fault's source if mark is -1, or else for that mark of a confined source.
+func (s *Separation) Found(source, mark int) (found engine.Repair, ok bool) {
+	for _, repair := range s.Repairs() {
+		if repair.Source == source && repair.Mark == mark {
+			return repair, true
 		}
 	}
 	return found, false
@@ -109,4 +122,21 @@ func (s *Separation) Awaiter() func(context.Context) (*engine.Snapshot, error) {
 			return nil, ctx.Err()
 		}
 	}
+}
+
+// HeardAwaiter is Awaiter for what is heard, whose sources have the gains levels. With no marks, no repairs and no source
+// lowered, that is the recording, and the engine's guess at its sources is not waited for.
+func (s *Separation) HeardAwaiter() (await func(context.Context) (*engine.Snapshot, error), levels []float64) {
+	sheet, rec := s.editor.Sheet(), s.editor.doc.Recording()
+	if !IsUntouched(sheet, rec) {
+		return s.Awaiter(), sheet.Gains()
+	}
+	return func(ctx context.Context) (*engine.Snapshot, error) {
+		return engine.Separate(ctx, rec, project.Untouched(), engine.Settings{}, nil)
+	}, []float64{1, 1}
+}
+
+// IsUntouched reports whether a sheet has no marks and is heard as the recording, whatever the engine makes of it.
+func IsUntouched(sheet project.Sheet, rec *audio.Recording) bool {
+	return len(sheet.Sketch.Marks) == 0 && rec.Stems() == nil && !slices.ContainsFunc(sheet.Gains(), func(gain float64) bool { return gain != 1 })
 }

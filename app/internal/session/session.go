@@ -65,7 +65,7 @@ func New(doc *project.Document, scale sketch.Scale, host Host) *Session {
 	s.Editor = newEditor(doc, s.Notifier, s.Status, host.Alert)
 	s.Selection = &Selection{notifier: s.Notifier, editor: s.Editor, camera: s.Camera, sheet: s.Editor.Sheet()}
 	s.LargeView = &LargeView{notifier: s.Notifier, editor: s.Editor, selection: s.Selection, sheet: s.Editor.Sheet(), source: NoSource}
-	s.Separation = &Separation{notifier: s.Notifier, editor: s.Editor, separator: doc.NewSeparator(s.Notifier.wake)}
+	s.Separation = &Separation{notifier: s.Notifier, editor: s.Editor, large: s.LargeView, separator: doc.NewSeparator(s.Notifier.wake)}
 	s.Notes = &Notes{editor: s.Editor, selection: s.Selection, separation: s.Separation, status: s.Status}
 	s.Monitor = newMonitor(s, host.Player)
 	s.Proposals = &Proposals{

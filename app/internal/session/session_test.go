@@ -3,9 +3,11 @@ package session
 import (
 	"bytes"
 	"context"
+	"errors"
 	"log/slog"
 	"path/filepath"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
@@ -143,5 +145,18 @@ func TestANoteThatNoMethodReadsGetsAWarning(t *testing.T) {
 		if got := f.Status.Message(); got.Warning != want {
 			t.Errorf("for a note at %g s the status is %+v", from, got)
 		}
+	}
+}
+
+func TestAnUntouchedRecordingIsDeliveredWithoutTheEngine(t *testing.T) {
+	f := newFixture(t)
+	f.Separation.SetPaused(true)
+	await, levels := f.Separation.HeardAwaiter()
+	result, err := await(t.Context()) // which would never return, since the session does not run meanwhile
+	f.check(err)
+	got, want := [][]float32{make([]float32, f.Rec.Len())}, [][]float32{make([]float32, f.Rec.Len())}
+	f.check(errors.Join(result.Source(0).Read(got, 0), f.Rec.Read(want, 0)))
+	if result.State != engine.Settled || levels[0] != 1 || !slices.Equal(got[0], want[0]) {
+		t.Errorf("the result is %v, at the levels %v, and may not be the recording", result.State, levels)
 	}
 }

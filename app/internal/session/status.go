@@ -10,7 +10,7 @@ type Status struct {
 	notifier *Notifier
 	message  Message
 	busy     []string
-	guide    string
+	guide    []Instruction
 }
 
 // Message is news that stays until the next edit.
@@ -22,12 +22,27 @@ type Message struct {
 // Message is the latest news; its text is empty if there is none.
 func (s *Status) Message() Message { return s.message }
 
-// Guide is the next thing to do in the job that the user has chosen, or "".
-func (s *Status) Guide() string { return s.guide }
+// An Instruction is one thing to do in the job that the user has chosen.
+type Instruction struct {
+	Text  string
+	Done  func() bool // nil for one that stays
+	Offer string      // the label of a button, or ""
+	Take  func()      // what that button does
+}
 
-// SetGuide changes the Guide, which lasts until the sheet or the number of its steps changes.
-func (s *Status) SetGuide(text string) {
-	s.guide = text
+// Guide is the first instruction that is not done. Its text is empty if there is none.
+func (s *Status) Guide() Instruction {
+	for _, next := range s.guide {
+		if next.Done == nil || !next.Done() {
+			return next
+		}
+	}
+	return Instruction{}
+}
+
+// SetGuide replaces the instructions. They last until a source is deleted, or another sheet becomes current.
+func (s *Status) SetGuide(instructions ...Instruction) {
+	s.guide = instructions
 	s.notifier.Changed()
 }
 

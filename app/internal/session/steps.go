@@ -37,3 +37,10 @@ func InputNames(sk *sketch.Sketch, step int) string {
 	}
 	return strings.Join(names, " + ")
 }
+
+// IsDescribed reports whether anything says what a source sounds like: a mark, a stem, an imitation, a sample, notes or a position.
+func IsDescribed(sk *sketch.Sketch, source int) bool {
+	own := sk.Sources[source]
+	return own.Stem != "" || own.Example != "" || own.Sample != "" || own.Pan != nil || len(own.Notes) > 0 ||
+		slices.ContainsFunc(sk.Marks, func(m sketch.Mark) bool { return m.Source == source && m.Kind != sketch.Erase })
+}

@@ -20,7 +20,7 @@ func TestALockRefusesWhateverWouldFitItsStepAnew(t *testing.T) {
 		project.ChangeSource("Place", 0, place),
 	} {
 		before := f.Editor.Sketch()
-		if err := f.Editor.Try(edit); err == nil || !strings.Contains(err.Error(), "step 1 is locked") || f.Editor.Sketch() != before {
+		if err := f.Editor.Try(edit); err == nil || !strings.Contains(err.Error(), "“From the recording” is locked") || f.Editor.Sketch() != before {
 			t.Errorf("%s: %v", edit.Name, err)
 		}
 	}

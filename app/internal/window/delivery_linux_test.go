@@ -17,7 +17,7 @@ func (u *user) saveBack() []float32 {
 	fyne.DoAndWait(func() { u.Status.Say("") })
 	u.press("ctrl+alt+s")
 	u.until("it is saved back", func() bool { return strings.HasPrefix(u.Status.Message().Text, "Saved back") && shown.ask.Top() == nil })
-	return readSound(u.TB.(*testing.T), filepath.Join(u.folder, "take.wav"))
+	return readSound(u, filepath.Join(u.folder, "take.wav"))
 }
 
 func TestSavingBackTwiceTreatsTheSoundOnce(t *testing.T) {

@@ -44,7 +44,7 @@ func TestKeysWorkUnderOtherLayouts(t *testing.T) {
 			does(keys.larger, "enlarges the brush", func() bool { return u.toolbox.Options.Size > tools.DefaultOptions.Size })
 			does(keys.zoomIn, "zooms in", func() bool { return u.Camera.View() != u.Camera.Whole() })
 			does(keys.zoomOut+" "+keys.zoomOut, "zooms out", func() bool { return u.Camera.View().Time == u.Camera.Whole().Time })
-			u.markBoth()
+			u.draw("", at(1, 400), at(2, 800))
 			does(keys.undo, "undoes", func() bool { return len(u.Editor.Sketch().Marks) == 0 })
 		})
 	}

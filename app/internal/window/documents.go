@@ -30,7 +30,8 @@ type opener func(context.Context, project.Answer) (*project.Document, error)
 func (d *documents) items() []actions.Action {
 	nothing := d.current == nil
 	return []actions.Action{
-		d.openAction(), d.openStemsAction(), actions.Menu("Open recent", d.recent()...), actions.Menu("Open a demo", d.demos()...),
+		d.openAction(), d.openStemsAction(), d.openMicrophonesAction(),
+		actions.Menu("Open recent", d.recent()...), actions.Menu("Open a demo", d.demos()...),
 		actions.Separator,
 		{Label: "Save project", Key: "Ctrl+S", Help: "the marks, settings, view and result", Disabled: nothing, Do: func() { d.save(func() {}) }},
 		{Label: "Save project as…", Key: "Ctrl+Shift+S", Disabled: nothing, Do: func() { d.saveAs(func() {}) }},
@@ -49,9 +50,37 @@ func (d *documents) openAction() actions.Action {
 }
 
 func (d *documents) openStemsAction() actions.Action {
-	return actions.Action{Label: "Open stems…", Key: "Ctrl+Shift+O", Help: "a folder with a file for each stem; or drop the files", Do: func() {
-		d.ask.ChooseFolder("Open a folder of stems", "", func(folder string) { d.open(folder) })
+	return actions.Action{Label: "Open stems…", Key: "Ctrl+Shift+O", Help: "a file for each stem; or drop them, or their folder", Do: func() {
+		d.ask.OpenSounds("Open stems", "Each ticked file becomes a source. Their mixture may be among them.", func(paths []string) { d.open(paths...) })
 	}}
+}
+
+const microphonesTitle, microphonesNote = "Open microphones", "Tick a file for each microphone. They must start together. Each then keeps only its own talker."
+
+func (d *documents) openMicrophonesAction() actions.Action {
+	return actions.Action{Label: microphonesTitle + "…", Help: "a file for each microphone, to remove the bleed between them", Do: func() {
+		d.ask.OpenSounds(microphonesTitle, microphonesNote, d.openMicrophones)
+	}}
+}
+
+// reopenAsMicrophones takes the open stems as microphones, or asks which files go with the open one.
+func (d *documents) reopenAsMicrophones() {
+	switch doc := d.current.Doc; {
+	case doc.Recording().Stems() != nil:
+		d.openMicrophones(doc.AudioFiles())
+	case doc.Clip() != "":
+		d.ask.PickSounds(microphonesTitle, microphonesNote, doc.Clip(), d.openMicrophones)
+	default:
+		d.openMicrophonesAction().Do()
+	}
+}
+
+func (d *documents) openMicrophones(paths []string) {
+	d.afterSaving(func() {
+		d.load("the microphones", project.Answer{}, func(ctx context.Context, _ project.Answer) (*project.Document, error) {
+			return d.home.OpenMicrophones(ctx, paths)
+		})
+	})
 }
 
 func (d *documents) recent() (list []actions.Action) {
@@ -104,7 +133,7 @@ func (d *documents) load(title string, answer project.Answer, open opener) {
 		}
 		if path := doc.Path(); path != "" {
 			d.prefs.remember(path)
-		} else {
+		} else if doc.Microphones() == nil { // whose folder would open as stems
 			d.prefs.remember(doc.AudioPath())
 		}
 		if path := cmp.Or(doc.Clip(), doc.AudioPath()); path != "" {
@@ -193,7 +222,7 @@ func (d *documents) afterSaving(then func()) {
 		then()
 		return
 	}
-	d.ask.Ask("Save your work?", fmt.Sprintf("“%s” has changes that are not saved.", d.current.Doc.Title()),
+	d.ask.Ask("Save the project?", fmt.Sprintf("“%s” has changes that are not saved. A project keeps your marks and steps, and changes no sound file.", d.current.Doc.Title()),
 		dialogs.Answer{Label: "Save", Do: func() { d.save(then) }}, dialogs.Answer{Label: "Don't save", Do: then}, dialogs.Cancel)
 }
 
@@ -232,7 +261,7 @@ func (d *documents) write(path string, save func(context.Context, string) error,
 			return
 		}
 		d.prefs.remember(path)
-		e.Status.Say("Saved %s", path)
+		e.Status.Say("Saved the project %s. It holds marks, and no sound file has changed: Export or Save back writes the sound", filepath.Base(path))
 		then()
 	})
 }

@@ -38,14 +38,14 @@ type editor struct {
 // styleChoice is the name under which a project keeps its colours and their range.
 const styleChoice = "style"
 
-func newEditor(s *session.Session, ask *dialogs.Stack, prefs *preferences, openStems func()) *editor {
+func newEditor(s *session.Session, ask *dialogs.Stack, prefs *preferences, opening commands.Opening) *editor {
 	display, toolbox := &prefs.Display, tools.NewToolbox(s)
 	display.Tint, display.Channel, display.HideMarks = render.ByMarks, spectrogram.AllChannels, false
 	if style := display.Style; json.Unmarshal([]byte(s.Doc.View().Choices[styleChoice]), &style) == nil {
 		display.Style = style
 		*display = display.Clamped()
 	}
-	c, watch := commands.New(s, ask, toolbox, display, &prefs.Formats, openStems), actions.Watch(s.Notifier.Watch)
+	c, watch := commands.New(s, ask, toolbox, display, &prefs.Formats, opening), actions.Watch(s.Notifier.Watch)
 	e := &editor{Session: s, prefs: prefs, toolbox: toolbox, commands: c, meters: panels.NewMeters(s.Monitor)}
 	e.views = views.New(s, toolbox, display, panels.Start(s.Notifier, s.Editor, s.Status, c.Jobs, c.Repair))
 	sidebar := panels.Sidebar(watch,
@@ -63,7 +63,7 @@ func newEditor(s *session.Session, ask *dialogs.Stack, prefs *preferences, openS
 	toolbar := panels.NewToolbar(watch, c.Tools, c.Edit, c.Play, c.View)
 	removal := panels.RemovalOptions(watch, &toolbox.Options.Amount, c.Removal, c.Edit, c.Play, c.Files)
 	options := panels.ToolOptions(watch, toolbox, c.Tools, removal, panels.ProposalBar(watch, s.Editor, s.Proposals, c.Edit, c.Play))
-	status := panels.NewStatusBar(watch, s.Status, s.Editor, s.Proposals, s.Rec, c.Edit.TakeAllOffer)
+	status := panels.NewStatusBar(watch, s.Status, s.Editor, s.Proposals, s.Rec, c.Repair.FoundInSelection, c.Edit.TakeAllOffer)
 
 	e.views.OnPoint, e.views.OnMenu = status.SetReading, e.showMenu
 	e.views.OnCursor = func(at sketch.Seconds) {
@@ -72,8 +72,8 @@ func newEditor(s *session.Session, ask *dialogs.Stack, prefs *preferences, openS
 	}
 	middle := controls.Docked(options, e.views.Object(), nil)
 	e.content = controls.Docked(toolbar.CanvasObject, controls.Row(sidebar, middle, e.drawer.CanvasObject), status.CanvasObject)
-	if s.Rec.Stems() != nil && s.Doc.Path() == "" {
-		s.Status.SetGuide(commands.MendingGuide)
+	if s.Doc.Path() == "" {
+		c.Jobs.GuideOpened()
 	}
 	s.Notifier.Changed()
 	return e

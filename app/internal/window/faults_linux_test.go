@@ -89,11 +89,15 @@ func TestAskMeCanBeStoppedAndDoesNotHoldUpClose(t *testing.T) {
 	})
 }
 
+// openVerse opens five seconds of the song, in mono.
+func openVerse(t *testing.T) *user {
+	u := arrive(t)
+	u.open(writeSound(u, filepath.Join(u.folder, "verse.wav"), sceneRate, samplesOf(u, song().Mixture)[:5*sceneRate]))
+	return u
+}
+
 func TestSuggestAfterRemoveSplitsWhatWasKept(t *testing.T) {
-	u := openDemo(t, "A voice over a band")
-	fyne.DoAndWait(func() {
-		u.Editor.Replace("Start again", &sketch.Sketch{Sources: []sketch.Source{{Name: "Source 1"}, {Name: "Source 2"}}})
-	})
+	u := openVerse(t)
 	u.press("d")
 	u.draw("", at(3, 400), at(3.3, 800))
 	u.press("ctrl+g")
@@ -115,7 +119,7 @@ func TestTheHelpMenuLeadsToALogOfWhatWentWrong(t *testing.T) {
 }
 
 func TestSuggestKeepsTheUsersSourcesAndSelection(t *testing.T) {
-	u := openDemo(t, "A voice over a band")
+	u := openVerse(t)
 	pan := &sketch.Span[float64]{From: -0.2, To: 0.2}
 	fyne.DoAndWait(func() {
 		u.Editor.Do(project.ReplaceSketch("Start again", &sketch.Sketch{Sources: []sketch.Source{{Name: "Ada", Pan: pan}, {Name: "piano"}, {Name: "drums"}}}))

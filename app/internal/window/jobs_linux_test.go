@@ -7,25 +7,11 @@ import (
 	"stemsketch/app/internal/window/tools"
 )
 
-func TestExtractingASoundIsOneClickAndOneBox(t *testing.T) {
-	u := arrive(t)
-	u.open(writeSound(t, filepath.Join(u.folder, "take.wav"), testRate, testSound()))
-	u.click("Extract a sound")
-	u.awaitOutputs("extract", "background")
-	u.draw("", at(1.62, 2500), at(1.95, 3100))
-	extract := u.settledSources()[0][0]
-	if beep, hum := peak(extract, testRate, beepPitch), peak(extract, testRate, humPitch); beep < 0.08 || hum > 0.002 {
-		t.Errorf("the extract has %.3f of a beep of 0.1, and %.3f of the hum", beep, hum)
-	}
-	if onWindow(u.Editor.Sheet).Mix[0].Mute {
-		t.Error("the extract is muted")
-	}
-}
-
 func TestAJobAfterARemovalIsAStepOnWhatWasKept(t *testing.T) {
 	u := arrive(t)
 	u.open(writeSound(t, filepath.Join(u.folder, "take.wav"), testRate, testSound()))
 	u.click("Remove a sound")
+	u.awaitOutputs("cleaned", "removed")
 	u.draw("", at(1.62, 2500), at(1.95, 3100))
 	removed := u.settledSources()[1][0]
 	u.choose("Separate talkers")

@@ -31,12 +31,12 @@ func amplitude(samples []float32, rate, hz float64) float64 {
 	return 2 * cmplx.Abs(sum) / float64(max(len(samples), 1))
 }
 
-func readSound(t *testing.T, path string) []float32 {
+func readSound(t testing.TB, path string) []float32 {
 	t.Helper()
 	rec, err := audio.Open(path)
 	check(t, err)
 	defer rec.Close()
-	samples := [][]float32{make([]float32, rec.Len()), make([]float32, rec.Len())}
+	samples := [][]float32{make([]float32, rec.Len()), make([]float32, rec.Len())}[:rec.Channels()]
 	check(t, rec.Read(samples, 0))
 	return samples[0]
 }
@@ -108,7 +108,7 @@ func TestAProjectReopensAsItWasAndClosingAsksFirst(t *testing.T) {
 	u.edit(func() { u.enter("hum") })
 	view := onWindow(u.Camera.View)
 	u.press("ctrl+w")
-	u.awaitDialog("Save your work?")
+	u.awaitDialog("Save the project?")
 	u.press("Return")
 	u.awaitDialog("Save the project")
 	u.enter("work")
@@ -137,7 +137,7 @@ func TestABadFileLeavesTheWorkUntouched(t *testing.T) {
 		check(t, os.WriteFile(path, []byte("{RIFF"), 0o600))
 		fyne.DoAndWait(func() {
 			shown.drop(path)
-			if dialogTitle() == "Save your work?" {
+			if dialogTitle() == "Save the project?" {
 				shown.ask.Top().Give(1) // don't
 			}
 		})
@@ -184,14 +184,6 @@ func TestThePictureOfTheViewShowsTheSound(t *testing.T) {
 	}
 }
 
-func TestSuggestingFourStemsMakesTheirSources(t *testing.T) {
-	u := newUser(t)
-	u.edit(func() { u.choose("Voice, drums, bass and other") })
-	if sources := onWindow(u.Editor.Sketch).Sources; len(sources) != 4 || sources[1].Name != "drums" {
-		t.Errorf("the sources are %v", sources)
-	}
-}
-
 func TestSuggestingMoreSourcesOverMarksOffersANewSketch(t *testing.T) {
 	u := newUser(t)
 	u.markBoth()
@@ -200,7 +192,7 @@ func TestSuggestingMoreSourcesOverMarksOffersANewSketch(t *testing.T) {
 	u.press("Return")
 	u.until("the first sketch is kept beside one of four stems", func() bool {
 		sheets, current := u.Editor.Sheets()
-		return current == 1 && len(sheets[0].Sketch.Sources) == 2 && len(sheets[1].Sketch.Sources) == 4
+		return current == 1 && len(sheets[0].Sketch.Sources) == 2 && len(sheets[1].Sketch.Sources) == 4 && sheets[1].Sketch.Sources[1].Name == "drums"
 	})
 }
 

@@ -4,11 +4,13 @@ import (
 	"bufio"
 	"cmp"
 	"errors"
+	"flag"
 	"fmt"
 	"io"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime/debug"
 	"strings"
 	"syscall"
 	"testing"
@@ -25,6 +27,8 @@ const (
 	partVariable    = "STEMSKETCH_TEST_PART"
 	scratchVariable = "STEMSKETCH_TEST_SCRATCH"
 	denseVariable   = "STEMSKETCH_TEST_4K" // for benchmarks: 3840 × 2160 at a scale of 2
+	// unpaintedVariable has Mesa take OpenGL's calls but draw no pixels, which is most of a frame's cost with no graphics card.
+	unpaintedVariable = "GALLIUM_NOOP"
 )
 
 // shown is the window under test, or nil where there can be none.
@@ -81,6 +85,9 @@ func runOnOwnDisplay() error {
 		"FYNE_CACHE="+cmp.Or(os.Getenv(cacheVariable), "5s"),
 		"PULSE_SERVER=unix:"+in("no-server"), "DBUS_SESSION_BUS_ADDRESS=unix:path="+in("no-bus"),
 		"ALSA_CONFIG_PATH="+in("alsa.conf"), scratchVariable+"="+scratch, partVariable+"=tests")
+	if os.Getenv(cacheVariable) == "" && !isForShow() {
+		env = append(env, unpaintedVariable+"=1")
+	}
 	manager := exec.Command("openbox", "--config-file", in("rc.xml"), "--startup", "echo ready")
 	manager.Env = env
 	_, stopManager, err := startService(manager)
@@ -92,6 +99,12 @@ func runOnOwnDisplay() error {
 	tests.Env, tests.Stdout, tests.Stderr = env, os.Stdout, os.Stderr
 	tests.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL}
 	return tests.Run()
+}
+
+// isForShow reports whether pictures or measurements are being taken, for which the window must be as a user has it.
+func isForShow() bool {
+	flag.Parse()
+	return *screenshots != "" || flag.Lookup("test.bench").Value.String() != ""
 }
 
 // startService starts a program and waits for the line with which it says that it is ready.
@@ -116,6 +129,9 @@ func startService(cmd *exec.Cmd) (line string, stop func(), err error) {
 
 func runInWindow(m *testing.M) {
 	application := newApplication()
+	if !isForShow() {
+		debug.SetGCPercent(200) // the tests' recordings are small
+	}
 	shown = newWindow(application.NewWindow(name), project.Home(filepath.Join(os.Getenv(scratchVariable), "home")))
 	application.Lifecycle().SetOnStarted(func() { go func() { os.Exit(m.Run()) }() })
 	shown.native.ShowAndRun()

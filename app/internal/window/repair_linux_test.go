@@ -38,7 +38,7 @@ func TestHumIsRepairedWithOneClickAndAClickByABox(t *testing.T) {
 	u.open(writeSound(t, filepath.Join(u.folder, "take.wav"), testRate, sound))
 	u.click("Hum")
 	u.awaitOutputs("cleaned", "hum")
-	u.reads("Found hum at 50")
+	u.reads("hum at 50")
 	kept := u.settledSources()[0][0]
 	if hum, tone := amplitude(kept, testRate, mains), amplitude(between(kept, 1.1, 1.9), testRate, 1234); hum > 0.002 || tone < 0.095 {
 		t.Errorf("%.4f of a hum of 0.05 is kept, and %.3f of a tone of 0.1", hum, tone)
@@ -46,7 +46,7 @@ func TestHumIsRepairedWithOneClickAndAClickByABox(t *testing.T) {
 
 	u.press("d")
 	u.draw("", at(4.93, 100), at(5.07, 3800))
-	u.awaitOutputs("cleaned", "hum", "removed")
+	u.awaitOutputs("cleaned", "removed", "hum")
 	u.reads("Found a click")
 	if left := u.settledSources()[0][0][clickAt]; math.Abs(float64(left)) > 0.05 {
 		t.Errorf("%.2f of a click of 0.7 is left", left)

@@ -160,8 +160,10 @@ func TestOpenedStemsChangeOnlyWhereALeakIsMoved(t *testing.T) {
 	u.awaitEditor()
 	u.awaitOutputs("hum", "whistle")
 	u.press("ctrl+w ctrl+shift+o")
-	u.awaitDialog("Open a folder of stems")
+	u.awaitDialog("Open stems: choose")
 	u.enter(filepath.Dir(paths[0]))
+	u.until("the files are listed", func() bool { return dialogTitle() == "Open stems" })
+	u.press("Return")
 	u.awaitEditor()
 	u.awaitOutputs("beeps", "hum", "whistle")
 

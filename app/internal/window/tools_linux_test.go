@@ -66,7 +66,7 @@ func TestEachToolMarksTheBinsUnderThePointer(t *testing.T) {
 	}
 }
 
-func TestAnOrderOfTheHarmonicBrushCoversTheFlanksThatAnExampleLeaves(t *testing.T) {
+func TestAHardMarkOfTheHarmonicBrushCoversTheFlanksThatAnExampleLeaves(t *testing.T) {
 	u := newUser(t)
 	u.zoomIn()
 	u.press("2 r")

@@ -86,8 +86,11 @@ func check(t testing.TB, err error) {
 func newUser(t testing.TB) *user {
 	u := arrive(t)
 	sound := testSound()
-	u.open(writeSound(t, filepath.Join(u.folder, "take.wav"), testRate, sound, sound))
-	fyne.DoAndWait(func() { u.Editor.Do(project.SetMethod("klnmf")) })
+	doc, err := shown.documents.home.Open(t.Context(), writeSound(t, filepath.Join(u.folder, "take.wav"), testRate, sound, sound), project.Answer{})
+	check(t, err)
+	check(t, doc.Do(project.SetMethod("klnmf")))
+	fyne.DoAndWait(func() { shown.show(doc) })
+	u.awaitEditor()
 	return u
 }
 

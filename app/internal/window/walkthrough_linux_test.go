@@ -3,14 +3,16 @@ package window
 import (
 	"flag"
 	"fmt"
+	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"testing"
 	"time"
 
 	"fyne.io/fyne/v2"
 
-	"stemsketch/app/internal/demo"
+	"stemsketch/app/internal/project"
 	"stemsketch/app/internal/window/plane"
 	"stemsketch/audio/bsseval"
 	"stemsketch/engine/sketch"
@@ -31,12 +33,12 @@ func openDemo(t *testing.T, title string) *user {
 
 // picture takes a screenshot once the engine and the views have come to rest.
 func (u *user) picture(name string) {
-	u.until("the engine settles", u.Separation.Idle)
 	if *screenshots == "" {
 		return
 	}
-	u.xdotool("mousemove 120 640")
-	time.Sleep(4 * time.Second)
+	u.until("the engine settles", u.Separation.Idle)
+	u.xdotool("mousemove 700 700")
+	time.Sleep(3 * time.Second)
 	path := filepath.Join(*screenshots, name+".png")
 	u.magick("import", "-window", "root", "-crop", "1260x690+0+0", "+repage", "-strip", "+dither", "-colors", "255", "PNG8:"+path)
 }
@@ -72,65 +74,126 @@ func (u *user) settledSources() [][][]float32 {
 	return sources
 }
 
-// expectBeepsRemoved checks that the third source has the speech demo's beeps that start at these seconds.
-func (u *user) expectBeepsRemoved(starts ...float64) {
+// sdr is that of a sound against a true one, in dB.
+func sdr(truth, sound []float32) float64 { return bsseval.SDR([][]float32{truth}, [][]float32{sound}) }
+
+// exportAsOffered takes the export dialog's proposal and the name after it, in three gestures.
+func (u *user) exportAsOffered() {
 	u.Helper()
-	const pitch, length = 1900, 0.18
-	sources, rate := u.settledSources(), float64(u.Rec.Rate())
-	for _, start := range starts {
-		beep := func(source int) float64 {
-			return amplitude(sources[source][0][int(start*rate):int((start+length)*rate)], rate, pitch)
-		}
-		if left, taken := beep(0)+beep(1), beep(2); left > taken/4 {
-			u.Errorf("of the beep at %.1f s, %.4f is removed and %.4f left", start, taken, left)
-		}
-	}
+	u.press("ctrl+e")
+	u.awaitDialog("Export")
+	u.acceptExport()
 }
 
-func TestWalkthroughRemoveANoiseFromSpeech(t *testing.T) {
-	u := openDemo(t, "Speech with hum and beeps")
-	u.look(plane.Times{From: 0, To: 9}, plane.Freqs{From: 0, To: 8000})
-	u.press("d")
-	u.draw("", at(3.53, 1600), at(3.85, 6400))
-	u.expectBeepsRemoved(3.6)
-	u.press("ctrl+f")
-	u.until("other beeps are offered", func() bool { return u.Proposals.Current() != nil && len(u.Proposals.Current().Chosen()) >= 3 })
-	u.picture("speech-similar")
-	u.edit(func() { u.click("Accept 5") })
-	u.press("b 1")
-	u.edit(func() { u.dragOn(1, "", at(4, 1200), at(4.95, 7000)) })
-	u.press("Escape s")
+func (u *user) acceptExport() {
+	u.Helper()
+	u.press("Return")
+	u.until("a name is asked for", func() bool { return shown.native.Canvas().Focused() != nil })
+	u.press("Return")
+}
+
+// exported is the first channel of a file that is written to the user's folder.
+func (u *user) exported(name string) []float32 {
+	u.Helper()
+	return readSound(u, u.awaitFile(name))
+}
+
+// It takes six gestures: the job, two boxes, and three to export.
+func TestWalkthroughCleanUpAPodcast(t *testing.T) {
+	u := openDemo(t, "A take with five faults")
+	u.picture("start")
+	u.click("Clean up speech")
+	u.awaitOutputs("speech", "noise", "hum", "clicks")
+	u.reads("hum at 50")
+	u.reads("7 clicks")
+	u.draw("", at(5.42, 250), at(5.82, 20000))
+	u.draw("", at(7.35, 1800), at(8.4, 5000))
 	u.picture("speech-done")
-	u.expectBeepsRemoved(0.6, 2.1, 3.6, 5.1, 6.6, 8.1)
-	truth := buffer.New(1, u.Rec.Len())
-	check(t, demo.Beeps().Sources[0].Read(truth, 0))
-	if sdr := bsseval.SDR(truth, u.settledSources()[0]); sdr < 15 {
-		t.Errorf("the speech has an SDR of %.1f dB", sdr)
+	u.exportAsOffered()
+	take := speech()
+	talk := samplesOf(u, take.Sources[0])
+	before, after := sdr(talk, samplesOf(u, take.Mixture)), sdr(talk, u.exported("speech - speech.wav"))
+	t.Logf("SDR went from %.1f to %.1f dB", before, after)
+	if after < before+10 {
+		t.Error("that is too little")
 	}
 }
 
-func TestWalkthroughLiftAVoiceFromASong(t *testing.T) {
-	u := openDemo(t, "A voice over a band")
-	u.picture("demo")
-	u.look(plane.Times{From: 4, To: 10}, plane.Freqs{From: 100, To: 4000})
-	u.press("1 r")
-	u.draw("", at(4.85, 790), at(5.2, 775), at(5.65, 790))
-	u.draw("", at(8.45, 985), at(8.9, 1000), at(9.25, 980))
+func TestWalkthroughAnInterviewAsTwoTracks(t *testing.T) {
+	u := arrive(t)
+	talkers := interview(u)
+	u.open(writeSound(u, filepath.Join(u.folder, "interview.wav"), sceneRate, sum(talkers[0], talkers[1], 1, 0)))
+	u.click("Separate talkers")
+	u.awaitOutputs("talker 1", "talker 2")
+	u.draw("", at(0.1, 500), at(2, 500))
+	u.press("2")
+	u.draw("", at(2.4, 500), at(4.2, 500))
+	u.edit(func() { u.click("One talker at a time") })
+	u.press("2 g") // in case a turn was too unclear to be found
+	for _, from := range []sketch.Seconds{2.25, 6.75} {
+		u.edit(func() { u.dragOn(0, "", at(from, 500), at(from+2.25, 500)) })
+	}
 	u.press("Escape")
-	u.picture("song-brush")
-	u.press("b x")
-	u.edit(func() { u.dragOn(0, "", at(6.7, 120), at(6.88, 3800)) })
-	u.press("x")
-	u.edit(func() { u.dragOn(1, "", at(4.9, 1480), at(5.6, 1660)) })
-	u.press("Escape i")
-	u.picture("song-tint")
-	if sdr := u.score(); sdr < 10 {
-		t.Errorf("SDR is %.1f dB", sdr)
+	u.picture("interview")
+	u.exportAsOffered()
+	for i, talker := range talkers {
+		if got := sdr(talker, u.exported(fmt.Sprintf("interview stems/interview - talker %d.wav", i+1))); got < 20 {
+			t.Errorf("talker %d has an SDR of %.1f dB", i+1, got)
+		}
+	}
+}
+
+func TestWalkthroughTwoMicrophonesWithoutBleed(t *testing.T) {
+	u := arrive(t)
+	talkers, names := interview(u), []string{"ann", "bob"}
+	check(t, os.Mkdir(filepath.Join(u.folder, "show"), 0o700))
+	for i, name := range names {
+		writeSound(u, filepath.Join(u.folder, "show", name+".wav"), sceneRate, sum(talkers[i], talkers[1-i], 0.25, sceneRate/300))
+	}
+	u.open(filepath.Join(u.folder, "show", "ann.wav"))
+	u.click("Remove bleed")
+	u.awaitDialog("Open microphones")
+	u.press("Return")
+	u.until("the microphones are open", func() bool { return shown.editor.Doc.Microphones() != nil })
+	u.awaitEditor()
+	u.reads("bleed between 2")
+	u.picture("bleed")
+	u.exportAsOffered()
+	for i, name := range names {
+		if got := sdr(talkers[i], u.exported("show stems/show - "+name+".wav")); got < 20 {
+			t.Errorf("%s has an SDR of %.1f dB, and had 12", name, got)
+		}
+	}
+
+	path := filepath.Join(u.folder, "both"+project.Extension)
+	check(t, u.Doc.Save(t.Context(), path))
+	u.open(path)
+	if len(u.Doc.Microphones()) != 2 || u.Rec.Channels() != 2 {
+		t.Error("the project does not reopen on its microphones")
+	}
+}
+
+func TestWalkthroughAClipSavedBack(t *testing.T) {
+	u, take := arrive(t), speech()
+	talk := samplesOf(u, take.Sources[0])
+	clip := sum(talk, samplesOf(u, take.Sources[1]), 1, 0)[6*sceneRate : 9*sceneRate]
+	u.open(writeSound(u, filepath.Join(u.folder, "take.wav"), sceneRate, clip))
+	u.click("Remove a sound")
+	u.awaitOutputs("cleaned", "removed")
+	u.draw("", at(1.35, 1800), at(2.4, 5000))
+	u.picture("clip")
+	saved := u.saveBack()
+	if before, after := sdr(talk[6*sceneRate:9*sceneRate], clip), sdr(talk[6*sceneRate:9*sceneRate], saved); after < before+10 {
+		t.Errorf("SDR went from %.1f to %.1f dB", before, after)
+	}
+	if !slices.Equal(saved[:sceneRate], clip[:sceneRate]) {
+		t.Error("the samples before the box have changed")
 	}
 }
 
 func TestWalkthroughFourStemsAndThenAKick(t *testing.T) {
 	u := openDemo(t, "A voice over a band")
+	u.picture("demo")
 	u.choose("Four stems")
 	u.click("New sketch")
 	u.awaitOutputs("voice", "drums", "bass", "other")
@@ -159,7 +222,36 @@ func TestWalkthroughFourStemsAndThenAKick(t *testing.T) {
 	}
 }
 
-func TestWalkthroughSplitTwoInstruments(t *testing.T) {
+func TestWalkthroughMendAnotherSeparatorsLeak(t *testing.T) {
+	u := arrive(t)
+	voice, band := samplesOf(u, song().Sources[0])[:8*sceneRate], samplesOf(u, song().Sources[1])[:8*sceneRate]
+	leak := make([]float32, len(voice))
+	copy(leak[47*sceneRate/10:], voice[47*sceneRate/10:58*sceneRate/10])
+	stems := [][]float32{sum(band, leak, 0.4, 0), sum(voice, leak, -0.4, 0)}
+	writeSound(u, filepath.Join(u.folder, "no_vocals.wav"), sceneRate, stems[0])
+	writeSound(u, filepath.Join(u.folder, "vocals.wav"), sceneRate, stems[1])
+	u.click("Open stems…")
+	u.awaitDialog("Open stems: choose")
+	u.enter("vocals.wav")
+	u.until("the files are listed", func() bool { return dialogTitle() == "Open stems" })
+	u.press("Return")
+	u.awaitEditor()
+	u.awaitOutputs("no_vocals", "vocals")
+	u.press("shift+v 2")
+	u.until("the band is large", func() bool { return u.Selection.Source() == 1 })
+	u.draw("", at(4.65, 500), at(5.85, 9000))
+	u.picture("mend")
+	mended := u.settledSources()[0][0]
+	if before, after := sdr(band, stems[0]), sdr(band, mended); after < before+2 {
+		t.Errorf("SDR went from %.1f to %.1f dB", before, after)
+	}
+	u.expectSame("the band before the mark", mended[:4*sceneRate], stems[0][:4*sceneRate])
+	u.press("backslash")
+	u.until("the stem is shown as it came", u.LargeView.Unmended)
+	u.expectSame("the band as it came", u.settledSources()[0][0], stems[0])
+}
+
+func TestWalkthroughADuetWithItsMasks(t *testing.T) {
 	u := openDemo(t, "Two overlapping notes")
 	u.look(plane.Times{From: 0, To: 3}, plane.Freqs{From: 100, To: 2200})
 	u.press("F3")
@@ -167,8 +259,36 @@ func TestWalkthroughSplitTwoInstruments(t *testing.T) {
 	with, sheet := u.score(), onWindow(u.Editor.Sheet).Name
 	u.press("c")
 	u.until("the other sketch is shown", func() bool { return u.Editor.Sheet().Name != sheet })
+	u.choose("Itakura-Saito NMF · isnmf")
 	u.picture("notes-nmf")
 	if without := u.score(); with < without+5 {
 		t.Errorf("SDR is %.1f dB with phase, and %.1f without", with, without)
+	}
+	u.choose("Masks…")
+	u.acceptExport()
+	u.awaitFile("notes masks isnmf/masks.npy")
+}
+
+func TestWalkthroughBirdCallsAsAFileEach(t *testing.T) {
+	u := arrive(t)
+	calls, wind := birds(u)
+	u.open(writeSound(u, filepath.Join(u.folder, "dawn.wav"), sceneRate, sum(calls, wind, 1, 0)))
+	u.click("Extract a sound")
+	u.awaitOutputs("extract", "background")
+	u.draw("", at(0.4, 2400), at(0.9, 5200))
+	u.press("ctrl+f")
+	u.until("three more calls are offered", func() bool { return u.Proposals.Current() != nil && len(u.Proposals.Current().Chosen()) == 3 })
+	u.picture("birds")
+	u.edit(func() { u.click("Accept 3") })
+	if got := sdr(calls, u.settledSources()[0][0]); got < 15 || onWindow(u.Editor.Sheet).Mix[0].Mute {
+		t.Errorf("the calls have an SDR of %.1f dB, or are muted", got)
+	}
+	u.press("ctrl+e")
+	u.click("A file for each mark")
+	u.picture("export")
+	u.acceptExport()
+	u.awaitFile("dawn stems/dawn - extract 01 at 0m00.4s.wav")
+	if files, _ := filepath.Glob(filepath.Join(u.folder, "dawn stems", "*.wav")); len(files) != 4 {
+		t.Errorf("the files are %v", files)
 	}
 }

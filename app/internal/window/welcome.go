@@ -21,6 +21,7 @@ func newWelcome(d *documents) fyne.CanvasObject {
 	open := controls.NewButton("", "Open a recording…", d.openAction().Do).WithTip("Open (" + controls.Ctrl() + "+O)")
 	open.SetOn(true)
 	stems := controls.NewButton("", "Open stems…", d.openStemsAction().Do).WithTip(d.openStemsAction().Help)
+	microphones := controls.NewButton("", d.openMicrophonesAction().Label, d.openMicrophonesAction().Do).WithTip(d.openMicrophonesAction().Help)
 	try := controls.NewButton("", "Try the demo", d.demos()[0].Do)
 	drop := controls.NewNote("or drop them here: WAV, AIFF, FLAC, Ogg Vorbis, MP3, a folder of stems, or a project")
 	drop.Align = fyne.TextAlignCenter
@@ -29,9 +30,9 @@ func newWelcome(d *documents) fyne.CanvasObject {
 	if recent := d.recent(); len(recent) > 0 {
 		lists.Add(shortcuts("Recent", look.IconFile, recent[:min(len(recent), 6)]))
 	}
-	return container.NewCenter(controls.Wide(500, container.NewVBox(
+	return container.NewCenter(controls.Wide(620, container.NewVBox(
 		container.NewHBox(icon, controls.Inset(container.NewVBox(title, motto), 6, 12)),
-		controls.Inset(controls.Tall(40, container.NewGridWithColumns(3, open, stems, try)), 10, 0),
+		controls.Inset(controls.Tall(40, container.NewGridWithColumns(4, open, stems, microphones, try)), 10, 0),
 		drop, controls.Inset(lists, 18, 0))))
 }
 

@@ -93,7 +93,7 @@ func (w *window) show(doc *project.Document) {
 		alert := func(title, message string) { w.ask.Tell(title, dialogs.Sentence(message)) }
 		slog.Info("opened", "title", doc.Title(), "rate", doc.Recording().Rate(), "channels", doc.Recording().Channels(), "samples", doc.Recording().Len())
 		s := session.New(doc, w.prefs.Scale, session.Host{Post: fyne.Do, Alert: alert, Player: w.player})
-		w.editor = newEditor(s, w.ask, w.prefs, w.documents.openStemsAction().Do)
+		w.editor = newEditor(s, w.ask, w.prefs, commands.Opening{Stems: w.documents.openStemsAction().Do, Microphones: w.documents.reopenAsMicrophones})
 		w.documents.current = w.editor
 		content, corner = w.editor.content, w.editor.exportButton()
 		s.Notifier.Watch(func() { w.updateTitle(doc) })

@@ -37,8 +37,14 @@ type Groups struct {
 	Repair     Repair
 }
 
+// Opening is the commands that put another document in the session's place.
+type Opening struct {
+	Stems       func()
+	Microphones func() // opens the recording's file or files again, each as one microphone
+}
+
 // New makes the groups. They change the toolbox, the display and the formats in place.
-func New(s *session.Session, ask *dialogs.Stack, toolbox *tools.Toolbox, display *views.Display, formats *Formats, openStems func()) Groups {
+func New(s *session.Session, ask *dialogs.Stack, toolbox *tools.Toolbox, display *views.Display, formats *Formats, opening Opening) Groups {
 	channels, changed := s.Rec.Channels(), s.Notifier.Changed
 	steps := Steps{editor: s.Editor, selection: s.Selection, large: s.LargeView, status: s.Status, ask: ask}
 	files := Files{doc: s.Doc, editor: s.Editor, selection: s.Selection, separation: s.Separation, status: s.Status, ask: ask, formats: formats}
@@ -58,6 +64,7 @@ func New(s *session.Session, ask *dialogs.Stack, toolbox *tools.Toolbox, display
 		Play:    Play{monitor: s.Monitor, selection: s.Selection, camera: s.Camera},
 		Sources: Sources{
 			editor: s.Editor, selection: s.Selection, proposals: s.Proposals, monitor: s.Monitor, ask: ask, examples: examples, files: files, steps: steps,
+			session: s,
 		},
 		Components: Components{editor: s.Editor, separation: s.Separation, monitor: s.Monitor, jobs: s.Jobs},
 		Sketches:   Sketches{editor: s.Editor, status: s.Status, ask: ask},
@@ -67,8 +74,11 @@ func New(s *session.Session, ask *dialogs.Stack, toolbox *tools.Toolbox, display
 		Settings: Settings{selection: s.Selection, ask: ask, changed: changed},
 		Scores:   Scores{scoring: s.Scoring, ask: ask, demo: s.Doc.Demo() != ""},
 	}
-	g.Repair = Repair{editor: s.Editor, selection: s.Selection, separation: s.Separation, large: s.LargeView, status: s.Status, channels: channels}
-	g.Jobs = Jobs{session: s, toolbox: toolbox, engine: g.Engine, openStems: openStems}
+	g.Repair = Repair{editor: s.Editor, selection: s.Selection, separation: s.Separation, large: s.LargeView, status: s.Status, display: display}
+	if channels == 1 || s.Rec.Stems() != nil {
+		g.Repair.openMicrophones = opening.Microphones
+	}
+	g.Jobs = Jobs{session: s, toolbox: toolbox, engine: g.Engine, repair: g.Repair, sources: g.Sources, openStems: opening.Stems}
 	return g
 }
 

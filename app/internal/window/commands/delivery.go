@@ -24,6 +24,7 @@ const (
 	whatIHear content = iota
 	allStems
 	chosenStems
+	eachMicrophone
 )
 
 // reach is which time is exported.
@@ -40,7 +41,9 @@ type delivery struct {
 	name         string // of the recording
 	rec          *audio.Recording
 	sheet        project.Sheet
-	videoEndings []string // nil unless the recording is a video's sound
+	microphones  []string                    // the names of their tracks; nil unless the bleed between them is removed
+	heard        func() (awaiter, []float64) // see [session.Separation.HeardAwaiter]
+	videoEndings []string                    // nil unless the recording is a video's sound
 
 	content  content
 	chosen   []bool // by source
@@ -94,8 +97,10 @@ func (d *delivery) plan() (p plan, err error) {
 		}
 	case allStems:
 		o.Remainder = true
-		if d.reach != eachMark {
-			o.Talkers = export.Talkers(d.rec, sk)
+	case eachMicrophone:
+		o.Talkers, o.Only = d.microphones, []int{}
+		if d.reach == eachMark {
+			return p, errors.New("the microphones are written whole or in a range")
 		}
 	case chosenStems:
 		o.Only = slices.DeleteFunc(sk.Outputs(), func(g int) bool { return !d.chosen[g] })
@@ -120,6 +125,10 @@ func (d *delivery) plan() (p plan, err error) {
 			ending = d.videoEndings[0]
 		}
 		o.DAW, p.files, p.check = "", []string{d.name + " - " + d.blendName() + when + ending}, export.CheckRemix
+		p.await = func() (await awaiter) {
+			await, levels = d.heard()
+			return await
+		}
 		p.write = func(ctx context.Context, path string, rec *audio.Recording, result *engine.Snapshot, o export.Options) (export.Report, error) {
 			return export.Heard(ctx, path, rec, result, levels, o)
 		}
@@ -168,8 +177,11 @@ func (d *delivery) describe(p plan) string {
 		files = p.options.Planned("", d.sheet.Sketch)
 	}
 	text := fmt.Sprintf("Writes %s: %s. ", session.Count(len(files), "file"), listed(files))
+	if d.content == eachMicrophone {
+		return text + "Each is mono, with that microphone's own talker alone."
+	}
 	if d.content != whatIHear {
-		return text + "A stem is one source at its own level: mutes and faders do not apply."
+		return text + d.unmarked(p) + "A stem is one source at its own level: mutes and faders do not apply."
 	}
 	if !isBlended(d.sheet) {
 		return text + "Nothing is muted or lowered, so this is the recording as it is."
@@ -184,6 +196,22 @@ func (d *delivery) describe(p plan) string {
 		}
 	}
 	return text + "It is the recording " + listed(changes) + "."
+}
+
+// unmarked warns of the stems of a plan that are silent, since nothing says what they sound like while others are marked.
+func (d *delivery) unmarked(p plan) string {
+	sk := d.sheet.Sketch
+	var names []string
+	for _, g := range sk.Outputs() {
+		others := slices.DeleteFunc(sk.SourcesOf(sk.Sources[g].Step), func(other int) bool { return sk.Sources[other].Confined || !session.IsDescribed(sk, other) })
+		if len(others) > 1 && !sk.Sources[g].Confined && !session.IsDescribed(sk, g) && (p.options.Only == nil || slices.Contains(p.options.Only, g)) {
+			names = append(names, "“"+sk.Sources[g].Name+"”")
+		}
+	}
+	if names == nil {
+		return ""
+	}
+	return "Nothing is marked for " + listed(names) + ", which will be silent. "
 }
 
 // listed names the first few.
@@ -201,7 +229,7 @@ func (c Files) recordingName() string {
 	switch {
 	case c.doc.AudioPath() == "":
 		name = c.doc.Demo()
-	case c.doc.Recording().Stems() == nil:
+	case c.doc.Clip() != "":
 		name = strings.TrimSuffix(name, filepath.Ext(name))
 	}
 	return export.SafeNames([]string{strings.ReplaceAll(name, export.SourceField, "source")})[0]

@@ -39,7 +39,7 @@ func (c Examples) change(name string, source int, change func(*sketch.Source)) {
 // Choose asks for a file that imitates the source.
 func (c Examples) Choose(source int) Action {
 	return Action{
-		Label: "Choose an example…", Icon: look.IconOpen, Help: "a hum, a cover, the line spoken again, or a MIDI file",
+		Label: "Choose an example…", Icon: look.IconOpen, Help: "your singing, a cover, the line spoken again, or a MIDI file",
 		Do: func() {
 			c.ask.OpenFile("Choose an example", dialogs.Sounds("Recordings and MIDI files", ".mid", ".midi"), func(path string) { c.Use(source, path) })
 		},
@@ -82,14 +82,14 @@ func (c Examples) set(source int, path string, track int) {
 // Record takes an example from the microphone while the mixture plays.
 func (c Examples) Record(source int) Action {
 	return Action{
-		Label: "Record an example…", Icon: look.IconRecord, Help: "hum or speak along while the recording plays from the cursor",
+		Label: "Record an example…", Icon: look.IconRecord, Help: "sing or speak along while the recording plays from the cursor",
 		Do: func() {
 			var take *player.Take
 			c.ask.Run("Opening the microphone", "Cannot record", func(ctx context.Context, _ func(float64)) (err error) {
 				take, err = c.monitor.Record(ctx)
 				return err
 			}, func() {
-				const advice = "Hum or speak along. Headphones keep the mixture out of the microphone."
+				const advice = "Sing or speak along. Headphones keep the mixture out of the microphone."
 				c.ask.Meter("Recording", advice, take.Level, func(keep bool) { c.endTake(take, source, keep) })
 			})
 		},

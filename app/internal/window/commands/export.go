@@ -25,10 +25,14 @@ type Formats struct {
 	DAW   export.DAW
 }
 
+// An awaiter waits, in another goroutine, for a settled result.
+type awaiter = func(context.Context) (*engine.Snapshot, error)
+
 // An exporter is one kind of export, with what the user has chosen for it.
 type exporter struct {
 	title   string
 	options export.Options
+	await   func() awaiter // for the result to write; nil waits for the engine's
 	// check makes its refusals before the engine is waited for.
 	check func(ctx context.Context, path string, rec *audio.Recording, sk *sketch.Sketch, o export.Options) error
 	write func(ctx context.Context, path string, rec *audio.Recording, result *engine.Snapshot, o export.Options) (export.Report, error)
@@ -44,9 +48,9 @@ func (c Files) exportMasks() {
 		return export.CheckMasks(dir, rec, sk, o)
 	}
 	form.Line("Format", formatChoice(&c.formats.Masks, export.MaskFormats(), "NumPy (.npy)", "MATLAB (.mat)", "Pictures (.png)"))
-	c.askOptions(e.title, "The estimated masks and the drawn ones, with their time and frequency axes.", form, func() {
+	c.askOptions(e.title, "The estimated masks and the drawn ones, with their axes. Arrays are frequency × time × source.", form, func() {
 		e.options.Masks = c.formats.Masks
-		c.saveFolder(e, export.MaskFiles(c.editor.Sketch(), e.options.Masks))
+		c.saveFolder(e, "masks "+c.editor.Sheet().Method().Name, export.MaskFiles(c.editor.Sketch(), e.options.Masks))
 	})
 }
 
@@ -82,9 +86,9 @@ func (c Files) askOptions(title, note string, form controls.Form, then func()) {
 		dialogs.Answer{Label: "Next", Do: then}, dialogs.Cancel)
 }
 
-// saveFolder asks for a folder, and before replacing any of the named files in it.
-func (c Files) saveFolder(e exporter, names []string) {
-	c.ask.ChooseFolder(e.title+" to a folder", c.recordingName()+" stems", func(folder string) {
+// saveFolder asks for a folder, and before replacing any of the named files in it. kind ends the name that it proposes.
+func (c Files) saveFolder(e exporter, kind string, names []string) {
+	c.ask.ChooseFolder(e.title+" to a folder", c.recordingName()+" "+kind, func(folder string) {
 		var protected *export.ProtectedError
 		check := c.checker(e, folder)
 		c.ask.Run(e.title, "Nothing was written", func(ctx context.Context, _ func(float64)) error {
@@ -127,7 +131,10 @@ func (c Files) checker(e exporter, path string) func(context.Context) error {
 
 // run writes the result of the sketch as it is, and so first waits for the engine to catch up.
 func (c Files) run(e exporter, path string) {
-	check, await, rec, options := c.checker(e, path), c.separation.Awaiter(), c.doc.Recording(), c.optionsOf(e)
+	if e.await == nil {
+		e.await = c.separation.Awaiter
+	}
+	check, await, rec, options := c.checker(e, path), e.await(), c.doc.Recording(), c.optionsOf(e)
 	var report export.Report
 	c.ask.Run(e.title, "Nothing was written", func(ctx context.Context, progress func(float64)) error {
 		if err := check(ctx); err != nil {

@@ -11,6 +11,7 @@ import (
 	"fyne.io/fyne/v2/theme"
 
 	"stemsketch/app/internal/export"
+	"stemsketch/app/internal/project"
 	"stemsketch/app/internal/session"
 	"stemsketch/app/internal/window/controls"
 	"stemsketch/app/internal/window/dialogs"
@@ -34,9 +35,16 @@ func (c Files) newDelivery() *delivery {
 	d := &delivery{
 		name: c.recordingName(), rec: c.doc.Recording(), sheet: sheet, videoEndings: export.VideoEndings(c.doc.AudioPath()),
 		content: allStems, from: fmt.Sprintf("%.3f", extent.From), to: fmt.Sprintf("%.3f", extent.To), video: true,
+		heard: c.separation.HeardAwaiter, microphones: export.Talkers(c.doc.Recording(), sheet.Sketch),
 		options: export.Options{Format: export.FormatLike(c.doc.AudioFiles()[0]), DAW: c.formats.DAW},
 	}
-	if isBlended(sheet) {
+	switch {
+	case d.microphones != nil:
+		d.content = eachMicrophone
+		for i, path := range c.doc.Microphones() {
+			d.microphones[i] = strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))
+		}
+	case isBlended(sheet) || project.IsBlank(sheet.Sketch) && sheet.Settings.Method == "":
 		d.content = whatIHear
 	}
 	for _, gain := range sheet.Gains() {
@@ -65,7 +73,7 @@ func (c Files) askDelivery() {
 // deliver asks for the place, and writes.
 func (c Files) deliver(d *delivery, p plan) {
 	if !d.isOneFile() {
-		c.saveFolder(p.exporter, p.files)
+		c.saveFolder(p.exporter, "stems", p.files)
 		return
 	}
 	// A name that is typed with another ending gets that format.
@@ -97,7 +105,11 @@ func (f *deliveryForm) changed() {
 
 func (f *deliveryForm) build(ask *dialogs.Stack) fyne.CanvasObject {
 	form := controls.NewForm()
-	form.Line("Sound", oneOf(f, &f.content, "What I hear", "All stems", "Chosen stems")...)
+	contents := []string{"What I hear", "All stems", "Chosen stems"}
+	if f.microphones != nil {
+		contents = append(contents, "Each microphone")
+	}
+	form.Line("Sound", oneOf(f, &f.content, contents...)...)
 	form.Line("", f.stemSwitches(ask))
 	form.Line("Time", oneOf(f, &f.reach, "Everything", "A range", "A file for each mark")...)
 	form.Line("From, to (s)", f.timeField(&f.from), f.timeField(&f.to))
@@ -112,7 +124,7 @@ func (f *deliveryForm) build(ask *dialogs.Stack) fyne.CanvasObject {
 	form.Line("DAW project", choice(f, func() bool { return !f.isOneFile() }, &f.options.DAW,
 		[]export.DAW{"", export.Reaper, export.Audacity}, "None", "Reaper (.rpp)", "Audacity (.lof)"))
 	// What is private is written only on request, and the answers are not remembered.
-	form.Line("GPS position", choice(f, func() bool { return true }, &f.options.Position, []bool{false, true}, "Leave out", "Copy, if the recording has one"))
+	form.Line("GPS tags", choice(f, func() bool { return true }, &f.options.Position, []bool{false, true}, "Leave out", "Copy, if the recording has one"))
 	if f.videoEndings != nil && f.rec.Tracks() != nil {
 		form.Line("Other sound tracks", choice(f, f.isVideo, &f.options.OtherTracks, []bool{false, true}, "Leave out if a source is left out", "Keep"))
 	}
@@ -145,16 +157,11 @@ func choice[T comparable](f *deliveryForm, applies func() bool, variable *T, val
 	return button
 }
 
-const (
-	iconUnticked look.Icon = "M5 5H19V19H5Z"
-	iconTicked             = iconUnticked + "M8 12L11 15.5L16.5 8.5"
-)
-
 // stemSwitches shows which sources are written. A click on one turns to chosen stems.
 func (f *deliveryForm) stemSwitches(ask *dialogs.Stack) fyne.CanvasObject {
 	grid, gains := container.NewGridWithColumns(3), f.sheet.Gains()
 	written := func(g int) bool {
-		return [...]bool{whatIHear: gains[g] > 0, allStems: true, chosenStems: f.chosen[g]}[f.content]
+		return [...]bool{whatIHear: gains[g] > 0, allStems: true, chosenStems: f.chosen[g], eachMicrophone: gains[g] > 0}[f.content]
 	}
 	for _, g := range f.sheet.Sketch.Outputs() {
 		box := controls.NewListButton(f.sheet.Sketch.Sources[g].Name, func() {
@@ -165,11 +172,7 @@ func (f *deliveryForm) stemSwitches(ask *dialogs.Stack) fyne.CanvasObject {
 			f.changed()
 		})
 		f.watch(func() {
-			if written(g) {
-				box.SetIcon(iconTicked)
-			} else {
-				box.SetIcon(iconUnticked)
-			}
+			box.SetIcon(look.Tick(written(g) && (f.reach != eachMark || f.content == whatIHear || marked(f.sheet.Sketch, g))))
 		})
 		grid.Add(box)
 	}
@@ -178,12 +181,22 @@ func (f *deliveryForm) stemSwitches(ask *dialogs.Stack) fyne.CanvasObject {
 
 func (f *deliveryForm) timeField(text *string) fyne.CanvasObject {
 	field := controls.NewField("", nil)
-	field.Set(*text)
 	field.OnChanged = func(typed string) {
-		*text = typed
-		f.changed()
+		if !field.Disabled() {
+			*text = typed
+			f.changed()
+		}
 	}
-	f.watch(func() { field.SetEnabled(f.reach == aRange) })
+	f.watch(func() { // it is empty while it does not apply, so as not to seem to limit the export
+		field.SetEnabled(f.reach == aRange)
+		shown := *text
+		if field.Disabled() {
+			shown = ""
+		}
+		if field.Text != shown {
+			field.SetText(shown)
+		}
+	})
 	f.fields = append(f.fields, field)
 	return field
 }

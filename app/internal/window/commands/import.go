@@ -63,7 +63,7 @@ func (c Files) askForNames(names []labels.Name, base *sketch.Sketch, then func(c
 		titles = append(titles, fmt.Sprintf("%s (%d)", name.Text, name.Count))
 	}
 	note := fmt.Sprintf("The labels have %d names. Choose up to %d to be sources, and the others share one.", len(names), room)
-	c.ask.PickSeveral("Which sources?", note, titles, room, func(picked []int) {
+	c.ask.PickSeveral("Which sources?", note, titles, func(i int) bool { return i < room }, func(picked []int) {
 		chosen := []string{} // not nil, which would keep them all
 		for _, i := range picked {
 			chosen = append(chosen, names[i].Text)

@@ -76,7 +76,7 @@ var hearings = []Action{
 	session.HearAfter:              {Label: "After", Help: "the sources, as solo, mute and gain blend them"},
 	session.HearBefore:             {Label: "Before", Key: "0", Help: "the recording as it was opened"},
 	session.HearOthers:             {Label: "All but this source", Key: "O", Help: "everything except the current source"},
-	session.HearRemoved:            {Label: "What was removed", Key: "Y", Help: "the faults, and the sources that sound only inside their marks"},
+	session.HearRemoved:            {Label: "What was removed", Key: "Y", Help: "the faults, what Remove took, and the muted sources"},
 	session.HearMarks:              {Label: "This source's marks", Key: "K", Help: "only what the current source's marks cover"},
 	session.HearSelection:          {Label: "The selection", Key: "J", Help: "only what the selected marks cover"},
 	session.HearRemainder:          {Label: "The remainder", Help: "what synthesised sources leave of the recording"},

@@ -7,6 +7,7 @@ import (
 	"stemsketch/app/internal/project"
 	"stemsketch/app/internal/session"
 	"stemsketch/app/internal/window/actions"
+	"stemsketch/app/internal/window/views"
 	"stemsketch/engine/sketch"
 )
 
@@ -17,7 +18,9 @@ type Repair struct {
 	separation *session.Separation
 	large      *session.LargeView
 	status     *session.Status
-	channels   int
+	display    *views.Display
+	// openMicrophones is nil if the recording's own channels may be microphones.
+	openMicrophones func()
 }
 
 // Menu lists the group.
@@ -31,10 +34,19 @@ func (c Repair) Faults() []Action {
 		c.repair("Hum", sketch.Hum, "mains hum and buzz, with their partials"),
 		c.repair("Clicks", sketch.Clicks, "clicks, crackle and pops"),
 		c.repair("Clipping", sketch.Clipping, "rebuilds the peaks that were cut off"),
-		c.repair("Noise", sketch.Noise, "steady hiss, fans and room noise"),
+		c.repair("Noise", sketch.Noise, "steady hiss, fans and room noise, in any sound; for speech, Clean up speech takes more"),
 		c.repair("Reverb", sketch.Reverb, "the room's tail"),
-		c.repair("Bleed", sketch.Bleed, "with a microphone on each channel, each keeps only its own source").Unless(c.channels == 1),
+		c.Bleed(),
 	}
+}
+
+// Bleed leaves each microphone only its own source. They are the recording's channels, or else files that it asks for.
+func (c Repair) Bleed() Action {
+	a := c.repair("Bleed", sketch.Bleed, "each microphone, a channel or a file, keeps only its own talker")
+	if c.openMicrophones != nil {
+		a.Do = c.openMicrophones
+	}
+	return a
 }
 
 func (c Repair) fillSilences() Action {
@@ -45,14 +57,23 @@ func (c Repair) fillSilences() Action {
 
 func (c Repair) repair(label string, fault sketch.Fault, help string, from ...int) Action {
 	return Action{Label: label, Help: help, Do: func() {
-		if !c.editor.Do(project.Repair("Repair "+string(fault), fault, from...)) {
-			return
+		if c.editor.Do(project.Repair("Repair "+string(fault), fault, from...)) {
+			c.show(len(c.editor.Sketch().Sources) - 1)
 		}
-		c.selection.PickSource(len(c.editor.Sketch().Sources) - 1)
-		c.large.ShowWhole(true)
-		c.status.SetGuide("Space plays. The key 0 plays it as it was before, and Y what was removed. Amount lowers the repair. " +
-			"Box what was missed, or turn on Not and box what should stay.")
 	}}
+}
+
+// show turns to a fault's source, and says what to do next.
+func (c Repair) show(source int) {
+	c.selection.PickSource(source)
+	c.large.ShowWhole(true)
+	next := "Space plays. The key 0 plays it as it was before, and Y what was removed. Box what was missed, or turn on Not and box what should stay."
+	if c.editor.Sketch().Sources[source].Fault == sketch.Bleed {
+		c.display.Channel = 1 // all channels together look the same with bleed as without
+		next = "The picture shows the first microphone, and View › Channel the others. Space plays, and the key 0 plays it as it was before. " +
+			"Export writes a mono track for each microphone."
+	}
+	c.status.SetGuide(session.Instruction{Text: next})
 }
 
 // SlideAmount lets an amount of a fault be heard while its fader moves.
@@ -73,6 +94,16 @@ func (c Repair) Found(source, mark int) (text string, nothing bool) {
 	return "Found " + found.Description, len(found.Places) == 0
 }
 
+// FoundInSelection says what the selected removal holds, if that is anything but a sound with no cure of its own.
+func (c Repair) FoundInSelection() (message session.Message) {
+	if marks := c.selection.Indices(); len(marks) == 1 {
+		if found, ok := c.separation.Found(c.selection.First().Source, marks[0]); ok && (found.Kind != sketch.Sound || found.Places == nil) {
+			message.Text, message.Warning = c.Found(found.Source, found.Mark)
+		}
+	}
+	return message
+}
+
 // Cure overrules what the selected removals were taken for.
 func (c Repair) Cure() Action {
 	marks, sources := c.selection.Marks(), c.editor.Sketch().Sources
@@ -84,7 +115,7 @@ func (c Repair) Cure() Action {
 			},
 		}
 	}
-	list := []Action{choice("Whatever is found", "")}
+	list := []Action{choice("Automatic", "")}
 	for _, cure := range sketch.Cures() {
 		list = append(list, choice(strings.ToUpper(string(cure[:1]))+string(cure[1:]), cure))
 	}

@@ -17,10 +17,14 @@ import (
 // SaveBack replaces the file that was opened with what is heard, for the DAW that it came from.
 func (c Files) SaveBack() Action {
 	return Action{
-		Label: "Save back", Key: "Ctrl+Alt+S", Icon: look.IconExport, Disabled: c.doc.Clip() == "",
+		Label: "Save back", Key: "Ctrl+Alt+S", Icon: look.IconExport,
 		Help: "replace the opened file with what you hear; its original is kept",
 		Do: func() {
-			if err := export.CheckRewrite(c.doc.AudioPath()); err != nil {
+			err := errors.New("only a recording that was opened from one file has a file to go back to; export instead")
+			if c.doc.Clip() != "" {
+				err = export.CheckRewrite(c.doc.AudioPath())
+			}
+			if err != nil {
 				c.ask.Ask("Cannot save back", dialogs.Sentence(err.Error())+".", dialogs.Answer{Label: "Export…", Do: c.Export().Do}, dialogs.Cancel)
 				return
 			}
@@ -34,7 +38,8 @@ func (c Files) saveBack(replace bool) {
 	choices := map[string]string{}
 	maps.Copy(choices, c.doc.View().Choices)
 	c.session.KeepView(choices) // since the project is saved too
-	await, levels, clip := c.separation.Awaiter(), c.editor.Sheet().Gains(), c.doc.Clip()
+	await, levels := c.separation.HeardAwaiter()
+	clip := c.doc.Clip()
 	var written export.Rewritten
 	var original string
 	var changedElsewhere bool
@@ -60,7 +65,7 @@ func (c Files) saveBack(replace bool) {
 			return
 		}
 		kept, _ := filepath.Rel(filepath.Dir(clip), filepath.Dir(original)) // it lies below
-		c.status.Say("Saved back to %s. The original is in %s", filepath.Base(clip), kept)
+		c.status.Say("Saved back to %s. The original is beside it, in the folder %s", filepath.Base(clip), kept)
 		if !written.Changed {
 			c.ask.Tell("Saved back as it was", "What you hear is the original, so the file has that sound. To take a source out, mute or lower it, and save back again.")
 		} else if len(written.Warnings) > 0 {

@@ -47,9 +47,6 @@ func (c Settings) Choices(method string, setting engine.Setting) Action {
 	return menu
 }
 
-// MarksSetting is the setting that says what a method learns from. It has a switch of its own.
-const MarksSetting = "marks"
-
 // Completed has the method learn from the marks as the learned model completes them.
 func (c Settings) Completed() Action {
 	return c.marks("Completed", "completed", "the learned model carries your marks to the whole recording, and the method learns from that")
@@ -63,10 +60,10 @@ func (c Settings) AsDrawn() Action {
 // marks is disabled for a method that lacks the setting.
 func (c Settings) marks(label, value, help string) Action {
 	method := c.selection.Method()
-	at := slices.IndexFunc(method.Settings, func(s engine.Setting) bool { return s.Name == MarksSetting })
+	at := slices.IndexFunc(method.Settings, func(s engine.Setting) bool { return s.Name == project.MarksSetting })
 	if at < 0 {
 		return Action{Label: label, Disabled: true}
 	}
-	current := cmp.Or(c.selection.Settings().Values[MarksSetting], method.Settings[at].Default)
+	current := cmp.Or(c.selection.Settings().Values[project.MarksSetting], method.Settings[at].Default)
 	return helped(actions.Choice(label, current, value, func(value string) { c.SetValue(method.Name, method.Settings[at], value) }), help)
 }

@@ -1,6 +1,8 @@
 package commands
 
 import (
+	"context"
+	"errors"
 	"slices"
 
 	"stemsketch/app/internal/project"
@@ -21,12 +23,13 @@ type Sources struct {
 	examples  Examples
 	files     Files
 	steps     Steps
+	session   *session.Session // for the result and the status
 }
 
 // Menu lists the group.
 func (c Sources) Menu() Action {
 	return actions.Menu("Sources", slices.Concat(eachSource(c.editor, "", c.pickOrAnswer), []Action{separator, c.Add()}, c.On(c.selection.Source()),
-		[]Action{separator, c.steps.Menu()})...)
+		[]Action{separator, c.WholeTurns(), c.steps.Menu()})...)
 }
 
 func (c Sources) pickOrAnswer(source int) Action {
@@ -40,6 +43,9 @@ func (c Sources) pickOrAnswer(source int) Action {
 func (c Sources) On(source int) []Action {
 	sk := c.editor.Sketch()
 	hints, needed := sk.Sources[source], len(sk.Sources) <= sketch.MinSources || project.IsOnlyUnconfined(sk, source) || sk.Sources[source].Stem != ""
+	if hints.Fault != "" {
+		return slices.Concat([]Action{c.Rename(source), c.Solo(source), c.Mute(source), separator}, c.steps.On(hints.Step))
+	}
 	return []Action{
 		c.steps.Split(source), c.steps.Lock(source), separator,
 		c.Rename(source),
@@ -100,6 +106,33 @@ func (c Sources) Confine(source int) Action {
 	}
 	return a
 }
+
+// WholeTurns gives each stretch in which one talker speaks alone wholly to that talker.
+func (c Sources) WholeTurns() Action {
+	s, talkers := c.session, session.Talkers(c.editor.Sketch(), c.selection.Source())
+	a := Action{Label: wholeTurnsLabel, Disabled: len(talkers) < 2, Help: "where one source sounds alone, the others fall silent; overlaps stay separated"}
+	a.Do = func() {
+		var edit project.Edit
+		var turns int
+		await := s.Separation.Awaiter()
+		c.ask.Run("Finding the turns", "Cannot find the turns", func(ctx context.Context, progress func(float64)) error {
+			result, err := await(ctx)
+			if err == nil {
+				edit, turns, err = session.WholeTurns(ctx, s.Rec, result, talkers, progress)
+			}
+			return err
+		}, func() {
+			if turns == 0 {
+				s.Status.Warn(errors.New("no source sounds alone for half a second, so nothing has changed; mark more of each"))
+			} else if c.editor.Do(edit) {
+				s.Status.Say("Gave %s wholly to their talkers. Where several speak at once, they stay separated", session.Count(turns, "turn"))
+			}
+		})
+	}
+	return a
+}
+
+const wholeTurnsLabel = "One talker at a time"
 
 // SlideGain lets a gain be heard while its fader moves.
 func (c Sources) SlideGain(source int, dB float64) {

@@ -7,6 +7,7 @@ import (
 	"stemsketch/app/internal/project"
 	"stemsketch/app/internal/session"
 	"stemsketch/app/internal/window/actions"
+	"stemsketch/app/internal/window/controls"
 	"stemsketch/app/internal/window/dialogs"
 	"stemsketch/app/internal/window/look"
 )
@@ -50,8 +51,10 @@ func (c Steps) Split(source int) Action {
 			first := len(sk.Sources)
 			c.selection.PickSource(first)
 			c.large.ShowWhole(false)
-			c.status.SetGuide(fmt.Sprintf("The large view shows “%s” alone. Box a place where one of its sounds is the loudest, then press %d and box the other. F2 renames.",
-				sk.Sources[source].Name, c.editor.Legend().Number(first+1)))
+			c.status.SetGuide(append(markEach(c.editor, first,
+				"The large view shows “"+controls.Shortened(sk.Sources[source].Name, 40)+"” alone. Box a place where one of its sounds is the loudest. With the key F you drag over a band of frequencies instead. "+
+					"The other sources are locked, and do not change.",
+				"Now press %d, and mark the other sound."), session.Instruction{Text: correctingGuide})...)
 		},
 	}
 }

@@ -47,7 +47,7 @@ func (c Tools) Absent() Action {
 // TakeAll makes new marks take everything in them.
 func (c Tools) TakeAll() Action {
 	a := toggling(c.changed, "Draw with Take all", "G", &c.toolbox.Options.Kind, sketch.All, sketch.Example)
-	a.Icon, a.Help = look.IconAll, "new marks give the source all the sound in them; on another source's lane, all of that one's"
+	a.Icon, a.Help = look.IconAll, "a new mark gives the current source everything in it, and not only what sounds like that source"
 	return a
 }
 

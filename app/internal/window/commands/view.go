@@ -51,12 +51,12 @@ func (c View) Items() []Action {
 
 // Before shows the recording in the large view.
 func (c View) Before() Action {
-	return Action{Label: "Before", Key: flipKey, Help: "shows the recording as it was opened", On: c.large.Before(), Do: func() { c.large.ShowWhole(false) }}
+	return Action{Label: "Before", Key: flipKey, Help: "shows the recording as it was opened, or a large source before sound was moved", On: c.large.Before() || c.large.Unmended(), Do: func() { c.large.Show(false) }}
 }
 
 // After shows in the large view what is heard.
 func (c View) After() Action {
-	return Action{Label: "After", Key: flipKey, Help: "shows the sources as solo, mute and gain blend them", On: c.large.After(), Do: func() { c.large.ShowWhole(true) }}
+	return Action{Label: "After", Key: flipKey, Help: "shows the sources as solo, mute and gain blend them", On: !c.Before().On, Do: func() { c.large.Show(true) }}
 }
 
 const flipKey = `\`
@@ -64,7 +64,7 @@ const flipKey = `\`
 func (c View) flip() Action {
 	return Action{
 		Label: "Before or after", Key: flipKey, Help: "flips the large view between the recording and what is heard of it now",
-		Do: func() { c.large.ShowWhole(c.large.Before()) },
+		Do: func() { c.large.Show(c.Before().On) },
 	}
 }
 

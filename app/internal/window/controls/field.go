@@ -90,7 +90,7 @@ func NewForm() Form { return Form{container.New(layout.NewFormLayout())} }
 
 // Line adds a name and the controls that share the room beside it.
 func (f Form) Line(name string, controls ...fyne.CanvasObject) {
-	f.Objects = append(f.Objects, NewNote(name), container.NewGridWithColumns(len(controls), controls...))
+	f.Objects = append(f.Objects, container.New(layout.NewCustomPaddedLayout(0, 0, 0, 3), NewNote(name)), container.NewGridWithColumns(len(controls), controls...))
 }
 
 // Explained adds a control under a name that has a tooltip.

@@ -25,6 +25,7 @@ type chooser struct {
 	home      string
 	folder    string
 	showsAll  bool
+	orFolder  bool
 	entries   []entry
 	list      *widget.List
 	place     *controls.Text
@@ -35,9 +36,9 @@ type chooser struct {
 
 var verbs = map[filedialog.Purpose]string{filedialog.Open: "Open", filedialog.Save: "Save", filedialog.Folder: "Choose"}
 
-func (s *Stack) showChooser(request filedialog.Request, chosen func(path string)) {
+func (s *Stack) showChooser(request filedialog.Request, orFolder bool, chosen func(path string)) {
 	c := &chooser{
-		stack: s, request: request, chosen: chosen, place: controls.NewText("").Fitted(1), objection: newObjection(),
+		stack: s, request: request, orFolder: orFolder, chosen: chosen, place: controls.NewText("").Fitted(1), objection: newObjection(),
 		name: controls.NewField("Type or paste a name or a whole path", nil),
 	}
 	c.home, _ = os.UserHomeDir()
@@ -110,7 +111,7 @@ func (c *chooser) try() {
 		c.objection.Set("There is no such file.")
 	case purpose == filedialog.Folder && info != nil && !info.IsDir():
 		c.objection.Set("That is a file. Choose a folder.")
-	case purpose != filedialog.Folder && info != nil && info.IsDir():
+	case purpose != filedialog.Folder && !c.orFolder && info != nil && info.IsDir():
 		c.enter(path)
 		c.name.SetText(c.request.Name)
 	case purpose == filedialog.Save && c.request.Filter.Passes(path):

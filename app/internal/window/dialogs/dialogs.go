@@ -16,6 +16,7 @@ import (
 
 	"stemsketch/app/internal/window/actions"
 	"stemsketch/app/internal/window/controls"
+	"stemsketch/app/internal/window/look"
 )
 
 const cardWidth = 460
@@ -196,16 +197,17 @@ func (s *Stack) Pick(title string, labels []string, picked func(int)) {
 	d = s.Show(title, s.Scrolling(list, cardWidth, min(list.MinSize().Height, 400)), Cancel)
 }
 
-// PickSeveral asks for some of a list, of which the first so many start out chosen.
-func (s *Stack) PickSeveral(title, note string, labels []string, first int, picked func([]int)) {
+// PickSeveral asks for some of a list, of which those that pass a test start out chosen.
+func (s *Stack) PickSeveral(title, note string, labels []string, atFirst func(int) bool, picked func([]int)) {
 	chosen, list := make([]bool, len(labels)), container.NewVBox()
 	for i, label := range labels {
 		button := controls.NewListButton(label, nil)
+		button.SetIcon(look.Tick(false))
 		button.OnTapped = func() {
 			chosen[i] = !chosen[i]
-			button.SetOn(chosen[i])
+			button.SetIcon(look.Tick(chosen[i]))
 		}
-		if i < first {
+		if atFirst(i) {
 			button.OnTapped()
 		}
 		list.Add(button)

@@ -38,7 +38,7 @@ func Sounds(label string, more ...string) filedialog.Filter {
 
 // OpenFile asks for a file that exists.
 func (s *Stack) OpenFile(title string, filter filedialog.Filter, chosen func(path string)) {
-	s.browse(filedialog.Request{Purpose: filedialog.Open, Title: title, Filter: filter}, chosen)
+	s.browse(filedialog.Request{Purpose: filedialog.Open, Title: title, Filter: filter}, false, chosen)
 }
 
 // SaveFile asks where to write a file, and before replacing one. A name with none of the
@@ -46,7 +46,7 @@ func (s *Stack) OpenFile(title string, filter filedialog.Filter, chosen func(pat
 func (s *Stack) SaveFile(title, name string, endings []string, chosen func(path string)) {
 	ending, last := endings[0], filepath.Ext(endings[0])
 	filter := filedialog.Filter{Label: last + " files", Endings: []string{last}}
-	s.browse(filedialog.Request{Purpose: filedialog.Save, Title: title, Name: name + ending, Filter: filter}, func(path string) {
+	s.browse(filedialog.Request{Purpose: filedialog.Save, Title: title, Name: name + ending, Filter: filter}, false, func(path string) {
 		if slices.ContainsFunc(endings, func(e string) bool { return strings.EqualFold(filepath.Ext(path), filepath.Ext(e)) }) {
 			chosen(path)
 		} else {
@@ -57,7 +57,7 @@ func (s *Stack) SaveFile(title, name string, endings []string, chosen func(path 
 
 // ChooseFolder asks for a folder, which need not exist yet. name is proposed for a new one.
 func (s *Stack) ChooseFolder(title, name string, chosen func(path string)) {
-	s.browse(filedialog.Request{Purpose: filedialog.Folder, Title: title, Name: name}, chosen)
+	s.browse(filedialog.Request{Purpose: filedialog.Folder, Title: title, Name: name}, false, chosen)
 }
 
 func (s *Stack) askIfExists(path string, replace func()) {
@@ -69,14 +69,15 @@ func (s *Stack) askIfExists(path string, replace func()) {
 }
 
 // browse asks in the system's dialog, or else in our chooser. A card meanwhile keeps the window as it is.
-func (s *Stack) browse(request filedialog.Request, chosen func(path string)) {
+// orFolder lets the chooser answer with a folder where a file is asked for.
+func (s *Stack) browse(request filedialog.Request, orFolder bool, chosen func(path string)) {
 	request.Folder, request.Parent = s.Browsing.Folder, s.nativeID()
 	done := func(path string) {
 		s.Browsing.Visit(filepath.Dir(path))
 		chosen(path)
 	}
 	if s.Browsing.OwnChooser || s.systemFailed {
-		s.showChooser(request, done)
+		s.showChooser(request, orFolder, done)
 		return
 	}
 	ctx, cancel := context.WithCancel(context.Background())
@@ -92,8 +93,56 @@ func (s *Stack) browse(request filedialog.Request, chosen func(path string)) {
 			} else if errors.Is(err, filedialog.ErrNone) {
 				slog.Info(err.Error())
 				s.systemFailed = true
-				s.showChooser(request, done)
+				s.showChooser(request, orFolder, done)
 			}
 		})
 	}()
+}
+
+// OpenSounds asks for several sound files of one folder: first for any one of them, since the dialogs of Windows and macOS
+// that we can reach choose only one, and then as PickSounds does.
+func (s *Stack) OpenSounds(title, note string, chosen func(paths []string)) {
+	request := filedialog.Request{Purpose: filedialog.Open, Title: title + ": choose any one of the files", Filter: Sounds("Recordings")}
+	s.browse(request, true, func(path string) { s.PickSounds(title, note, path, chosen) })
+}
+
+// PickSounds asks for some of the sound files in a folder, or beside a file.
+func (s *Stack) PickSounds(title, note, path string, chosen func(paths []string)) {
+	folder, given := path, ""
+	if info, err := os.Stat(path); err != nil || !info.IsDir() {
+		folder, given = filepath.Dir(path), filepath.Base(path)
+	}
+	entries, err := list(folder, Sounds(""))
+	if s.Failed("Cannot list the files", err) {
+		return
+	}
+	entries = slices.DeleteFunc(entries, func(e entry) bool { return e.folder })
+	if len(entries) < 2 {
+		s.Ask(title, folder+" has fewer than two sound files. Put the files into one folder, and choose one of them.",
+			Answer{Label: "Choose…", Do: func() { s.OpenSounds(title, note, chosen) }}, Cancel)
+		return
+	}
+	var names []string
+	for _, e := range entries {
+		names = append(names, e.name)
+	}
+	s.PickSeveral(title, note, names, likelySet(entries, given), func(picked []int) {
+		var paths []string
+		for _, i := range picked {
+			paths = append(paths, filepath.Join(folder, names[i]))
+		}
+		if len(paths) > 0 {
+			chosen(paths)
+		}
+	})
+}
+
+// likelySet guesses which files go with a given one: those of its size, as WAV files of one length are, or else all of a few.
+func likelySet(files []entry, given string) func(int) bool {
+	const few = 8
+	at := slices.IndexFunc(files, func(e entry) bool { return e.name == given })
+	if at >= 0 && slices.ContainsFunc(files, func(e entry) bool { return e.name != given && e.size == files[at].size }) {
+		return func(i int) bool { return files[i].size == files[at].size }
+	}
+	return func(i int) bool { return i == at || len(files) <= few }
 }

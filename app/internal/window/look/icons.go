@@ -88,3 +88,12 @@ func (i Icon) svg(c color.Color, width float64) []byte {
 		`stroke="#%02x%02x%02x" stroke-width="%g" stroke-linecap="round" stroke-linejoin="round"/></svg>`,
 		string(i), rgb.R, rgb.G, rgb.B, width)
 }
+
+// Tick is a box that is ticked or empty.
+func Tick(on bool) Icon {
+	const box = "M5 5H19V19H5Z"
+	if on {
+		return box + "M8 12L11 15.5L16.5 8.5"
+	}
+	return box
+}

@@ -25,27 +25,23 @@ func Inspector(watch actions.Watch, editor *session.Editor, selection *session.S
 		selection.ChangeMarks("Set the amount of", func(m *sketch.Mark) { m.Strength = value })
 	}
 	form, edges := controls.NewForm(), newEdges(watch, selection, c)
-	form.Line("Source", controls.Row(nil, watch.DropDown(80, c.Give), tight(watch.IconButton(c.Negate), watch.IconButton(c.TakeAll))))
+	form.Line("For", controls.Row(nil, watch.DropDown(80, c.Give), tight(watch.IconButton(c.Negate), watch.IconButton(c.TakeAll))))
 	form.Line("Amount", amount)
 	form.Line("Seconds", edges[0], edges[1])
 	form.Line("Hertz", edges[2], edges[3])
 	if c.HasChannels() {
 		form.Line("Channel", watch.DropDown(80, c.Channel))
 	}
-	found := controls.NewNote("").Fitted(1)
-	cure := container.NewVBox(found, controls.Row(controls.NewNote("Treat as"), watch.DropDown(80, repair.Cure), nil))
+	cure := controls.Row(controls.NewNote("Treat as"), watch.DropDown(80, repair.Cure), nil)
 	watch(func() {
 		selected := selection.Indices()
 		controls.SetShown(cure, !repair.Cure().Disabled)
-		if cure.Visible() {
-			showFound(found, repair, selection.First().Source, selected[0], "")
-		}
 		controls.SetShown(form.Container, len(selected) > 0)
 		controls.SetShown(nothing, len(selected) == 0)
 		title := "Selection"
 		if len(selected) > 0 {
 			amount.Set(selection.First().Strength)
-			title = "Selected " + string(selection.First().Shape)
+			title = "Selected " + shapeName(selection.First())
 		}
 		if len(selected) > 0 && selection.First().Kind.Moves() {
 			title = "Move from " + controls.Shortened(editor.Sketch().Sources[selection.First().From].Name, 10)
@@ -55,8 +51,22 @@ func Inspector(watch actions.Watch, editor *session.Editor, selection *session.S
 		}
 		heading.Set(strings.ToUpper(title))
 	})
-	return section(heading, container.NewVBox(nothing, cure, form.Container),
+	return section(heading, container.NewVBox(nothing, form.Container, cure),
 		watch.IconButton(play.Audition), watch.IconButton(c.FindSimilar), watch.IconButton(c.Delete))
+}
+
+// shapeName is what the tools call a mark's shape.
+func shapeName(mark sketch.Mark) string {
+	switch {
+	case mark.Shape == sketch.Polygon:
+		return "lasso"
+	case mark.Shape == sketch.Box && mark.Time != nil && mark.Freq == nil:
+		return "time range"
+	case mark.Shape == sketch.Box && mark.Time == nil && mark.Freq != nil:
+		return "band"
+	default:
+		return string(mark.Shape)
+	}
 }
 
 // newEdges makes a field for each of [commands.Edges]. An empty one leaves a box unbounded on its axis.

@@ -14,6 +14,7 @@ import (
 	"stemsketch/app/internal/window/controls"
 	"stemsketch/app/internal/window/dialogs"
 	"stemsketch/engine"
+	"stemsketch/internal/ink"
 )
 
 // Method says how far the engine has come. One click unfolds the method, its curve and the form of its
@@ -24,6 +25,10 @@ func Method(notifier *session.Notifier, selection *session.Selection, separation
 	summary.Align = fyne.TextAlignTrailing
 	cost, state := controls.NewCurve(38, nil), controls.NewNote("").Fitted(1)
 	cost.Tip = "The cost, over the iterations since the last change"
+	cost.Captions = func() []controls.Caption {
+		width, _ := cost.Extent()
+		return []controls.Caption{{Text: "Cost", At: ink.Point{X: width - 4}, Align: fyne.TextAlignTrailing}}
+	}
 	notices, failure := controls.NewParagraph(""), controls.NewParagraph("")
 	failure.Colour = theme.ColorNameError
 	revision := 0

@@ -3,6 +3,7 @@ package panels
 import (
 	"fmt"
 	"path/filepath"
+	"slices"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
@@ -19,7 +20,7 @@ import (
 
 // ExamplePage gives the current source an example or a sample.
 func ExamplePage(editor *session.Editor, selection *session.Selection, c commands.Examples, play commands.Play, files commands.Files) Page {
-	open := actions.Action{Label: "Example", Key: "F7", Icon: look.IconRecord, Help: "guide a source with a hum, a score or a sample"}
+	open := actions.Action{Label: "Example", Key: "F7", Icon: look.IconRecord, Help: "guide a source with a sung or spoken imitation, a score or a sample"}
 	return Page{open, func(watch actions.Watch) (fyne.CanvasObject, []fyne.CanvasObject) {
 		current := func(action func(source int) actions.Action) func() actions.Action {
 			return func() actions.Action { return action(selection.Source()) }
@@ -35,7 +36,7 @@ func ExamplePage(editor *session.Editor, selection *session.Selection, c command
 		shift.Align = fyne.TextAlignCenter
 		watch(func() {
 			source := editor.Sketch().Sources[selection.Source()]
-			about.Set(fmt.Sprintf("Something that imitates %s: a hum, a cover, or a MIDI part. It is aligned and transposed for you. Automatic and the guided method use it.",
+			about.Set(fmt.Sprintf("Something that imitates %s: your singing, a cover, or a MIDI part. It is aligned and transposed for you. Automatic and the guided method use it.",
 				controls.Shortened(source.Name, 40)))
 			example.Set(fileName(source.Example))
 			sample.Set(fileName(source.Sample))
@@ -162,5 +163,5 @@ func sharpness(steps float64) string {
 
 // outputAt is the source of a row of scores, which may be of a sketch that had more.
 func outputAt(legend *session.Legend, row int) int {
-	return legend.Outputs[min(row, len(legend.Outputs)-1)]
+	return slices.Sorted(slices.Values(legend.Outputs))[min(row, len(legend.Outputs)-1)]
 }

@@ -39,8 +39,8 @@ func ProposalBar(watch actions.Watch, editor *session.Editor, proposals *session
 		controls.NewButton("", "Find more", proposals.FindMore).WithTip("Also offer events that are less alike"),
 		controls.NewButton("", "All", func() { proposals.ChooseAll(true) }),
 		controls.NewButton("", "None", func() { proposals.ChooseAll(false) }), accept)
-	skip := controls.NewButton("", "Both, or not sure", proposals.StartQuestions)
-	skip.Tip = "Leaves this to the engine, and asks about another place (Q)"
+	skip := controls.NewButton("", "Both, or not sure: skip", proposals.StartQuestions)
+	skip.Tip = "Marks nothing, and never asks about this place again (Q)"
 	bar := controls.Row(question, controls.Inset(hint, 0, 4), tight(
 		watch.IconButton(play.Audition), answers, skip, several,
 		controls.NewIconButton(look.IconClose, "Dismiss (Escape)", proposals.Dismiss)))

@@ -35,8 +35,23 @@ func Settings(notifier *session.Notifier, selection *session.Selection, separati
 	watch := actions.Watch(notifier.Watch)
 	marks := controls.Row(controls.Inset(controls.NewNote("Marks"), 0, 4),
 		container.NewGridWithColumns(2, watch.Button("Completed", c.Completed), watch.Button("As drawn", c.AsDrawn)), nil)
-	watch(func() { controls.SetShown(marks, !c.Completed().Disabled) })
-	return container.NewVBox(marks, fold.button, s.form.Container)
+	about := controls.NewParagraph("")
+	watch(func() {
+		controls.SetShown(marks, !c.Completed().Disabled)
+		about.Set(aboutMethod(selection.Method(), c.Completed().On))
+	})
+	return container.NewVBox(marks, about, fold.button, s.form.Container)
+}
+
+// aboutMethod explains what could mislead in a method's result or picture.
+func aboutMethod(method engine.Method, completed bool) (text string) {
+	if completed {
+		text = "A learned model completes your marks first, so methods differ little. As drawn is the method of the papers. "
+	}
+	if method.UsesNotes {
+		text += "The lines on the picture are the notes that it follows."
+	}
+	return text
 }
 
 func (s *settingsForm) sync() {
@@ -67,7 +82,7 @@ func (s *settingsForm) build(method engine.Method) {
 		count(s, "Components", "for each source", fixed(method.Components), func(e *engine.Settings) *int { return &e.Components })
 	}
 	for _, setting := range method.Settings {
-		if setting.Name == commands.MarksSetting {
+		if setting.Name == project.MarksSetting {
 			continue
 		}
 		// Refined ranges take the place of this setting, but an old project may still have it.

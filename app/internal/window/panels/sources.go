@@ -12,6 +12,7 @@ import (
 	"fyne.io/fyne/v2/layout"
 	"fyne.io/fyne/v2/theme"
 
+	"stemsketch/app/internal/project"
 	"stemsketch/app/internal/session"
 	"stemsketch/app/internal/window/actions"
 	"stemsketch/app/internal/window/commands"
@@ -31,26 +32,14 @@ func Sources(watch actions.Watch, editor *session.Editor, selection *session.Sel
 ) fyne.CanvasObject {
 	var sourceRows, stepRows []fyne.CanvasObject
 	eachSource(watch, editor, func(while actions.Watch, source int) {
-		row := newSourceRow(while, editor, selection, c, steps, source, meters.addSource())
-		sourceRows = append(sourceRows, container.New(layout.NewCustomPaddedVBoxLayout(0), row, newFaultRow(while, editor, repair, source)))
+		sourceRows = append(sourceRows, newSourceRow(while, editor, selection, c, steps, repair, source, meters.addSource()))
 	})
 	each(watch, func() int { return editor.Sketch().Steps() }, func(while actions.Watch, step int) {
 		stepRows = append(stepRows, newStepRow(while, editor, steps, step))
 	})
-	list := container.New(layout.NewCustomPaddedVBoxLayout(1))
+	list, repairs := container.New(layout.NewCustomPaddedVBoxLayout(1)), controls.Tall(22, controls.NewHeading("Repairs"))
 	watch(func() {
-		var rows []fyne.CanvasObject
-		sk := editor.Sketch()
-		for step := range sk.Steps() {
-			if sk.Steps() > 1 {
-				rows = append(rows, stepRows[step])
-			}
-			for _, source := range sk.SourcesOf(step) {
-				if editor.Legend().Number(source) > 0 {
-					rows = append(rows, sourceRows[source])
-				}
-			}
-		}
+		rows := listed(editor, sourceRows, stepRows, repairs)
 		if !slices.Equal(rows, list.Objects) {
 			list.Objects = rows
 			list.Refresh()
@@ -58,6 +47,35 @@ func Sources(watch actions.Watch, editor *session.Editor, selection *session.Sel
 	})
 	split := watch.IconButton(func() actions.Action { return steps.Split(selection.Source()) })
 	return section(controls.NewHeading("Sources"), container.NewVBox(list, meters.outputRow()), split, watch.IconButton(c.Add))
+}
+
+// listed puts the rows in order: the sources under their steps, and then the repairs. A repair's step has a row of its own only
+// while its source is not heard. Nor has the first step, if it is the only one or parts nothing.
+func listed(editor *session.Editor, sourceRows, stepRows []fyne.CanvasObject, repairsHeading fyne.CanvasObject) []fyne.CanvasObject {
+	var rows, repairs []fyne.CanvasObject
+	sk := editor.Sketch()
+	for step := range sk.Steps() {
+		var own []fyne.CanvasObject
+		for _, source := range sk.SourcesOf(step) {
+			if editor.Legend().Number(source) > 0 {
+				own = append(own, sourceRows[source])
+			}
+		}
+		switch isRepair := project.FaultOf(sk, step) != ""; {
+		case isRepair && (own == nil || editor.Reopened() == step):
+			repairs = append(append(repairs, stepRows[step]), own...)
+		case isRepair:
+			repairs = append(repairs, own...)
+		case step == 0 && (sk.Steps() == 1 || len(sk.SourcesOf(0)) == 1 && editor.Reopened() != 0):
+			rows = own
+		default:
+			rows = append(append(rows, stepRows[step]), own...)
+		}
+	}
+	if repairs != nil {
+		rows = append(append(rows, repairsHeading), repairs...)
+	}
+	return rows
 }
 
 const switchSide = 21
@@ -81,7 +99,7 @@ func newStepRow(watch actions.Watch, editor *session.Editor, c commands.Steps, s
 	bypass := newSwitch(watch, c.Bypass, step)
 	bypass.Lit = soloColour
 	watch(func() {
-		title.Set(fmt.Sprintf("Step %d · %s", step+1, session.StepTitle(editor.Sketch(), step)))
+		title.Set(session.StepTitle(editor.Sketch(), step))
 		if editor.Shown().Sketch.Active(step) {
 			title.SetColour(theme.ColorNameForeground)
 		} else {
@@ -93,7 +111,7 @@ func newStepRow(watch actions.Watch, editor *session.Editor, c commands.Steps, s
 }
 
 func newSourceRow(watch actions.Watch, editor *session.Editor, selection *session.Selection, c commands.Sources, steps commands.Steps,
-	source int, meter *controls.Meter,
+	repair commands.Repair, source int, meter *controls.Meter,
 ) fyne.CanvasObject {
 	back := controls.NewBackdrop("")
 	var lastTap time.Time
@@ -111,22 +129,30 @@ func newSourceRow(watch actions.Watch, editor *session.Editor, selection *sessio
 		return watch.Follow(b, func() actions.Action { return action(source) })
 	}
 	confine, lock := newSwitch(watch, c.Confine, source), newSwitch(watch, steps.Lock, source)
-	more := newMore("Split, rename, delete, give an example…", c.On, source)
+	ofStep := func(action func(int) actions.Action) func(int) actions.Action {
+		return func(source int) actions.Action { return action(editor.Sketch().Sources[source].Step) }
+	}
+	bypass := newSwitch(watch, ofStep(steps.Bypass), source)
+	more := newMore("Split, rename, delete…", c.On, source)
 	gain := controls.NewFader(-30, 12, 0.5, 0, func(dB float64) string { return strings.Replace(fmt.Sprintf("%+.1f dB", dB), "+0.0", "0", 1) })
 	gain.Colour, gain.Tip = gainColour, "Gain, for listening and for a remix. A double click resets it"
 	gain.OnChanged = func(dB float64) { c.SlideGain(source, dB) }
 	gain.OnSettled = func(dB float64) { c.SetGain(source, dB) }
 
 	chip := newChip(pick)
-	top := controls.Row(chip, name, tight(container.NewStack(confine, lock), switchOf("S", soloColour, c.Solo), switchOf("M", muteColour, c.Mute), more))
-	row := container.NewStack(back, controls.Inset(container.New(layout.NewCustomPaddedVBoxLayout(-2), top, gain, controls.Inset(meter.Container, 1, 5)), 2, 4))
+	top := controls.Row(chip, name, tight(container.NewStack(confine, lock, bypass), switchOf("S", soloColour, c.Solo), switchOf("M", muteColour, c.Mute), more))
+	level, fault := container.New(layout.NewCustomPaddedVBoxLayout(-2), gain, controls.Inset(meter.Container, 1, 5)), newFaultRow(watch, editor, repair, source)
+	row := container.NewStack(back, controls.Inset(container.New(layout.NewCustomPaddedVBoxLayout(-2), top, level, fault), 2, 4))
 	watch(func() {
 		name.Label.Set(editor.Sketch().Sources[source].Name)
 		name.Tip = fmt.Sprintf("Draw for %s (%d). A double click renames it", controls.Shortened(name.Label.String(), 80), editor.Legend().Number(source))
 		showChip(chip, editor.Legend(), source)
 		meter.SetColour(editor.Legend().Colour(source))
-		confined := editor.Sketch().Sources[source].Confined
-		controls.SetShown(confine, confined)
+		confined, isFault := editor.Sketch().Sources[source].Confined, editor.Sketch().Sources[source].Fault != ""
+		controls.SetShown(level, !isFault)
+		controls.SetShown(fault, isFault)
+		controls.SetShown(bypass, isFault)
+		controls.SetShown(confine, confined && !isFault)
 		controls.SetShown(lock, !confined)
 		gain.Set(editor.Sheet().Mix[source].Gain)
 		back.SetColour(highlight(source == selection.Source()))

@@ -23,7 +23,7 @@ func Start(notifier *session.Notifier, editor *session.Editor, status *session.S
 		closed = true
 		notifier.Changed()
 	})
-	grid := container.NewGridWithColumns(4)
+	grid := container.NewGridWithColumns(5)
 	for _, job := range c.All() {
 		button := controls.NewButton(job.Icon, job.Label, job.Do).WithTip(job.Help)
 		button.Label.Width = 20 // so that it gives way in a narrow window
@@ -31,16 +31,14 @@ func Start(notifier *session.Notifier, editor *session.Editor, status *session.S
 	}
 	faults := container.NewHBox(controls.Inset(controls.NewNote("Or repair, with no drawing:"), 0, 4))
 	for _, fault := range repair.Faults() {
-		if !fault.Disabled {
-			faults.Add(controls.NewButton("", fault.Label, fault.Do).WithTip(dialogs.Sentence(fault.Help)))
-		}
+		faults.Add(controls.NewButton("", fault.Label, fault.Do).WithTip(dialogs.Sentence(fault.Help)))
 	}
 	heading := controls.Row(title, controls.Inset(controls.NewNote("Or just draw on the picture.").Fitted(1), 0, 6), dismiss)
 	card := controls.NewCard(container.NewBorder(heading, faults, nil, nil, grid))
 	watch(func() {
 		names, _ := editor.History()
 		untouched := project.IsBlank(editor.Sketch()) && len(names) == 0 && editor.Sheet().Settings.Method == ""
-		controls.SetShown(card, untouched && !closed && status.Guide() == "")
+		controls.SetShown(card, untouched && !closed && status.Guide().Text == "")
 	})
 	return card
 }
@@ -49,11 +47,16 @@ func Start(notifier *session.Notifier, editor *session.Editor, status *session.S
 func Guide(watch actions.Watch, status *session.Status) fyne.CanvasObject {
 	text := controls.NewParagraph("")
 	text.Colour = theme.ColorNameForeground
-	dismiss := controls.NewIconButton(look.IconClose, "Close this advice", func() { status.SetGuide("") })
-	guide := container.NewStack(controls.NewBackdrop(highlight(true)), section(controls.NewHeading("Next"), text, dismiss))
+	dismiss := controls.NewIconButton(look.IconClose, "Close this advice", func() { status.SetGuide() })
+	offer := controls.NewButton("", "", func() { status.Guide().Take() })
+	offered := controls.Inset(offer, 4, 4)
+	guide := container.NewStack(controls.NewBackdrop(highlight(true)), section(controls.NewHeading("Next"), container.NewVBox(text, offered), dismiss))
 	watch(func() {
-		text.Set(status.Guide())
-		controls.SetShown(guide, status.Guide() != "")
+		next := status.Guide()
+		text.Set(next.Text)
+		offer.Label.Set(next.Offer)
+		controls.SetShown(offered, next.Offer != "")
+		controls.SetShown(guide, next.Text != "")
 	})
 	return guide
 }

@@ -1,6 +1,7 @@
 package panels
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -27,9 +28,9 @@ type StatusBar struct {
 	readout [4]*controls.Text
 }
 
-// NewStatusBar makes the bar. It shows offer whenever that is enabled and there is no other news.
+// NewStatusBar makes the bar. While there is no other news, it shows what was found, and else offer if that is enabled.
 func NewStatusBar(watch actions.Watch, status *session.Status, editor *session.Editor, proposals *session.Proposals, rec *audio.Recording,
-	offer func() actions.Action,
+	found func() session.Message, offer func() actions.Action,
 ) *StatusBar {
 	bar, readout := &StatusBar{}, tight()
 	for i := range bar.readout {
@@ -37,17 +38,18 @@ func NewStatusBar(watch actions.Watch, status *session.Status, editor *session.E
 		bar.readout[i].Colour = theme.ColorNameForeground
 		readout.Add(bar.readout[i])
 	}
-	news, facts := controls.NewNote("").Fitted(1), controls.NewNote("").Fitted(330)
+	news, facts := controls.NewNote("").Fitted(1), controls.NewNote("").Fitted(270)
 	facts.Align = fyne.TextAlignTrailing
 	format := fmt.Sprintf("%g kHz · %s · %s", float64(rec.Rate())/1000, channelsName(rec.Channels()), widgets.FormatTime(sketch.Seconds(rec.Len())/sketch.Seconds(rec.Rate()), 1))
 	advice := newAdvice(watch, offer)
 	watch(func() {
+		message := cmp.Or(status.Message(), found())
 		colour := theme.ColorNameForeground
-		if status.Message().Warning {
+		if message.Warning {
 			colour = theme.ColorNameWarning
 		}
 		news.SetColour(colour)
-		news.Set(newsOf(status, editor, proposals.Current() != nil))
+		news.Set(newsOf(status.Busy(), message, editor, proposals.Current() != nil || status.Guide().Text != ""))
 		controls.SetShown(advice, news.String() == "" && !offer().Disabled)
 		facts.Set(fmt.Sprintf("%s · marks: %d · %s", controls.Shortened(editor.Sheet().Name, 20), len(editor.Sketch().Marks), format))
 	})
@@ -95,17 +97,17 @@ func channelsName(channels int) string {
 }
 
 // newsOf is what is going on or has just happened, or else the next step for someone who has begun.
-// While the user is asked about a region, a number key answers, and so is no next step.
-func newsOf(status *session.Status, editor *session.Editor, asking bool) string {
+// That step is left out while the user is guided by a job or asked about a region.
+func newsOf(busy []string, message session.Message, editor *session.Editor, guided bool) string {
 	sk, legend := editor.Shown().Sketch, editor.Legend()
 	switch {
-	case len(status.Busy()) > 0:
-		return strings.Join(slices.Compact(slices.Clone(status.Busy())), ", ") + "…"
-	case status.Message().Text != "":
-		return dialogs.Sentence(status.Message().Text)
+	case len(busy) > 0:
+		return strings.Join(slices.Compact(slices.Clone(busy)), ", ") + "…"
+	case message.Text != "":
+		return dialogs.Sentence(message.Text)
 	case editor.Reopened() != session.AllSteps:
-		return fmt.Sprintf("Step %d is reopened, and the later ones are not heard. Press its pencil again when you are done", editor.Reopened()+1)
-	case len(sk.Marks) == 0 || asking:
+		return fmt.Sprintf("“%s” is reopened, and the later steps are not heard. Press its pencil again when you are done", session.StepTitle(sk, editor.Reopened()))
+	case len(sk.Marks) == 0 || guided:
 		return ""
 	}
 	last := sk.Marks[len(sk.Marks)-1]

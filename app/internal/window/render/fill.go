@@ -93,7 +93,7 @@ func (f *markFill) tinter(palette *spectrogram.Palette, colours []color.NRGBA) s
 // opacity is how much of a mark's colour, out of 256, lies over the sound. A mark that takes all has more.
 func opacity(mark *sketch.Mark) uint32 {
 	if mark.Kind == sketch.All {
-		return 110
+		return 76
 	}
 	return 52
 }

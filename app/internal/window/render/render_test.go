@@ -3,6 +3,7 @@ package render
 import (
 	"image"
 	"math"
+	"slices"
 	"testing"
 
 	"stemsketch/app/internal/session"
@@ -97,6 +98,7 @@ func TestASourceIsDrawnThroughItsMask(t *testing.T) {
 		}
 	}
 	scene := sceneOf(plane.Times{To: 4}, plane.Freqs{To: 8000}, sketch.Mel)
+	scene.Lanes = 0b11
 	scene.SourceSize, scene.Estimate = image.Pt(150, 100), &Estimate{Grid: grid, Sources: 2, Masks: masks, Gains: masks}
 	r := rendererOf(tones(0.1, 1000, 3000))
 	lane := painted(t, r, scene).Sources[0]
@@ -128,6 +130,23 @@ func TestASettledBlendIsDrawnFromItsSoundAndNotItsMasks(t *testing.T) {
 	}
 	p := painted(t, r, scene).Mixture
 	if kept, removed := levelAt(p, 3, 1000), levelAt(p, 3, 1100); math.Abs(kept+20) > 1.5 || removed > -60 {
+		t.Errorf("the tone that is kept reads %.1f dB, and the one that is gone %.1f dB", kept, removed)
+	}
+}
+
+// soundsBySource is a Result.
+type soundsBySource []*audio.Recording
+
+func (s soundsBySource) Source(sources ...int) *audio.Recording { return s[sources[0]] }
+
+func TestTheLanesOfARepairAreDrawnFromTheirSound(t *testing.T) {
+	even := func(dst []float32, _ int) { copy(dst, slices.Repeat([]float32{0.5}, len(dst))) }
+	scene := sceneOf(plane.Times{From: 2, To: 4}, plane.Freqs{From: 900, To: 1200}, sketch.Linear)
+	scene.Estimate = &Estimate{Grid: sketch.Grid{Rate: rate, Window: 64, Hop: 16, Frames: 4001}, Sources: 2, Masks: even, Gains: even}
+	scene.SourceSize, scene.Lanes = scene.MixtureSize, 0b10
+	scene.Result = &soundsBySource{nil, audio.FromSamples(rate, [][]float32{tones(0.1, 1000)})}
+	lanes := painted(t, rendererOf(tones(0.1, 1000, 1100)), scene).Sources
+	if kept, removed := levelAt(lanes[1], 3, 1000), levelAt(lanes[1], 3, 1100); math.Abs(kept+20) > 1.5 || removed > -60 || lanes[0] != nil {
 		t.Errorf("the tone that is kept reads %.1f dB, and the one that is gone %.1f dB", kept, removed)
 	}
 }

@@ -1,61 +1,109 @@
 package render
 
 import (
-	"stemsketch/app/internal/window/plane"
+	"sync"
+
+	"github.com/hashicorp/golang-lru/v2/simplelru"
+
 	"stemsketch/audio"
 	"stemsketch/audio/spectrogram"
 	"stemsketch/audio/waveform"
+	"stemsketch/engine/sketch"
 	"stemsketch/internal/dsp/buffer"
+	"stemsketch/widgets"
 )
 
 // Masks on the recording's spectra are quick, but only as fine as the engine's grid: a hum or a click that is gone
-// from the sound would still show. So once a result has settled, the large picture is made from the sound itself.
+// from the sound would still show. So once a result has settled, pictures are made from the sound itself.
 
 const (
-	mostRendered   = 1 << 23 // samples of all channels: 95 s of stereo at 44.1 kHz
-	renderedAtOnce = 1 << 16 // samples, between looks at whether the picture is still wanted
-	windowReach    = 1 << 14 // samples: half the longest window of a picture
+	blockLength = 1 << 15 // samples that are rendered at once
+	// The samples of all channels that are kept for the large picture, which is 95 s of stereo at 44.1 kHz, and for a lane.
+	keptForLarge, keptForLane = 1 << 23, 1 << 21
+	// longestRendered is the longest view, in seconds, that a result with repairs is rendered for. Rendering costs about as
+	// much as an export of that stretch, again after each edit.
+	longestRendered = 600
 )
 
-// rendered is a stretch of a sound, held in memory for pictures.
+// rendered is a sound for pictures, which is rendered a block at a time as they read it.
 type rendered struct {
-	of       waveform.Sound
-	from, to int // samples
-	cache    *spectrogram.Cache
+	*spectrogram.Cache
+	sound waveform.Sound
+	shown widgets.Viewport // whose spectra the cache has
+
+	mu     sync.Mutex // a picture is analysed by several goroutines
+	blocks *simplelru.LRU[int, [][]float32]
 }
 
-// samplesUnder is the stretch of a recording that the picture of some times reads.
-func samplesUnder(rec *audio.Recording, times plane.Times) (from, to int) {
-	rate := float64(rec.Rate())
-	return max(int(float64(times.From)*rate)-windowReach, 0), min(int(float64(times.To)*rate)+windowReach, rec.Len())
+// newRendered keeps about so many samples of a sound that has the format of a recording.
+func newRendered(like *audio.Recording, sound waveform.Sound, kept int) *rendered {
+	r := &rendered{sound: sound}
+	r.blocks, _ = simplelru.NewLRU[int, [][]float32](kept/like.Channels()/blockLength+8, nil) // it fails only for no room
+	r.Cache = spectrogram.NewCache(audio.FromReader(like.Rate(), like.Channels(), like.Len(), r.read))
+	return r
 }
 
-// soundCache is the spectra of the scene's Sound. It is nil if there is none, if the view is too long, or if the sound
-// has yet to be rendered, which a draft leaves to a thorough pass and reports as rough.
-func (r *renderer) soundCache(scene *Scene, pass spectrogram.Pass) (cache *spectrogram.Cache, rough bool, err error) {
-	from, to := samplesUnder(r.rec, scene.View.Time)
-	if r.rendered.of != scene.Sound {
-		r.rendered = rendered{}
-	}
-	switch {
-	case scene.Sound == nil || (to-from)*r.rec.Channels() > mostRendered:
-		return nil, false, nil
-	case r.rendered.cache != nil && r.rendered.from <= from && to <= r.rendered.to:
-		return r.rendered.cache, false, nil
-	case !pass.Thorough:
-		return nil, true, nil
-	}
-	samples := buffer.New(r.rec.Channels(), to-from)
-	for start := 0; start < to-from; start += renderedAtOnce {
-		if pass.Stopped() {
-			return nil, false, spectrogram.ErrSuperseded
+func (r *rendered) read(dst [][]float32, start int) error {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	for done := 0; done < len(dst[0]); {
+		number, offset := (start+done)/blockLength, (start+done)%blockLength
+		block, known := r.blocks.Get(number)
+		if !known {
+			block = buffer.New(len(dst), blockLength)
+			if err := r.sound.Read(block, number*blockLength); err != nil {
+				return err
+			}
+			r.blocks.Add(number, block)
 		}
-		if err := scene.Sound.Read(buffer.Slice(samples, start, min(start+renderedAtOnce, to-from)), from+start); err != nil {
-			return nil, false, err
+		for c := range dst {
+			copy(dst[c][done:], block[c][offset:])
+		}
+		done += blockLength - offset
+	}
+	return nil
+}
+
+// samplesUnder is the stretch of the recording that a scene's pictures show.
+func (r *renderer) samplesUnder(scene *Scene) (from, to int) {
+	rate := float64(r.rec.Rate())
+	return max(int(float64(scene.View.Time.From)*rate), 0), min(int(float64(scene.View.Time.To)*rate), r.rec.Len())
+}
+
+// usable reports whether a pass may analyse a sound, which may be nil. A draft must be quick, so it takes only what is
+// rendered already, and otherwise reports that it is rough.
+func (r *renderer) usable(sound *rendered, scene *Scene, pass spectrogram.Pass) (ok, rough bool) {
+	from, to := r.samplesUnder(scene)
+	affordable := (to-from)*r.rec.Channels() <= keptForLarge || scene.Result != nil && to-from <= longestRendered*r.rec.Rate()
+	if sound == nil || !affordable {
+		return false, false
+	}
+	if pass.Thorough || sound.shown == scene.View {
+		return true, false
+	}
+	for number := from / blockLength; number*blockLength < to; number++ {
+		if !sound.blocks.Contains(number) {
+			return false, true
 		}
 	}
-	held := audio.FromSamples(r.rec.Rate(), samples)
-	inPlace := audio.FromReader(r.rec.Rate(), r.rec.Channels(), r.rec.Len(), func(dst [][]float32, start int) error { return held.Read(dst, start-from) })
-	r.rendered = rendered{scene.Sound, from, to, spectrogram.NewCache(inPlace)}
-	return r.rendered.cache, false, nil
+	return true, false
+}
+
+// renew drops the sounds that a scene has no more, and makes those that it has.
+func (r *renderer) renew(scene *Scene) {
+	if scene.Sound == nil {
+		r.large = nil
+	} else if r.large == nil || r.large.sound != scene.Sound {
+		r.large = newRendered(r.rec, scene.Sound, keptForLarge)
+	}
+	if scene.Result != r.lanesOf {
+		r.lanesOf, r.lanes = scene.Result, map[int]*rendered{}
+	}
+	for source := range sketch.MaxAllSources {
+		if scene.Result == nil || !scene.hasLane(source) {
+			delete(r.lanes, source)
+		} else if r.lanes[source] == nil {
+			r.lanes[source] = newRendered(r.rec, scene.Result.Source(source), keptForLane)
+		}
+	}
 }

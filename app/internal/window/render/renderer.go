@@ -1,7 +1,6 @@
 package render
 
 import (
-	"cmp"
 	"image"
 
 	"stemsketch/app/internal/session"
@@ -22,7 +21,9 @@ func NewPainter(rec *audio.Recording, deliver func(Pictures, error)) *Painter {
 // renderer paints scenes, reusing what it can from the last.
 type renderer struct {
 	rec              *audio.Recording
-	rendered         rendered
+	large            *rendered         // the scene's Sound, or nil
+	lanes            map[int]*rendered // by source, of the Result lanesOf
+	lanesOf          Result
 	mixture, sources *spectrogram.Cache
 	palette          *spectrogram.Palette
 
@@ -57,29 +58,55 @@ func (r *renderer) Render(scene Scene, pass spectrogram.Pass) (pictures Pictures
 	if err := r.palette.SetStyle(scene.Style); err != nil {
 		return Pictures{}, false, err
 	}
-	analyse := func(cache *spectrogram.Cache, size image.Point, withPan bool) (*analysis, error) {
-		frame := plane.On(scene.View, float64(size.X), float64(size.Y))
-		options := spectrogram.Options{Channel: scene.Channel, Sharpness: scene.Style.Sharpness, WithPan: withPan}
-		spectra, err := cache.Analyse(spectrogram.NewAxes(size, frame.TimeAt, frame.FreqAt), options, pass)
-		return &analysis{spectra, frame}, err
-	}
-	sound, unrendered, err := r.soundCache(&scene, pass)
+	r.renew(&scene)
+	mixture, blended, rough, err := r.analyse(r.large, r.mixture, &scene, scene.MixtureSize, pass)
 	if err != nil {
 		return Pictures{}, false, err
 	}
-	mixture, err := analyse(cmp.Or(sound, r.mixture), scene.MixtureSize, scene.Tint == ByPan)
-	if err != nil {
-		return Pictures{}, false, err
+	pictures.Mixture = r.paintMixture(&scene, mixture, blended)
+	if scene.Estimate == nil || scene.SourceSize.X <= 0 || scene.SourceSize.Y <= 0 {
+		return pictures, rough, nil
 	}
-	if scene.Estimate != nil && scene.SourceSize.X > 0 && scene.SourceSize.Y > 0 {
-		sources, err := analyse(r.sources, scene.SourceSize, false)
+	pictures.Sources = make([]*Picture, scene.Estimate.Sources)
+	var unmasked *analysis
+	for source := range pictures.Sources {
+		if !scene.hasLane(source) {
+			continue
+		}
+		s, own, laneRough, err := r.analyse(r.lanes[source], r.sources, &scene, scene.SourceSize, pass)
 		if err != nil {
 			return Pictures{}, false, err
 		}
-		pictures.Sources, rough = r.paintSources(&scene, sources), sources.Rough
+		rough = rough || laneRough
+		if own {
+			pictures.Sources[source] = &Picture{s.Paint(r.palette.Tinted(scene.Legend.Colour(source))[0], nil), s.frame}
+		} else {
+			unmasked = s
+		}
 	}
-	pictures.Mixture = r.paintMixture(&scene, mixture, sound != nil)
-	return pictures, rough || mixture.Rough || unrendered, nil
+	if unmasked != nil {
+		r.paintSources(pictures.Sources, &scene, unmasked)
+	}
+	return pictures, rough, nil
+}
+
+// analyse gives the spectra of a sound if that is usable, which own then says, and otherwise those of the recording.
+func (r *renderer) analyse(sound *rendered, recording *spectrogram.Cache, scene *Scene, size image.Point, pass spectrogram.Pass) (s *analysis, own, rough bool, err error) {
+	cache := recording
+	own, rough = r.usable(sound, scene, pass)
+	if own {
+		cache = sound.Cache
+	}
+	frame := plane.On(scene.View, float64(size.X), float64(size.Y))
+	options := spectrogram.Options{Channel: scene.Channel, Sharpness: scene.Style.Sharpness, WithPan: scene.Tint == ByPan && size == scene.MixtureSize}
+	spectra, err := cache.Analyse(spectrogram.NewAxes(size, frame.TimeAt, frame.FreqAt), options, pass)
+	if err != nil {
+		return nil, false, false, err
+	}
+	if own {
+		sound.shown = scene.View
+	}
+	return &analysis{spectra, frame}, own, rough || spectra.Rough, nil
 }
 
 // paintMixture returns the last picture again if nothing that it shows has changed. blended says that the
@@ -120,11 +147,13 @@ func (r *renderer) paintBlend(scene *Scene, s *analysis, blended bool) *Picture 
 	return picture
 }
 
-func (r *renderer) paintSources(scene *Scene, s *analysis) []*Picture {
-	pictures := make([]*Picture, scene.Estimate.Sources)
+// paintSources paints, from the masks, the lanes that all has no picture for yet.
+func (r *renderer) paintSources(all []*Picture, scene *Scene, s *analysis) {
+	pictures := make([]*Picture, len(all))
 	for source := range pictures {
-		if scene.Legend.Number(source) > 0 {
+		if scene.hasLane(source) && all[source] == nil {
 			pictures[source] = &Picture{s.NewPicture(), s.frame}
+			all[source] = pictures[source]
 		}
 	}
 	ramps := r.palette.Tinted(scene.Legend.Colours(len(pictures))...)
@@ -139,5 +168,4 @@ func (r *renderer) paintSources(scene *Scene, s *analysis) []*Picture {
 			}
 		}
 	}
-	return pictures
 }

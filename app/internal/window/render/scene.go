@@ -7,6 +7,7 @@ import (
 
 	"stemsketch/app/internal/session"
 	"stemsketch/app/internal/window/plane"
+	"stemsketch/audio"
 	"stemsketch/audio/spectrogram"
 	"stemsketch/audio/waveform"
 	"stemsketch/engine/sketch"
@@ -45,7 +46,14 @@ type Scene struct {
 	Legend      *session.Legend
 	Estimate    *Estimate      // may be nil
 	Blend       *Blend         // what the large picture shows, if there is an estimate; nil for the recording
+	Lanes       uint64         // a bit for each source that has a picture
+	Result      Result         // once it has settled, if its masks are too coarse to draw the sources from; or else nil
 	Sound       waveform.Sound // the Blend's samples, once the estimate has settled; or else nil
+}
+
+// Result gives the sound of the sum of some sources.
+type Result interface {
+	Source(sources ...int) *audio.Recording
 }
 
 // Blend is the sources, each times a gain.
@@ -57,7 +65,7 @@ type Blend struct {
 // Pictures is a painted scene.
 type Pictures struct {
 	Mixture *Picture
-	Sources []*Picture // nil for those that are not outputs
+	Sources []*Picture // nil for those that have no lane
 }
 
 // Picture is a painted viewport. It never changes.
@@ -73,3 +81,5 @@ func (p *Picture) LevelAt(at sketch.Point) (dB float64, ok bool) {
 	}
 	return p.Decibels(image.Pt(int(p.Frame.X(at.Time)), int(p.Frame.Y(at.Freq))))
 }
+
+func (s *Scene) hasLane(source int) bool { return s.Lanes&(1<<source) != 0 }

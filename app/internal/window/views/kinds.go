@@ -3,6 +3,7 @@ package views
 import (
 	"image/color"
 
+	"stemsketch/app/internal/project"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/ink"
 )
@@ -14,12 +15,13 @@ type markLook struct {
 	sign   [][]ink.Point // strokes in a square of signSize; none for an example
 }
 
-const signSize = 13
+const signSize, titleWidth, titleHeight = 13, 110, 22
 
 var (
 	arrowSign = [][]ink.Point{{{X: 2.5, Y: 6.5}, {X: 10, Y: 6.5}}, {{X: 6.5, Y: 3}, {X: 10, Y: 6.5}, {X: 6.5, Y: 10}}}
 
 	removalLook = markLook{width: 1, sign: [][]ink.Point{{{X: 3, Y: 6.5}, {X: 10, Y: 6.5}}}}
+	extractLook = markLook{width: 1, sign: [][]ink.Point{{{X: 6.5, Y: 10.5}, {X: 6.5, Y: 3}}, {{X: 3, Y: 6.5}, {X: 6.5, Y: 3}, {X: 10, Y: 6.5}}}}
 	kindLooks   = map[sketch.Kind]markLook{
 		sketch.Example: {width: 1},
 		sketch.Erase:   {width: 1},
@@ -30,8 +32,10 @@ var (
 	}
 )
 
-func lookOf(sk *sketch.Sketch, mark *sketch.Mark) markLook {
-	switch source := sk.Sources[mark.Source]; {
+func lookOf(sheet project.Sheet, mark *sketch.Mark) markLook {
+	switch source := sheet.Sketch.Sources[mark.Source]; {
+	case mark.Kind == sketch.Example && source.Confined && !sheet.Mix[mark.Source].Mute:
+		return extractLook
 	case mark.Kind == sketch.Example && source.Confined:
 		return removalLook
 	case mark.Kind == sketch.Example && source.Stem != "": // which takes its leak back from all the other stems
@@ -51,14 +55,17 @@ func (p *pen) line(mark *sketch.Mark, look markLook, c color.NRGBA) {
 }
 
 // sign draws a look's sign, in the colour of the mark's source, where the mark begins. It stands above the
-// mark if there is room, so that it hides nothing of a small one.
+// mark, so that it hides nothing of a small one, or at its foot where the view's title may be in the way.
 func (p *pen) sign(mark *sketch.Mark, look markLook) {
 	const narrowest = 4 // on a mark of fewer units, as in a long recording, signs would run together
 	bounds := p.frame.Rect(mark.Bounds())
 	if look.sign == nil || bounds.Right-bounds.Left < narrowest {
 		return
 	}
-	corner := ink.Point{X: max(bounds.Left, 0), Y: max(bounds.Top-signSize, 0)}
+	corner := ink.Point{X: max(bounds.Left, 0), Y: bounds.Top - signSize}
+	if corner.Y < 0 || corner.Y < titleHeight && corner.X < titleWidth {
+		corner.Y = min(bounds.Bottom, p.Height-signSize)
+	}
 	if mark.Points != nil {
 		first := p.trace(mark, 1)[0]
 		corner = ink.Point{X: first.X - signSize/2, Y: first.Y - signSize}

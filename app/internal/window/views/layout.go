@@ -27,6 +27,7 @@ const (
 
 const (
 	gap             = 3
+	roomyLane       = 58
 	gripHeight      = 7
 	overviewHeight  = 24
 	waveHeight      = 52
@@ -44,7 +45,6 @@ type layout struct {
 	strip                 *controls.Strip
 	refined               *refinedLane
 	timeRuler             *timeRuler
-	unit                  *controls.Text
 	grip                  *controls.Surface
 	timeBar, freqBar      *widgets.ScrollBar
 	freqRulers            []fyne.CanvasObject // the large plot's, the example's, then one for each row of sources
@@ -67,14 +67,13 @@ func newLayout(vs *Views, ruler *timeRuler, start fyne.CanvasObject) *layout {
 	camera := vs.session.Camera
 	l := &layout{
 		owner: vs, overview: newOverview(camera), strip: controls.NewStrip(camera), refined: newRefinedLane(camera, vs.session.Selection),
-		timeRuler: ruler, grip: controls.NewSurface(1, gripHeight), start: start, unit: controls.NewNote("Hz"),
+		timeRuler: ruler, grip: controls.NewSurface(1, gripHeight), start: start,
 		timeBar: widgets.NewScrollBar(camera, widgets.TimeAxis), freqBar: widgets.NewScrollBar(camera, widgets.FreqAxis),
 	}
 	l.root = container.New(controls.Arrangement{Least: fyne.NewSize(360, 300), Arrange: l.arrange})
-	l.unit.Align = fyne.TextAlignTrailing
 	l.freqRulers = []fyne.CanvasObject{newFreqRuler(camera), newFreqRuler(camera)}
 	l.root.Objects = append([]fyne.CanvasObject{l.overview.Overview, l.strip.Object(), l.refined.Surface, l.timeRuler.root, l.timeBar, l.freqBar, l.grip}, l.freqRulers...)
-	l.root.Objects = append(l.root.Objects, vs.wave.root, vs.wave.scale, vs.large.Object(), vs.example.root, start, l.unit)
+	l.root.Objects = append(l.root.Objects, vs.wave.root, vs.wave.scale, vs.large.Object(), vs.example.root, start)
 	l.grip.Pointer = func() desktop.Cursor { return desktop.VResizeCursor }
 	l.grip.OnDrag = func(at controls.Touch) {
 		vs.display.Split = (float64(l.grip.Position().Y-l.plotsTop) + at.Y) / float64(l.plotsHeight)
@@ -128,7 +127,9 @@ func (l *layout) sync() {
 		views: vs.display.Sources, split: vs.display.Split, strips: l.strip.Lanes(),
 		example: vs.example.rec != nil, refined: len(l.refined.ranges) > 0, wave: vs.display.Waveform, start: l.start.Visible(),
 	}
-	lanes := s.Editor.Legend().Outputs
+	lanes := slices.DeleteFunc(slices.Clone(s.Editor.Legend().Outputs), func(g int) bool { // a fault's is mostly empty
+		return s.Editor.Sketch().Sources[g].Fault != "" && g != s.Selection.Source()
+	})
 	switch {
 	case a.start || a.views == NoSourceViews:
 		lanes = nil
@@ -183,13 +184,15 @@ func (l *layout) arrange(room fyne.Size) {
 	controls.SetShown(vs.wave.scale, a.wave)
 	controls.Place(vs.wave.scale, 0, y, left, wave)
 	row(vs.wave.root, wave)
-	controls.Place(l.unit, 0, y-timeRulerHeight+gap, left-7, timeRulerHeight)
 	y += min(wave, gap)
 
 	l.plotsTop, l.plotsHeight = y, room.Height-y-bar
 	upper, example := l.plotsHeight, float32(0)
 	if a.start || len(l.lanes) > 0 { // the same for both, so that the picture holds still at the first mark
 		upper = whole(upper * float32(a.split))
+	}
+	if rows, _ := l.grid(); a.split == DefaultDisplay.Split { // until the user chooses, many lanes get more of the height
+		upper = min(upper, whole(max(l.plotsHeight-float32(rows*roomyLane), 0.4*l.plotsHeight)))
 	}
 	if a.start {
 		upper = min(upper, l.plotsHeight-whole(l.start.MinSize().Height)-gap)

@@ -17,6 +17,7 @@ func (p *Plot) overlay(dst *image.RGBA, frame widgets.Frame) {
 	pen, toolbox := &pen{Canvas: sheet, frame: plane.Frame{Frame: frame}, legend: p.owner.session.Editor.Legend()}, p.owner.toolbox
 	p.shadeLoop(pen)
 	if !p.owner.display.HideMarks {
+		p.drawFindings(pen)
 		p.drawMarks(pen)
 	}
 	if p.owner.showsNotes() {
@@ -45,18 +46,15 @@ func (p *Plot) shadeLoop(pen *pen) {
 
 func (p *Plot) drawMarks(pen *pen) {
 	sk := p.owner.session.Editor.Sketch()
-	filled := p.source == tools.OnMixture && p.owner.display.Tint == render.ByMarks
-	exampleAlpha := 0x70 * render.ExampleFade(sk, pen.legend, pen.frame.Viewport)
-	if p.source == tools.OnMixture {
-		exampleAlpha *= 1.85
-	}
+	filled := p.source == tools.OnMixture && p.owner.display.Tint == render.ByMarks && p.owner.fillsMarks()
+	exampleAlpha := p.exampleAlpha(pen)
 	for i := range sk.Marks {
 		mark := &sk.Marks[i]
 		when, band := mark.Bounds()
 		if mark.Kind == sketch.Erase || !p.owner.toolbox.Shows(mark, p.source) || !pen.frame.Shows(when, band) {
 			continue
 		}
-		look, colour := lookOf(sk, mark), pen.colourOf(mark)
+		look, colour := lookOf(p.owner.session.Editor.Sheet(), mark), pen.colourOf(mark)
 		if look.sign == nil {
 			colour.A = uint8(exampleAlpha)
 		}
@@ -72,11 +70,24 @@ func (p *Plot) drawMarks(pen *pen) {
 	}
 }
 
+// exampleAlpha is how opaque the edges of examples are. A crowd of them shows only before the work, where they were found.
+func (p *Plot) exampleAlpha(pen *pen) float32 {
+	fade := render.ExampleFade(p.owner.session.Editor.Sketch(), pen.legend, pen.frame.Viewport)
+	switch {
+	case p.source == tools.OnMixture && p.owner.fillsMarks():
+		return 0xd0 * fade
+	case fade < 1:
+		return 0
+	default:
+		return 0x70
+	}
+}
+
 func (p *Plot) drawSelection(pen *pen) {
 	s := p.owner.session
 	for _, i := range s.Selection.Indices() {
 		if mark := &s.Editor.Sketch().Marks[i]; p.owner.toolbox.Shows(mark, p.source) && pen.frame.Shows(mark.Bounds()) {
-			pen.line(mark, lookOf(s.Editor.Sketch(), mark), white)
+			pen.line(mark, lookOf(s.Editor.Sheet(), mark), white)
 		}
 	}
 	for _, handle := range p.owner.toolbox.Handles(pen.frame, p.source, p.hover != nil && p.hover.Ctrl) {

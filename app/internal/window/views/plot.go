@@ -127,7 +127,9 @@ func (p *Plot) nameSource() {
 		return
 	}
 	title := fmt.Sprint(legend.Number(p.source), "  ", sources[p.source].Name)
-	if p.hover != nil && p.owner.toolbox.WouldMove(p.gestureAt(*p.hover)) {
+	if s.LargeView.Unmended() {
+		title += ", seen and heard as before any move"
+	} else if p.hover != nil && p.owner.toolbox.WouldMove(p.gestureAt(*p.hover)) {
 		title += ": draw to move sound to " + sources[s.Selection.Source()].Name
 	}
 	p.setTitle(title, legend.Colour(p.source))

@@ -3,8 +3,8 @@
 package views
 
 import (
-	"fmt"
 	"image"
+	"path/filepath"
 	"slices"
 
 	"fyne.io/fyne/v2"
@@ -15,6 +15,7 @@ import (
 	"stemsketch/app/internal/window/render"
 	"stemsketch/app/internal/window/tools"
 	"stemsketch/audio/spectrogram"
+	"stemsketch/engine"
 	"stemsketch/engine/sketch"
 	"stemsketch/widgets"
 )
@@ -85,6 +86,7 @@ type overlayState struct {
 	display  Display
 	loop     *plane.Times
 	large    int
+	filled   bool
 	result   int
 }
 
@@ -157,8 +159,8 @@ func (vs *Views) sync() {
 	vs.wave.front.sync(s, vs.blend)
 	vs.example.sync()
 	vs.layout.sync()
-	state := overlayState{s.Selection.Revision(), vs.toolbox.Tool, *vs.display, s.Monitor.Loop(), vs.large.source, 0}
-	if vs.showsNotes() {
+	state := overlayState{s.Selection.Revision(), vs.toolbox.Tool, *vs.display, s.Monitor.Loop(), vs.large.source, vs.fillsMarks(), 0}
+	if vs.showsNotes() || len(s.Separation.Repairs()) > 0 {
 		state.result = vs.result
 	}
 	if state != vs.drawn {
@@ -191,9 +193,11 @@ func (vs *Views) wholeTitle() string {
 	if vs.session.LargeView.After() {
 		title = "After"
 	} else if step := vs.session.LargeView.Step(); step > 0 {
-		title = fmt.Sprintf("Before step %d: %s", step+1, session.InputNames(vs.session.Editor.Sketch(), step))
+		title = session.InputNames(vs.session.Editor.Sketch(), step) + ", before the split"
 	}
-	if vs.display.Channel != spectrogram.AllChannels {
+	if microphones := vs.session.Doc.Microphones(); microphones != nil && vs.display.Channel > 0 {
+		title += ", " + filepath.Base(microphones[vs.display.Channel-1])
+	} else if vs.display.Channel != spectrogram.AllChannels {
 		title += ", " + ChannelName(vs.display.Channel, vs.session.Rec.Channels())
 	}
 	switch vs.display.Tint {
@@ -241,6 +245,9 @@ func (vs *Views) redraw() {
 	vs.layout.redraw()
 }
 
+// fillsMarks is false for After, which is there to judge the result on.
+func (vs *Views) fillsMarks() bool { return !vs.display.HideMarks && !vs.session.LargeView.After() }
+
 // repaint asks for new pictures if anything that they show has changed.
 func (vs *Views) repaint() {
 	if vs.layout == nil || vs.large.Size().IsZero() {
@@ -251,16 +258,25 @@ func (vs *Views) repaint() {
 		Channel: vs.display.Channel, Style: vs.display.Style, Tint: vs.display.Tint, Legend: vs.session.Editor.Legend(), Blend: vs.blend,
 	}
 	if vs.session.Separation.Idle() {
-		scene.Sound = vs.sound.sound
+		scene.Sound, scene.Result = vs.sound.sound, vs.repaired()
 	}
-	if !vs.display.HideMarks {
+	if vs.fillsMarks() {
 		scene.Sketch = vs.session.Editor.Sketch()
 	}
-	if lanes := vs.layout.lanes; len(lanes) > 0 {
-		scene.SourceSize = vs.lanes[lanes[0]].Pixels()
+	for _, source := range vs.layout.lanes {
+		scene.SourceSize = vs.lanes[source].Pixels()
+		scene.Lanes |= 1 << source
 	}
 	vs.wave.repaint()
 	vs.painter.Paint(scene)
+}
+
+// repaired is the result if it holds a repair that is finer than its masks, or else nil.
+func (vs *Views) repaired() render.Result {
+	if !slices.ContainsFunc(vs.session.Separation.Repairs(), func(r engine.Repair) bool { return r.Kind != sketch.Sound && r.Places != nil }) {
+		return nil
+	}
+	return vs.session.Separation.Snapshot()
 }
 
 func (vs *Views) show(pictures render.Pictures, err error) {

@@ -2,13 +2,13 @@ package window
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"image"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"strings"
-	"sync"
 	"testing"
 	"time"
 
@@ -34,34 +34,45 @@ func TestTheWindowStillDrawsAfterLongIdleSpells(t *testing.T) {
 		t.Skip("the soak test takes minutes")
 	}
 	corpus.Programs(t, "Xvfb", "openbox", "xdotool", "import")
-	var cases sync.WaitGroup // all at once, whatever the number of cores, since they mostly sleep
-	defer cases.Wait()
-	for name, soak := range map[string]func(*user){
+	cases := map[string]func(*user){
 		"marks": soakMarks, "hidden": soakHidden, "dialog": soakDialog, "menu": soakMenu, "minimised": soakMinimised, "stalled": soakStalled,
-	} {
-		cases.Go(func() {
+	}
+	if os.Getenv(cacheVariable) != "" {
+		for name, soak := range cases {
 			t.Run(name, func(t *testing.T) {
-				if os.Getenv(cacheVariable) == "" {
-					rerunWithSoakCache(t)
-					return
-				}
 				u := newUser(t)
 				u.markBoth()
 				soak(u)
 			})
-		})
+		}
+		return
+	}
+	// They mostly sleep, so they all run at once, and beside the package's other tests, of which this is the first.
+	failures := make(chan error, len(cases))
+	for name := range cases {
+		go func() { failures <- rerunWithSoakCache(t.Name() + "/" + name) }()
+	}
+	t.Parallel()
+	for range cases {
+		if err := <-failures; err != nil {
+			t.Error(err)
+		}
 	}
 }
 
 // rerunWithSoakCache runs a test in a process and on a display of its own, since Fyne reads its cache's time at start.
-func rerunWithSoakCache(t *testing.T) {
+func rerunWithSoakCache(test string) error {
 	self, err := os.Executable()
-	check(t, err)
-	cmd := exec.Command(self, "-test.v", "-test.run=^"+strings.ReplaceAll(t.Name(), "/", "$/^")+"$")
-	cmd.Env = append(os.Environ(), partVariable+"=", cacheVariable+"="+soakCache.String())
-	if out, err := cmd.CombinedOutput(); err != nil || !bytes.Contains(out, []byte("--- PASS: "+t.Name())) {
-		t.Fatalf("%v\n%s", err, out)
+	if err != nil {
+		return err
 	}
+	cmd := exec.Command(self, "-test.v", "-test.run=^"+strings.ReplaceAll(test, "/", "$/^")+"$")
+	cmd.Env = append(os.Environ(), partVariable+"=", cacheVariable+"="+soakCache.String(), unpaintedVariable+"=0")
+	out, err := cmd.CombinedOutput()
+	if err != nil || !bytes.Contains(out, []byte("--- PASS: "+test)) {
+		return errors.Join(fmt.Errorf("%s did not pass:\n%s", test, out), err)
+	}
+	return nil
 }
 
 // idleSpell leaves the window alone, but for three paints such as a message in the status line causes. Fyne renews
