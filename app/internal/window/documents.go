@@ -261,7 +261,7 @@ func (d *documents) write(path string, save func(context.Context, string) error,
 			return
 		}
 		d.prefs.remember(path)
-		e.Status.Say("Saved the project %s. It holds marks, and no sound file has changed: Export or Save back writes the sound", filepath.Base(path))
+		e.Status.Say("Saved %s. No sound file has changed: Export or Save back writes the sound", filepath.Base(path))
 		then()
 	})
 }

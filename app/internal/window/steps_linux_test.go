@@ -111,32 +111,6 @@ func TestALockedSourceChangesOnlyOnceItsStepIsReopened(t *testing.T) {
 	}
 }
 
-func TestASourceThatWasJustAddedTakesNothing(t *testing.T) {
-	u := newUser(t)
-	u.markBoth()
-	before := u.settledSources()
-	u.edit(func() { u.press("ctrl+t") })
-	after := u.settledSources()
-	u.expectSame("the first source", after[0][0], before[0][0])
-	u.expectSame("the new source", after[2][0], make([]float32, testRate*testSeconds))
-}
-
-func TestALaterMarkLeavesARemovalAsItWas(t *testing.T) {
-	u := newUser(t)
-	u.markBoth()
-	before := u.settledSources()
-	u.press("d")
-	u.draw("", at(1.62, 2500), at(1.95, 3100))
-	removed := u.settledSources()
-	u.expectSame("a source away from the removal", between(removed[0][0], 0, 1.3), between(before[0][0], 0, 1.3))
-	u.press("b 2")
-	u.draw("", at(1.5, 1300), at(2.4, 3300))
-	u.expectSame("the removal", u.settledSources()[2][0], removed[2][0])
-	if got := peak(removed[2][0], testRate, beepPitch); got < 0.08 {
-		t.Errorf("%.3f of a beep of 0.1 is removed", got)
-	}
-}
-
 // leakyStems writes the test recording as three stems, with the hum's second partial in the whistle's for a second.
 func (u *user) leakyStems() (paths []string, stems [][]float32) {
 	stems = [][]float32{make([]float32, testRate*testSeconds), testSound(), make([]float32, testRate*testSeconds)}

@@ -1,5 +1,7 @@
 // Package actions describes what the user can do. The menus, the keys, the buttons and the help page all
 // come from one Table, which is built afresh whenever it is needed and so is never out of date.
+//
+// The menu bar is our own because Fyne's opens whenever Alt is let go, and Alt is held to draw with Not.
 package actions
 
 import (

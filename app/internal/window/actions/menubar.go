@@ -9,8 +9,7 @@ import (
 	"stemsketch/app/internal/window/controls"
 )
 
-// MenuBar shows a table's menus. Fyne's own bar cannot follow a changing table, and opens whenever Alt is
-// let go, which here is a drawing modifier.
+// MenuBar shows a table's menus. Each is built as it opens.
 type MenuBar struct {
 	*fyne.Container
 	canvas fyne.Canvas

@@ -174,7 +174,9 @@ func (c Jobs) separateTalkers() {
 			Text: "S solos the current talker. Each can still be heard faintly in the other's turns, which this ends:", Offer: wholeTurnsLabel,
 			Take: func() {
 				c.session.Selection.PickSource(first)
-				c.sources.WholeTurns().Do()
+				if a := c.sources.WholeTurns(); !a.Disabled {
+					a.Do()
+				}
 			},
 			Done: func() bool {
 				return slices.ContainsFunc(editor.Sketch().Marks, func(m sketch.Mark) bool { return m.Kind == sketch.Move })

@@ -18,8 +18,7 @@ const (
 	iconSize     = 18
 )
 
-// Button is a compact button with a tooltip, which can stay lit. Unlike Fyne's controls it never takes
-// the keyboard, so Space and the tool keys keep working after a click.
+// Button is a compact button with a tooltip, which can stay lit in any colour.
 type Button struct {
 	widget.BaseWidget
 	Label *Text

@@ -14,21 +14,16 @@ func NewDropDown(width float32, items func() []*fyne.MenuItem) *Button {
 	return b
 }
 
-// Option is a menu item that is ticked if it is the current choice.
-func Option(label string, current bool, choose func()) *fyne.MenuItem {
-	return &fyne.MenuItem{Label: label, Checked: current, Action: choose}
-}
-
 // NewChoice makes a drop-down that shows the label last chosen and reports its index.
 func NewChoice(width float32, labels []string, chosen int, onChosen func(int)) *Button {
 	var b *Button
 	b = NewDropDown(width, func() []*fyne.MenuItem {
 		items := make([]*fyne.MenuItem, len(labels))
 		for i, label := range labels {
-			items[i] = Option(label, label == b.Label.String(), func() {
+			items[i] = &fyne.MenuItem{Label: label, Checked: label == b.Label.String(), Action: func() {
 				b.Label.Set(label)
 				onChosen(i)
-			})
+			}}
 		}
 		return items
 	})

@@ -56,11 +56,6 @@ func atLeast(size fyne.Size, content fyne.CanvasObject) *fyne.Container {
 	return container.NewStack(container.New(Arrangement{size, func(fyne.Size) {}}), content)
 }
 
-// Yielding gives content a height and whatever width there is, so that it never widens the window.
-func Yielding(height float32, content fyne.CanvasObject) *fyne.Container {
-	return container.New(Arrangement{fyne.NewSize(1, height), content.Resize}, content)
-}
-
 // Docked stretches middle between a top and a bottom, with no gaps. The bottom may be nil.
 func Docked(top, middle, bottom fyne.CanvasObject) *fyne.Container {
 	if bottom == nil {

@@ -1,5 +1,7 @@
-// Package controls holds the window's buttons, fields, faders, charts and layouts.
-// They know nothing of files, the document or the engine.
+// Package controls holds the window's buttons, fields, faders and layouts, which know nothing of files, the document or the engine.
+//
+// They stand beside Fyne's own because its slider, drop-down and check box take the keyboard when clicked, after which Space
+// no longer plays, and because its button has no tooltip, cannot be lit in a source's colour and cannot shorten a long name.
 package controls
 
 import (

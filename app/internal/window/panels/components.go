@@ -125,12 +125,12 @@ type componentRow struct {
 	widget.BaseWidget
 	content              fyne.CanvasObject
 	number               *controls.Text
-	spectrum, activation *controls.Bars
+	spectrum, activation *barChart
 	index, source        int
 }
 
 func newComponentRow(c commands.Components) *componentRow {
-	r := &componentRow{number: controls.NewNote("").Fitted(18), spectrum: controls.NewBars(24), activation: controls.NewBars(16)}
+	r := &componentRow{number: controls.NewNote("").Fitted(18), spectrum: newBars(24), activation: newBars(16)}
 	listen := controls.NewIconButton(look.IconListen, "Hear this component, in the part in view", func() { c.Audition(r.index) })
 	give := controls.NewIconButton(look.IconFlip, "Hand it to another source", nil)
 	give.OnTapped = func() { give.ShowMenu(actions.MenuItems(c.Give(r.index, r.source))...) }

@@ -23,7 +23,7 @@ func Method(notifier *session.Notifier, selection *session.Selection, separation
 	watch := actions.Watch(notifier.Watch)
 	summary := controls.NewNote("").Fitted(90)
 	summary.Align = fyne.TextAlignTrailing
-	cost, state := controls.NewCurve(38, nil), controls.NewNote("").Fitted(1)
+	cost, state := newCurve(38, nil), controls.NewNote("").Fitted(1)
 	cost.Tip = "The cost, over the iterations since the last change"
 	cost.Captions = func() []controls.Caption {
 		width, _ := cost.Extent()
@@ -51,7 +51,7 @@ func Method(notifier *session.Notifier, selection *session.Selection, separation
 			notices.Set("")
 			return
 		}
-		cost.Set(controls.Line{Values: shown.Costs})
+		cost.Set(series{Values: shown.Costs})
 		notices.Set(dialogs.Sentences(shown.Notices))
 	})
 	details := container.NewVBox(

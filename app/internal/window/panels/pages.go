@@ -68,7 +68,7 @@ func ScoresPage(editor *session.Editor, scoring *session.Scoring, c commands.Sco
 	open := actions.Action{Label: "Scores", Key: "F8", Icon: look.IconScores, Help: "measure against true sources"}
 	return Page{open, func(watch actions.Watch) (fyne.CanvasObject, []fyne.CanvasObject) {
 		table := container.NewGridWithColumns(5)
-		about, curve := controls.NewParagraph(""), controls.NewCurve(140, func(dB float64) string { return fmt.Sprintf("%.1f dB", dB) })
+		about, curve := controls.NewParagraph(""), newCurve(140, func(dB float64) string { return fmt.Sprintf("%.1f dB", dB) })
 		var shown *bsseval.Scores
 		watch(func() {
 			scores, latest := scoring.Curve, (*bsseval.Scores)(nil)
@@ -111,11 +111,11 @@ func scoreCells(curve [][]bsseval.Scores, legend *session.Legend) []fyne.CanvasO
 	return cells
 }
 
-func sdrLines(curve [][]bsseval.Scores, legend *session.Legend) (lines []controls.Line) {
+func sdrLines(curve [][]bsseval.Scores, legend *session.Legend) (lines []series) {
 	for _, scores := range curve {
 		for source, s := range scores {
 			if source == len(lines) {
-				lines = append(lines, controls.Line{Colour: legend.Colour(outputAt(legend, source))})
+				lines = append(lines, series{Colour: legend.Colour(outputAt(legend, source))})
 			}
 			lines[source].Values = append(lines[source].Values, s.SDR)
 		}

@@ -25,7 +25,7 @@ func PanPage(rec *audio.Recording, jobs *session.Jobs, editor *session.Editor, s
 ) Page {
 	open := actions.Action{Label: "Stereo position", Key: "F6", Icon: look.IconStereo, Help: "say where a source sits"}
 	return Page{open, func(watch actions.Watch) (fyne.CanvasObject, []fyne.CanvasObject) {
-		chart, about := controls.NewPanChart(), controls.NewParagraph("")
+		chart, about := newPanChart(), controls.NewParagraph("")
 		chart.OnRange = func(pan sketch.Span[float64]) { c.SetPan(selection.Source(), &pan) }
 		var histogram *stereo.Histogram
 		var measuring bool
@@ -57,8 +57,8 @@ func PanPage(rec *audio.Recording, jobs *session.Jobs, editor *session.Editor, s
 }
 
 // placesOf is where each source is said to be and, if the method knows, where its components are.
-func placesOf(sk *sketch.Sketch, legend *session.Legend, snapshot *engine.Snapshot) []controls.PanPlace {
-	places := make([]controls.PanPlace, len(sk.Sources))
+func placesOf(sk *sketch.Sketch, legend *session.Legend, snapshot *engine.Snapshot) []panPlace {
+	places := make([]panPlace, len(sk.Sources))
 	for i, source := range sk.Sources {
 		places[i].Given, places[i].Colour = source.Pan, legend.Colour(i)
 	}
@@ -74,7 +74,7 @@ func placesOf(sk *sketch.Sketch, legend *session.Legend, snapshot *engine.Snapsh
 			weight += float64(gain)
 		}
 		place := &places[component.Source]
-		place.Components = append(place.Components, controls.PanDot{Pan: component.Pan, Weight: weight})
+		place.Components = append(place.Components, panDot{Pan: component.Pan, Weight: weight})
 	}
 	return places
 }

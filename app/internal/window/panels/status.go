@@ -38,7 +38,7 @@ func NewStatusBar(watch actions.Watch, status *session.Status, editor *session.E
 		bar.readout[i].Colour = theme.ColorNameForeground
 		readout.Add(bar.readout[i])
 	}
-	news, facts := controls.NewNote("").Fitted(1), controls.NewNote("").Fitted(270)
+	news, facts := controls.NewNote("").Fitted(1), controls.NewNote("").Fitted(310)
 	facts.Align = fyne.TextAlignTrailing
 	format := fmt.Sprintf("%g kHz · %s · %s", float64(rec.Rate())/1000, channelsName(rec.Channels()), widgets.FormatTime(sketch.Seconds(rec.Len())/sketch.Seconds(rec.Rate()), 1))
 	advice := newAdvice(watch, offer)
@@ -51,7 +51,11 @@ func NewStatusBar(watch actions.Watch, status *session.Status, editor *session.E
 		news.SetColour(colour)
 		news.Set(newsOf(status.Busy(), message, editor, proposals.Current() != nil || status.Guide().Text != ""))
 		controls.SetShown(advice, news.String() == "" && !offer().Disabled)
-		facts.Set(fmt.Sprintf("%s · marks: %d · %s", controls.Shortened(editor.Sheet().Name, 20), len(editor.Sketch().Marks), format))
+		var sheet string
+		if sheets, _ := editor.Sheets(); len(sheets) > 1 {
+			sheet = controls.Shortened(editor.Sheet().Name, 20) + " · "
+		}
+		facts.Set(fmt.Sprintf("%smarks: %d · %s", sheet, len(editor.Sketch().Marks), format))
 	})
 	bar.CanvasObject = controls.OnPanel(container.NewBorder(rule(), nil, nil, nil, controls.Inset(controls.Row(readout, container.NewStack(news, advice), facts), 2, 9)))
 	return bar

@@ -93,5 +93,6 @@ func ToolOptions(watch actions.Watch, toolbox *tools.Toolbox, c commands.Tools, 
 		hint.Set(toolbox.Hint())
 		controls.SetShown(scroll, !proposalBar.Visible())
 	})
-	return controls.Yielding(34, container.NewStack(scroll, proposalBar))
+	either := container.NewStack(scroll, proposalBar)
+	return container.New(controls.Arrangement{Least: fyne.NewSize(1, 34), Arrange: either.Resize}, either) // which never widens the window
 }

@@ -42,7 +42,7 @@ type layout struct {
 	root  *fyne.Container
 
 	overview              *overview
-	strip                 *controls.Strip
+	strip                 *activityStrip
 	refined               *refinedLane
 	timeRuler             *timeRuler
 	grip                  *controls.Surface
@@ -66,7 +66,7 @@ type arrangement struct {
 func newLayout(vs *Views, ruler *timeRuler, start fyne.CanvasObject) *layout {
 	camera := vs.session.Camera
 	l := &layout{
-		owner: vs, overview: newOverview(camera), strip: controls.NewStrip(camera), refined: newRefinedLane(camera, vs.session.Selection),
+		owner: vs, overview: newOverview(camera), strip: newStrip(camera), refined: newRefinedLane(camera, vs.session.Selection),
 		timeRuler: ruler, grip: controls.NewSurface(1, gripHeight), start: start,
 		timeBar: widgets.NewScrollBar(camera, widgets.TimeAxis), freqBar: widgets.NewScrollBar(camera, widgets.FreqAxis),
 	}
@@ -176,7 +176,7 @@ func (l *layout) arrange(room fyne.Size) {
 		refinedHeight = refinedLaneHeight
 	}
 	row(l.refined.Surface, refinedHeight)
-	row(l.strip.Object(), float32(a.strips*controls.LaneHeight))
+	row(l.strip.Object(), float32(a.strips*stripLaneHeight))
 	var wave float32
 	if a.wave {
 		wave = waveHeight

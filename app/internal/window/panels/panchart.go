@@ -1,4 +1,4 @@
-package controls
+package panels
 
 import (
 	"image/color"
@@ -9,6 +9,7 @@ import (
 	"fyne.io/fyne/v2/driver/desktop"
 	"fyne.io/fyne/v2/theme"
 
+	"stemsketch/app/internal/window/controls"
 	"stemsketch/app/internal/window/look"
 	"stemsketch/app/internal/window/plane"
 	"stemsketch/engine/sketch"
@@ -21,42 +22,42 @@ const (
 	panLaneHeight   = 16
 )
 
-// PanChart shows energy from left (-1) to right (+1), over a lane for each source. A drag gives a range.
-type PanChart struct {
-	*Surface
+// panChart shows energy from left (-1) to right (+1), over a lane for each source. A drag gives a range.
+type panChart struct {
+	*controls.Surface
 	OnRange func(sketch.Span[float64])
 
 	energy  []float32
-	places  []PanPlace
+	places  []panPlace
 	current int
 	dragged *sketch.Span[float64]
 }
 
-// PanPlace is where a source is.
-type PanPlace struct {
+// panPlace is where a source is.
+type panPlace struct {
 	Colour     color.NRGBA
 	Given      *sketch.Span[float64]
-	Components []PanDot
+	Components []panDot
 }
 
-// PanDot is where a component is, and how much of its source it makes.
-type PanDot struct{ Pan, Weight float64 }
+// panDot is where a component is, and how much of its source it makes.
+type panDot struct{ Pan, Weight float64 }
 
-// NewPanChart makes an empty chart.
-func NewPanChart() *PanChart {
-	c := &PanChart{Surface: NewSurface(100, panEnergyHeight+panAxisHeight)}
+// newPanChart makes an empty chart.
+func newPanChart() *panChart {
+	c := &panChart{Surface: controls.NewSurface(100, panEnergyHeight+panAxisHeight)}
 	c.Draw, c.Captions = c.draw, c.captions
 	c.Pointer = func() desktop.Cursor { return desktop.HResizeCursor }
 	var pressed float64
-	c.OnPress = func(at Touch) { pressed = c.panAt(at.X) }
-	c.OnDrag = func(at Touch) {
+	c.OnPress = func(at controls.Touch) { pressed = c.panAt(at.X) }
+	c.OnDrag = func(at controls.Touch) {
 		c.dragged = new(plane.Between(pressed, c.panAt(at.X)))
 		c.Refresh()
 	}
-	c.OnRelease = func(Touch) {
+	c.OnRelease = func(controls.Touch) {
 		if dragged := c.dragged; dragged != nil {
 			c.dragged = nil
-			tell(c.OnRange, *dragged)
+			c.OnRange(*dragged)
 			c.Refresh()
 		}
 	}
@@ -64,7 +65,7 @@ func NewPanChart() *PanChart {
 }
 
 // Set replaces what is shown: energy from 0 to 1, the sources, and which of them a drag is for.
-func (c *PanChart) Set(energy []float64, places []PanPlace, current int) {
+func (c *panChart) Set(energy []float64, places []panPlace, current int) {
 	c.energy, c.places, c.current = c.energy[:0], places, current
 	for _, e := range energy {
 		c.energy = append(c.energy, float32(math.Sqrt(e)))
@@ -73,28 +74,28 @@ func (c *PanChart) Set(energy []float64, places []PanPlace, current int) {
 	c.Refresh()
 }
 
-func (c *PanChart) x(pan float64) float64 { return (pan + 1) / 2 * float64(c.Size().Width) }
+func (c *panChart) x(pan float64) float64 { return (pan + 1) / 2 * float64(c.Size().Width) }
 
-func (c *PanChart) panAt(x float64) float64 { return min(max(2*x/c.x(1)-1, -1), 1) }
+func (c *panChart) panAt(x float64) float64 { return min(max(2*x/c.x(1)-1, -1), 1) }
 
 func laneMiddle(source int) float64 {
 	return panEnergyHeight + panAxisHeight + panLaneHeight*(float64(source)+0.5)
 }
 
-func (c *PanChart) captions() []Caption {
+func (c *panChart) captions() []controls.Caption {
 	const y = panEnergyHeight + panAxisHeight/2
-	captions := []Caption{
+	captions := []controls.Caption{
 		{Text: "Left", At: ink.Point{X: 3, Y: y}},
 		{Text: "Centre", At: ink.Point{X: c.x(0), Y: y}, Align: fyne.TextAlignCenter},
 		{Text: "Right", At: ink.Point{X: c.x(1) - 3, Y: y}, Align: fyne.TextAlignTrailing},
 	}
 	for source := range c.places {
-		captions = append(captions, Caption{Text: strconv.Itoa(source + 1), At: ink.Point{X: 3, Y: laneMiddle(source)}})
+		captions = append(captions, controls.Caption{Text: strconv.Itoa(source + 1), At: ink.Point{X: 3, Y: laneMiddle(source)}})
 	}
 	return captions
 }
 
-func (c *PanChart) draw(sheet *ink.Canvas) {
+func (c *panChart) draw(sheet *ink.Canvas) {
 	sheet.Fill(sheet.All(), theme.Color(look.Well))
 	sheet.EachColumn(c.energy, func(column ink.Rect, value float64) {
 		column.Top, column.Bottom = panEnergyHeight*(1-0.95*value), panEnergyHeight
