@@ -10,7 +10,7 @@ import (
 	"stemsketch/engine/sketch"
 )
 
-// Advice notices when the plain mark that was just drawn changed next to nothing.
+// Advice notices when the plain mark that was just drawn changed next to nothing, and tells how much a leak has moved.
 type Advice struct {
 	rec        *audio.Recording
 	jobs       *Jobs
@@ -61,10 +61,14 @@ func (a *Advice) measure(mark sketch.Mark) {
 		before, after = before.Through(step), after.Through(step)
 	}
 	a.jobs.Run("", func(ctx context.Context) (func(), error) {
-		negligible, err := hadLittleEffect(ctx, a.rec, before, after, mark)
+		taken, negligible, err := effectOf(ctx, a.rec, before, after, mark)
 		return func() {
-			if sameRequest(sheet, a.sheet) {
-				a.ineffective = negligible
+			if !sameRequest(sheet, a.sheet) {
+				return
+			}
+			a.ineffective = negligible
+			if source := sheet.Sketch.Sources[mark.Source]; !negligible && taken > 0 && (mark.Kind == sketch.Leak || source.Stem != "") {
+				a.jobs.status.Say("Moved %.0f%% of the sound in the mark to “%s”. Draw it again for more, or press Shift+G for all", 100*taken, source.Name)
 			}
 		}, err
 	})

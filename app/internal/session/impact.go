@@ -18,21 +18,23 @@ const (
 	mostFramesJudged = 128
 )
 
-// hadLittleEffect reports whether a plain mark or a leak gave its source next to nothing of the sound under it,
-// though other sources still have some that the same mark with Take all would take. before and after are
-// results of rec without and with the mark. It is false for any other kind of mark, and for results
-// that cannot be compared.
-func hadLittleEffect(ctx context.Context, rec *audio.Recording, before, after *engine.Snapshot, m sketch.Mark) (bool, error) {
+// effectOf is the part that a plain mark or a leak took of what the other sources had under it, by magnitude. little says that
+// its source gained next to nothing, though the same mark with Take all would take more. before and after are
+// results of rec without and with the mark. Both are zero for any other kind of mark, and for results that cannot be compared.
+func effectOf(ctx context.Context, rec *audio.Recording, before, after *engine.Snapshot, m sketch.Mark) (taken float64, little bool, err error) {
 	plain := (m.Kind == sketch.Example || m.Kind == sketch.Leak) && m.Channel == 0
 	if !plain || !before.HasEstimate() || !after.HasEstimate() || len(before.Sketch.Sources) != len(after.Sketch.Sources) {
-		return false, nil
+		return 0, false, nil
 	}
 	was, _, _, err := shareUnder(ctx, rec, before, m)
 	if err != nil {
-		return false, err
+		return 0, false, err
 	}
 	is, left, audible, err := shareUnder(ctx, rec, after, m)
-	return audible && is-was < negligibleShare*(is+left) && left > negligibleShare*(is+left), err
+	if is > was {
+		taken = (is - was) / (is - was + left)
+	}
+	return taken, audible && is-was < negligibleShare*(is+left) && left > negligibleShare*(is+left), err
 }
 
 // shareUnder returns the part of the magnitude under a mark that its source has, and the part that is left with the

@@ -40,7 +40,7 @@ func TestOnlyAPlainMarkThatLeftSoundUnmovedIsNegligible(t *testing.T) {
 		"an order":            {unmarked, unmarked, firm, false},
 		"with none before it": {nil, unmarked, box, false},
 	} {
-		if got, err := hadLittleEffect(t.Context(), rec, c.before, c.after, c.mark); got != c.want || err != nil {
+		if _, got, err := effectOf(t.Context(), rec, c.before, c.after, c.mark); got != c.want || err != nil {
 			t.Errorf("%s: got %t, %v", name, got, err)
 		}
 	}

@@ -240,6 +240,7 @@ func TestWalkthroughMendAnotherSeparatorsLeak(t *testing.T) {
 	u.press("shift+v 2")
 	u.until("the band is large", func() bool { return u.Selection.Source() == 1 })
 	u.draw("", at(4.65, 500), at(5.85, 9000))
+	u.reads("Moved ")
 	u.picture("mend")
 	mended := u.settledSources()[0][0]
 	if before, after := sdr(band, stems[0]), sdr(band, mended); after < before+2 {

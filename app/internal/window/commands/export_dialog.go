@@ -16,6 +16,7 @@ import (
 	"stemsketch/app/internal/window/controls"
 	"stemsketch/app/internal/window/dialogs"
 	"stemsketch/app/internal/window/look"
+	"stemsketch/engine"
 )
 
 // Export asks what to write, and then where.
@@ -73,7 +74,11 @@ func (c Files) askDelivery() {
 // deliver asks for the place, and writes.
 func (c Files) deliver(d *delivery, p plan) {
 	if !d.isOneFile() {
-		c.saveFolder(p.exporter, "stems", p.files)
+		kind := "stems"
+		if method := d.sheet.Method().Name; method != engine.Methods()[0].Name { // so that methods can be compared
+			kind += " " + method
+		}
+		c.saveFolder(p.exporter, kind, p.files)
 		return
 	}
 	// A name that is typed with another ending gets that format.

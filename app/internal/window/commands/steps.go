@@ -53,7 +53,7 @@ func (c Steps) Split(source int) Action {
 			c.large.ShowWhole(false)
 			c.status.SetGuide(append(markEach(c.editor, first,
 				"The large view shows “"+controls.Shortened(sk.Sources[source].Name, 40)+"” alone. Box a place where one of its sounds is the loudest. With the key F you drag over a band of frequencies instead. "+
-					"The other sources are locked, and do not change.",
+					controls.Ctrl()+" and the wheel zoom in on them. The other sources are locked, and do not change.",
 				"Now press %d, and mark the other sound."), session.Instruction{Text: correctingGuide})...)
 		},
 	}

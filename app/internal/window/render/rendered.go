@@ -20,7 +20,7 @@ const (
 	blockLength = 1 << 15 // samples that are rendered at once
 	// The samples of all channels that are kept for the large picture, which is 95 s of stereo at 44.1 kHz, and for a lane.
 	keptForLarge, keptForLane = 1 << 23, 1 << 21
-	// longestRendered is the longest view, in seconds, that a result with repairs is rendered for. Rendering costs about as
+	// longestRendered is the longest view, in seconds, that a scene's Result is rendered for. Rendering costs about as
 	// much as an export of that stretch, again after each edit.
 	longestRendered = 600
 )

@@ -258,7 +258,7 @@ func (vs *Views) repaint() {
 		Channel: vs.display.Channel, Style: vs.display.Style, Tint: vs.display.Tint, Legend: vs.session.Editor.Legend(), Blend: vs.blend,
 	}
 	if vs.session.Separation.Idle() {
-		scene.Sound, scene.Result = vs.sound.sound, vs.repaired()
+		scene.Sound, scene.Result = vs.sound.sound, vs.finerThanMasks()
 	}
 	if vs.fillsMarks() {
 		scene.Sketch = vs.session.Editor.Sketch()
@@ -271,12 +271,15 @@ func (vs *Views) repaint() {
 	vs.painter.Paint(scene)
 }
 
-// repaired is the result if it holds a repair that is finer than its masks, or else nil.
-func (vs *Views) repaired() render.Result {
-	if !slices.ContainsFunc(vs.session.Separation.Repairs(), func(r engine.Repair) bool { return r.Kind != sketch.Sound && r.Places != nil }) {
+// finerThanMasks is the result if its masks would show sound that is not there, or else nil. That is so after a repair, and
+// for opened stems, which are no masks of their sum.
+func (vs *Views) finerThanMasks() render.Result {
+	s := vs.session
+	repaired := slices.ContainsFunc(s.Separation.Repairs(), func(r engine.Repair) bool { return r.Kind != sketch.Sound && r.Places != nil })
+	if !s.Separation.Snapshot().HasEstimate() || !repaired && s.Rec.Stems() == nil {
 		return nil
 	}
-	return vs.session.Separation.Snapshot()
+	return s.Separation.Snapshot()
 }
 
 func (vs *Views) show(pictures render.Pictures, err error) {
