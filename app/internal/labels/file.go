@@ -260,7 +260,7 @@ func idleMarks(sk *sketch.Sketch, length sketch.Seconds) (warnings []string) {
 	confining := slices.ContainsFunc(sk.Sources, func(s sketch.Source) bool { return s.Confined })
 	for g, s := range sk.Sources {
 		allElse := s.Name == otherSource || confining && !s.Confined
-		if !marked[g] && !s.HasHints() && !allElse && len(sk.Marks) > 0 {
+		if !marked[g] && !s.HasHints() && s.Fault == "" && !allElse && len(sk.Marks) > 0 {
 			warnings = append(warnings, fmt.Sprintf("the source %q has no mark that says where it sounds; give it one", s.Name))
 		}
 	}
