@@ -9,10 +9,14 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"stemsketch/audio"
 	"stemsketch/audio/bsseval"
+	"stemsketch/audio/synth"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/dsp/buffer"
+	"stemsketch/internal/dsp/kernel"
 )
 
 const takeRate = testRate
@@ -122,6 +126,28 @@ func TestARemoveBoxSaysWhatItHoldsAndCanBeOverruled(t *testing.T) {
 	overruled.Marks[0].Cure, overruled.Marks[1].Cure = sketch.Dropout, sketch.Tone
 	if got := descriptions(settled(t, rec, overruled, Settings{})); got != "no dropout; a tone at 150 Hz" {
 		t.Errorf("overruled, it found %s", got)
+	}
+}
+
+func TestABoxOnAFaintSoundDoesNotTakeTheSpeechOverIt(t *testing.T) {
+	scene := synth.Take()
+	rate, speech, events := scene.Mixture.Rate(), mixtureOf(t, scene.Sources[0])[0], mixtureOf(t, scene.Sources[1])[0]
+	bark, ring := events[rate*55/10:][:rate*3/10], events[rate*74/10:][:rate*6/10]
+	var gains []float64
+	for i, at := range []float64{2, 4.1, 4.7, 7.1, 7.8, 10} {
+		event, start := [][]float32{bark, ring}[i%2], int(at*float64(rate))
+		x := slices.Clone(speech)
+		under, end := x[start:][:len(event)], start+len(event)
+		kernel.AddScaled(under, event, float32(math.Sqrt(kernel.Dot(under, under)/kernel.Dot(event, event)/50))) // at -17 dB
+		rec := audio.FromSamples(rate, [][]float32{x})
+		sk := &sketch.Sketch{Sources: []sketch.Source{{Name: "take"}, {Name: "gone", Confined: true}}}
+		sk.Marks = []sketch.Mark{during(1, sketch.Seconds(at-0.05), sketch.Seconds(end)/sketch.Seconds(rate)+0.05)}
+		score := func(y []float32) float64 { return bsseval.SDR([][]float32{speech}, [][]float32{y}) }
+		gains = append(gains, score(rendered(t, rec, settled(t, rec, sk, Settings{}))[0][0])-score(x))
+	}
+	t.Log(gains)
+	if slices.Min(gains) < -2 || floats.Sum(gains) < 0 {
+		t.Errorf("against leaving each sound in, the boxes gain %.1f dB", gains)
 	}
 }
 

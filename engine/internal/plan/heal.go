@@ -3,7 +3,6 @@ package plan
 import (
 	"context"
 	"maps"
-	"math"
 
 	"stemsketch/audio"
 	"stemsketch/audio/stft"
@@ -22,24 +21,18 @@ func (t *task) healed(ctx context.Context) (*result, error) {
 	}
 	// The model's sound is read several times, and only near the mark is there any.
 	from, to := stems.Reach(r.stems.Dims(), timesOf(mark))
-	taken, more := buffer.New(rec.Channels(), to-from), buffer.New(rec.Channels(), to-from)
-	if err := r.readTaken(taken, from); err != nil {
+	taken, err := r.taken(from, to)
+	inDispute := false
+	if err == nil && t.asksAgain() {
+		taken, inDispute, err = t.reconsidered(ctx, taken, from, to)
+	}
+	if err != nil {
 		return nil, err
 	}
-	if second := t.withShorterWindow(); second != nil {
-		for !second.status.Settled {
-			if err := second.stepModel(ctx); err != nil {
-				return nil, err
-			}
-		}
-		if err := second.result().readTaken(more, from); err != nil {
-			return nil, err
-		}
-		averageIfAlike(taken, more)
-	}
+	more := buffer.New(rec.Channels(), to-from)
 	near := audio.FromSamples(rec.Rate(), taken)
 	sound := audio.FromReader(rec.Rate(), rec.Channels(), rec.Len(), func(dst [][]float32, start int) error { return near.Read(dst, start-from) })
-	f, err := repair.Heal(ctx, rec, stems.Recording(stems.Sounds(rec, r.stems.Dims().Grid, sound, nil), stems.Left), *mark)
+	f, err := repair.Heal(ctx, rec, stems.Recording(stems.Sounds(rec, r.stems.Dims().Grid, sound, nil), stems.Left), *mark, inDispute)
 	if err == nil {
 		err = f.Read(more, from)
 	}
@@ -54,39 +47,60 @@ func (t *task) healed(ctx context.Context) (*result, error) {
 	return done, nil
 }
 
-// averageIfAlike sets a sound (channel × samples) to its mean with another. If the two have little in common,
-// the other has found something else, and is ignored.
-func averageIfAlike(sound, other [][]float32) {
-	const leastCorrelation = 0.8
-	var own, others, shared float64
-	for c := range sound {
-		own, others, shared = own+kernel.Dot(sound[c], sound[c]), others+kernel.Dot(other[c], other[c]), shared+kernel.Dot(sound[c], other[c])
+// reconsidered weighs what the model has taken from some samples against what it takes when asked in other ways. It
+// also reports whether the answers under two windows were in dispute.
+func (t *task) reconsidered(ctx context.Context, first [][]float32, from, to int) (taken [][]float32, inDispute bool, err error) {
+	second, err := t.withShorterWindow().take(ctx, true, from, to)
+	if err != nil {
+		return nil, false, err
 	}
-	if shared < leastCorrelation*math.Sqrt(own*others) {
-		return
+	inDispute = repair.InDispute(first, second)
+	foreground, err := repair.IsForeground(t.rec, t.job.sketch.Marks[0])
+	if err != nil || foreground {
+		return repair.Greater(first, second, t.rec.Rate()), inDispute, err
 	}
-	for c, x := range sound {
-		kernel.Add(x, x, other[c])
+	// What is salient may be the speech or music over the sound, so no more goes than is also found with no claims.
+	unclaimed, err := t.take(ctx, false, from, to)
+	if err != nil {
+		return nil, false, err
+	}
+	for c, x := range first {
+		kernel.Add(x, x, second[c])
 		kernel.Affine(x, x, 0.5, 0)
 	}
+	return repair.Lesser(first, unclaimed, t.rec.Rate()), inDispute, nil
 }
 
-// readTaken reads what the model of a removal has found, cut down to its mark.
-func (r *result) readTaken(dst [][]float32, start int) error {
-	return stems.Recording(stems.Constrained(r.stems, confinement(&r.job.sketch.Marks[0])), stems.Taken).Read(dst, start)
+// take runs a removal's model to its end, and returns what it has taken from some samples.
+func (t *task) take(ctx context.Context, claims bool, from, to int) ([][]float32, error) {
+	err := t.giveSketch(ctx, claims)
+	t.hasSketch, t.status.Settled = err == nil, false
+	for err == nil && !t.status.Settled {
+		err = t.stepModel(ctx)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return t.result().taken(from, to)
 }
 
-// withShorterWindow returns the same removal under half the window.
-// The learned model errs differently there, so the mean of the two is better than either. It is nil for another
-// method, or if the user has set the window or given hints.
+// taken is what the model of a removal has found in some samples, cut down to its mark, as channel × samples.
+func (r *result) taken(from, to int) ([][]float32, error) {
+	x := buffer.New(r.stems.Dims().Channels, to-from)
+	return x, stems.Recording(stems.Constrained(r.stems, confinement(&r.job.sketch.Marks[0])), stems.Taken).Read(x, from)
+}
+
+// asksAgain reports whether the learned model made a removal under its usual window, and with no hints. A very low or
+// high sound has been given the one window that suits it.
+func (t *task) asksAgain() bool {
+	setup := t.job.setup
+	return setup.Name == auto.Method.Name && setup.Window == 0 && setup.Hop == 0 &&
+		!t.job.sketch.Sources[stems.Taken].HasHints() && t.in.Grid.Window == setup.DefaultWindow(t.rec.Rate())
+}
+
+// withShorterWindow returns the same removal under half the window, where the learned model errs differently.
 func (t *task) withShorterWindow() *task {
 	job, rate := *t.job, t.rec.Rate()
-	if job.setup.Name != auto.Method.Name || job.setup.Window != 0 || job.setup.Hop != 0 || job.sketch.Sources[stems.Taken].HasHints() {
-		return nil
-	}
-	if t.in.Grid.Window != job.setup.DefaultWindow(rate) { // a very low or high sound has been given the window that it needs
-		return nil
-	}
 	job.setup.Window, job.setup.Values = stft.WindowFor(rate, job.setup.WindowSeconds/2), maps.Clone(job.setup.Values)
 	job.setup.Values["analysis"] = "window"
 	return &task{job: &job, rec: t.rec, offsets: t.offsets}

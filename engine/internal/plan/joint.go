@@ -25,7 +25,7 @@ func (p *Plan) AsEntry(joint stems.Stored) (e Entry, ok bool) {
 func (p *Plan) JointClaims(grid sketch.Grid) (stems.Plane, error) {
 	ctx, sources := context.Background(), len(p.sketch.Sources)
 	claims := p.sketch.WithMarks(slices.DeleteFunc(slices.Clone(p.sketch.Marks), func(m sketch.Mark) bool { return m.Kind.Moves() && sources > 2 }))
-	claims, err := withSalientClaims(ctx, &method.Input{Recording: p.rec, Grid: grid}, claims)
+	claims, err := withSalientClaims(ctx, &method.Input{Recording: p.rec, Grid: grid}, claims, true)
 	if err != nil {
 		return stems.Plane{}, err
 	}

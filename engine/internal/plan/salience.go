@@ -15,14 +15,17 @@ const longestEvent sketch.Seconds = 30
 // withSalientClaims returns the sketch that a model is given. A confined source's mark only says where the source may
 // sound, so a model could give all the sound in it to the other source, and the mark would change nothing. A second
 // mark is therefore added, which gives the source the salient bins: those that are far louder than the same frequency
-// is before and after the mark.
-func withSalientClaims(ctx context.Context, in *method.Input, sk *sketch.Sketch) (*sketch.Sketch, error) {
+// is before and after the mark. If claims is false, that is left out.
+func withSalientClaims(ctx context.Context, in *method.Input, sk *sketch.Sketch, claims bool) (*sketch.Sketch, error) {
 	marks := slices.Clone(sk.Marks)
 	for i, m := range sk.Marks {
 		if m.Kind != sketch.Example || !sk.Sources[m.Source].Confined {
 			continue
 		}
 		marks[i] = lengthened(m, in.Grid)
+		if !claims {
+			continue
+		}
 		claim, err := salientClaim(ctx, in, marks[i])
 		if err != nil {
 			return nil, err

@@ -69,7 +69,7 @@ func (t *task) step(ctx context.Context, focus method.Focus) (err error) {
 
 func (t *task) stepModel(ctx context.Context) error {
 	if !t.hasSketch {
-		if err := t.giveSketch(ctx); err != nil {
+		if err := t.giveSketch(ctx, true); err != nil {
 			return err
 		}
 	}
@@ -89,12 +89,12 @@ func (t *task) setFocus(focus method.Focus) {
 	t.focus = focus.Shifted(-sketch.Seconds(t.job.from) / sketch.Seconds(t.rec.Rate()))
 }
 
-// giveSketch turns the job's marks into labels, and hands them to the model.
-func (t *task) giveSketch(ctx context.Context) error {
+// giveSketch turns the job's marks into labels, and hands them to the model. See withSalientClaims for claims.
+func (t *task) giveSketch(ctx context.Context, claims bool) error {
 	if err := t.build(ctx); err != nil {
 		return err
 	}
-	sk, err := withSalientClaims(ctx, t.in, t.job.sketch)
+	sk, err := withSalientClaims(ctx, t.in, t.job.sketch, claims)
 	if err != nil {
 		return err
 	}

@@ -11,6 +11,8 @@ import (
 // longestClickBox is the seconds up to which a box is likely to have been drawn around one click.
 const longestClickBox = 0.35
 
+const shortestWord = 0.15 // seconds
+
 // Diagnose looks at what a mark holds, and returns the fault of the cure that fits it. It returns nil for
 // any other sound, which is left to a separation and to Heal.
 //
@@ -75,6 +77,9 @@ func (e examination) fits(ctx context.Context, f *Fault) (bool, error) {
 			return left.novel < taken.power && share > 0.1 || ordinary && len(f.Places) >= 5, nil
 		}
 		swells, err := e.swells(f.Repaired())
+		if err == nil && !swells && e.seconds > shortestWord { // whose consonants may pass for clicks
+			swells, err = IsForeground(f.Repaired(), e.mark)
+		}
 		if err != nil || !swells {
 			return true, err
 		}

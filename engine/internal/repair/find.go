@@ -65,7 +65,7 @@ func Cure(ctx context.Context, rec *audio.Recording, mark sketch.Mark, kind sket
 	case sketch.Noise:
 		return findNoise(ctx, rec, nil, where, band)
 	case sketch.Sound:
-		return Heal(ctx, rec, rec, mark)
+		return Heal(ctx, rec, rec, mark, false)
 	}
 	return nil, fmt.Errorf("%q cannot be looked for in a mark", kind)
 }

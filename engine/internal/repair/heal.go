@@ -19,8 +19,8 @@ const (
 
 // Heal finishes the removal of any sound under a mark. kept is what a first try left of rec, or rec itself if
 // there was none. The fault is what is still to be taken from kept: what stands out in the mark, if the first
-// try left it; the remains of a loud sound; and, negated, the room tone that is missing.
-func Heal(ctx context.Context, rec, kept *audio.Recording, mark sketch.Mark) (*Fault, error) {
+// try left it; the remains of a loud sound; and, negated, the room tone that is missing. See [InDispute] for the last argument.
+func Heal(ctx context.Context, rec, kept *audio.Recording, mark sketch.Mark, inDispute bool) (*Fault, error) {
 	g, where := gridFor(rec.Rate(), healWindow, 4), spanOfMark(rec, mark)
 	around, err := surroundingsOf(rec, where, g)
 	if err != nil || around == nil || where.len() == 0 {
@@ -34,17 +34,20 @@ func Heal(ctx context.Context, rec, kept *audio.Recording, mark sketch.Mark) (*F
 	if err != nil {
 		return nil, err
 	}
-	alone, err := around.standsAlone(ctx, rec, mark, before)
+	foreground, err := around.isForeground(rec, mark)
 	if err != nil {
 		return nil, err
 	}
-	standsOut, taken := before.salient > 0.3*before.power, (before.power-after.power)/before.salient
-	// A first try that takes little may be right: a faint cough under a word. It is overruled only if it took next
-	// to nothing, or if the mark begins and ends with what it left.
-	missed := standsOut && (taken < 0.06 || alone && taken < 0.3)
+	// A first try that leaves much may be right, for speech may lie under a bark. It is overruled only in a mark that
+	// is drawn around what it left, and sooner if it was in dispute.
+	standsOut, mostLeft := foreground && before.salient > 0.3*before.power, 0.7
+	if inDispute {
+		mostLeft = 0.4
+	}
+	missed := standsOut && after.salient > mostLeft*before.salient
 	// A sound whose like stands beside it is taken half-heartedly, as that is an example of what to keep.
 	comesAndGoes := kernel.Sum(around.high) > 15*kernel.Sum(around.usual)
-	timid := standsOut && comesAndGoes && taken > 0.7 && before.strange < 0.04*before.cells
+	timid := standsOut && comesAndGoes && after.salient < 0.5*before.salient && before.strange < 0.04*before.cells
 	f := around.underMark(kept, mark, "a sound", func(frames span, spectra []stft.Spectra) ([]stft.Spectra, error) {
 		x, err := read(rec, frames)
 		if err != nil {
@@ -76,7 +79,7 @@ func Heal(ctx context.Context, rec, kept *audio.Recording, mark sketch.Mark) (*F
 		}
 		return spectra, nil
 	})
-	if !standsOut && after.power > 0.9*before.power {
+	if !standsOut && after.power > 0.99*before.power {
 		f.Description, f.Places = noFault(rec, sketch.Sound).Description, nil
 	}
 	return f, nil
@@ -165,19 +168,6 @@ func (s *surroundings) measure(ctx context.Context, rec *audio.Recording, mark s
 		sum = content{sum.power + c.power, sum.salient + c.salient, sum.novel + c.novel, sum.cells + c.cells, sum.strange + c.strange}
 	}
 	return sum, err
-}
-
-// standsAlone reports whether what stands out under a mark is gone just before and just after it.
-func (s *surroundings) standsAlone(ctx context.Context, rec *audio.Recording, mark sketch.Mark, inside content) (bool, error) {
-	const side = 0.04 // seconds
-	when, band := mark.Bounds()
-	for _, from := range []sketch.Seconds{when.From - side, when.To} {
-		beside, err := s.measure(ctx, rec, sketch.Mark{Shape: sketch.Box, Time: &sketch.Span[sketch.Seconds]{From: from, To: from + side}, Freq: &band})
-		if err != nil || beside.salient/side > 0.15*inside.salient/float64(when.To-when.From) {
-			return false, err
-		}
-	}
-	return true, nil
 }
 
 // salienceCut is the gains of a Wiener filter that keeps the usual sound and takes what stands above it.
