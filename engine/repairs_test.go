@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"math"
 	"math/rand/v2"
+	"os"
 	"reflect"
 	"slices"
 	"strings"
@@ -72,13 +73,36 @@ func TestRepairsAreStepsThatSayWhatTheyFoundAndOutliveSaving(t *testing.T) {
 	if got := bsseval.SDR(clean, sources[0]); got < 40 {
 		t.Errorf("the take is restored to %.1f dB", got)
 	}
-	var file bytes.Buffer
-	if err := s.Store(t.Context(), &file); err != nil || file.Len() > 10_000 {
+	var file, again bytes.Buffer
+	if err := s.Store(t.Context(), &file); err != nil || file.Len() > 2*rec.Len()*rec.Channels() {
 		t.Fatalf("storing takes %d bytes (%v)", file.Len(), err)
 	}
-	restored, err := Restore(&file, rec, sk, Settings{})
-	if err != nil || restored.State != Settled || !reflect.DeepEqual(restored.Repairs(), s.Repairs()) || !reflect.DeepEqual(rendered(t, rec, restored), sources) {
-		t.Errorf("the restored result differs (%v)", err)
+	restored, err := Restore(bytes.NewReader(file.Bytes()), rec, sk, Settings{})
+	if err != nil || restored.State != Settled || !reflect.DeepEqual(restored.Repairs(), s.Repairs()) {
+		t.Fatalf("the restored result differs (%v)", err)
+	}
+	if got := bsseval.SDR(sources[0], rendered(t, rec, restored)[0]); got < 85 {
+		t.Errorf("the take comes back to %.1f dB", got)
+	}
+	if err := restored.Store(t.Context(), &again); err != nil || !bytes.Equal(again.Bytes(), file.Bytes()) {
+		t.Errorf("saving again changes the result (%v)", err)
+	}
+}
+
+// The file holds the two clicks of take. It is opened on silence, where no search could find them again.
+func TestARepairOfVersion4SoundsAsItDid(t *testing.T) {
+	data, err := os.ReadFile("testdata/version-4-clicks.result")
+	if err != nil {
+		t.Fatal(err)
+	}
+	rec := audio.FromSamples(takeRate, buffer.New(2, 8*takeRate))
+	restored, err := Restore(bytes.NewReader(data), rec, repairing(sketch.Clicks), Settings{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	clicks := rendered(t, rec, restored)[1][1]
+	if first, second := clicks[22*takeRate/10], clicks[52*takeRate/10]; descriptions(restored) != "2 clicks" || math.Abs(float64(first-second)-1.4) > 0.01 {
+		t.Errorf("%s of %.3f and %.3f", descriptions(restored), first, second)
 	}
 }
 

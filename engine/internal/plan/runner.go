@@ -18,8 +18,8 @@ type result struct {
 	status method.Status
 	costs  []float64
 	// found is set if a repair made the sound. The sound then already lies within the mark, and needs no mask.
-	found    *Diagnosis
-	bySearch bool // no model was needed
+	found *Diagnosis
+	cure  *cure // or nil if a model was needed
 }
 
 // Results is what the jobs on one recording have made. It never changes, and is safe for concurrent use.

@@ -3,10 +3,8 @@ package plan
 import (
 	"cmp"
 	"context"
-	"errors"
 	"math"
 	"slices"
-	"sync"
 
 	"stemsketch/audio"
 	"stemsketch/audio/stft"
@@ -132,12 +130,22 @@ func (s *step) searchForNoise(sk *sketch.Sketch) *search {
 	}}
 }
 
-// firstSound is the sound of the first of two sources, of which one is a fault.
-func firstSound(f *repair.Fault, source int) *audio.Recording {
-	if source == 0 {
-		return f.Recording()
+// A cure is the sound that a search has found for one of a job's two sources.
+type cure struct {
+	sound  *audio.Recording
+	source int
+	packed *stems.Packed // what it is decoded from, or nil
+}
+
+// result gives the other source the rest of the job's recording.
+func (c *cure) result(job *Job, rec *audio.Recording, found Diagnosis) *result {
+	first := c.sound
+	if c.source != 0 {
+		first = stems.Recording(stems.Sounds(rec, job.setup.DefaultGrid(rec), c.sound, nil), 1)
 	}
-	return f.Repaired()
+	r := soundResult(job, rec, first, found)
+	r.cure = c
+	return r
 }
 
 // soundResult is the settled result of a job with two sources, given the sound of the first.
@@ -182,29 +190,7 @@ func searched(ctx context.Context, job *Job, rec *audio.Recording) (*result, err
 	if err != nil || f == nil {
 		return nil, err
 	}
-	r := soundResult(job, rec, firstSound(f, source), Diagnosis{f.Kind, f.Description, f.Places})
-	r.bySearch = true
-	return r, nil
-}
-
-// searchedLater is the result of a search that is known to succeed. The search runs when the sound is first read.
-func searchedLater(job *Job, rec *audio.Recording, found Diagnosis) *result {
-	sound := sync.OnceValues(func() (*audio.Recording, error) {
-		f, source, err := job.search.find(context.Background(), rec)
-		if err != nil || f == nil {
-			return nil, cmp.Or(err, errors.New("the stored repair is not found again; change its mark to have it made anew"))
-		}
-		return firstSound(f, source), nil
-	})
-	r := soundResult(job, rec, audio.FromReader(rec.Rate(), rec.Channels(), rec.Len(), func(dst [][]float32, start int) error {
-		first, err := sound()
-		if err != nil {
-			return err
-		}
-		return first.Read(dst, start)
-	}), found)
-	r.bySearch = true
-	return r
+	return (&cure{sound: f.Recording(), source: source}).result(job, rec, Diagnosis{f.Kind, f.Description, f.Places}), nil
 }
 
 // repairs lists what the jobs have found so far, in the order of the steps and marks.

@@ -20,9 +20,10 @@ type Entry struct {
 	Notes      [][]sketch.Note
 	Dictionary *dictionary.Dictionary
 	Found      *Diagnosis
-	// BySearch is set, and Stems left empty, if a repair needed no model. Such a sound may last hours, and is quickly
-	// made again.
-	BySearch bool
+	// Fault is set, and Stems left empty, if a repair needed no model. It is the sound of the source FaultSource, and
+	// the other source has the rest. The sound itself is stored so that no later change to a cure changes it.
+	Fault       *stems.Packed
+	FaultSource int
 }
 
 // Entries encodes the results of a plan whose jobs have all settled. It fails if they need more than room bytes.
@@ -31,8 +32,15 @@ func (p *Plan) Entries(ctx context.Context, r Results, room int) (entries []Entr
 	for _, job := range p.jobs {
 		done := r.byKey[job.key]
 		found := done.recipe.Estimate.Findings
-		e := Entry{Name: job.name, Iteration: done.status.Iteration, Notes: found.Notes, Found: done.found, BySearch: done.bySearch}
-		if e.BySearch {
+		e := Entry{Name: job.name, Iteration: done.status.Iteration, Notes: found.Notes, Found: done.found}
+		if c := done.cure; c != nil {
+			e.Fault, e.FaultSource = c.packed, c.source
+			if e.Fault == nil {
+				e.Fault, err = stems.Pack(ctx, c.sound, job.recording(p.assembly(r)), &room)
+			}
+			if err != nil {
+				return nil, err
+			}
 			entries = append(entries, e)
 			continue
 		}
@@ -65,8 +73,8 @@ func (p *Plan) Restore(entries []Entry) (Results, error) {
 			break
 		}
 		rec, sources := job.recording(p.assembly(r)), len(job.sketch.Sources)
-		if e.BySearch && e.Found != nil && job.search != nil {
-			r.add(searchedLater(job, rec, *e.Found))
+		if e.Fault != nil && e.Found != nil && sources == 2 {
+			r.add((&cure{e.Fault.Of(rec), e.FaultSource, e.Fault}).result(job, rec, *e.Found))
 			continue
 		}
 		recipe, err := e.Stems.Recipe(rec, sources)

@@ -3,12 +3,11 @@ package repair
 import (
 	"cmp"
 	"fmt"
-	"slices"
 	"sort"
-	"sync"
 
 	"stemsketch/audio"
 	"stemsketch/engine/sketch"
+	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/dsp/kernel"
 	"stemsketch/internal/parallel"
 )
@@ -31,27 +30,13 @@ type Fault struct {
 	rec     *audio.Recording
 	pieces  []span // in order of their starts; they may overlap, and are then added
 	longest int    // of the pieces, in samples
-	render  func(piece int) ([][]float32, error)
-
-	mu     sync.Mutex
-	recent []cachedPiece // the last used comes last
+	store   *pieceStore
 }
-
-type cachedPiece struct {
-	piece   int
-	samples func() ([][]float32, error)
-}
-
-// A fault keeps so many samples of each channel, and between so many pieces.
-const (
-	cachedSamples            = 1 << 20
-	fewestCached, mostCached = 4, 256
-)
 
 // newFault returns a fault whose render gives the samples of a piece, as channel × samples, or nil for
 // silence. They must follow from the piece's number alone.
 func newFault(rec *audio.Recording, kind sketch.Fault, description string, places []Box, pieces []span, render func(piece int) ([][]float32, error)) *Fault {
-	f := &Fault{Kind: kind, Description: description, Places: places, rec: rec, pieces: pieces, render: render}
+	f := &Fault{Kind: kind, Description: description, Places: places, rec: rec, pieces: pieces, store: newPieceStore(pieces, rec.Channels(), render)}
 	for _, p := range pieces {
 		f.longest = max(f.longest, p.len())
 	}
@@ -92,21 +77,16 @@ func (f *Fault) Read(dst [][]float32, start int) error {
 			touched = append(touched, i)
 		}
 	}
-	for batch := range slices.Chunk(touched, fewestCached) {
-		samples, errs := make([][][]float32, len(batch)), make([]error, len(batch))
-		parallel.For(0, len(batch), func(_, job int) { samples[job], errs[job] = f.piece(batch[job]) })
-		if err := cmp.Or(errs...); err != nil {
-			return err
-		}
-		for job, i := range batch {
+	errs := make([]error, len(touched))
+	parallel.For(0, len(touched), func(_, job int) { errs[job] = f.store.prepare(touched[job]) })
+	err := cmp.Or(errs...)
+	for _, i := range touched {
+		if err == nil {
 			common := f.pieces[i].within(wanted)
-			for c, channel := range samples[job] {
-				part := dst[c][common.From-start : common.To-start]
-				kernel.Add(part, part, channel[common.From-f.pieces[i].From:])
-			}
+			err = f.store.addTo(buffer.Slice(dst, common.From-start, common.To-start), i, common.From-f.pieces[i].From)
 		}
 	}
-	return nil
+	return err
 }
 
 // Recording returns the fault as a recording.
@@ -128,28 +108,4 @@ func (f *Fault) Repaired() *audio.Recording {
 		}
 		return err
 	})
-}
-
-// piece renders a piece once, however many goroutines ask for it.
-func (f *Fault) piece(i int) ([][]float32, error) {
-	isThis := func(c cachedPiece) bool { return c.piece == i }
-	entry := cachedPiece{i, sync.OnceValues(func() ([][]float32, error) { return f.render(i) })}
-	f.mu.Lock()
-	if at := slices.IndexFunc(f.recent, isThis); at >= 0 {
-		entry = f.recent[at]
-		f.recent = slices.Delete(f.recent, at, at+1)
-	}
-	f.recent = append(f.recent, entry)
-	if len(f.recent) > min(max(cachedSamples/f.longest, fewestCached), mostCached) {
-		f.recent = slices.Delete(f.recent, 0, 1)
-	}
-	f.mu.Unlock()
-
-	samples, err := entry.samples()
-	if err != nil { // a later read may succeed
-		f.mu.Lock()
-		f.recent = slices.DeleteFunc(f.recent, isThis)
-		f.mu.Unlock()
-	}
-	return samples, err
 }

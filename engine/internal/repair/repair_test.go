@@ -117,6 +117,26 @@ func TestAFaultIsTheSameInAnyPiecesFromAnyGoroutine(t *testing.T) {
 	}
 }
 
+func TestEachPieceOfALongFaultIsRenderedOnce(t *testing.T) {
+	rec := audio.FromSamples(8000, buffer.New(2, memoryLimit/8+1))
+	pieces := whole(rec).cut(100_000)
+	renders := make([]int, len(pieces))
+	f := newFault(rec, sketch.Noise, "", nil, pieces, func(i int) ([][]float32, error) {
+		renders[i]++
+		x := buffer.New(2, pieces[i].len())
+		x[1][5] = float32(i + 1)
+		return x, nil
+	})
+	for range 2 {
+		for i, piece := range pieces {
+			x, err := read(f.Recording(), span{piece.From + 4, piece.From + 6})
+			if err != nil || x[1][1] != float32(i+1) || x[0][1] != 0 || renders[i] != 1 || f.store.file == nil {
+				t.Fatalf("piece %d reads as %v after %d renders (%v)", i, x, renders[i], err)
+			}
+		}
+	}
+}
+
 func TestASearchCanBeCancelled(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()

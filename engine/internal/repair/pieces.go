@@ -1,0 +1,99 @@
+package repair
+
+import (
+	"bytes"
+	"encoding/binary"
+	"io"
+	"runtime"
+	"sync"
+
+	"stemsketch/internal/dsp/kernel"
+	"stemsketch/internal/files/arrayfile"
+	"stemsketch/internal/files/scratch"
+)
+
+// memoryLimit is the most bytes of a fault that stay in memory: a minute and a half of mono at 48 kHz.
+const memoryLimit = 16 << 20
+
+// A pieceStore renders each piece of a fault once, and keeps it. Each later repair reads the fault several times, and
+// so would otherwise render all those before it again. A long fault is kept in a temporary file.
+type pieceStore struct {
+	render func(piece int) ([][]float32, error)
+	pieces []storedPiece
+	size   int64 // of all, in bytes
+
+	mu   sync.Mutex
+	file *scratch.File
+}
+
+type storedPiece struct {
+	length int   // in samples
+	offset int64 // in the file
+
+	mu       sync.Mutex
+	rendered bool
+	samples  io.ReaderAt // channel × little-endian float32, or nil for silence
+}
+
+func newPieceStore(pieces []span, channels int, render func(piece int) ([][]float32, error)) *pieceStore {
+	s := &pieceStore{render: render, pieces: make([]storedPiece, len(pieces))}
+	for i, piece := range pieces {
+		s.pieces[i].length, s.pieces[i].offset = piece.len(), s.size
+		s.size += 4 * int64(channels*piece.len())
+	}
+	return s
+}
+
+// prepare renders a piece, unless that has been done. After an error, a later call may succeed.
+func (s *pieceStore) prepare(i int) error {
+	p := &s.pieces[i]
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.rendered {
+		return nil
+	}
+	x, err := s.render(i)
+	if err == nil && x != nil {
+		var data []byte
+		for _, channel := range x {
+			data = arrayfile.AppendFloat32(data, channel)
+		}
+		p.samples, err = s.keep(data, p.offset)
+	}
+	p.rendered = err == nil
+	return err
+}
+
+func (s *pieceStore) keep(data []byte, offset int64) (kept io.ReaderAt, err error) {
+	if s.size <= memoryLimit {
+		return bytes.NewReader(data), nil
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.file == nil {
+		s.file, err = scratch.New()
+		if err != nil {
+			return nil, err
+		}
+		runtime.AddCleanup(s, func(f *scratch.File) { _ = f.Close() }, s.file)
+	}
+	_, err = s.file.WriteAt(data, offset)
+	return io.NewSectionReader(s.file, offset, int64(len(data))), err
+}
+
+// addTo adds the samples of a prepared piece, from one on, to dst (channel × samples).
+func (s *pieceStore) addTo(dst [][]float32, i, from int) error {
+	defer runtime.KeepAlive(s) // and so its file
+	p := &s.pieces[i]
+	if p.samples == nil {
+		return nil
+	}
+	x := make([]float32, len(dst[0]))
+	for c, channel := range dst {
+		if err := binary.Read(io.NewSectionReader(p.samples, 4*int64(c*p.length+from), 4*int64(len(x))), binary.LittleEndian, x); err != nil {
+			return err
+		}
+		kernel.Add(channel, channel, x)
+	}
+	return nil
+}
