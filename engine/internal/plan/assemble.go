@@ -44,6 +44,14 @@ func (a *assembly) cached(rec *audio.Recording, key Key) *audio.Recording {
 	return a.cache.Through(rec, key)
 }
 
+// recording is the plan's. Each later step reads it several times for one read of its own, so it is then cached.
+func (a *assembly) recording() *audio.Recording {
+	if len(a.plan.steps) == 1 {
+		return a.plan.rec
+	}
+	return a.cache.Through(a.plan.rec, "recording")
+}
+
 // grid is the grid on which the masks of all sources are shown. It is that of the first step's fit.
 func (a *assembly) grid() sketch.Grid {
 	first := a.plan.steps[0]

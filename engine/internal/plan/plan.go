@@ -142,7 +142,7 @@ func (s *step) findInput() {
 	if s.number == 0 {
 		s.input, s.holders = sound{read: func(*assembly) *audio.Recording { return s.rec }}, s.free()[:1]
 		owner := s.holders[0]
-		s.stage = &stage{func(a *assembly) stems.Stems { return stems.Whole(s.rec, a.grid(), len(s.keys), owner) }}
+		s.stage = &stage{func(a *assembly) stems.Stems { return stems.Whole(a.recording(), a.grid(), len(s.keys), owner) }}
 		return
 	}
 	s.holders = s.sketch.Inputs(s.number)
@@ -156,9 +156,9 @@ func (s *step) findInput() {
 	removed := s.sum(others)
 	s.input = sound{with(removed.key, "left"), func(a *assembly) *audio.Recording {
 		if len(others) == 0 {
-			return s.rec
+			return a.recording()
 		}
-		return stems.Recording(stems.Sounds(s.rec, a.grid(), removed.read(a), nil), 1)
+		return stems.Recording(stems.Sounds(a.recording(), a.grid(), removed.read(a), nil), 1)
 	}}
 }
 
