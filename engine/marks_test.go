@@ -229,7 +229,7 @@ func countModels(t *testing.T, count func(samples int)) {
 }
 
 func TestOnlyTheStretchesAroundConfinedMarksAreComputed(t *testing.T) {
-	rec, _, sk := birds(120)
+	rec, _, sk := birds(40)
 	mix := mixtureOf(t, rec)
 	for i := range sk.Marks {
 		sk.Marks[i].Cure = sketch.Sound // these calls are pure tones, which need no model
@@ -243,7 +243,7 @@ func TestOnlyTheStretchesAroundConfinedMarksAreComputed(t *testing.T) {
 			analysed /= 2
 		}
 		if analysed == 0 || analysed > 12*testRate {
-			t.Errorf("the method was given %d s of 120", analysed/testRate)
+			t.Errorf("the method was given %d s of 40", analysed/testRate)
 		}
 		if !slices.Equal(out[2][0][4*testRate:], mix[0][4*testRate:]) {
 			t.Error("the rest of the recording is touched")

@@ -1,5 +1,7 @@
 package synth
 
+import "sync"
+
 // The pitches in Notes, in hertz.
 const (
 	LowNote  = 220
@@ -9,7 +11,11 @@ const (
 // Notes is a second of each of two notes, and then both, in mono. They are a
 // slightly wide fifth apart, so every third partial of the lower one beats against
 // a partial of the upper: what a method that ignores phase cannot undo.
-func Notes() Scene {
+func Notes() Scene { return notesScene() }
+
+var notesScene = sync.OnceValue(makeNotes)
+
+func makeNotes() Scene {
 	voices := []struct {
 		pitch      float64
 		instrument stringed

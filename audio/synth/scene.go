@@ -3,7 +3,7 @@ package synth
 
 import "stemsketch/audio"
 
-// Scene is a mixture and the sources that sum to it.
+// Scene is a mixture and the sources that sum to it. Each is made once and then shared, so Sources must not be changed.
 type Scene struct {
 	Mixture *audio.Recording
 	Sources []*audio.Recording

@@ -1,6 +1,9 @@
 package synth
 
-import "math/rand/v2"
+import (
+	"math/rand/v2"
+	"sync"
+)
 
 const (
 	beat        = 0.6 // seconds
@@ -9,9 +12,11 @@ const (
 
 // Song is six bars in A minor, in stereo: a voice over a guitar, a bass and light
 // drums. The band plays the first bar alone, and stops for most of the fifth.
-func Song() Scene {
+func Song() Scene { return songScene() }
+
+var songScene = sync.OnceValue(func() Scene {
 	return mix(songVoice(), songBand())
-}
+})
 
 func songVoice() track {
 	tune := []syllable{ // in beats

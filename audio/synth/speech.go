@@ -3,15 +3,18 @@ package synth
 import (
 	"math"
 	"math/rand/v2"
+	"sync"
 )
 
 const speechSeconds = 9
 
 // Speech is three phrases of wordless talk, in mono, spoiled by mains hum, hiss
 // and a repeated beep. The noise has the first second to itself.
-func Speech() Scene {
+func Speech() Scene { return speechScene() }
+
+var speechScene = sync.OnceValue(func() Scene {
 	return mix(talk(speechSeconds, [2]float64{1.3, 3.4}, [2]float64{4, 5.8}, [2]float64{6.4, 8.4}), roomNoise())
-}
+})
 
 // talk lasts so many seconds, and has phrases from one time to another.
 func talk(seconds float64, phrases ...[2]float64) track {

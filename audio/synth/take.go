@@ -3,13 +3,18 @@ package synth
 import (
 	"math"
 	"math/rand/v2"
+	"sync"
 )
 
 const takeSeconds = 12
 
 // Take is four phrases of wordless talk, in mono, with the faults of a take that was recorded at home. Its sources
 // are the talk, a bark at 5.5 s with a ring at 7.4 s, clicks, mains hum and room noise.
-func Take() Scene {
+func Take() Scene { return takeScene() }
+
+var takeScene = sync.OnceValue(makeTake)
+
+func makeTake() Scene {
 	random := rand.New(rand.NewPCG(5, 5))
 	events := newTrack(1, takeSeconds)
 	events.add(bark(random), 5.5, 1.1, -1)

@@ -27,3 +27,27 @@ func TestAPackageManagersFolderIsSearchedAfterThePath(t *testing.T) {
 		}
 	}
 }
+
+func TestAFileIsProbedAgainOnlyAfterItHasChanged(t *testing.T) {
+	dir := t.TempDir()
+	t.Setenv("PATH", dir)
+	write := func(name, text string) {
+		if err := os.WriteFile(filepath.Join(dir, name), []byte(text), 0o700); err != nil {
+			t.Fatal(err)
+		}
+	}
+	probedAs := func(format string) string {
+		write("ffprobe", "#!/bin/sh\necho '{\"format\": {\"format_name\": \""+format+"\"}}'\n")
+		media, err := Probe(t.Context(), filepath.Join(dir, "clip"))
+		if err != nil {
+			t.Fatal(err)
+		}
+		return media.Format.Names
+	}
+	write("clip", "one")
+	first, unchanged := probedAs("first"), probedAs("second")
+	write("clip", "another")
+	if changed := probedAs("third"); first != "first" || unchanged != "first" || changed != "third" {
+		t.Errorf("the reports are %s, %s and %s", first, unchanged, changed)
+	}
+}

@@ -7,10 +7,14 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"io/fs"
 	"math"
+	"os"
 	"slices"
 	"strconv"
 	"strings"
+
+	lru "github.com/hashicorp/golang-lru/v2"
 )
 
 // Media is what ffprobe tells of a file.
@@ -85,15 +89,37 @@ func (t Tags) Get(name string) string {
 	return ""
 }
 
+// reports holds ffprobe's latest reports, by its arguments. Opening a video and exporting it ask about the same file
+// several times, and starting ffprobe takes about 0.2 s.
+var reports, _ = lru.New[string, report](8) // it fails only for no room
+
+// report is ffprobe's JSON, and the state of the file that it describes.
+type report struct {
+	file fs.FileInfo
+	json []byte
+}
+
+// describes reports whether a file, which is nil if it is missing, is still the one that was probed.
+func (r report) describes(file fs.FileInfo) bool {
+	return os.SameFile(r.file, file) && r.file.Size() == file.Size() && r.file.ModTime().Equal(file.ModTime())
+}
+
 // Probe describes a file. options go before it.
 func Probe(ctx context.Context, path string, options ...string) (*Media, error) {
-	var report bytes.Buffer
 	args := slices.Concat([]string{"-of", "json", "-show_format", "-show_streams", "-show_chapters"}, options, Input(path))
-	if _, err := run(ctx, "ffprobe", nil, &report, io.Discard, args); err != nil {
-		return nil, err
+	key := strings.Join(args, "\x00")
+	file, _ := os.Stat(path) // ffprobe words the error
+	r, _ := reports.Get(key)
+	if !r.describes(file) {
+		var output bytes.Buffer
+		if _, err := run(ctx, "ffprobe", nil, &output, io.Discard, args); err != nil {
+			return nil, err
+		}
+		r = report{file, output.Bytes()}
+		reports.Add(key, r)
 	}
 	media := &Media{}
-	return media, json.Unmarshal(report.Bytes(), media)
+	return media, json.Unmarshal(r.json, media)
 }
 
 // Is reports whether the container has one of ffmpeg's names.

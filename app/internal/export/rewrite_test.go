@@ -2,6 +2,7 @@ package export
 
 import (
 	"bytes"
+	"fmt"
 	"math"
 	"os"
 	"path/filepath"
@@ -44,7 +45,7 @@ func TestARewrittenFileDiffersOnlyWhereItWasEdited(t *testing.T) {
 	if err := wavfile.Save(source, mixture(3*rate, 1)); err != nil {
 		t.Fatal(err)
 	}
-	for _, c := range []struct {
+	cases := []struct {
 		ending, options string
 		step            float64 // between the levels that the encoding holds, at most
 	}{
@@ -53,10 +54,16 @@ func TestARewrittenFileDiffersOnlyWhereItWasEdited(t *testing.T) {
 		{".wav", "-c:a pcm_f32le", 0}, {".wav", "-c:a pcm_f64le", 0}, {".wav", "-c:a pcm_alaw", 0x1p-6}, {".wav", "-c:a pcm_mulaw", 0x1p-6},
 		{".aiff", "-c:a pcm_s24be -write_id3v2 1", 0x1p-23}, {".aiff", "-c:a pcm_s16le", 0x1p-15},
 		{".flac", "-sample_fmt s16", 0x1p-15}, {".flac", "-sample_fmt s32", 0x1p-23},
-	} {
+	}
+	originalOf := func(i int) string { return fmt.Sprint(source, i, cases[i].ending) }
+	line := "ffmpeg -i " + source // one run makes them all, since most of its time goes into starting
+	for i, c := range cases {
+		line += " -metadata title=Clip -metadata mood=private " + c.options + " " + originalOf(i)
+	}
+	tool(t, line)
+	for i, c := range cases {
 		t.Run(c.ending+" "+c.options, func(t *testing.T) {
-			original := filepath.Join(t.TempDir(), "clip"+c.ending)
-			tool(t, "ffmpeg -i "+source+" -metadata title=Clip -metadata mood=private "+c.options+" "+original)
+			original := originalOf(i)
 			rec := opened(t, original, Options{})
 			result := separated(rec, highRemoved())
 			path, report := rewritten(t, rec, result, 0, 1)
@@ -66,7 +73,8 @@ func TestARewrittenFileDiffersOnlyWhereItWasEdited(t *testing.T) {
 			}
 			exact := filepath.Join(t.TempDir(), "exact.wav")
 			must(Heard(t.Context(), exact, rec, result, []float64{0, 1}, Options{}))
-			before, after, want := decoded(t, original, 2)[1], decoded(t, path, 2)[1], decoded(t, exact, 2)[1]
+			sounds := allDecoded(t, 2, original, path, exact)
+			before, after, want := sounds[0][1], sounds[1][1], sounds[2][1]
 			for i := range want {
 				if math.Abs(float64(after[i]-want[i])) > 1.5*c.step+1e-7 || (i < rate || i > 2*rate) && after[i] != before[i] {
 					t.Fatalf("sample %d was %g and is %g, for %g", i, before[i], after[i], want[i])

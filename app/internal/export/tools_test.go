@@ -2,8 +2,11 @@ package export
 
 import (
 	"encoding/binary"
+	"fmt"
 	"math"
+	"os"
 	"os/exec"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -43,11 +46,25 @@ func entries(t *testing.T, path, which string) string {
 // decoded is a file's first sound track as ffmpeg gives it.
 func decoded(t *testing.T, path string, channels int) [][]float32 {
 	t.Helper()
-	raw, x := []byte(tool(t, "ffmpeg -i "+path+" -map 0:a:0 -f f32le -")), make([][]float32, channels)
-	for i := range len(raw) / 4 {
-		x[i%channels] = append(x[i%channels], math.Float32frombits(binary.LittleEndian.Uint32(raw[4*i:])))
+	return allDecoded(t, channels, path)[0]
+}
+
+// allDecoded is decoded for several files, in one run of ffmpeg.
+func allDecoded(t *testing.T, channels int, paths ...string) (sounds [][][]float32) {
+	t.Helper()
+	output, line := filepath.Join(t.TempDir(), "raw"), "ffmpeg -i "+strings.Join(paths, " -i ")
+	for i := range paths {
+		line += fmt.Sprintf(" -map %d:a:0 -f f32le %s%d", i, output, i)
 	}
-	return x
+	tool(t, line)
+	for n := range paths {
+		raw, x := must(os.ReadFile(fmt.Sprint(output, n))), make([][]float32, channels)
+		for i := range len(raw) / 4 {
+			x[i%channels] = append(x[i%channels], math.Float32frombits(binary.LittleEndian.Uint32(raw[4*i:])))
+		}
+		sounds = append(sounds, x)
+	}
+	return sounds
 }
 
 func rms(x []float32) float64 {

@@ -77,8 +77,7 @@ func TestAnEarlierTrackDoesNotMoveTheNewSound(t *testing.T) {
 
 func TestAContainerThatWouldLoseThePictureIsRefusedBeforeTheWork(t *testing.T) {
 	t.Chdir(t.TempDir())
-	tool(t, "ffmpeg "+picture+" "+tone+" -t 0.5 -c:v libvpx-vp9 -c:a libopus vp9.webm")
-	tool(t, "ffmpeg "+picture+" "+tone+" -t 0.5 -c:v mpeg4 flat.mp4")
+	tool(t, "ffmpeg "+picture+" "+tone+" -t 0.5 -c:v libvpx-vp9 -c:a libopus vp9.webm -t 0.5 -c:v mpeg4 flat.mp4")
 	tool(t, "ffmpeg -i flat.mp4 -c copy -metadata:s:v stereo_mode=left_right 3d.mkv")
 	// A track's matrix, turned from the identity to a quarter turn: ffmpeg's option for that differs by version.
 	const one, zero = "\x00\x01\x00\x00", "\x00\x00\x00\x00"
