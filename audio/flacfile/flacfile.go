@@ -1,4 +1,4 @@
-// Package flacfile writes FLAC files.
+// Package flacfile writes FLAC files with mewkiz/flac.
 package flacfile
 
 import (

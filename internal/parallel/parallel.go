@@ -1,4 +1,7 @@
 // Package parallel spreads numbered jobs over goroutines.
+//
+// Unlike errgroup, it tells each job which worker runs it, so that jobs can share scratch memory, and it hands a
+// panic to the caller.
 package parallel
 
 import (

@@ -1,4 +1,7 @@
 // Package iff walks the chunks of WAV and AIFF files, with the faults that real writers leave in them.
+//
+// go-audio/wav cannot do this part: it loses the sound of RF64 files and of files that were written to a pipe, and
+// does not tell that a file is cut short.
 package iff
 
 import (

@@ -1,6 +1,8 @@
 // Package atomicfile writes files whole or not at all. Each is written under a
 // hidden name beside its place, flushed to the disk and then renamed, so a full
 // disk, a cancel or a kill leaves the earlier file as it was.
+//
+// The standard library has no call for this, and an export must put several files in place together.
 package atomicfile
 
 import (

@@ -1,4 +1,7 @@
 // Package scratch gives temporary files for what is too long for memory.
+//
+// It adds two things to os.CreateTemp: it avoids Linux's /tmp, which is often in memory, and it unlinks a file at once
+// where the system allows that.
 package scratch
 
 import (

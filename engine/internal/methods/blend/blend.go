@@ -58,7 +58,7 @@ type member struct {
 // SetSketch implements method.Model.
 func (m *model) SetSketch(ctx context.Context, s *sketch.Sketch, labels *sketch.Raster) error {
 	m.sketch, m.labels, m.members, m.done, m.steps, m.notices = s, labels, nil, 0, 0, nil
-	hinted, panned := guided.HasHints(s), hasPans(s)
+	hinted, panned := guided.HasExamplesOrSamples(s), hasPans(s)
 	if m.memberBins() == 0 {
 		if hinted || panned {
 			m.notices = []string{"The recording is too long to use examples, samples or positions: cut it shorter, or give a dictionary to the method online."}

@@ -213,9 +213,8 @@ func readMono(ctx context.Context, path string) (sound []float32, rate int, err 
 	if err := rec.Read(channels, 0); err != nil {
 		return nil, 0, err
 	}
-	sound, loudest := make([]float32, rec.Len()), channels[0]
+	sound, loudest := buffer.Mono(channels), channels[0]
 	for _, channel := range channels {
-		kernel.AddScaled(sound, channel, 1/float32(len(channels)))
 		if kernel.Dot(channel, channel) > kernel.Dot(loudest, loudest) {
 			loudest = channel
 		}

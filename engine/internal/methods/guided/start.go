@@ -20,8 +20,8 @@ type hint struct {
 	shift           sketch.Seconds
 }
 
-// HasHints reports whether any source has an example or a sample.
-func HasHints(s *sketch.Sketch) bool {
+// HasExamplesOrSamples reports whether any source has an example or a sample.
+func HasExamplesOrSamples(s *sketch.Sketch) bool {
 	return slices.ContainsFunc(s.Sources, func(source sketch.Source) bool { return source.Example != "" || source.Sample != "" })
 }
 
@@ -79,14 +79,14 @@ func (m *model) newStart(ctx context.Context, s *sketch.Sketch) (*start, error) 
 		}
 		if spectra[g].Rows > 0 {
 			st.useSpectra(spectra[g], rest)
-		} else if HasHints(s) {
+		} else if HasExamplesOrSamples(s) {
 			st.attenuate(rest)
 		}
 	}
 	for _, f := range st.fits {
 		f.Rescale()
 	}
-	if !HasHints(s) {
+	if !HasExamplesOrSamples(s) {
 		st.notices = append(st.notices, "No source has an example or a sample, so only the marks separate them.")
 	}
 	return st, nil
