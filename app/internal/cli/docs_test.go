@@ -20,8 +20,9 @@ import (
 func examplesIn(t *testing.T, language string) map[string][]string {
 	t.Helper()
 	pages, _ := filepath.Glob("../../../docs/*.md")
+	inFolders, _ := filepath.Glob("../../../docs/*/*.md")
 	block, found := regexp.MustCompile("(?s)```"+language+"\n(.*?)```"), map[string][]string{}
-	for _, page := range append(pages, "../../../README.md") {
+	for _, page := range slices.Concat(pages, inFolders, []string{"../../../README.md"}) {
 		text, err := os.ReadFile(page)
 		if err != nil {
 			t.Fatal(err)

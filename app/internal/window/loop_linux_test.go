@@ -214,7 +214,7 @@ func TestASettledWindowDrawsNothing(t *testing.T) {
 
 func TestEveryKeyHasOneCommandAndIsInTheManual(t *testing.T) {
 	newUser(t)
-	manual, err := os.ReadFile("../../../docs/manual.md")
+	manual, err := os.ReadFile("../../../docs/reference/window.md")
 	check(t, err)
 	taken := map[actions.Key]string{}
 	for a := range onWindow(shown.table).All {

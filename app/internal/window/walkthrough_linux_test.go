@@ -20,7 +20,7 @@ import (
 	"stemsketch/widgets"
 )
 
-// These tests follow docs/walkthroughs.md, and `make screenshots` has them take its pictures.
+// These tests follow the pages in docs/jobs, and `make screenshots` has them take their pictures.
 
 var screenshots = flag.String("screenshots", "", "the folder for the manual's pictures")
 

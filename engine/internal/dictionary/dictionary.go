@@ -1,5 +1,5 @@
 // Package dictionary holds the spectra learned for sources in a form that serves on other
-// recordings, at any rate, window and divergence. docs/stereo-and-examples.md describes the file.
+// recordings, at any rate, window and divergence. docs/jobs/long-recordings.md describes the file.
 package dictionary
 
 import (

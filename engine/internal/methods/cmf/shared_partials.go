@@ -8,7 +8,7 @@ import (
 	"stemsketch/internal/parallel"
 )
 
-// These constants, and those of reassign.go and pitch_track.go, were chosen on generated ensembles: see docs/cmf.md.
+// These constants, and those of reassign.go and pitch_track.go, were chosen on generated ensembles: see docs/methods/cmf.md.
 const (
 	filterSweeps = 8
 	// varianceExponent turns a stem's magnitude into its variance. Wiener's 2 would sharpen too much.
