@@ -20,7 +20,10 @@ const (
 	// People move, so the paths between microphones are learned anew in parts of so many seconds.
 	bleedPart, bleedFade = 30, 0.5
 	// A frame is a talker's alone if that microphone has so many times the power of any other.
-	soloLead      = 2.5
+	soloLead   = 2.5
+	narrowBand = 4 // bins
+	// In narrow bands, this part of the power must be someone's alone. A stereo mix has more in its middle.
+	leastSolo     = 0.8
 	faintestBleed = 50 // decibels below the talkers
 )
 
@@ -38,7 +41,13 @@ func findBleed(ctx context.Context, rec *audio.Recording) (*Fault, error) {
 	if err != nil {
 		return nil, err
 	}
-	depth, found, err := measureBleed(ctx, rec, samples, gains)
+	// Talkers take turns in time. Instruments that all play at once do so only in narrow bands.
+	width := g.bins()
+	depth, found, err := measureBleed(ctx, rec, samples, gains, width)
+	if err == nil && !found {
+		width = narrowBand
+		depth, found, err = measureBleed(ctx, rec, samples, gains, width)
+	}
 	if err != nil || !found {
 		return noFault(rec, sketch.Bleed), err
 	}
@@ -50,7 +59,7 @@ func findBleed(ctx context.Context, rec *audio.Recording) (*Fault, error) {
 		if err != nil {
 			return nil, err
 		}
-		x = g.synthesise(bleedIn(g.analyse(x), g), pieces[i].shifted(-around.From))
+		x = g.synthesise(bleedIn(g.analyse(x), g, width), pieces[i].shifted(-around.From))
 		for c, channel := range x {
 			kernel.Affine(channel, channel, 1/gains[c], 0)
 		}
@@ -103,29 +112,46 @@ type bleedEvidence struct {
 	depths []float64 // of each frame in each other microphone, in decibels
 	// coherent is how many of the compared pairs of frames have the same phase between two microphones.
 	coherent, compared float64
+	power, soloPower   float64 // in this microphone: in all frames, and in those that are anyone's alone
+}
+
+// add takes in a band, given who is alone in it in each frame. Phases are compared in the bins that tell most.
+func (e *bleedEvidence) add(spectra []stft.Spectra, powers []kernel.Matrix, talkers []int, talker int, band, telling span) {
+	level := func(c, n int) float64 { return kernel.Sum(powers[c].Row(n)[band.From:band.To]) }
+	var solo []int
+	for n := range talkers {
+		e.power += level(talker, n)
+		if talkers[n] == talker {
+			solo = append(solo, n)
+		}
+		if talkers[n] >= 0 {
+			e.soloPower += level(talker, n)
+		}
+	}
+	for c := range spectra {
+		if c == talker || telling.len() == 0 {
+			continue
+		}
+		for _, n := range solo {
+			e.depths = append(e.depths, decibels(level(talker, n)/(level(c, n)+tinyPower)))
+		}
+		e.coherent += coherentPairs(spectra[talker], spectra[c], solo, telling)
+		e.compared += float64(len(solo) * (len(solo) - 1))
+	}
 }
 
 // measureBleed reports whether microphones take turns at being by far the loudest, with the same sound in
-// the others. Neither a stereo mix nor separate tracks do both.
-func measureBleed(ctx context.Context, rec *audio.Recording, parts []span, gains []float32) (depth float64, found bool, err error) {
+// the others. Neither a stereo mix nor separate tracks do both. They are compared in bands of width bins.
+func measureBleed(ctx context.Context, rec *audio.Recording, parts []span, gains []float32, width int) (depth float64, found bool, err error) {
 	g := gridFor(rec.Rate(), bleedWindow, 2)
 	byPart, err := eachPart(ctx, parts, func(part span) ([]bleedEvidence, error) {
 		x, err := readLevelled(rec, part, gains)
 		spectra := g.analyse(x)
-		powers := powersOf(spectra)
-		talkers, evidence := soloists(powers), make([]bleedEvidence, len(x))
-		for talker := range evidence {
-			e := &evidence[talker]
-			solo := slices.DeleteFunc(count(span{0, len(talkers)}), func(n int) bool { return talkers[n] != talker })
-			for c := range x {
-				if c == talker {
-					continue
-				}
-				for _, n := range solo {
-					e.depths = append(e.depths, decibels(kernel.Sum(powers[talker].Row(n))/(kernel.Sum(powers[c].Row(n))+tinyPower)))
-				}
-				e.coherent += coherentPairs(spectra[talker], spectra[c], solo, span{g.bin(200), g.bin(3000)})
-				e.compared += float64(len(solo) * (len(solo) - 1))
+		powers, evidence := powersOf(spectra), make([]bleedEvidence, len(x))
+		for _, band := range (span{0, g.bins()}).cut(width) {
+			talkers := soloists(powers, band)
+			for talker := range evidence {
+				evidence[talker].add(spectra, powers, talkers, talker, band, band.within(span{g.bin(200), g.bin(3000)}))
 			}
 		}
 		return evidence, err
@@ -134,19 +160,21 @@ func measureBleed(ctx context.Context, rec *audio.Recording, parts []span, gains
 		return 0, false, err
 	}
 	var depths []float64
+	var power, soloPower float64
 	talkers := 0
 	for talker := range rec.Channels() {
 		var coherent, compared float64
 		for _, part := range byPart {
 			e := part[talker]
 			depths, coherent, compared = append(depths, e.depths...), coherent+e.coherent, compared+e.compared
+			power, soloPower = power+e.power, soloPower+e.soloPower
 		}
 		if compared > 50 {
 			talkers++
 			found = found || coherent > 0.03*compared
 		}
 	}
-	if !found || talkers < 2 {
+	if !found || talkers < 2 || width == narrowBand && soloPower < leastSolo*power {
 		return 0, false, nil
 	}
 	depth = quantile(depths, 0.7) // in the shallower frames, two may be talking
@@ -175,12 +203,12 @@ func powersOf(spectra []stft.Spectra) (powers []kernel.Matrix) {
 	return powers
 }
 
-// soloists gives for each frame the channel that is by far the loudest, or -1.
-func soloists(powers []kernel.Matrix) []int {
+// soloists gives for each frame the channel that is by far the loudest in some bins, or -1.
+func soloists(powers []kernel.Matrix, bins span) []int {
 	talkers, levels := make([]int, powers[0].Rows), make([]float64, len(powers))
 	for n := range talkers {
 		for c := range levels {
-			levels[c] = kernel.Sum(powers[c].Row(n))
+			levels[c] = kernel.Sum(powers[c].Row(n)[bins.From:bins.To])
 		}
 		talkers[n] = slices.Index(levels, slices.Max(levels))
 		slices.Sort(levels)
@@ -193,10 +221,11 @@ func soloists(powers []kernel.Matrix) []int {
 
 // bleedIn returns the spectra of the bleed in each channel. In each bin it learns the room's response from
 // every talker to every other microphone, and subtracts what comes by it. What escapes that is then masked.
-func bleedIn(spectra []stft.Spectra, g grid) []stft.Spectra {
+// Who is speaking is judged in bands of width bins.
+func bleedIn(spectra []stft.Spectra, g grid, width int) []stft.Spectra {
 	channels, frames := len(spectra), spectra[0].Re.Rows
-	talkers := soloists(powersOf(spectra))
-	b := bleedBin{}
+	powers := powersOf(spectra)
+	b := bleedBin{trust: make([][]float32, channels)}
 	var lags []int
 	for lag := -1; lag <= g.framesIn(bleedReach); lag += 1 + min(max(lag, 0)/3, 1) {
 		lags = append(lags, lag)
@@ -206,9 +235,14 @@ func bleedIn(spectra []stft.Spectra, g grid) []stft.Spectra {
 	for c := range all {
 		all[c] = tracksOf(spectra[c])
 		b.own, b.powers = append(b.own, newTrack(frames)), append(b.powers, make([]float32, frames))
-		b.trust = append(b.trust, listening(talkers, c, g.framesIn(0.1)))
 	}
 	for bin := range g.bins() {
+		if bin%width == 0 {
+			talkers := soloists(powers, span{bin, min(bin+width, g.bins())})
+			for c := range b.trust {
+				b.trust[c] = listening(talkers, c, g.framesIn(0.1))
+			}
+		}
 		b.heard = b.heard[:0]
 		for c := range all {
 			b.heard = append(b.heard, all[c].at(bin))

@@ -17,21 +17,31 @@ const (
 	// In a dropout the samples stay within this part of the level beside it: -40 dB.
 	dropoutDepth = 0.01
 	dropoutSide  = 0.004 // seconds over which that level is taken
+
+	// With no box, a longer silence than this many seconds may be a rest in the music.
+	longestUnboxed = 0.025
+	// Faint sound, coarse formats and square waves hold a value too, but they come to it and leave it by single steps.
+	fewestSteps = 3
 )
 
-// findDropouts lists the runs in a span in which a channel suddenly holds one value, and as suddenly goes on.
-func findDropouts(ctx context.Context, rec *audio.Recording, where span) ([]flaw, error) {
+// findDropouts lists the runs in a span in which a channel suddenly holds one value, and as suddenly goes on. A
+// wary search, which is for sound that mostly has none, takes only those that no music or format would make.
+func findDropouts(ctx context.Context, rec *audio.Recording, where span, wary bool) ([]flaw, error) {
 	rate := rec.Rate()
 	side, shortest, longest := samplesIn(dropoutSide, rate), max(samplesIn(shortestDropout, rate), 6), samplesIn(longestDropout, rate)
 	return findFlaws(ctx, rec, where, longest+2*side, func(x []float32, core span) (found []flaw) {
 		for at := max(core.From, side); at < core.To; at++ {
 			// The cheap test comes first: the step into a dropout dwarfs the next one.
-			if abs(x[at+1]-x[at]) >= 0.1*abs(x[at]-x[at-1])+0.1*abs(x[at-1]-x[at-2]) {
+			exact := x[at+shortest-1] == x[at]
+			if wary && !exact || abs(x[at+1]-x[at]) >= 0.1*abs(x[at]-x[at-1])+0.1*abs(x[at-1]-x[at-2]) {
 				continue
 			}
 			before := deviation(x[at-side : at])
-			end := at
-			for end < min(at+longest+1, len(x)-side) && abs(x[end]-x[at]) <= dropoutDepth*before {
+			end, tolerance := at, dropoutDepth*before
+			if exact {
+				tolerance = 0
+			}
+			for end < min(at+longest+1, len(x)-side) && abs(x[end]-x[at]) <= tolerance {
 				end++
 			}
 			if end-at < shortest || end-at > longest {
@@ -41,13 +51,27 @@ func findDropouts(ctx context.Context, rec *audio.Recording, where span) ([]flaw
 			isCrest := x[at] != 0 && (slices.Max(x[at-side:end+side]) <= x[at]+0.05*level || slices.Min(x[at-side:end+side]) >= x[at]-0.05*level)
 			// A low sound can pause as it turns, but it does so smoothly.
 			abruptness := min(deviation(x[at-2:at+1]), deviation(x[end-1:end+2]), level/10)
+			if wary && (end-at > samplesIn(longestUnboxed, rate) || abruptness < fewestSteps*finestStep(x[at-side:end+side])) {
+				continue
+			}
 			if level > 5e-5 && level > before/10 && deviation(x[at:end]) < abruptness/20 && !isCrest {
-				found = append(found, flaw{span: span{at, end}, strength: 10})
+				found = append(found, flaw{span: span{at, end}, strength: 10, isGap: true})
 				at = end
 			}
 		}
 		return found
 	})
+}
+
+// finestStep is the least change from one sample to the next, other than none.
+func finestStep(x []float32) float32 {
+	finest := float32(math.Inf(1))
+	for i, v := range x[1:] {
+		if v != x[i] {
+			finest = min(finest, abs(v-x[i]))
+		}
+	}
+	return finest
 }
 
 // deviation is the standard deviation of x.

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"sort"
 
 	"stemsketch/audio"
 	"stemsketch/engine/sketch"
@@ -18,8 +19,8 @@ func Find(ctx context.Context, rec *audio.Recording, kind sketch.Fault, examples
 	case sketch.Hum:
 		return findHum(ctx, rec, whole(rec), allFrequencies)
 	case sketch.Clicks:
-		clicks, err := anywhere.find(ctx, rec, whole(rec))
-		return mended(rec, sketch.Clicks, clicks, clickMender), err
+		flaws, err := findClicksAndDropouts(ctx, rec)
+		return mended(rec, sketch.Clicks, flaws), err
 	case sketch.Clipping:
 		return findClipping(ctx, rec, whole(rec))
 	case sketch.Noise:
@@ -32,6 +33,24 @@ func Find(ctx context.Context, rec *audio.Recording, kind sketch.Fault, examples
 		return findHoles(ctx, rec)
 	}
 	return nil, fmt.Errorf("%q cannot be looked for in a whole recording", kind)
+}
+
+// findClicksAndDropouts searches a whole recording for both, since a short dropout is heard as a click.
+func findClicksAndDropouts(ctx context.Context, rec *audio.Recording) ([]flaw, error) {
+	gaps, err := findDropouts(ctx, rec, whole(rec), true)
+	if err != nil {
+		return nil, err
+	}
+	clicks, err := anywhere.find(ctx, rec, whole(rec))
+	near := samplesIn(longestUnboxed+sameFlaw, rec.Rate())
+	clicks = slices.DeleteFunc(clicks, func(click flaw) bool { // the edges of a gap pass for clicks
+		first := sort.Search(len(gaps), func(i int) bool { return gaps[i].From >= click.From-near })
+		end := sort.Search(len(gaps), func(i int) bool { return gaps[i].From >= click.To+near })
+		return slices.ContainsFunc(gaps[first:end], func(gap flaw) bool {
+			return gap.channel == click.channel && gap.widened(samplesIn(sameFlaw, rec.Rate())).within(click.span).len() > 0
+		})
+	})
+	return slices.SortedStableFunc(slices.Values(append(clicks, gaps...)), func(a, b flaw) int { return cmp.Compare(a.From, b.From) }), err
 }
 
 func spansOf(rec *audio.Recording, ranges []sketch.Span[sketch.Seconds]) (spans []span) {
@@ -56,10 +75,10 @@ func Cure(ctx context.Context, rec *audio.Recording, mark sketch.Mark, kind sket
 		return findHum(ctx, rec, where, band)
 	case sketch.Clicks:
 		clicks, err := clicksUnder(ctx, rec, where)
-		return mended(rec, sketch.Clicks, clicks, clickMender), err
+		return mended(rec, sketch.Clicks, clicks), err
 	case sketch.Dropout:
-		gaps, err := findDropouts(ctx, rec, where)
-		return mended(rec, sketch.Dropout, gaps, dropoutMender), err
+		gaps, err := findDropouts(ctx, rec, where, false)
+		return mended(rec, sketch.Dropout, gaps), err
 	case sketch.Clipping:
 		return findClipping(ctx, rec, where)
 	case sketch.Noise:

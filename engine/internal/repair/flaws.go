@@ -22,7 +22,8 @@ func findFlaws(ctx context.Context, rec *audio.Recording, where span, margin int
 		x, err := read(rec, part.widened(margin))
 		for c, channel := range x {
 			for _, f := range detect(channel, span{margin, margin + part.len()}) {
-				found = append(found, flaw{f.shifted(part.From - margin).within(where), c, f.strength})
+				f.span, f.channel = f.shifted(part.From-margin).within(where), c
+				found = append(found, f)
 			}
 		}
 		return slices.DeleteFunc(found, func(f flaw) bool { return f.len() == 0 }), err
@@ -45,17 +46,27 @@ type mender struct {
 }
 
 // mended returns the fault of flaws that are in order of time.
-func mended(rec *audio.Recording, kind sketch.Fault, flaws []flaw, m mender) *Fault {
+func mended(rec *audio.Recording, kind sketch.Fault, flaws []flaw) *Fault {
 	if len(flaws) == 0 {
 		return noFault(rec, kind)
 	}
 	rate, pieces := rec.Rate(), make([]span, len(flaws))
+	spans := map[bool][]span{}
 	for i, f := range flaws {
-		pieces[i] = f.span
+		pieces[i], spans[f.isGap] = f.span, append(spans[f.isGap], f.span)
+	}
+	var counts []string
+	for i, thing := range []string{"click", "dropout"} {
+		if n := len(placesOf(spans[i == 1], samplesIn(sameFlaw, rate), rate, allFrequencies)); n > 0 {
+			counts = append(counts, counted(n, thing))
+		}
 	}
 	places := placesOf(pieces, samplesIn(sameFlaw, rate), rate, allFrequencies)
-	return newFault(rec, kind, counted(len(places), strings.TrimSuffix(string(kind), "s")), places, pieces, func(i int) ([][]float32, error) {
-		f := flaws[i]
+	return newFault(rec, kind, strings.Join(counts, " and "), places, pieces, func(i int) ([][]float32, error) {
+		f, m := flaws[i], clickMender
+		if f.isGap {
+			m = dropoutMender
+		}
 		around := f.widened(m.reach(f.span, rate))
 		samples, err := read(rec, around)
 		if err != nil {
@@ -95,4 +106,5 @@ type flaw struct {
 	span
 	channel  int
 	strength float64 // how far it stands out, as a multiple of the least that counts
+	isGap    bool    // it is a dropout, and not a click
 }

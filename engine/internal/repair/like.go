@@ -30,7 +30,7 @@ func Like(ctx context.Context, rec *audio.Recording, mark sketch.Mark) (own *ske
 		lenient.least = math.Sqrt(0.3)
 		flaws, err = lenient.find(ctx, rec, whole(rec))
 	case sketch.Dropout:
-		flaws, err = findDropouts(ctx, rec, whole(rec))
+		flaws, err = findDropouts(ctx, rec, whole(rec), false)
 	default:
 		return nil, nil, nil
 	}

@@ -14,6 +14,7 @@ import (
 	"stemsketch/audio"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/dsp/buffer"
+	"stemsketch/internal/dsp/kernel"
 )
 
 var findable = []sketch.Fault{sketch.Hum, sketch.Clicks, sketch.Clipping, sketch.Noise, sketch.Reverb, sketch.Bleed}
@@ -144,6 +145,49 @@ func TestASearchCanBeCancelled(t *testing.T) {
 		_, faulty := spoiled(kind, 8000, 5)
 		if _, err := Find(ctx, audio.FromSamples(8000, faulty), kind, nil); !errors.Is(err, context.Canceled) {
 			t.Errorf("%s: %v", kind, err)
+		}
+	}
+}
+
+func TestASearchForClicksMendsDropoutsButNoRestAndNoCoarseSound(t *testing.T) {
+	const rate = 16000
+	clean := talk(4, rate, 3)
+	x := withClicks(withGap(withGap(clean, rate, 0.2, 0.202), rate, 0.28, 0.29), rate, 2.5)
+	f := find(t, mono(rate, x), sketch.Clicks)
+	if gain := sdr(clean, samplesOf(t, f.Repaired())[0]) - sdr(clean, x); f.Description != "a click and 2 dropouts" || !(gain > 15) {
+		t.Errorf("mending %s at %v gains %.1f dB", f.Description, f.Places, gain)
+	}
+	coarse := slices.Clone(clean)
+	for i, v := range coarse {
+		coarse[i] = float32(math.Round(float64(v)*128) / 128)
+	}
+	pulses := generated(rate, 2, func(t float64) float64 { return []float64{0.3, 0, -0.3, 0}[int(t*500)%4] })
+	for name, x := range map[string][]float32{"8 bits": coarse, "a pulse wave": pulses, "a rest": withGap(clean, rate, 0.2, 0.26)} {
+		if f := find(t, mono(rate, x), sketch.Clicks); strings.Contains(f.Description, "dropout") {
+			t.Errorf("%s is said to have %s", name, f.Description)
+		}
+	}
+}
+
+func TestBleedIsFoundBetweenSoundsThatNeverPause(t *testing.T) {
+	const rate = 8000
+	tune := func(low float64) []float32 {
+		return generated(rate, 10, func(t float64) (sum float64) {
+			for k := 1.0; k < 7; k++ {
+				sum += 0.1 / k * math.Sin(2*math.Pi*k*low*math.Exp2(math.Mod(math.Floor(2*t)*5, 12)/12)*t)
+			}
+			return sum
+		})
+	}
+	clean := [][]float32{tune(196), tune(293.7)}
+	mixed := [][]float32{slices.Clone(clean[0]), slices.Clone(clean[1])}
+	for c := range mixed {
+		kernel.AddScaled(mixed[c], clean[1-c], 0.2)
+	}
+	f := find(t, audio.FromSamples(rate, mixed), sketch.Bleed)
+	for c, repaired := range samplesOf(t, f.Repaired()) {
+		if gain := sdr(clean[c], repaired) - sdr(clean[c], mixed[c]); !(gain > 3) {
+			t.Errorf("%s: channel %d gains %.1f dB", f.Description, c, gain)
 		}
 	}
 }
