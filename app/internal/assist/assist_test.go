@@ -13,6 +13,8 @@ import (
 	"stemsketch/audio/synth"
 	"stemsketch/engine"
 	"stemsketch/engine/sketch"
+	"stemsketch/internal/dsp/buffer"
+	"stemsketch/internal/dsp/kernel"
 )
 
 const rate = 16000
@@ -208,6 +210,23 @@ func TestSimilarFindsTheOtherBeepsAndNothingElse(t *testing.T) {
 			t.Logf("%.3f s scores %.2f", m.Mark.Time.From, m.Score)
 		}
 		t.Errorf("want %v; the error is %v", want, err)
+	}
+}
+
+func TestSimilarFindsASoundWhateverIsSaidUnderIt(t *testing.T) {
+	take := synth.Take()
+	rate, x, bark := take.Mixture.Rate(), buffer.New(1, take.Mixture.Len()), buffer.New(1, take.Mixture.Rate()*3/10)
+	if err := errors.Join(take.Sources[0].Read(x, 0), take.Sources[1].Read(bark, rate*55/10)); err != nil {
+		t.Fatal(err)
+	}
+	for _, at := range []int{2, 3, 5, 7, 10} {
+		kernel.AddScaled(x[0][at*rate:][:len(bark[0])], bark[0], 0.7)
+	}
+	matches, err := Similar(t.Context(), audio.FromSamples(rate, x), box(2.95, 3.3, 300, 5000), DefaultThreshold)
+	if err != nil || !slices.EqualFunc(matches, []float64{1.95, 4.95, 6.95, 9.95}, func(m Match, at float64) bool {
+		return math.Abs(float64(m.Mark.Time.From)-at) < 0.03
+	}) {
+		t.Errorf("got %+v (%v)", matches, err)
 	}
 }
 

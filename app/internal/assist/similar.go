@@ -81,8 +81,7 @@ func similarShapes(ctx context.Context, rec *audio.Recording, m sketch.Mark, thr
 	if loudest < 1e-30 {
 		return nil, errors.New("there is only silence under this mark; mark a sound")
 	}
-	kernel.Affine(levels.Data, levels.Data, 1/(loudest*eventRange), 1)
-	kernel.Log(levels.Data, levels.Data)
+	toLevels(levels, loudest*eventRange)
 
 	weighBands(levels, from, first, min(first+length, to), to)
 	scores := correlations(levels, from, to)
@@ -107,6 +106,24 @@ func bandPower(ctx context.Context, rec *audio.Recording, g sketch.Grid, low, hi
 			bands.Row(frame)[band] = float32(kernel.Sum(power[edges[band]:edges[band+1]]))
 		}
 	})
+}
+
+// toLevels turns power (frames × bands) into its logarithm over a floor, which is the least power that counts plus what
+// the band often reaches. The speech or music under an event then adds little to its shape.
+func toLevels(power kernel.Matrix, least float32) {
+	floors, column := make([]float32, power.Cols), make([]float32, power.Rows)
+	for band := range floors {
+		for frame := range column {
+			column[frame] = power.Row(frame)[band]
+		}
+		slices.Sort(column)
+		floors[band] = least + 4*column[len(column)*3/5]
+	}
+	for frame := range power.Rows {
+		kernel.Divide(power.Row(frame), power.Row(frame), floors)
+	}
+	kernel.Affine(power.Data, power.Data, 1, 1)
+	kernel.Log(power.Data, power.Data)
 }
 
 // weighBands scales each band of levels (frames × bands) by how far the event, in the frames first, ...,
