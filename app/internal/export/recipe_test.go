@@ -19,7 +19,7 @@ func TestTheManualsRecipeRebuildsASourceFromItsMask(t *testing.T) {
 	rec, dir := mixture(10_001, 1), t.TempDir()
 	report := must(Sources(t.Context(), dir, rec, separated(rec, lowAndHigh()), Options{Masks: NPY}))
 	must(0, os.WriteFile(filepath.Join(dir, "x.raw"), arrayfile.AppendFloat32(nil, leftOf(rec)), 0o644))
-	recipe := regexp.MustCompile("(?s)```python\n(.*?)```").FindSubmatch(must(os.ReadFile("../../../docs/reference/audio-files.md")))[1]
+	recipe := regexp.MustCompile("(?s)```python\n(.*?)```").FindSubmatch(must(os.ReadFile("../../../docs/reference/exports.md")))[1]
 	cmd := exec.Command(python, "-c", string(recipe)+`np.save("y.npy", rebuild(np.fromfile("x.raw", "<f4"), ".", "high"))`)
 	cmd.Dir = dir
 	if said, err := cmd.CombinedOutput(); err != nil {
