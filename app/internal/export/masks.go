@@ -146,9 +146,15 @@ func (j *job) aroundArray(shape ...int) (before, after []byte, err error) {
 func (j *job) writeNPYAxes(dir string) error {
 	grid := j.result.Grid
 	times, freqs := axes(grid)
+	methods := engine.Methods()
+	method := methods[max(slices.IndexFunc(methods, func(m engine.Method) bool { return m.Name == j.result.Settings.Method }), 0)]
+	settings := map[string]string{}
+	for _, setting := range method.Settings {
+		settings[setting.Name] = cmp.Or(j.result.Settings.Values[setting.Name], setting.Default)
+	}
 	description, err := json.MarshalIndent(map[string]any{
 		"sources": outputNames(j.result.Sketch), "rate": grid.Rate, "window": grid.Window, "hop": grid.Hop, "window_shape": windowShape,
-		"axes": []string{"frequency", "time", "source"}, "method": cmp.Or(j.result.Settings.Method, engine.Methods()[0].Name),
+		"axes": []string{"frequency", "time", "source"}, "method": method.Name, "settings": settings,
 	}, "", "  ")
 	if err != nil {
 		return err

@@ -68,7 +68,7 @@ func (a *Advice) measure(mark sketch.Mark) {
 			}
 			a.ineffective = negligible
 			if source := sheet.Sketch.Sources[mark.Source]; !negligible && taken > 0 && (mark.Kind == sketch.Leak || source.Stem != "") {
-				a.jobs.status.Say("Moved %.0f%% of the sound in the mark to “%s”. Draw it again for more, or press Shift+G for all", 100*taken, source.Name)
+				a.jobs.status.Say("Moved what sounds like “%s”, which was %.0f%% of the sound in the mark. If some is left, draw it again", source.Name, 100*taken)
 			}
 		}, err
 	})

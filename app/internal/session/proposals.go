@@ -228,6 +228,9 @@ const looser, loosest = 0.6, 0.08
 
 // findSimilar lowers the threshold until there are more matches than those known, or else warns that there are none.
 func (p *Proposals) findSimilar(mark sketch.Mark, threshold float64, known int, none string) {
+	// A sound that is extracted must be whole. A removal's box is not widened, since it might then take a word beside it.
+	sheet := p.editor.Sheet()
+	extracted := sheet.Sketch.Sources[mark.Source].Confined && !sheet.Mix[mark.Source].Mute
 	p.jobs.RunWithin(p.editor.SourceScope(), "Finding similar events", func(ctx context.Context) (func(), error) {
 		matches, err := assist.Similar(ctx, p.rec, mark, threshold)
 		for known > 0 && err == nil && len(matches) <= known && looser*threshold >= loosest {
@@ -241,6 +244,9 @@ func (p *Proposals) findSimilar(mark sketch.Mark, threshold float64, known int, 
 		for _, match := range matches {
 			proposal.Marks = append(proposal.Marks, match.Mark)
 			proposal.Refused = append(proposal.Refused, !match.Likely)
+		}
+		if err == nil && extracted {
+			err = widenToEvents(ctx, p.rec, proposal.Marks, mark)
 		}
 		return func() {
 			p.propose(proposal)

@@ -2,10 +2,12 @@ package session
 
 import (
 	"math"
+	"math/rand/v2"
 	"reflect"
 	"strings"
 	"testing"
 
+	"stemsketch/app/internal/project"
 	"stemsketch/engine/sketch"
 )
 
@@ -91,5 +93,28 @@ func TestASkippedPlaceIsNotAskedAboutAgain(t *testing.T) {
 	}
 	if message := f.Status.Message().Text; !strings.HasPrefix(message, "Skipped at") {
 		t.Errorf("the status is %q", message)
+	}
+}
+
+func TestASimilarCallThatIsLongerIsOfferedWholeUnlessItIsToBeRemoved(t *testing.T) {
+	rng, samples := rand.New(rand.NewPCG(1, 1)), make([]float32, 5*duetRate)
+	for i := range samples {
+		samples[i] = float32(1e-3 * rng.NormFloat64())
+	}
+	for _, note := range [][2]float64{{0.5, 2000}, {0.7, 2600}, {2.5, 2000}, {2.7, 2600}, {2.9, 2300}} { // start and pitch
+		const length = duetRate * 12 / 100
+		for i := range length {
+			samples[int(note[0]*duetRate)+i] += float32(0.2 * math.Sin(math.Pi*float64(i)/length) * math.Sin(2*math.Pi*note[1]*float64(i)/duetRate))
+		}
+	}
+	f := fixtureOn(t, mono(samples))
+	f.Editor.Do(project.ReadyToRemove())
+	for _, end := range []sketch.Seconds{2.87, 3.05} {
+		f.Proposals.FindSimilar(box(1, 0.45, 0.87, 1700, 2900))
+		f.finishJobs()
+		if got := *f.Proposals.Current().Chosen()[0].Time; math.Abs(float64(got.From-2.45)) > 0.04 || math.Abs(float64(got.To-end)) > 0.04 {
+			t.Errorf("with %+v the call is offered at %v, not from 2.45 to %g s", f.Editor.Sheet().Mix[1], got, end)
+		}
+		f.Editor.Do(project.ToggleMute(1))
 	}
 }

@@ -136,7 +136,9 @@ func (d *documents) load(title string, answer project.Answer, open opener) {
 		} else if doc.Microphones() == nil { // whose folder would open as stems
 			d.prefs.remember(doc.AudioPath())
 		}
-		if path := cmp.Or(doc.Clip(), doc.AudioPath()); path != "" {
+		if path := cmp.Or(doc.Clip(), doc.AudioPath()); doc.Microphones() != nil {
+			d.ask.Browsing.Visit(path)
+		} else if path != "" {
 			d.ask.Browsing.Visit(filepath.Dir(path))
 		}
 		d.show(doc)

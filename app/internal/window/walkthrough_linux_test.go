@@ -160,7 +160,7 @@ func TestWalkthroughTwoMicrophonesWithoutBleed(t *testing.T) {
 	u.picture("bleed")
 	u.exportAsOffered()
 	for i, name := range names {
-		if got := sdr(talkers[i], u.exported("show stems/show - "+name+".wav")); got < 20 {
+		if got := sdr(talkers[i], u.exported("show/show stems/show - "+name+".wav")); got < 20 {
 			t.Errorf("%s has an SDR of %.1f dB, and had 12", name, got)
 		}
 	}
@@ -267,7 +267,7 @@ func TestWalkthroughADuetWithItsMasks(t *testing.T) {
 	}
 	u.choose("Masks…")
 	u.acceptExport()
-	u.awaitFile("notes masks isnmf/masks.npy")
+	u.awaitFile("notes masks isnmf completed/masks.npy")
 }
 
 func TestWalkthroughBirdCallsAsAFileEach(t *testing.T) {
@@ -292,4 +292,6 @@ func TestWalkthroughBirdCallsAsAFileEach(t *testing.T) {
 	if files, _ := filepath.Glob(filepath.Join(u.folder, "dawn stems", "*.wav")); len(files) != 4 {
 		t.Errorf("the files are %v", files)
 	}
+	u.exportAsOffered()
+	u.awaitDialog("Replace the earlier files?") // since the choice of a file for each mark is kept
 }

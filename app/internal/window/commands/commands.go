@@ -46,9 +46,9 @@ type Opening struct {
 // New makes the groups. They change the toolbox, the display and the formats in place.
 func New(s *session.Session, ask *dialogs.Stack, toolbox *tools.Toolbox, display *views.Display, formats *Formats, opening Opening) Groups {
 	channels, changed := s.Rec.Channels(), s.Notifier.Changed
-	steps := Steps{editor: s.Editor, selection: s.Selection, large: s.LargeView, status: s.Status, ask: ask}
+	steps := Steps{editor: s.Editor, selection: s.Selection, large: s.LargeView, status: s.Status, camera: s.Camera, ask: ask}
 	files := Files{doc: s.Doc, editor: s.Editor, selection: s.Selection, separation: s.Separation, status: s.Status, ask: ask, formats: formats}
-	files.session = s
+	files.session, files.lastReach = s, new(reach)
 	examples := Examples{doc: s.Doc, editor: s.Editor, selection: s.Selection, monitor: s.Monitor, ask: ask}
 	g := Groups{
 		Files:    files,

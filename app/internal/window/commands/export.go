@@ -1,6 +1,7 @@
 package commands
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -11,6 +12,7 @@ import (
 	"fyne.io/fyne/v2/container"
 
 	"stemsketch/app/internal/export"
+	"stemsketch/app/internal/project"
 	"stemsketch/app/internal/window/controls"
 	"stemsketch/app/internal/window/dialogs"
 	"stemsketch/app/internal/window/look"
@@ -50,7 +52,7 @@ func (c Files) exportMasks() {
 	form.Line("Format", formatChoice(&c.formats.Masks, export.MaskFormats(), "NumPy (.npy)", "MATLAB (.mat)", "Pictures (.png)"))
 	c.askOptions(e.title, "The estimated masks and the drawn ones, with their axes. Arrays are frequency × time × source.", form, func() {
 		e.options.Masks = c.formats.Masks
-		c.saveFolder(e, "masks "+c.editor.Sheet().Method().Name, export.MaskFiles(c.editor.Sketch(), e.options.Masks))
+		c.saveFolder(e, "masks"+methodSuffix(c.editor.Sheet()), export.MaskFiles(c.editor.Sketch(), e.options.Masks))
 	})
 }
 
@@ -84,6 +86,20 @@ func formatChoice[T comparable](chosen *T, formats []T, labels ...string) fyne.C
 func (c Files) askOptions(title, note string, form controls.Form, then func()) {
 	c.ask.Show(title, container.NewVBox(controls.NewParagraph(note), controls.Inset(form.Container, 0, 5)),
 		dialogs.Answer{Label: "Next", Do: then}, dialogs.Cancel)
+}
+
+// methodSuffix names any method but the default, and what it learned from, so that the folders of two results differ.
+func methodSuffix(sheet project.Sheet) (suffix string) {
+	method := sheet.Method()
+	if method.Name != engine.Methods()[0].Name {
+		suffix = " " + method.Name
+	}
+	for _, setting := range method.Settings {
+		if setting.Name == project.MarksSetting {
+			suffix += " " + cmp.Or(sheet.Settings.Values[setting.Name], setting.Default)
+		}
+	}
+	return suffix
 }
 
 // saveFolder asks for a folder, and before replacing any of the named files in it. kind ends the name that it proposes.

@@ -16,7 +16,8 @@ import (
 	"stemsketch/app/internal/window/controls"
 	"stemsketch/app/internal/window/dialogs"
 	"stemsketch/app/internal/window/look"
-	"stemsketch/engine"
+	"stemsketch/app/internal/window/views"
+	"stemsketch/audio/spectrogram"
 )
 
 // Export asks what to write, and then where.
@@ -42,11 +43,17 @@ func (c Files) newDelivery() *delivery {
 	switch {
 	case d.microphones != nil:
 		d.content = eachMicrophone
+		for i := range d.microphones {
+			d.microphones[i] = strings.ToLower(views.ChannelName(spectrogram.Channel(i+1), len(d.microphones)))
+		}
 		for i, path := range c.doc.Microphones() {
 			d.microphones[i] = strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))
 		}
 	case isBlended(sheet) || project.IsBlank(sheet.Sketch) && sheet.Settings.Method == "":
 		d.content = whatIHear
+	}
+	if *c.lastReach == eachMark { // a range is not kept, since a shortened file is easily overlooked
+		d.reach = eachMark
 	}
 	for _, gain := range sheet.Gains() {
 		d.chosen = append(d.chosen, gain > 0)
@@ -61,7 +68,7 @@ func (c Files) askDelivery() {
 	next := dialogs.Answer{Label: "Next", Stay: true, Do: func() {
 		if p, err := form.plan(); err == nil {
 			dialog.Close()
-			c.formats.DAW = form.options.DAW
+			c.formats.DAW, *c.lastReach = form.options.DAW, form.reach
 			c.deliver(form.delivery, p)
 		}
 	}}
@@ -74,11 +81,7 @@ func (c Files) askDelivery() {
 // deliver asks for the place, and writes.
 func (c Files) deliver(d *delivery, p plan) {
 	if !d.isOneFile() {
-		kind := "stems"
-		if method := d.sheet.Method().Name; method != engine.Methods()[0].Name { // so that methods can be compared
-			kind += " " + method
-		}
-		c.saveFolder(p.exporter, kind, p.files)
+		c.saveFolder(p.exporter, "stems"+methodSuffix(d.sheet), p.files)
 		return
 	}
 	// A name that is typed with another ending gets that format.
@@ -117,7 +120,7 @@ func (f *deliveryForm) build(ask *dialogs.Stack) fyne.CanvasObject {
 	form.Line("Sound", oneOf(f, &f.content, contents...)...)
 	form.Line("", f.stemSwitches(ask))
 	form.Line("Time", oneOf(f, &f.reach, "Everything", "A range", "A file for each mark")...)
-	form.Line("From, to (s)", f.timeField(&f.from), f.timeField(&f.to))
+	form.Line("From, to (s)", f.timeField(&f.from, "start"), f.timeField(&f.to, "end"))
 	var titles []string
 	for _, format := range export.Formats() {
 		titles = append(titles, format.Title())
@@ -129,7 +132,7 @@ func (f *deliveryForm) build(ask *dialogs.Stack) fyne.CanvasObject {
 	form.Line("DAW project", choice(f, func() bool { return !f.isOneFile() }, &f.options.DAW,
 		[]export.DAW{"", export.Reaper, export.Audacity}, "None", "Reaper (.rpp)", "Audacity (.lof)"))
 	// What is private is written only on request, and the answers are not remembered.
-	form.Line("GPS tags", choice(f, func() bool { return true }, &f.options.Position, []bool{false, true}, "Leave out", "Copy, if the recording has one"))
+	form.Line("Location tags", choice(f, func() bool { return true }, &f.options.Position, []bool{false, true}, "Leave out", "Copy, if the recording has one"))
 	if f.videoEndings != nil && f.rec.Tracks() != nil {
 		form.Line("Other sound tracks", choice(f, f.isVideo, &f.options.OtherTracks, []bool{false, true}, "Leave out if a source is left out", "Keep"))
 	}
@@ -181,11 +184,13 @@ func (f *deliveryForm) stemSwitches(ask *dialogs.Stack) fyne.CanvasObject {
 		})
 		grid.Add(box)
 	}
-	return ask.Scrolling(grid, grid.MinSize().Width, min(grid.MinSize().Height, 100))
+	size := grid.MinSize()
+	f.watch(func() { controls.SetShown(grid, f.content != eachMicrophone) })
+	return ask.Scrolling(container.NewStack(grid), size.Width, min(size.Height, 100))
 }
 
-func (f *deliveryForm) timeField(text *string) fyne.CanvasObject {
-	field := controls.NewField("", nil)
+func (f *deliveryForm) timeField(text *string, hint string) fyne.CanvasObject {
+	field := controls.NewField(hint, nil)
 	field.OnChanged = func(typed string) {
 		if !field.Disabled() {
 			*text = typed

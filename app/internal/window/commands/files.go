@@ -25,6 +25,7 @@ type Files struct {
 	status     *session.Status
 	ask        *dialogs.Stack
 	formats    *Formats
+	lastReach  *reach           // of this session's exports
 	session    *session.Session // for the view and the loop
 }
 

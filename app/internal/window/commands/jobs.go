@@ -86,7 +86,7 @@ func markEach(editor *session.Editor, source int, first, second string) []sessio
 const (
 	correctingGuide = "Space plays, S solos the current source, and F2 renames it. If some of it shows in another lane, box it there. Export writes the stems."
 	mendingGuide    = "A number key picks a stem, and S solos it. To mend a leak, pick the stem that it belongs to, and box it in the lane where it is now. " +
-		"Shift+S splits a stem."
+		"Shift+V shows a stem large, and Shift+S splits it."
 )
 
 // GuideOpened says what to do with stems or microphones that were just opened.
@@ -105,7 +105,7 @@ func (c Jobs) remove() {
 	}
 	c.session.LargeView.ShowWhole(true)
 	c.begin(tools.Remove, c.session.Selection.Source(), "Drag a loose box around the sound. It is gone at once, and nothing outside the box changes. "+
-		"The key Y plays what was removed. Export writes a new file, and Save back replaces the opened one.")
+		"The key Y plays what was removed. Export writes a new file, and Save back replaces the opened one, and keeps a copy of the original.")
 }
 
 func (c Jobs) drawOwn() {
@@ -171,7 +171,7 @@ func (c Jobs) separateTalkers() {
 		editor := c.session.Editor
 		marks := markEach(editor, first, "Drag along a few seconds in which the first talker speaks alone.", "Now press %d, and drag along a few seconds of the second talker alone.")
 		turns := session.Instruction{
-			Text: "S solos the current talker. Each can still be heard faintly in the other's turns, which this ends:", Offer: wholeTurnsLabel,
+			Text: "Each talker can still be heard faintly while the other speaks. Press this button to silence that:", Offer: wholeTurnsLabel,
 			Take: func() {
 				c.session.Selection.PickSource(first)
 				if a := c.sources.WholeTurns(); !a.Disabled {
@@ -183,7 +183,7 @@ func (c Jobs) separateTalkers() {
 			},
 		}
 		c.begin(tools.Time, first, "If a turn still shows in the wrong lane, pick its talker, turn on Take all, and drag along it in that lane. "+
-			"Export writes a track for each talker.", append(marks, turns)...)
+			"Export writes a stem for each talker.", append(marks, turns)...)
 	})
 }
 
@@ -193,7 +193,7 @@ func (c Jobs) separateDuet() {
 		view := c.session.Camera.View()
 		view.Freq.To = min(view.Freq.To, highestNote)
 		c.session.Camera.Show(view)
-		c.begin(tools.Box, first, correctingGuide+" Method, below, has IS-NMF and CMF, and File › Export other data the masks.",
+		c.begin(tools.Box, first, correctingGuide+" IS-NMF and CMF are under Method, below. The masks are in File › Export other data.",
 			markEach(c.session.Editor, first, "Box a few notes or partials of the first instrument, where it is the loudest.", "Now press %d, and box some of the second.")...)
 	})
 }
@@ -214,7 +214,7 @@ func (c Jobs) cleanSpeech() {
 		}
 		c.session.LargeView.ShowWhole(true)
 		c.begin(tools.Remove, first, "Space plays, and the key 0 plays it as it was before. Box any bark, cough or ring that is left. "+
-			"If words show in the lane of the noise, press B and box them there. Then Export.")
+			"If words show in the lane of the noise, press B and box them there. For some room tone, unmute the noise and lower its fader. Then Export.")
 	})
 }
 

@@ -71,7 +71,7 @@ func (c Repair) show(source int) {
 	if c.editor.Sketch().Sources[source].Fault == sketch.Bleed {
 		c.display.Channel = 1 // all channels together look the same with bleed as without
 		next = "The picture shows the first microphone, and View › Channel the others. Space plays, and the key 0 plays it as it was before. " +
-			"Export writes a mono track for each microphone."
+			"Export writes a mono file for each microphone."
 	}
 	c.status.SetGuide(session.Instruction{Text: next})
 }

@@ -10,6 +10,8 @@ import (
 	"stemsketch/app/internal/window/controls"
 	"stemsketch/app/internal/window/dialogs"
 	"stemsketch/app/internal/window/look"
+	"stemsketch/engine/sketch"
+	"stemsketch/widgets"
 )
 
 // Steps adds steps to the work, and changes those that there are.
@@ -18,6 +20,7 @@ type Steps struct {
 	selection *session.Selection
 	large     *session.LargeView
 	status    *session.Status
+	camera    *widgets.Camera
 	ask       *dialogs.Stack
 }
 
@@ -51,10 +54,12 @@ func (c Steps) Split(source int) Action {
 			first := len(sk.Sources)
 			c.selection.PickSource(first)
 			c.large.ShowWhole(false)
-			c.status.SetGuide(append(markEach(c.editor, first,
-				"The large view shows “"+controls.Shortened(sk.Sources[source].Name, 40)+"” alone. Box a place where one of its sounds is the loudest. With the key F you drag over a band of frequencies instead. "+
-					controls.Ctrl()+" and the wheel zoom in on them. The other sources are locked, and do not change.",
-				"Now press %d, and mark the other sound."), session.Instruction{Text: correctingGuide})...)
+			marks := markEach(c.editor, first, "The large view shows “"+controls.Shortened(sk.Sources[source].Name, 40)+"” alone, and the other sources are locked. "+
+				"Box a place where one of its sounds is the loudest.", "F2 names that sound. Now press %d, and box the other.")
+			if c.camera.View().Scale != sketch.Log {
+				marks[0].Offer, marks[0].Take = "Show low sounds larger", func() { c.camera.SetScale(sketch.Log) }
+			}
+			c.status.SetGuide(append(marks, session.Instruction{Text: correctingGuide})...)
 		},
 	}
 }

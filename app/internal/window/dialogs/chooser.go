@@ -111,7 +111,7 @@ func (c *chooser) try() {
 		c.objection.Set("There is no such file.")
 	case purpose == filedialog.Folder && info != nil && !info.IsDir():
 		c.objection.Set("That is a file. Choose a folder.")
-	case purpose != filedialog.Folder && !c.orFolder && info != nil && info.IsDir():
+	case purpose != filedialog.Folder && info != nil && info.IsDir() && (!c.orFolder || !holdsSounds(path)):
 		c.enter(path)
 		c.name.SetText(c.request.Name)
 	case purpose == filedialog.Save && c.request.Filter.Passes(path):

@@ -69,7 +69,7 @@ func (s *Stack) askIfExists(path string, replace func()) {
 }
 
 // browse asks in the system's dialog, or else in our chooser. A card meanwhile keeps the window as it is.
-// orFolder lets the chooser answer with a folder where a file is asked for.
+// orFolder lets the chooser answer with a folder of sounds where a file is asked for.
 func (s *Stack) browse(request filedialog.Request, orFolder bool, chosen func(path string)) {
 	request.Folder, request.Parent = s.Browsing.Folder, s.nativeID()
 	done := func(path string) {
@@ -112,11 +112,11 @@ func (s *Stack) PickSounds(title, note, path string, chosen func(paths []string)
 	if info, err := os.Stat(path); err != nil || !info.IsDir() {
 		folder, given = filepath.Dir(path), filepath.Base(path)
 	}
-	entries, err := list(folder, Sounds(""))
+	s.Browsing.Visit(folder)
+	entries, err := soundsIn(folder)
 	if s.Failed("Cannot list the files", err) {
 		return
 	}
-	entries = slices.DeleteFunc(entries, func(e entry) bool { return e.folder })
 	if len(entries) < 2 {
 		s.Ask(title, folder+" has fewer than two sound files. Put the files into one folder, and choose one of them.",
 			Answer{Label: "Choose…", Do: func() { s.OpenSounds(title, note, chosen) }}, Cancel)
@@ -135,6 +135,16 @@ func (s *Stack) PickSounds(title, note, path string, chosen func(paths []string)
 			chosen(paths)
 		}
 	})
+}
+
+func soundsIn(folder string) ([]entry, error) {
+	entries, err := list(folder, Sounds(""))
+	return slices.DeleteFunc(entries, func(e entry) bool { return e.folder }), err
+}
+
+func holdsSounds(folder string) bool {
+	sounds, _ := soundsIn(folder) // one that cannot be read holds none
+	return len(sounds) > 1
 }
 
 // likelySet guesses which files go with a given one: those of its size, as WAV files of one length are, or else all of a few.

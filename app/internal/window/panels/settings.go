@@ -46,7 +46,7 @@ func Settings(notifier *session.Notifier, selection *session.Selection, separati
 // aboutMethod explains what could mislead in a method's result or picture.
 func aboutMethod(method engine.Method, completed bool) (text string) {
 	if completed {
-		text = "A learned model completes your marks first, so methods differ little. As drawn is the method of the papers. "
+		text = "A learned model completes your marks first, so methods differ little. As drawn runs the method alone, as it was published. "
 	}
 	if method.UsesNotes {
 		text += "The lines on the picture are the notes that it follows."

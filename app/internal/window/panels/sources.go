@@ -139,8 +139,8 @@ func newSourceRow(watch actions.Watch, editor *session.Editor, selection *sessio
 	gain.OnChanged = func(dB float64) { c.SlideGain(source, dB) }
 	gain.OnSettled = func(dB float64) { c.SetGain(source, dB) }
 
-	chip := newChip(pick)
-	top := controls.Row(chip, name, tight(container.NewStack(confine, lock, bypass), switchOf("S", soloColour, c.Solo), switchOf("M", muteColour, c.Mute), more))
+	chip, mute := newChip(pick), switchOf("M", muteColour, c.Mute)
+	top := controls.Row(chip, name, tight(container.NewStack(confine, lock, bypass), switchOf("S", soloColour, c.Solo), mute, more))
 	level, fault := container.New(layout.NewCustomPaddedVBoxLayout(-2), gain, controls.Inset(meter.Container, 1, 5)), newFaultRow(watch, editor, repair, source)
 	row := container.NewStack(back, controls.Inset(container.New(layout.NewCustomPaddedVBoxLayout(-2), top, level, fault), 2, 4))
 	watch(func() {
@@ -152,6 +152,7 @@ func newSourceRow(watch actions.Watch, editor *session.Editor, selection *sessio
 		controls.SetShown(level, !isFault)
 		controls.SetShown(fault, isFault)
 		controls.SetShown(bypass, isFault)
+		controls.SetShown(mute, !isFault || !editor.Sheet().Mix[source].Mute) // lit, it would seem to say that the repair is off
 		controls.SetShown(confine, confined && !isFault)
 		controls.SetShown(lock, !confined)
 		gain.Set(editor.Sheet().Mix[source].Gain)

@@ -34,8 +34,8 @@ func NewToolbar(watch actions.Watch, toolbox commands.Tools, edit commands.Edit,
 	left.Objects = append(left.Objects,
 		divider(), watch.IconButton(edit.Undo), watch.IconButton(edit.Redo), divider(),
 		watch.IconButton(play.Rewind), watch.IconButton(play.Toggle), watch.IconButton(play.Loop), clock,
-		labelled("", watch.DropDown(64, play.Speed)), labelled("Hear", watch.DropDown(156, play.Hearing)))
-	right := tight(labelled("", watch.Button("Before", view.Before)), labelled("", watch.Button("After", view.After)),
+		labelled("", watch.DropDown(64, play.Speed)), labelled("Hear", watch.DropDown(140, play.Hearing)))
+	right := tight(labelled("Show", watch.Button("Before", view.Before)), labelled("", watch.Button("After", view.After)),
 		labelled("Colour", watch.DropDown(78, view.Tint)), watch.IconButton(view.Fit))
 	return &Toolbar{controls.OnPanel(container.NewVBox(controls.Inset(controls.Row(left, nil, right), 1, 6), rule())), clock}
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"stemsketch/app/internal/window/tools"
+	"stemsketch/engine/sketch"
 	"stemsketch/internal/ink"
 )
 
@@ -13,7 +14,7 @@ import (
 func (p *Plot) drawFindings(pen *pen) {
 	s := p.owner.session
 	for _, found := range s.Separation.Repairs() {
-		selected := slices.Contains(s.Selection.Indices(), found.Mark)
+		selected := slices.Contains(s.Selection.Indices(), found.Mark) && found.Kind != sketch.Sound // whose place is the whole mark
 		if pen.legend.Number(found.Source) == 0 || found.Mark >= 0 && !selected || p.source != tools.OnMixture && p.source != found.Source {
 			continue
 		}

@@ -191,7 +191,8 @@ func (l *layout) arrange(room fyne.Size) {
 	if a.start || len(l.lanes) > 0 { // the same for both, so that the picture holds still at the first mark
 		upper = whole(upper * float32(a.split))
 	}
-	if rows, _ := l.grid(); a.split == DefaultDisplay.Split { // until the user chooses, many lanes get more of the height
+	// Until the user chooses, many lanes get more of the height, though not beside a split, which is drawn in the large view.
+	if rows, _ := l.grid(); a.split == DefaultDisplay.Split && !slices.ContainsFunc(l.lanes, vs.session.Editor.Legend().Locked) {
 		upper = min(upper, whole(max(l.plotsHeight-float32(rows*roomyLane), 0.4*l.plotsHeight)))
 	}
 	if a.start {

@@ -127,9 +127,12 @@ func (p *Plot) nameSource() {
 		return
 	}
 	title := fmt.Sprint(legend.Number(p.source), "  ", sources[p.source].Name)
-	if s.LargeView.Unmended() {
+	switch {
+	case s.LargeView.Unmended():
 		title += ", seen and heard as before any move"
-	} else if p.hover != nil && p.owner.toolbox.WouldMove(p.gestureAt(*p.hover)) {
+	case p.owner.awaitsMarks():
+		title += ": not marked yet"
+	case p.hover != nil && p.owner.toolbox.WouldMove(p.gestureAt(*p.hover)):
 		title += ": draw to move sound to " + sources[s.Selection.Source()].Name
 	}
 	p.setTitle(title, legend.Colour(p.source))

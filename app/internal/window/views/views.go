@@ -195,6 +195,9 @@ func (vs *Views) wholeTitle() string {
 	} else if step := vs.session.LargeView.Step(); step > 0 {
 		title = session.InputNames(vs.session.Editor.Sketch(), step) + ", before the split"
 	}
+	if vs.blend != nil && !vs.session.Separation.Idle() {
+		title += " (still working…)"
+	}
 	if microphones := vs.session.Doc.Microphones(); microphones != nil && vs.display.Channel > 0 {
 		title += ", " + filepath.Base(microphones[vs.display.Channel-1])
 	} else if vs.display.Channel != spectrogram.AllChannels {
@@ -245,6 +248,14 @@ func (vs *Views) redraw() {
 	vs.layout.redraw()
 }
 
+// awaitsMarks reports whether nothing has been said of any source, so that the default method's split is a mere guess, which
+// the lanes do not show.
+func (vs *Views) awaitsMarks() bool {
+	sheet := vs.session.Editor.Sheet()
+	described := func(g int) bool { return sheet.Sketch.Sources[g].Confined || session.IsDescribed(sheet.Sketch, g) }
+	return sheet.Sketch.Steps() == 1 && sheet.Method().Name == engine.Methods()[0].Name && !slices.ContainsFunc(sheet.Sketch.Outputs(), described)
+}
+
 // fillsMarks is false for After, which is there to judge the result on.
 func (vs *Views) fillsMarks() bool { return !vs.display.HideMarks && !vs.session.LargeView.After() }
 
@@ -265,7 +276,9 @@ func (vs *Views) repaint() {
 	}
 	for _, source := range vs.layout.lanes {
 		scene.SourceSize = vs.lanes[source].Pixels()
-		scene.Lanes |= 1 << source
+		if !vs.awaitsMarks() {
+			scene.Lanes |= 1 << source
+		}
 	}
 	vs.wave.repaint()
 	vs.painter.Paint(scene)
