@@ -47,28 +47,18 @@ func (t *task) healed(ctx context.Context) (*result, error) {
 	return done, nil
 }
 
-// reconsidered weighs what the model has taken from some samples against what it takes when asked in other ways. It
-// also reports whether the answers under two windows were in dispute.
+// reconsidered weighs what the model has taken from some samples against what it takes when asked in other ways:
+// see [repair.Reconcile].
 func (t *task) reconsidered(ctx context.Context, first [][]float32, from, to int) (taken [][]float32, inDispute bool, err error) {
 	second, err := t.withShorterWindow().take(ctx, true, from, to)
 	if err != nil {
 		return nil, false, err
 	}
-	inDispute = repair.InDispute(first, second)
-	foreground, err := repair.IsForeground(t.rec, t.job.sketch.Marks[0])
-	if err != nil || foreground {
-		return repair.Greater(first, second, t.rec.Rate()), inDispute, err
-	}
-	// What is salient may be the speech or music over the sound, so no more goes than is also found with no claims.
 	unclaimed, err := t.take(ctx, false, from, to)
 	if err != nil {
 		return nil, false, err
 	}
-	for c, x := range first {
-		kernel.Add(x, x, second[c])
-		kernel.Affine(x, x, 0.5, 0)
-	}
-	return repair.Lesser(first, unclaimed, t.rec.Rate()), inDispute, nil
+	return repair.Reconcile(t.rec, t.job.sketch.Marks[0], first, second, unclaimed)
 }
 
 // take runs a removal's model to its end, and returns what it has taken from some samples.

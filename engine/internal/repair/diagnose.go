@@ -78,7 +78,7 @@ func (e examination) fits(ctx context.Context, f *Fault) (bool, error) {
 		}
 		swells, err := e.swells(f.Repaired())
 		if err == nil && !swells && e.seconds > shortestWord { // whose consonants may pass for clicks
-			swells, err = IsForeground(f.Repaired(), e.mark)
+			swells, err = isForeground(f.Repaired(), e.mark)
 		}
 		if err != nil || !swells {
 			return true, err

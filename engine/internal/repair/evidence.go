@@ -12,10 +12,10 @@ import (
 	"stemsketch/internal/dsp/kernel"
 )
 
-// IsForeground reports whether a mark is drawn around the loudest thing in it: that begins and ends with the mark,
+// isForeground reports whether a mark is drawn around the loudest thing in it: that begins and ends with the mark,
 // or is far louder than what comes before and after. If not, the mark is likelier to be around a faint sound, and what
 // is loud in it is the speech or the music that must stay.
-func IsForeground(rec *audio.Recording, mark sketch.Mark) (bool, error) {
+func isForeground(rec *audio.Recording, mark sketch.Mark) (bool, error) {
 	around, err := surroundingsOf(rec, spanOfMark(rec, mark), gridFor(rec.Rate(), healWindow, 4))
 	if err != nil || around == nil {
 		return true, err
@@ -72,22 +72,38 @@ func (s *surroundings) excess(power kernel.Matrix, bins span) []float64 {
 	return sums
 }
 
-// InDispute reports whether two estimates of a sound (channel × samples) have found different things.
-func InDispute(a, b [][]float32) bool {
-	const leastCorrelation = 0.9
+// Reconcile makes one estimate of the sound under a mark from a model's three, each channel × samples: under a long and
+// a short window with claims on what is salient, and with no claims. It also reports whether the first two are in
+// dispute, having found different things.
+func Reconcile(rec *audio.Recording, mark sketch.Mark, long, short, unclaimed [][]float32) (sound [][]float32, inDispute bool, err error) {
+	const disputed, agreed = 0.9, 0.97 // correlations
+	inDispute, mean := correlation(long, short) < disputed, buffer.New(len(long), len(long[0]))
+	for c := range mean {
+		kernel.AddScaled(mean[c], long[c], 0.5)
+		kernel.AddScaled(mean[c], short[c], 0.5)
+	}
+	foreground, err := isForeground(rec, mark)
+	if foreground && correlation(mean, unclaimed) < agreed { // as a word among others is, it is found only with claims
+		return greater(long, short, rec.Rate()), inDispute, err
+	}
+	// What is salient may be the speech or music over the sound, so no more goes than is also found with no claims.
+	return lesser(mean, unclaimed, rec.Rate()), inDispute, err
+}
+
+func correlation(a, b [][]float32) float64 {
 	var first, second, shared float64
 	for c := range a {
 		first, second, shared = first+kernel.Dot(a[c], a[c]), second+kernel.Dot(b[c], b[c]), shared+kernel.Dot(a[c], b[c])
 	}
-	return shared < leastCorrelation*math.Sqrt(first*second)
+	return shared / math.Sqrt(first*second+tinyPower)
 }
 
-// Lesser returns, of two estimates of a sound, what both have found: their mean, in which each cell's fainter one counts
+// lesser returns, of two estimates of a sound, what both have found: their mean, in which each cell's fainter one counts
 // the more. A model that cannot find a faint sound takes something else in its place, but seldom the same thing twice.
-func Lesser(a, b [][]float32, rate int) [][]float32 { return blend(a, b, b, a, rate) }
+func lesser(a, b [][]float32, rate int) [][]float32 { return blend(a, b, b, a, rate) }
 
-// Greater returns what either has found.
-func Greater(a, b [][]float32, rate int) [][]float32 { return blend(a, b, a, b, rate) }
+// greater returns what either has found.
+func greater(a, b [][]float32, rate int) [][]float32 { return blend(a, b, a, b, rate) }
 
 // blend is the mean of a and b, weighted in each cell by the power of the other two sounds. All are channel × samples.
 func blend(a, b, weightOfA, weightOfB [][]float32, rate int) [][]float32 {

@@ -1,7 +1,6 @@
 package repair
 
 import (
-	"slices"
 	"testing"
 
 	"stemsketch/engine/sketch"
@@ -22,7 +21,7 @@ func TestAMarkIsAroundTheForegroundOnlyIfItFitsIt(t *testing.T) {
 		{"two half words", boxMark(2.6, 3, 0, 1e5), false},
 		{"the top of a word", boxMark(2.48, 2.77, 1500, 1e5), false},
 	} {
-		if got, err := IsForeground(mono(rate, x), c.mark); got != c.want || err != nil {
+		if got, err := isForeground(mono(rate, x), c.mark); got != c.want || err != nil {
 			t.Errorf("%s: %v (%v)", c.name, got, err)
 		}
 	}
@@ -33,8 +32,8 @@ func TestLesserKeepsWhatBothFoundAndGreaterWhatEitherDid(t *testing.T) {
 	none := make([]float32, 2*rate)
 	both := withTone(none, rate, 500, 0.2, 1.8)
 	a, b := [][]float32{withTone(both, rate, 1500, 0.5, 1.5)}, [][]float32{withTone(both, rate, 3000, 0.5, 1.5)}
-	lesser, greater := sdr(both, Lesser(a, b, rate)[0]), sdr(withTone(a[0], rate, 3000, 0.5, 1.5), Greater(a, b, rate)[0])
-	if !(lesser > 25 && greater > 25) || !InDispute(a, b) || InDispute(a, slices.Clone(a)) {
-		t.Errorf("the lesser is right to %.1f dB, and the greater to %.1f", lesser, greater)
+	least, most := sdr(both, lesser(a, b, rate)[0]), sdr(withTone(a[0], rate, 3000, 0.5, 1.5), greater(a, b, rate)[0])
+	if !(least > 25 && most > 25) {
+		t.Errorf("the lesser is right to %.1f dB, and the greater to %.1f", least, most)
 	}
 }

@@ -19,7 +19,7 @@ const (
 
 // Heal finishes the removal of any sound under a mark. kept is what a first try left of rec, or rec itself if
 // there was none. The fault is what is still to be taken from kept: what stands out in the mark, if the first
-// try left it; the remains of a loud sound; and, negated, the room tone that is missing. See [InDispute] for the last argument.
+// try left it; the remains of a loud sound; and, negated, the room tone that is missing. See [Reconcile] for the last argument.
 func Heal(ctx context.Context, rec, kept *audio.Recording, mark sketch.Mark, inDispute bool) (*Fault, error) {
 	g, where := gridFor(rec.Rate(), healWindow, 4), spanOfMark(rec, mark)
 	around, err := surroundingsOf(rec, where, g)
