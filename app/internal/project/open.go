@@ -67,8 +67,8 @@ func (h Home) OpenDemo(name string) (*Document, error) {
 		c = firstContent(nil)
 	case "notes": // which is there to show what phase adds, so Flip compares
 		with, without := c.sheets[0], c.sheets[0]
-		with.Name, with.Settings = "With phase (cmf)", engine.Settings{Method: "cmf", Values: map[string]string{"marks": "drawn"}}
-		without.Name, without.Settings.Method = "Without phase (eucnmf)", "eucnmf"
+		with.Name, with.Settings = "With phase", engine.Settings{Method: "cmf", Values: map[string]string{"marks": "drawn"}}
+		without.Name, without.Settings.Method = "Without phase", "eucnmf"
 		c.sheets = []Sheet{with, without}
 	}
 	return h.newDocument(d.Mixture, demoOrigin(name, d.Mixture), c), nil
