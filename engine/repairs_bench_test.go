@@ -24,7 +24,7 @@ func BenchmarkRepairs(b *testing.B) {
 	}
 	loop := resample.Samples(take[0], scene.Rate(), rate)
 	var first float64
-	for _, minutes := range []int{1, 10, 60} {
+	for _, minutes := range []int{1, 10, 30} {
 		b.Run(fmt.Sprint(minutes, "min"), func(b *testing.B) {
 			rec := audio.FromReader(rate, 1, minutes*60*rate, func(dst [][]float32, start int) error {
 				for done := 0; done < len(dst[0]); {
