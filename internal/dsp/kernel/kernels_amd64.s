@@ -23,7 +23,7 @@ DATA laneMasks<>+60(SB)/4, $0x00000000
 GLOBL laneMasks<>(SB), RODATA|NOPTR, $64
 
 // func product1AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·product1AVX512(SB), NOSPLIT, $0-113
 	MOVQ aRow+64(FP), CX
 	MOVQ aCol+72(FP), DX
@@ -31,18 +31,22 @@ TEXT ·product1AVX512(SB), NOSPLIT, $0-113
 	XORQ AX, AX
 
 block:
-	MOVQ    base+88(FP), SI
-	TESTQ   SI, SI
-	JZ      clear
-	MOVQ    base+88(FP), SI
-	MOVQ    baseRow+96(FP), DI
-	LEAQ    (SI)(AX*4), SI
-	VMOVUPS (SI), Z0
-	VMOVUPS 64(SI), Z1
-	VMOVUPS 128(SI), Z2
-	VMOVUPS 192(SI), Z3
-	ADDQ    DI, SI
-	JMP     bias
+	MOVQ       base+88(FP), SI
+	TESTQ      SI, SI
+	JZ         clear
+	MOVQ       base+88(FP), SI
+	MOVQ       baseRow+96(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	PREFETCHT0 384(SI)
+	PREFETCHT0 448(SI)
+	VMOVUPS    (SI), Z0
+	VMOVUPS    64(SI), Z1
+	VMOVUPS    128(SI), Z2
+	VMOVUPS    192(SI), Z3
+	ADDQ       DI, SI
+	JMP        bias
 
 clear:
 	VXORPS Z0, Z0, Z0
@@ -76,6 +80,10 @@ tap:
 	MOVQ depth+40(FP), R11
 
 step:
+	PREFETCHT0   256(R10)
+	PREFETCHT0   320(R10)
+	PREFETCHT0   384(R10)
+	PREFETCHT0   448(R10)
 	VMOVUPS      (R10), Z4
 	VMOVUPS      64(R10), Z5
 	VMOVUPS      128(R10), Z6
@@ -103,23 +111,27 @@ step:
 	VMAXPS       Z4, Z3, Z3
 
 store:
-	MOVQ    c+0(FP), SI
-	MOVQ    cRow+56(FP), DI
-	LEAQ    (SI)(AX*4), SI
-	VMOVUPS Z0, (SI)
-	VMOVUPS Z1, 64(SI)
-	VMOVUPS Z2, 128(SI)
-	VMOVUPS Z3, 192(SI)
-	ADDQ    DI, SI
-	ADDQ    $0x40, AX
-	MOVQ    cols+48(FP), SI
-	CMPQ    AX, SI
-	JLT     block
+	MOVQ       c+0(FP), SI
+	MOVQ       cRow+56(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	PREFETCHT0 384(SI)
+	PREFETCHT0 448(SI)
+	VMOVUPS    Z0, (SI)
+	VMOVUPS    Z1, 64(SI)
+	VMOVUPS    Z2, 128(SI)
+	VMOVUPS    Z3, 192(SI)
+	ADDQ       DI, SI
+	ADDQ       $0x40, AX
+	MOVQ       cols+48(FP), SI
+	CMPQ       AX, SI
+	JLT        block
 	VZEROUPPER
 	RET
 
 // func productEdge1AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
-// Requires: AVX, AVX512DQ, AVX512F, BMI2
+// Requires: AVX, AVX512DQ, AVX512F, BMI2, MMX+
 TEXT ·productEdge1AVX512(SB), NOSPLIT, $0-113
 	MOVQ  cols+48(FP), AX
 	MOVQ  $-1, CX
@@ -131,15 +143,16 @@ TEXT ·productEdge1AVX512(SB), NOSPLIT, $0-113
 	XORQ  AX, AX
 
 block:
-	MOVQ      base+88(FP), SI
-	TESTQ     SI, SI
-	JZ        clear
-	MOVQ      base+88(FP), SI
-	MOVQ      baseRow+96(FP), DI
-	LEAQ      (SI)(AX*4), SI
-	VMOVUPS.Z (SI), K1, Z0
-	ADDQ      DI, SI
-	JMP       bias
+	MOVQ       base+88(FP), SI
+	TESTQ      SI, SI
+	JZ         clear
+	MOVQ       base+88(FP), SI
+	MOVQ       baseRow+96(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 256(SI)
+	VMOVUPS.Z  (SI), K1, Z0
+	ADDQ       DI, SI
+	JMP        bias
 
 clear:
 	VXORPS Z0, Z0, Z0
@@ -167,6 +180,7 @@ tap:
 	MOVQ depth+40(FP), R11
 
 step:
+	PREFETCHT0   256(R10)
 	VMOVUPS.Z    (R10), K1, Z1
 	VBROADCASTSS (DI), Z2
 	VFMADD231PS  Z1, Z2, Z0
@@ -185,20 +199,21 @@ step:
 	VMAXPS       Z1, Z0, Z0
 
 store:
-	MOVQ    c+0(FP), SI
-	MOVQ    cRow+56(FP), DI
-	LEAQ    (SI)(AX*4), SI
-	VMOVUPS Z0, K1, (SI)
-	ADDQ    DI, SI
-	ADDQ    $0x10, AX
-	MOVQ    cols+48(FP), SI
-	CMPQ    AX, SI
-	JLT     block
+	MOVQ       c+0(FP), SI
+	MOVQ       cRow+56(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 256(SI)
+	VMOVUPS    Z0, K1, (SI)
+	ADDQ       DI, SI
+	ADDQ       $0x10, AX
+	MOVQ       cols+48(FP), SI
+	CMPQ       AX, SI
+	JLT        block
 	VZEROUPPER
 	RET
 
 // func productHalf1AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·productHalf1AVX512(SB), NOSPLIT, $0-113
 	MOVQ aRow+64(FP), CX
 	MOVQ aCol+72(FP), DX
@@ -206,16 +221,18 @@ TEXT ·productHalf1AVX512(SB), NOSPLIT, $0-113
 	XORQ AX, AX
 
 block:
-	MOVQ    base+88(FP), SI
-	TESTQ   SI, SI
-	JZ      clear
-	MOVQ    base+88(FP), SI
-	MOVQ    baseRow+96(FP), DI
-	LEAQ    (SI)(AX*4), SI
-	VMOVUPS (SI), Z0
-	VMOVUPS 64(SI), Z1
-	ADDQ    DI, SI
-	JMP     bias
+	MOVQ       base+88(FP), SI
+	TESTQ      SI, SI
+	JZ         clear
+	MOVQ       base+88(FP), SI
+	MOVQ       baseRow+96(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	VMOVUPS    (SI), Z0
+	VMOVUPS    64(SI), Z1
+	ADDQ       DI, SI
+	JMP        bias
 
 clear:
 	VXORPS Z0, Z0, Z0
@@ -245,6 +262,8 @@ tap:
 	MOVQ depth+40(FP), R11
 
 step:
+	PREFETCHT0   256(R10)
+	PREFETCHT0   320(R10)
 	VMOVUPS      (R10), Z2
 	VMOVUPS      64(R10), Z3
 	VBROADCASTSS (DI), Z4
@@ -266,21 +285,23 @@ step:
 	VMAXPS       Z2, Z1, Z1
 
 store:
-	MOVQ    c+0(FP), SI
-	MOVQ    cRow+56(FP), DI
-	LEAQ    (SI)(AX*4), SI
-	VMOVUPS Z0, (SI)
-	VMOVUPS Z1, 64(SI)
-	ADDQ    DI, SI
-	ADDQ    $0x20, AX
-	MOVQ    cols+48(FP), SI
-	CMPQ    AX, SI
-	JLT     block
+	MOVQ       c+0(FP), SI
+	MOVQ       cRow+56(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	VMOVUPS    Z0, (SI)
+	VMOVUPS    Z1, 64(SI)
+	ADDQ       DI, SI
+	ADDQ       $0x20, AX
+	MOVQ       cols+48(FP), SI
+	CMPQ       AX, SI
+	JLT        block
 	VZEROUPPER
 	RET
 
 // func product2AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·product2AVX512(SB), NOSPLIT, $0-113
 	MOVQ aRow+64(FP), CX
 	MOVQ aCol+72(FP), DX
@@ -288,23 +309,31 @@ TEXT ·product2AVX512(SB), NOSPLIT, $0-113
 	XORQ AX, AX
 
 block:
-	MOVQ    base+88(FP), SI
-	TESTQ   SI, SI
-	JZ      clear
-	MOVQ    base+88(FP), SI
-	MOVQ    baseRow+96(FP), DI
-	LEAQ    (SI)(AX*4), SI
-	VMOVUPS (SI), Z0
-	VMOVUPS 64(SI), Z1
-	VMOVUPS 128(SI), Z2
-	VMOVUPS 192(SI), Z3
-	ADDQ    DI, SI
-	VMOVUPS (SI), Z4
-	VMOVUPS 64(SI), Z5
-	VMOVUPS 128(SI), Z6
-	VMOVUPS 192(SI), Z7
-	ADDQ    DI, SI
-	JMP     bias
+	MOVQ       base+88(FP), SI
+	TESTQ      SI, SI
+	JZ         clear
+	MOVQ       base+88(FP), SI
+	MOVQ       baseRow+96(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	PREFETCHT0 384(SI)
+	PREFETCHT0 448(SI)
+	VMOVUPS    (SI), Z0
+	VMOVUPS    64(SI), Z1
+	VMOVUPS    128(SI), Z2
+	VMOVUPS    192(SI), Z3
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	PREFETCHT0 384(SI)
+	PREFETCHT0 448(SI)
+	VMOVUPS    (SI), Z4
+	VMOVUPS    64(SI), Z5
+	VMOVUPS    128(SI), Z6
+	VMOVUPS    192(SI), Z7
+	ADDQ       DI, SI
+	JMP        bias
 
 clear:
 	VXORPS Z0, Z0, Z0
@@ -347,6 +376,10 @@ tap:
 	MOVQ depth+40(FP), R11
 
 step:
+	PREFETCHT0   256(R10)
+	PREFETCHT0   320(R10)
+	PREFETCHT0   384(R10)
+	PREFETCHT0   448(R10)
 	VMOVUPS      (R10), Z8
 	VMOVUPS      64(R10), Z9
 	VMOVUPS      128(R10), Z10
@@ -383,28 +416,36 @@ step:
 	VMAXPS       Z8, Z7, Z7
 
 store:
-	MOVQ    c+0(FP), SI
-	MOVQ    cRow+56(FP), DI
-	LEAQ    (SI)(AX*4), SI
-	VMOVUPS Z0, (SI)
-	VMOVUPS Z1, 64(SI)
-	VMOVUPS Z2, 128(SI)
-	VMOVUPS Z3, 192(SI)
-	ADDQ    DI, SI
-	VMOVUPS Z4, (SI)
-	VMOVUPS Z5, 64(SI)
-	VMOVUPS Z6, 128(SI)
-	VMOVUPS Z7, 192(SI)
-	ADDQ    DI, SI
-	ADDQ    $0x40, AX
-	MOVQ    cols+48(FP), SI
-	CMPQ    AX, SI
-	JLT     block
+	MOVQ       c+0(FP), SI
+	MOVQ       cRow+56(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	PREFETCHT0 384(SI)
+	PREFETCHT0 448(SI)
+	VMOVUPS    Z0, (SI)
+	VMOVUPS    Z1, 64(SI)
+	VMOVUPS    Z2, 128(SI)
+	VMOVUPS    Z3, 192(SI)
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	PREFETCHT0 384(SI)
+	PREFETCHT0 448(SI)
+	VMOVUPS    Z4, (SI)
+	VMOVUPS    Z5, 64(SI)
+	VMOVUPS    Z6, 128(SI)
+	VMOVUPS    Z7, 192(SI)
+	ADDQ       DI, SI
+	ADDQ       $0x40, AX
+	MOVQ       cols+48(FP), SI
+	CMPQ       AX, SI
+	JLT        block
 	VZEROUPPER
 	RET
 
 // func productEdge2AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
-// Requires: AVX, AVX512DQ, AVX512F, BMI2
+// Requires: AVX, AVX512DQ, AVX512F, BMI2, MMX+
 TEXT ·productEdge2AVX512(SB), NOSPLIT, $0-113
 	MOVQ  cols+48(FP), AX
 	MOVQ  $-1, CX
@@ -416,17 +457,19 @@ TEXT ·productEdge2AVX512(SB), NOSPLIT, $0-113
 	XORQ  AX, AX
 
 block:
-	MOVQ      base+88(FP), SI
-	TESTQ     SI, SI
-	JZ        clear
-	MOVQ      base+88(FP), SI
-	MOVQ      baseRow+96(FP), DI
-	LEAQ      (SI)(AX*4), SI
-	VMOVUPS.Z (SI), K1, Z0
-	ADDQ      DI, SI
-	VMOVUPS.Z (SI), K1, Z1
-	ADDQ      DI, SI
-	JMP       bias
+	MOVQ       base+88(FP), SI
+	TESTQ      SI, SI
+	JZ         clear
+	MOVQ       base+88(FP), SI
+	MOVQ       baseRow+96(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 256(SI)
+	VMOVUPS.Z  (SI), K1, Z0
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	VMOVUPS.Z  (SI), K1, Z1
+	ADDQ       DI, SI
+	JMP        bias
 
 clear:
 	VXORPS Z0, Z0, Z0
@@ -457,6 +500,7 @@ tap:
 	MOVQ depth+40(FP), R11
 
 step:
+	PREFETCHT0   256(R10)
 	VMOVUPS.Z    (R10), K1, Z2
 	VBROADCASTSS (DI), Z3
 	VFMADD231PS  Z2, Z3, Z0
@@ -478,22 +522,24 @@ step:
 	VMAXPS       Z2, Z1, Z1
 
 store:
-	MOVQ    c+0(FP), SI
-	MOVQ    cRow+56(FP), DI
-	LEAQ    (SI)(AX*4), SI
-	VMOVUPS Z0, K1, (SI)
-	ADDQ    DI, SI
-	VMOVUPS Z1, K1, (SI)
-	ADDQ    DI, SI
-	ADDQ    $0x10, AX
-	MOVQ    cols+48(FP), SI
-	CMPQ    AX, SI
-	JLT     block
+	MOVQ       c+0(FP), SI
+	MOVQ       cRow+56(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 256(SI)
+	VMOVUPS    Z0, K1, (SI)
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	VMOVUPS    Z1, K1, (SI)
+	ADDQ       DI, SI
+	ADDQ       $0x10, AX
+	MOVQ       cols+48(FP), SI
+	CMPQ       AX, SI
+	JLT        block
 	VZEROUPPER
 	RET
 
 // func productHalf2AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·productHalf2AVX512(SB), NOSPLIT, $0-113
 	MOVQ aRow+64(FP), CX
 	MOVQ aCol+72(FP), DX
@@ -501,19 +547,23 @@ TEXT ·productHalf2AVX512(SB), NOSPLIT, $0-113
 	XORQ AX, AX
 
 block:
-	MOVQ    base+88(FP), SI
-	TESTQ   SI, SI
-	JZ      clear
-	MOVQ    base+88(FP), SI
-	MOVQ    baseRow+96(FP), DI
-	LEAQ    (SI)(AX*4), SI
-	VMOVUPS (SI), Z0
-	VMOVUPS 64(SI), Z1
-	ADDQ    DI, SI
-	VMOVUPS (SI), Z2
-	VMOVUPS 64(SI), Z3
-	ADDQ    DI, SI
-	JMP     bias
+	MOVQ       base+88(FP), SI
+	TESTQ      SI, SI
+	JZ         clear
+	MOVQ       base+88(FP), SI
+	MOVQ       baseRow+96(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	VMOVUPS    (SI), Z0
+	VMOVUPS    64(SI), Z1
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	VMOVUPS    (SI), Z2
+	VMOVUPS    64(SI), Z3
+	ADDQ       DI, SI
+	JMP        bias
 
 clear:
 	VXORPS Z0, Z0, Z0
@@ -548,6 +598,8 @@ tap:
 	MOVQ depth+40(FP), R11
 
 step:
+	PREFETCHT0   256(R10)
+	PREFETCHT0   320(R10)
 	VMOVUPS      (R10), Z4
 	VMOVUPS      64(R10), Z5
 	VBROADCASTSS (DI), Z6
@@ -574,24 +626,28 @@ step:
 	VMAXPS       Z4, Z3, Z3
 
 store:
-	MOVQ    c+0(FP), SI
-	MOVQ    cRow+56(FP), DI
-	LEAQ    (SI)(AX*4), SI
-	VMOVUPS Z0, (SI)
-	VMOVUPS Z1, 64(SI)
-	ADDQ    DI, SI
-	VMOVUPS Z2, (SI)
-	VMOVUPS Z3, 64(SI)
-	ADDQ    DI, SI
-	ADDQ    $0x20, AX
-	MOVQ    cols+48(FP), SI
-	CMPQ    AX, SI
-	JLT     block
+	MOVQ       c+0(FP), SI
+	MOVQ       cRow+56(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	VMOVUPS    Z0, (SI)
+	VMOVUPS    Z1, 64(SI)
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	VMOVUPS    Z2, (SI)
+	VMOVUPS    Z3, 64(SI)
+	ADDQ       DI, SI
+	ADDQ       $0x20, AX
+	MOVQ       cols+48(FP), SI
+	CMPQ       AX, SI
+	JLT        block
 	VZEROUPPER
 	RET
 
 // func product3AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·product3AVX512(SB), NOSPLIT, $0-113
 	MOVQ aRow+64(FP), CX
 	MOVQ aCol+72(FP), DX
@@ -599,28 +655,40 @@ TEXT ·product3AVX512(SB), NOSPLIT, $0-113
 	XORQ AX, AX
 
 block:
-	MOVQ    base+88(FP), SI
-	TESTQ   SI, SI
-	JZ      clear
-	MOVQ    base+88(FP), SI
-	MOVQ    baseRow+96(FP), DI
-	LEAQ    (SI)(AX*4), SI
-	VMOVUPS (SI), Z0
-	VMOVUPS 64(SI), Z1
-	VMOVUPS 128(SI), Z2
-	VMOVUPS 192(SI), Z3
-	ADDQ    DI, SI
-	VMOVUPS (SI), Z4
-	VMOVUPS 64(SI), Z5
-	VMOVUPS 128(SI), Z6
-	VMOVUPS 192(SI), Z7
-	ADDQ    DI, SI
-	VMOVUPS (SI), Z8
-	VMOVUPS 64(SI), Z9
-	VMOVUPS 128(SI), Z10
-	VMOVUPS 192(SI), Z11
-	ADDQ    DI, SI
-	JMP     bias
+	MOVQ       base+88(FP), SI
+	TESTQ      SI, SI
+	JZ         clear
+	MOVQ       base+88(FP), SI
+	MOVQ       baseRow+96(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	PREFETCHT0 384(SI)
+	PREFETCHT0 448(SI)
+	VMOVUPS    (SI), Z0
+	VMOVUPS    64(SI), Z1
+	VMOVUPS    128(SI), Z2
+	VMOVUPS    192(SI), Z3
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	PREFETCHT0 384(SI)
+	PREFETCHT0 448(SI)
+	VMOVUPS    (SI), Z4
+	VMOVUPS    64(SI), Z5
+	VMOVUPS    128(SI), Z6
+	VMOVUPS    192(SI), Z7
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	PREFETCHT0 384(SI)
+	PREFETCHT0 448(SI)
+	VMOVUPS    (SI), Z8
+	VMOVUPS    64(SI), Z9
+	VMOVUPS    128(SI), Z10
+	VMOVUPS    192(SI), Z11
+	ADDQ       DI, SI
+	JMP        bias
 
 clear:
 	VXORPS Z0, Z0, Z0
@@ -672,6 +740,10 @@ tap:
 	MOVQ depth+40(FP), R11
 
 step:
+	PREFETCHT0   256(R10)
+	PREFETCHT0   320(R10)
+	PREFETCHT0   384(R10)
+	PREFETCHT0   448(R10)
 	VMOVUPS      (R10), Z12
 	VMOVUPS      64(R10), Z13
 	VMOVUPS      128(R10), Z14
@@ -717,33 +789,45 @@ step:
 	VMAXPS       Z12, Z11, Z11
 
 store:
-	MOVQ    c+0(FP), SI
-	MOVQ    cRow+56(FP), DI
-	LEAQ    (SI)(AX*4), SI
-	VMOVUPS Z0, (SI)
-	VMOVUPS Z1, 64(SI)
-	VMOVUPS Z2, 128(SI)
-	VMOVUPS Z3, 192(SI)
-	ADDQ    DI, SI
-	VMOVUPS Z4, (SI)
-	VMOVUPS Z5, 64(SI)
-	VMOVUPS Z6, 128(SI)
-	VMOVUPS Z7, 192(SI)
-	ADDQ    DI, SI
-	VMOVUPS Z8, (SI)
-	VMOVUPS Z9, 64(SI)
-	VMOVUPS Z10, 128(SI)
-	VMOVUPS Z11, 192(SI)
-	ADDQ    DI, SI
-	ADDQ    $0x40, AX
-	MOVQ    cols+48(FP), SI
-	CMPQ    AX, SI
-	JLT     block
+	MOVQ       c+0(FP), SI
+	MOVQ       cRow+56(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	PREFETCHT0 384(SI)
+	PREFETCHT0 448(SI)
+	VMOVUPS    Z0, (SI)
+	VMOVUPS    Z1, 64(SI)
+	VMOVUPS    Z2, 128(SI)
+	VMOVUPS    Z3, 192(SI)
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	PREFETCHT0 384(SI)
+	PREFETCHT0 448(SI)
+	VMOVUPS    Z4, (SI)
+	VMOVUPS    Z5, 64(SI)
+	VMOVUPS    Z6, 128(SI)
+	VMOVUPS    Z7, 192(SI)
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	PREFETCHT0 384(SI)
+	PREFETCHT0 448(SI)
+	VMOVUPS    Z8, (SI)
+	VMOVUPS    Z9, 64(SI)
+	VMOVUPS    Z10, 128(SI)
+	VMOVUPS    Z11, 192(SI)
+	ADDQ       DI, SI
+	ADDQ       $0x40, AX
+	MOVQ       cols+48(FP), SI
+	CMPQ       AX, SI
+	JLT        block
 	VZEROUPPER
 	RET
 
 // func productEdge3AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
-// Requires: AVX, AVX512DQ, AVX512F, BMI2
+// Requires: AVX, AVX512DQ, AVX512F, BMI2, MMX+
 TEXT ·productEdge3AVX512(SB), NOSPLIT, $0-113
 	MOVQ  cols+48(FP), AX
 	MOVQ  $-1, CX
@@ -755,19 +839,22 @@ TEXT ·productEdge3AVX512(SB), NOSPLIT, $0-113
 	XORQ  AX, AX
 
 block:
-	MOVQ      base+88(FP), SI
-	TESTQ     SI, SI
-	JZ        clear
-	MOVQ      base+88(FP), SI
-	MOVQ      baseRow+96(FP), DI
-	LEAQ      (SI)(AX*4), SI
-	VMOVUPS.Z (SI), K1, Z0
-	ADDQ      DI, SI
-	VMOVUPS.Z (SI), K1, Z1
-	ADDQ      DI, SI
-	VMOVUPS.Z (SI), K1, Z2
-	ADDQ      DI, SI
-	JMP       bias
+	MOVQ       base+88(FP), SI
+	TESTQ      SI, SI
+	JZ         clear
+	MOVQ       base+88(FP), SI
+	MOVQ       baseRow+96(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 256(SI)
+	VMOVUPS.Z  (SI), K1, Z0
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	VMOVUPS.Z  (SI), K1, Z1
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	VMOVUPS.Z  (SI), K1, Z2
+	ADDQ       DI, SI
+	JMP        bias
 
 clear:
 	VXORPS Z0, Z0, Z0
@@ -801,6 +888,7 @@ tap:
 	MOVQ depth+40(FP), R11
 
 step:
+	PREFETCHT0   256(R10)
 	VMOVUPS.Z    (R10), K1, Z3
 	VBROADCASTSS (DI), Z4
 	VFMADD231PS  Z3, Z4, Z0
@@ -825,24 +913,27 @@ step:
 	VMAXPS       Z3, Z2, Z2
 
 store:
-	MOVQ    c+0(FP), SI
-	MOVQ    cRow+56(FP), DI
-	LEAQ    (SI)(AX*4), SI
-	VMOVUPS Z0, K1, (SI)
-	ADDQ    DI, SI
-	VMOVUPS Z1, K1, (SI)
-	ADDQ    DI, SI
-	VMOVUPS Z2, K1, (SI)
-	ADDQ    DI, SI
-	ADDQ    $0x10, AX
-	MOVQ    cols+48(FP), SI
-	CMPQ    AX, SI
-	JLT     block
+	MOVQ       c+0(FP), SI
+	MOVQ       cRow+56(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 256(SI)
+	VMOVUPS    Z0, K1, (SI)
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	VMOVUPS    Z1, K1, (SI)
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	VMOVUPS    Z2, K1, (SI)
+	ADDQ       DI, SI
+	ADDQ       $0x10, AX
+	MOVQ       cols+48(FP), SI
+	CMPQ       AX, SI
+	JLT        block
 	VZEROUPPER
 	RET
 
 // func productHalf3AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·productHalf3AVX512(SB), NOSPLIT, $0-113
 	MOVQ aRow+64(FP), CX
 	MOVQ aCol+72(FP), DX
@@ -850,22 +941,28 @@ TEXT ·productHalf3AVX512(SB), NOSPLIT, $0-113
 	XORQ AX, AX
 
 block:
-	MOVQ    base+88(FP), SI
-	TESTQ   SI, SI
-	JZ      clear
-	MOVQ    base+88(FP), SI
-	MOVQ    baseRow+96(FP), DI
-	LEAQ    (SI)(AX*4), SI
-	VMOVUPS (SI), Z0
-	VMOVUPS 64(SI), Z1
-	ADDQ    DI, SI
-	VMOVUPS (SI), Z2
-	VMOVUPS 64(SI), Z3
-	ADDQ    DI, SI
-	VMOVUPS (SI), Z4
-	VMOVUPS 64(SI), Z5
-	ADDQ    DI, SI
-	JMP     bias
+	MOVQ       base+88(FP), SI
+	TESTQ      SI, SI
+	JZ         clear
+	MOVQ       base+88(FP), SI
+	MOVQ       baseRow+96(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	VMOVUPS    (SI), Z0
+	VMOVUPS    64(SI), Z1
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	VMOVUPS    (SI), Z2
+	VMOVUPS    64(SI), Z3
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	VMOVUPS    (SI), Z4
+	VMOVUPS    64(SI), Z5
+	ADDQ       DI, SI
+	JMP        bias
 
 clear:
 	VXORPS Z0, Z0, Z0
@@ -905,6 +1002,8 @@ tap:
 	MOVQ depth+40(FP), R11
 
 step:
+	PREFETCHT0   256(R10)
+	PREFETCHT0   320(R10)
 	VMOVUPS      (R10), Z6
 	VMOVUPS      64(R10), Z7
 	VBROADCASTSS (DI), Z8
@@ -936,27 +1035,33 @@ step:
 	VMAXPS       Z6, Z5, Z5
 
 store:
-	MOVQ    c+0(FP), SI
-	MOVQ    cRow+56(FP), DI
-	LEAQ    (SI)(AX*4), SI
-	VMOVUPS Z0, (SI)
-	VMOVUPS Z1, 64(SI)
-	ADDQ    DI, SI
-	VMOVUPS Z2, (SI)
-	VMOVUPS Z3, 64(SI)
-	ADDQ    DI, SI
-	VMOVUPS Z4, (SI)
-	VMOVUPS Z5, 64(SI)
-	ADDQ    DI, SI
-	ADDQ    $0x20, AX
-	MOVQ    cols+48(FP), SI
-	CMPQ    AX, SI
-	JLT     block
+	MOVQ       c+0(FP), SI
+	MOVQ       cRow+56(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	VMOVUPS    Z0, (SI)
+	VMOVUPS    Z1, 64(SI)
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	VMOVUPS    Z2, (SI)
+	VMOVUPS    Z3, 64(SI)
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	VMOVUPS    Z4, (SI)
+	VMOVUPS    Z5, 64(SI)
+	ADDQ       DI, SI
+	ADDQ       $0x20, AX
+	MOVQ       cols+48(FP), SI
+	CMPQ       AX, SI
+	JLT        block
 	VZEROUPPER
 	RET
 
 // func product4AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·product4AVX512(SB), NOSPLIT, $0-113
 	MOVQ aRow+64(FP), CX
 	MOVQ aCol+72(FP), DX
@@ -964,33 +1069,49 @@ TEXT ·product4AVX512(SB), NOSPLIT, $0-113
 	XORQ AX, AX
 
 block:
-	MOVQ    base+88(FP), SI
-	TESTQ   SI, SI
-	JZ      clear
-	MOVQ    base+88(FP), SI
-	MOVQ    baseRow+96(FP), DI
-	LEAQ    (SI)(AX*4), SI
-	VMOVUPS (SI), Z0
-	VMOVUPS 64(SI), Z1
-	VMOVUPS 128(SI), Z2
-	VMOVUPS 192(SI), Z3
-	ADDQ    DI, SI
-	VMOVUPS (SI), Z4
-	VMOVUPS 64(SI), Z5
-	VMOVUPS 128(SI), Z6
-	VMOVUPS 192(SI), Z7
-	ADDQ    DI, SI
-	VMOVUPS (SI), Z8
-	VMOVUPS 64(SI), Z9
-	VMOVUPS 128(SI), Z10
-	VMOVUPS 192(SI), Z11
-	ADDQ    DI, SI
-	VMOVUPS (SI), Z12
-	VMOVUPS 64(SI), Z13
-	VMOVUPS 128(SI), Z14
-	VMOVUPS 192(SI), Z15
-	ADDQ    DI, SI
-	JMP     bias
+	MOVQ       base+88(FP), SI
+	TESTQ      SI, SI
+	JZ         clear
+	MOVQ       base+88(FP), SI
+	MOVQ       baseRow+96(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	PREFETCHT0 384(SI)
+	PREFETCHT0 448(SI)
+	VMOVUPS    (SI), Z0
+	VMOVUPS    64(SI), Z1
+	VMOVUPS    128(SI), Z2
+	VMOVUPS    192(SI), Z3
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	PREFETCHT0 384(SI)
+	PREFETCHT0 448(SI)
+	VMOVUPS    (SI), Z4
+	VMOVUPS    64(SI), Z5
+	VMOVUPS    128(SI), Z6
+	VMOVUPS    192(SI), Z7
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	PREFETCHT0 384(SI)
+	PREFETCHT0 448(SI)
+	VMOVUPS    (SI), Z8
+	VMOVUPS    64(SI), Z9
+	VMOVUPS    128(SI), Z10
+	VMOVUPS    192(SI), Z11
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	PREFETCHT0 384(SI)
+	PREFETCHT0 448(SI)
+	VMOVUPS    (SI), Z12
+	VMOVUPS    64(SI), Z13
+	VMOVUPS    128(SI), Z14
+	VMOVUPS    192(SI), Z15
+	ADDQ       DI, SI
+	JMP        bias
 
 clear:
 	VXORPS Z0, Z0, Z0
@@ -1051,6 +1172,10 @@ tap:
 	MOVQ depth+40(FP), R11
 
 step:
+	PREFETCHT0   256(R10)
+	PREFETCHT0   320(R10)
+	PREFETCHT0   384(R10)
+	PREFETCHT0   448(R10)
 	VMOVUPS      (R10), Z16
 	VMOVUPS      64(R10), Z17
 	VMOVUPS      128(R10), Z18
@@ -1105,38 +1230,54 @@ step:
 	VMAXPS       Z16, Z15, Z15
 
 store:
-	MOVQ    c+0(FP), SI
-	MOVQ    cRow+56(FP), DI
-	LEAQ    (SI)(AX*4), SI
-	VMOVUPS Z0, (SI)
-	VMOVUPS Z1, 64(SI)
-	VMOVUPS Z2, 128(SI)
-	VMOVUPS Z3, 192(SI)
-	ADDQ    DI, SI
-	VMOVUPS Z4, (SI)
-	VMOVUPS Z5, 64(SI)
-	VMOVUPS Z6, 128(SI)
-	VMOVUPS Z7, 192(SI)
-	ADDQ    DI, SI
-	VMOVUPS Z8, (SI)
-	VMOVUPS Z9, 64(SI)
-	VMOVUPS Z10, 128(SI)
-	VMOVUPS Z11, 192(SI)
-	ADDQ    DI, SI
-	VMOVUPS Z12, (SI)
-	VMOVUPS Z13, 64(SI)
-	VMOVUPS Z14, 128(SI)
-	VMOVUPS Z15, 192(SI)
-	ADDQ    DI, SI
-	ADDQ    $0x40, AX
-	MOVQ    cols+48(FP), SI
-	CMPQ    AX, SI
-	JLT     block
+	MOVQ       c+0(FP), SI
+	MOVQ       cRow+56(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	PREFETCHT0 384(SI)
+	PREFETCHT0 448(SI)
+	VMOVUPS    Z0, (SI)
+	VMOVUPS    Z1, 64(SI)
+	VMOVUPS    Z2, 128(SI)
+	VMOVUPS    Z3, 192(SI)
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	PREFETCHT0 384(SI)
+	PREFETCHT0 448(SI)
+	VMOVUPS    Z4, (SI)
+	VMOVUPS    Z5, 64(SI)
+	VMOVUPS    Z6, 128(SI)
+	VMOVUPS    Z7, 192(SI)
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	PREFETCHT0 384(SI)
+	PREFETCHT0 448(SI)
+	VMOVUPS    Z8, (SI)
+	VMOVUPS    Z9, 64(SI)
+	VMOVUPS    Z10, 128(SI)
+	VMOVUPS    Z11, 192(SI)
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	PREFETCHT0 384(SI)
+	PREFETCHT0 448(SI)
+	VMOVUPS    Z12, (SI)
+	VMOVUPS    Z13, 64(SI)
+	VMOVUPS    Z14, 128(SI)
+	VMOVUPS    Z15, 192(SI)
+	ADDQ       DI, SI
+	ADDQ       $0x40, AX
+	MOVQ       cols+48(FP), SI
+	CMPQ       AX, SI
+	JLT        block
 	VZEROUPPER
 	RET
 
 // func productEdge4AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
-// Requires: AVX, AVX512DQ, AVX512F, BMI2
+// Requires: AVX, AVX512DQ, AVX512F, BMI2, MMX+
 TEXT ·productEdge4AVX512(SB), NOSPLIT, $0-113
 	MOVQ  cols+48(FP), AX
 	MOVQ  $-1, CX
@@ -1148,21 +1289,25 @@ TEXT ·productEdge4AVX512(SB), NOSPLIT, $0-113
 	XORQ  AX, AX
 
 block:
-	MOVQ      base+88(FP), SI
-	TESTQ     SI, SI
-	JZ        clear
-	MOVQ      base+88(FP), SI
-	MOVQ      baseRow+96(FP), DI
-	LEAQ      (SI)(AX*4), SI
-	VMOVUPS.Z (SI), K1, Z0
-	ADDQ      DI, SI
-	VMOVUPS.Z (SI), K1, Z1
-	ADDQ      DI, SI
-	VMOVUPS.Z (SI), K1, Z2
-	ADDQ      DI, SI
-	VMOVUPS.Z (SI), K1, Z3
-	ADDQ      DI, SI
-	JMP       bias
+	MOVQ       base+88(FP), SI
+	TESTQ      SI, SI
+	JZ         clear
+	MOVQ       base+88(FP), SI
+	MOVQ       baseRow+96(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 256(SI)
+	VMOVUPS.Z  (SI), K1, Z0
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	VMOVUPS.Z  (SI), K1, Z1
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	VMOVUPS.Z  (SI), K1, Z2
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	VMOVUPS.Z  (SI), K1, Z3
+	ADDQ       DI, SI
+	JMP        bias
 
 clear:
 	VXORPS Z0, Z0, Z0
@@ -1199,6 +1344,7 @@ tap:
 	MOVQ depth+40(FP), R11
 
 step:
+	PREFETCHT0   256(R10)
 	VMOVUPS.Z    (R10), K1, Z4
 	VBROADCASTSS (DI), Z5
 	VFMADD231PS  Z4, Z5, Z0
@@ -1226,26 +1372,30 @@ step:
 	VMAXPS       Z4, Z3, Z3
 
 store:
-	MOVQ    c+0(FP), SI
-	MOVQ    cRow+56(FP), DI
-	LEAQ    (SI)(AX*4), SI
-	VMOVUPS Z0, K1, (SI)
-	ADDQ    DI, SI
-	VMOVUPS Z1, K1, (SI)
-	ADDQ    DI, SI
-	VMOVUPS Z2, K1, (SI)
-	ADDQ    DI, SI
-	VMOVUPS Z3, K1, (SI)
-	ADDQ    DI, SI
-	ADDQ    $0x10, AX
-	MOVQ    cols+48(FP), SI
-	CMPQ    AX, SI
-	JLT     block
+	MOVQ       c+0(FP), SI
+	MOVQ       cRow+56(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 256(SI)
+	VMOVUPS    Z0, K1, (SI)
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	VMOVUPS    Z1, K1, (SI)
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	VMOVUPS    Z2, K1, (SI)
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	VMOVUPS    Z3, K1, (SI)
+	ADDQ       DI, SI
+	ADDQ       $0x10, AX
+	MOVQ       cols+48(FP), SI
+	CMPQ       AX, SI
+	JLT        block
 	VZEROUPPER
 	RET
 
 // func productHalf4AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·productHalf4AVX512(SB), NOSPLIT, $0-113
 	MOVQ aRow+64(FP), CX
 	MOVQ aCol+72(FP), DX
@@ -1253,25 +1403,33 @@ TEXT ·productHalf4AVX512(SB), NOSPLIT, $0-113
 	XORQ AX, AX
 
 block:
-	MOVQ    base+88(FP), SI
-	TESTQ   SI, SI
-	JZ      clear
-	MOVQ    base+88(FP), SI
-	MOVQ    baseRow+96(FP), DI
-	LEAQ    (SI)(AX*4), SI
-	VMOVUPS (SI), Z0
-	VMOVUPS 64(SI), Z1
-	ADDQ    DI, SI
-	VMOVUPS (SI), Z2
-	VMOVUPS 64(SI), Z3
-	ADDQ    DI, SI
-	VMOVUPS (SI), Z4
-	VMOVUPS 64(SI), Z5
-	ADDQ    DI, SI
-	VMOVUPS (SI), Z6
-	VMOVUPS 64(SI), Z7
-	ADDQ    DI, SI
-	JMP     bias
+	MOVQ       base+88(FP), SI
+	TESTQ      SI, SI
+	JZ         clear
+	MOVQ       base+88(FP), SI
+	MOVQ       baseRow+96(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	VMOVUPS    (SI), Z0
+	VMOVUPS    64(SI), Z1
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	VMOVUPS    (SI), Z2
+	VMOVUPS    64(SI), Z3
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	VMOVUPS    (SI), Z4
+	VMOVUPS    64(SI), Z5
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	VMOVUPS    (SI), Z6
+	VMOVUPS    64(SI), Z7
+	ADDQ       DI, SI
+	JMP        bias
 
 clear:
 	VXORPS Z0, Z0, Z0
@@ -1316,6 +1474,8 @@ tap:
 	MOVQ depth+40(FP), R11
 
 step:
+	PREFETCHT0   256(R10)
+	PREFETCHT0   320(R10)
 	VMOVUPS      (R10), Z8
 	VMOVUPS      64(R10), Z9
 	VBROADCASTSS (DI), Z10
@@ -1352,30 +1512,38 @@ step:
 	VMAXPS       Z8, Z7, Z7
 
 store:
-	MOVQ    c+0(FP), SI
-	MOVQ    cRow+56(FP), DI
-	LEAQ    (SI)(AX*4), SI
-	VMOVUPS Z0, (SI)
-	VMOVUPS Z1, 64(SI)
-	ADDQ    DI, SI
-	VMOVUPS Z2, (SI)
-	VMOVUPS Z3, 64(SI)
-	ADDQ    DI, SI
-	VMOVUPS Z4, (SI)
-	VMOVUPS Z5, 64(SI)
-	ADDQ    DI, SI
-	VMOVUPS Z6, (SI)
-	VMOVUPS Z7, 64(SI)
-	ADDQ    DI, SI
-	ADDQ    $0x20, AX
-	MOVQ    cols+48(FP), SI
-	CMPQ    AX, SI
-	JLT     block
+	MOVQ       c+0(FP), SI
+	MOVQ       cRow+56(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	VMOVUPS    Z0, (SI)
+	VMOVUPS    Z1, 64(SI)
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	VMOVUPS    Z2, (SI)
+	VMOVUPS    Z3, 64(SI)
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	VMOVUPS    Z4, (SI)
+	VMOVUPS    Z5, 64(SI)
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	VMOVUPS    Z6, (SI)
+	VMOVUPS    Z7, 64(SI)
+	ADDQ       DI, SI
+	ADDQ       $0x20, AX
+	MOVQ       cols+48(FP), SI
+	CMPQ       AX, SI
+	JLT        block
 	VZEROUPPER
 	RET
 
 // func product5AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·product5AVX512(SB), NOSPLIT, $0-113
 	MOVQ aRow+64(FP), CX
 	MOVQ aCol+72(FP), DX
@@ -1383,38 +1551,58 @@ TEXT ·product5AVX512(SB), NOSPLIT, $0-113
 	XORQ AX, AX
 
 block:
-	MOVQ    base+88(FP), SI
-	TESTQ   SI, SI
-	JZ      clear
-	MOVQ    base+88(FP), SI
-	MOVQ    baseRow+96(FP), DI
-	LEAQ    (SI)(AX*4), SI
-	VMOVUPS (SI), Z0
-	VMOVUPS 64(SI), Z1
-	VMOVUPS 128(SI), Z2
-	VMOVUPS 192(SI), Z3
-	ADDQ    DI, SI
-	VMOVUPS (SI), Z4
-	VMOVUPS 64(SI), Z5
-	VMOVUPS 128(SI), Z6
-	VMOVUPS 192(SI), Z7
-	ADDQ    DI, SI
-	VMOVUPS (SI), Z8
-	VMOVUPS 64(SI), Z9
-	VMOVUPS 128(SI), Z10
-	VMOVUPS 192(SI), Z11
-	ADDQ    DI, SI
-	VMOVUPS (SI), Z12
-	VMOVUPS 64(SI), Z13
-	VMOVUPS 128(SI), Z14
-	VMOVUPS 192(SI), Z15
-	ADDQ    DI, SI
-	VMOVUPS (SI), Z16
-	VMOVUPS 64(SI), Z17
-	VMOVUPS 128(SI), Z18
-	VMOVUPS 192(SI), Z19
-	ADDQ    DI, SI
-	JMP     bias
+	MOVQ       base+88(FP), SI
+	TESTQ      SI, SI
+	JZ         clear
+	MOVQ       base+88(FP), SI
+	MOVQ       baseRow+96(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	PREFETCHT0 384(SI)
+	PREFETCHT0 448(SI)
+	VMOVUPS    (SI), Z0
+	VMOVUPS    64(SI), Z1
+	VMOVUPS    128(SI), Z2
+	VMOVUPS    192(SI), Z3
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	PREFETCHT0 384(SI)
+	PREFETCHT0 448(SI)
+	VMOVUPS    (SI), Z4
+	VMOVUPS    64(SI), Z5
+	VMOVUPS    128(SI), Z6
+	VMOVUPS    192(SI), Z7
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	PREFETCHT0 384(SI)
+	PREFETCHT0 448(SI)
+	VMOVUPS    (SI), Z8
+	VMOVUPS    64(SI), Z9
+	VMOVUPS    128(SI), Z10
+	VMOVUPS    192(SI), Z11
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	PREFETCHT0 384(SI)
+	PREFETCHT0 448(SI)
+	VMOVUPS    (SI), Z12
+	VMOVUPS    64(SI), Z13
+	VMOVUPS    128(SI), Z14
+	VMOVUPS    192(SI), Z15
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	PREFETCHT0 384(SI)
+	PREFETCHT0 448(SI)
+	VMOVUPS    (SI), Z16
+	VMOVUPS    64(SI), Z17
+	VMOVUPS    128(SI), Z18
+	VMOVUPS    192(SI), Z19
+	ADDQ       DI, SI
+	JMP        bias
 
 clear:
 	VXORPS Z0, Z0, Z0
@@ -1484,6 +1672,10 @@ tap:
 	MOVQ depth+40(FP), R11
 
 step:
+	PREFETCHT0   256(R10)
+	PREFETCHT0   320(R10)
+	PREFETCHT0   384(R10)
+	PREFETCHT0   448(R10)
 	VMOVUPS      (R10), Z20
 	VMOVUPS      64(R10), Z21
 	VMOVUPS      128(R10), Z22
@@ -1547,43 +1739,63 @@ step:
 	VMAXPS       Z20, Z19, Z19
 
 store:
-	MOVQ    c+0(FP), SI
-	MOVQ    cRow+56(FP), DI
-	LEAQ    (SI)(AX*4), SI
-	VMOVUPS Z0, (SI)
-	VMOVUPS Z1, 64(SI)
-	VMOVUPS Z2, 128(SI)
-	VMOVUPS Z3, 192(SI)
-	ADDQ    DI, SI
-	VMOVUPS Z4, (SI)
-	VMOVUPS Z5, 64(SI)
-	VMOVUPS Z6, 128(SI)
-	VMOVUPS Z7, 192(SI)
-	ADDQ    DI, SI
-	VMOVUPS Z8, (SI)
-	VMOVUPS Z9, 64(SI)
-	VMOVUPS Z10, 128(SI)
-	VMOVUPS Z11, 192(SI)
-	ADDQ    DI, SI
-	VMOVUPS Z12, (SI)
-	VMOVUPS Z13, 64(SI)
-	VMOVUPS Z14, 128(SI)
-	VMOVUPS Z15, 192(SI)
-	ADDQ    DI, SI
-	VMOVUPS Z16, (SI)
-	VMOVUPS Z17, 64(SI)
-	VMOVUPS Z18, 128(SI)
-	VMOVUPS Z19, 192(SI)
-	ADDQ    DI, SI
-	ADDQ    $0x40, AX
-	MOVQ    cols+48(FP), SI
-	CMPQ    AX, SI
-	JLT     block
+	MOVQ       c+0(FP), SI
+	MOVQ       cRow+56(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	PREFETCHT0 384(SI)
+	PREFETCHT0 448(SI)
+	VMOVUPS    Z0, (SI)
+	VMOVUPS    Z1, 64(SI)
+	VMOVUPS    Z2, 128(SI)
+	VMOVUPS    Z3, 192(SI)
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	PREFETCHT0 384(SI)
+	PREFETCHT0 448(SI)
+	VMOVUPS    Z4, (SI)
+	VMOVUPS    Z5, 64(SI)
+	VMOVUPS    Z6, 128(SI)
+	VMOVUPS    Z7, 192(SI)
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	PREFETCHT0 384(SI)
+	PREFETCHT0 448(SI)
+	VMOVUPS    Z8, (SI)
+	VMOVUPS    Z9, 64(SI)
+	VMOVUPS    Z10, 128(SI)
+	VMOVUPS    Z11, 192(SI)
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	PREFETCHT0 384(SI)
+	PREFETCHT0 448(SI)
+	VMOVUPS    Z12, (SI)
+	VMOVUPS    Z13, 64(SI)
+	VMOVUPS    Z14, 128(SI)
+	VMOVUPS    Z15, 192(SI)
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	PREFETCHT0 384(SI)
+	PREFETCHT0 448(SI)
+	VMOVUPS    Z16, (SI)
+	VMOVUPS    Z17, 64(SI)
+	VMOVUPS    Z18, 128(SI)
+	VMOVUPS    Z19, 192(SI)
+	ADDQ       DI, SI
+	ADDQ       $0x40, AX
+	MOVQ       cols+48(FP), SI
+	CMPQ       AX, SI
+	JLT        block
 	VZEROUPPER
 	RET
 
 // func productEdge5AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
-// Requires: AVX, AVX512DQ, AVX512F, BMI2
+// Requires: AVX, AVX512DQ, AVX512F, BMI2, MMX+
 TEXT ·productEdge5AVX512(SB), NOSPLIT, $0-113
 	MOVQ  cols+48(FP), AX
 	MOVQ  $-1, CX
@@ -1595,23 +1807,28 @@ TEXT ·productEdge5AVX512(SB), NOSPLIT, $0-113
 	XORQ  AX, AX
 
 block:
-	MOVQ      base+88(FP), SI
-	TESTQ     SI, SI
-	JZ        clear
-	MOVQ      base+88(FP), SI
-	MOVQ      baseRow+96(FP), DI
-	LEAQ      (SI)(AX*4), SI
-	VMOVUPS.Z (SI), K1, Z0
-	ADDQ      DI, SI
-	VMOVUPS.Z (SI), K1, Z1
-	ADDQ      DI, SI
-	VMOVUPS.Z (SI), K1, Z2
-	ADDQ      DI, SI
-	VMOVUPS.Z (SI), K1, Z3
-	ADDQ      DI, SI
-	VMOVUPS.Z (SI), K1, Z4
-	ADDQ      DI, SI
-	JMP       bias
+	MOVQ       base+88(FP), SI
+	TESTQ      SI, SI
+	JZ         clear
+	MOVQ       base+88(FP), SI
+	MOVQ       baseRow+96(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 256(SI)
+	VMOVUPS.Z  (SI), K1, Z0
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	VMOVUPS.Z  (SI), K1, Z1
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	VMOVUPS.Z  (SI), K1, Z2
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	VMOVUPS.Z  (SI), K1, Z3
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	VMOVUPS.Z  (SI), K1, Z4
+	ADDQ       DI, SI
+	JMP        bias
 
 clear:
 	VXORPS Z0, Z0, Z0
@@ -1651,6 +1868,7 @@ tap:
 	MOVQ depth+40(FP), R11
 
 step:
+	PREFETCHT0   256(R10)
 	VMOVUPS.Z    (R10), K1, Z5
 	VBROADCASTSS (DI), Z6
 	VFMADD231PS  Z5, Z6, Z0
@@ -1681,28 +1899,33 @@ step:
 	VMAXPS       Z5, Z4, Z4
 
 store:
-	MOVQ    c+0(FP), SI
-	MOVQ    cRow+56(FP), DI
-	LEAQ    (SI)(AX*4), SI
-	VMOVUPS Z0, K1, (SI)
-	ADDQ    DI, SI
-	VMOVUPS Z1, K1, (SI)
-	ADDQ    DI, SI
-	VMOVUPS Z2, K1, (SI)
-	ADDQ    DI, SI
-	VMOVUPS Z3, K1, (SI)
-	ADDQ    DI, SI
-	VMOVUPS Z4, K1, (SI)
-	ADDQ    DI, SI
-	ADDQ    $0x10, AX
-	MOVQ    cols+48(FP), SI
-	CMPQ    AX, SI
-	JLT     block
+	MOVQ       c+0(FP), SI
+	MOVQ       cRow+56(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 256(SI)
+	VMOVUPS    Z0, K1, (SI)
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	VMOVUPS    Z1, K1, (SI)
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	VMOVUPS    Z2, K1, (SI)
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	VMOVUPS    Z3, K1, (SI)
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	VMOVUPS    Z4, K1, (SI)
+	ADDQ       DI, SI
+	ADDQ       $0x10, AX
+	MOVQ       cols+48(FP), SI
+	CMPQ       AX, SI
+	JLT        block
 	VZEROUPPER
 	RET
 
 // func productHalf5AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·productHalf5AVX512(SB), NOSPLIT, $0-113
 	MOVQ aRow+64(FP), CX
 	MOVQ aCol+72(FP), DX
@@ -1710,28 +1933,38 @@ TEXT ·productHalf5AVX512(SB), NOSPLIT, $0-113
 	XORQ AX, AX
 
 block:
-	MOVQ    base+88(FP), SI
-	TESTQ   SI, SI
-	JZ      clear
-	MOVQ    base+88(FP), SI
-	MOVQ    baseRow+96(FP), DI
-	LEAQ    (SI)(AX*4), SI
-	VMOVUPS (SI), Z0
-	VMOVUPS 64(SI), Z1
-	ADDQ    DI, SI
-	VMOVUPS (SI), Z2
-	VMOVUPS 64(SI), Z3
-	ADDQ    DI, SI
-	VMOVUPS (SI), Z4
-	VMOVUPS 64(SI), Z5
-	ADDQ    DI, SI
-	VMOVUPS (SI), Z6
-	VMOVUPS 64(SI), Z7
-	ADDQ    DI, SI
-	VMOVUPS (SI), Z8
-	VMOVUPS 64(SI), Z9
-	ADDQ    DI, SI
-	JMP     bias
+	MOVQ       base+88(FP), SI
+	TESTQ      SI, SI
+	JZ         clear
+	MOVQ       base+88(FP), SI
+	MOVQ       baseRow+96(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	VMOVUPS    (SI), Z0
+	VMOVUPS    64(SI), Z1
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	VMOVUPS    (SI), Z2
+	VMOVUPS    64(SI), Z3
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	VMOVUPS    (SI), Z4
+	VMOVUPS    64(SI), Z5
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	VMOVUPS    (SI), Z6
+	VMOVUPS    64(SI), Z7
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	VMOVUPS    (SI), Z8
+	VMOVUPS    64(SI), Z9
+	ADDQ       DI, SI
+	JMP        bias
 
 clear:
 	VXORPS Z0, Z0, Z0
@@ -1781,6 +2014,8 @@ tap:
 	MOVQ depth+40(FP), R11
 
 step:
+	PREFETCHT0   256(R10)
+	PREFETCHT0   320(R10)
 	VMOVUPS      (R10), Z10
 	VMOVUPS      64(R10), Z11
 	VBROADCASTSS (DI), Z12
@@ -1822,33 +2057,43 @@ step:
 	VMAXPS       Z10, Z9, Z9
 
 store:
-	MOVQ    c+0(FP), SI
-	MOVQ    cRow+56(FP), DI
-	LEAQ    (SI)(AX*4), SI
-	VMOVUPS Z0, (SI)
-	VMOVUPS Z1, 64(SI)
-	ADDQ    DI, SI
-	VMOVUPS Z2, (SI)
-	VMOVUPS Z3, 64(SI)
-	ADDQ    DI, SI
-	VMOVUPS Z4, (SI)
-	VMOVUPS Z5, 64(SI)
-	ADDQ    DI, SI
-	VMOVUPS Z6, (SI)
-	VMOVUPS Z7, 64(SI)
-	ADDQ    DI, SI
-	VMOVUPS Z8, (SI)
-	VMOVUPS Z9, 64(SI)
-	ADDQ    DI, SI
-	ADDQ    $0x20, AX
-	MOVQ    cols+48(FP), SI
-	CMPQ    AX, SI
-	JLT     block
+	MOVQ       c+0(FP), SI
+	MOVQ       cRow+56(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	VMOVUPS    Z0, (SI)
+	VMOVUPS    Z1, 64(SI)
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	VMOVUPS    Z2, (SI)
+	VMOVUPS    Z3, 64(SI)
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	VMOVUPS    Z4, (SI)
+	VMOVUPS    Z5, 64(SI)
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	VMOVUPS    Z6, (SI)
+	VMOVUPS    Z7, 64(SI)
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	VMOVUPS    Z8, (SI)
+	VMOVUPS    Z9, 64(SI)
+	ADDQ       DI, SI
+	ADDQ       $0x20, AX
+	MOVQ       cols+48(FP), SI
+	CMPQ       AX, SI
+	JLT        block
 	VZEROUPPER
 	RET
 
 // func product6AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·product6AVX512(SB), NOSPLIT, $0-113
 	MOVQ aRow+64(FP), CX
 	MOVQ aCol+72(FP), DX
@@ -1856,43 +2101,67 @@ TEXT ·product6AVX512(SB), NOSPLIT, $0-113
 	XORQ AX, AX
 
 block:
-	MOVQ    base+88(FP), SI
-	TESTQ   SI, SI
-	JZ      clear
-	MOVQ    base+88(FP), SI
-	MOVQ    baseRow+96(FP), DI
-	LEAQ    (SI)(AX*4), SI
-	VMOVUPS (SI), Z0
-	VMOVUPS 64(SI), Z1
-	VMOVUPS 128(SI), Z2
-	VMOVUPS 192(SI), Z3
-	ADDQ    DI, SI
-	VMOVUPS (SI), Z4
-	VMOVUPS 64(SI), Z5
-	VMOVUPS 128(SI), Z6
-	VMOVUPS 192(SI), Z7
-	ADDQ    DI, SI
-	VMOVUPS (SI), Z8
-	VMOVUPS 64(SI), Z9
-	VMOVUPS 128(SI), Z10
-	VMOVUPS 192(SI), Z11
-	ADDQ    DI, SI
-	VMOVUPS (SI), Z12
-	VMOVUPS 64(SI), Z13
-	VMOVUPS 128(SI), Z14
-	VMOVUPS 192(SI), Z15
-	ADDQ    DI, SI
-	VMOVUPS (SI), Z16
-	VMOVUPS 64(SI), Z17
-	VMOVUPS 128(SI), Z18
-	VMOVUPS 192(SI), Z19
-	ADDQ    DI, SI
-	VMOVUPS (SI), Z20
-	VMOVUPS 64(SI), Z21
-	VMOVUPS 128(SI), Z22
-	VMOVUPS 192(SI), Z23
-	ADDQ    DI, SI
-	JMP     bias
+	MOVQ       base+88(FP), SI
+	TESTQ      SI, SI
+	JZ         clear
+	MOVQ       base+88(FP), SI
+	MOVQ       baseRow+96(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	PREFETCHT0 384(SI)
+	PREFETCHT0 448(SI)
+	VMOVUPS    (SI), Z0
+	VMOVUPS    64(SI), Z1
+	VMOVUPS    128(SI), Z2
+	VMOVUPS    192(SI), Z3
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	PREFETCHT0 384(SI)
+	PREFETCHT0 448(SI)
+	VMOVUPS    (SI), Z4
+	VMOVUPS    64(SI), Z5
+	VMOVUPS    128(SI), Z6
+	VMOVUPS    192(SI), Z7
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	PREFETCHT0 384(SI)
+	PREFETCHT0 448(SI)
+	VMOVUPS    (SI), Z8
+	VMOVUPS    64(SI), Z9
+	VMOVUPS    128(SI), Z10
+	VMOVUPS    192(SI), Z11
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	PREFETCHT0 384(SI)
+	PREFETCHT0 448(SI)
+	VMOVUPS    (SI), Z12
+	VMOVUPS    64(SI), Z13
+	VMOVUPS    128(SI), Z14
+	VMOVUPS    192(SI), Z15
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	PREFETCHT0 384(SI)
+	PREFETCHT0 448(SI)
+	VMOVUPS    (SI), Z16
+	VMOVUPS    64(SI), Z17
+	VMOVUPS    128(SI), Z18
+	VMOVUPS    192(SI), Z19
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	PREFETCHT0 384(SI)
+	PREFETCHT0 448(SI)
+	VMOVUPS    (SI), Z20
+	VMOVUPS    64(SI), Z21
+	VMOVUPS    128(SI), Z22
+	VMOVUPS    192(SI), Z23
+	ADDQ       DI, SI
+	JMP        bias
 
 clear:
 	VXORPS Z0, Z0, Z0
@@ -1971,6 +2240,10 @@ tap:
 	MOVQ depth+40(FP), R11
 
 step:
+	PREFETCHT0   256(R10)
+	PREFETCHT0   320(R10)
+	PREFETCHT0   384(R10)
+	PREFETCHT0   448(R10)
 	VMOVUPS      (R10), Z24
 	VMOVUPS      64(R10), Z25
 	VMOVUPS      128(R10), Z26
@@ -2043,48 +2316,72 @@ step:
 	VMAXPS       Z24, Z23, Z23
 
 store:
-	MOVQ    c+0(FP), SI
-	MOVQ    cRow+56(FP), DI
-	LEAQ    (SI)(AX*4), SI
-	VMOVUPS Z0, (SI)
-	VMOVUPS Z1, 64(SI)
-	VMOVUPS Z2, 128(SI)
-	VMOVUPS Z3, 192(SI)
-	ADDQ    DI, SI
-	VMOVUPS Z4, (SI)
-	VMOVUPS Z5, 64(SI)
-	VMOVUPS Z6, 128(SI)
-	VMOVUPS Z7, 192(SI)
-	ADDQ    DI, SI
-	VMOVUPS Z8, (SI)
-	VMOVUPS Z9, 64(SI)
-	VMOVUPS Z10, 128(SI)
-	VMOVUPS Z11, 192(SI)
-	ADDQ    DI, SI
-	VMOVUPS Z12, (SI)
-	VMOVUPS Z13, 64(SI)
-	VMOVUPS Z14, 128(SI)
-	VMOVUPS Z15, 192(SI)
-	ADDQ    DI, SI
-	VMOVUPS Z16, (SI)
-	VMOVUPS Z17, 64(SI)
-	VMOVUPS Z18, 128(SI)
-	VMOVUPS Z19, 192(SI)
-	ADDQ    DI, SI
-	VMOVUPS Z20, (SI)
-	VMOVUPS Z21, 64(SI)
-	VMOVUPS Z22, 128(SI)
-	VMOVUPS Z23, 192(SI)
-	ADDQ    DI, SI
-	ADDQ    $0x40, AX
-	MOVQ    cols+48(FP), SI
-	CMPQ    AX, SI
-	JLT     block
+	MOVQ       c+0(FP), SI
+	MOVQ       cRow+56(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	PREFETCHT0 384(SI)
+	PREFETCHT0 448(SI)
+	VMOVUPS    Z0, (SI)
+	VMOVUPS    Z1, 64(SI)
+	VMOVUPS    Z2, 128(SI)
+	VMOVUPS    Z3, 192(SI)
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	PREFETCHT0 384(SI)
+	PREFETCHT0 448(SI)
+	VMOVUPS    Z4, (SI)
+	VMOVUPS    Z5, 64(SI)
+	VMOVUPS    Z6, 128(SI)
+	VMOVUPS    Z7, 192(SI)
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	PREFETCHT0 384(SI)
+	PREFETCHT0 448(SI)
+	VMOVUPS    Z8, (SI)
+	VMOVUPS    Z9, 64(SI)
+	VMOVUPS    Z10, 128(SI)
+	VMOVUPS    Z11, 192(SI)
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	PREFETCHT0 384(SI)
+	PREFETCHT0 448(SI)
+	VMOVUPS    Z12, (SI)
+	VMOVUPS    Z13, 64(SI)
+	VMOVUPS    Z14, 128(SI)
+	VMOVUPS    Z15, 192(SI)
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	PREFETCHT0 384(SI)
+	PREFETCHT0 448(SI)
+	VMOVUPS    Z16, (SI)
+	VMOVUPS    Z17, 64(SI)
+	VMOVUPS    Z18, 128(SI)
+	VMOVUPS    Z19, 192(SI)
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	PREFETCHT0 384(SI)
+	PREFETCHT0 448(SI)
+	VMOVUPS    Z20, (SI)
+	VMOVUPS    Z21, 64(SI)
+	VMOVUPS    Z22, 128(SI)
+	VMOVUPS    Z23, 192(SI)
+	ADDQ       DI, SI
+	ADDQ       $0x40, AX
+	MOVQ       cols+48(FP), SI
+	CMPQ       AX, SI
+	JLT        block
 	VZEROUPPER
 	RET
 
 // func productEdge6AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
-// Requires: AVX, AVX512DQ, AVX512F, BMI2
+// Requires: AVX, AVX512DQ, AVX512F, BMI2, MMX+
 TEXT ·productEdge6AVX512(SB), NOSPLIT, $0-113
 	MOVQ  cols+48(FP), AX
 	MOVQ  $-1, CX
@@ -2096,25 +2393,31 @@ TEXT ·productEdge6AVX512(SB), NOSPLIT, $0-113
 	XORQ  AX, AX
 
 block:
-	MOVQ      base+88(FP), SI
-	TESTQ     SI, SI
-	JZ        clear
-	MOVQ      base+88(FP), SI
-	MOVQ      baseRow+96(FP), DI
-	LEAQ      (SI)(AX*4), SI
-	VMOVUPS.Z (SI), K1, Z0
-	ADDQ      DI, SI
-	VMOVUPS.Z (SI), K1, Z1
-	ADDQ      DI, SI
-	VMOVUPS.Z (SI), K1, Z2
-	ADDQ      DI, SI
-	VMOVUPS.Z (SI), K1, Z3
-	ADDQ      DI, SI
-	VMOVUPS.Z (SI), K1, Z4
-	ADDQ      DI, SI
-	VMOVUPS.Z (SI), K1, Z5
-	ADDQ      DI, SI
-	JMP       bias
+	MOVQ       base+88(FP), SI
+	TESTQ      SI, SI
+	JZ         clear
+	MOVQ       base+88(FP), SI
+	MOVQ       baseRow+96(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 256(SI)
+	VMOVUPS.Z  (SI), K1, Z0
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	VMOVUPS.Z  (SI), K1, Z1
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	VMOVUPS.Z  (SI), K1, Z2
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	VMOVUPS.Z  (SI), K1, Z3
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	VMOVUPS.Z  (SI), K1, Z4
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	VMOVUPS.Z  (SI), K1, Z5
+	ADDQ       DI, SI
+	JMP        bias
 
 clear:
 	VXORPS Z0, Z0, Z0
@@ -2157,6 +2460,7 @@ tap:
 	MOVQ depth+40(FP), R11
 
 step:
+	PREFETCHT0   256(R10)
 	VMOVUPS.Z    (R10), K1, Z6
 	VBROADCASTSS (DI), Z7
 	VFMADD231PS  Z6, Z7, Z0
@@ -2190,30 +2494,36 @@ step:
 	VMAXPS       Z6, Z5, Z5
 
 store:
-	MOVQ    c+0(FP), SI
-	MOVQ    cRow+56(FP), DI
-	LEAQ    (SI)(AX*4), SI
-	VMOVUPS Z0, K1, (SI)
-	ADDQ    DI, SI
-	VMOVUPS Z1, K1, (SI)
-	ADDQ    DI, SI
-	VMOVUPS Z2, K1, (SI)
-	ADDQ    DI, SI
-	VMOVUPS Z3, K1, (SI)
-	ADDQ    DI, SI
-	VMOVUPS Z4, K1, (SI)
-	ADDQ    DI, SI
-	VMOVUPS Z5, K1, (SI)
-	ADDQ    DI, SI
-	ADDQ    $0x10, AX
-	MOVQ    cols+48(FP), SI
-	CMPQ    AX, SI
-	JLT     block
+	MOVQ       c+0(FP), SI
+	MOVQ       cRow+56(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 256(SI)
+	VMOVUPS    Z0, K1, (SI)
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	VMOVUPS    Z1, K1, (SI)
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	VMOVUPS    Z2, K1, (SI)
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	VMOVUPS    Z3, K1, (SI)
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	VMOVUPS    Z4, K1, (SI)
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	VMOVUPS    Z5, K1, (SI)
+	ADDQ       DI, SI
+	ADDQ       $0x10, AX
+	MOVQ       cols+48(FP), SI
+	CMPQ       AX, SI
+	JLT        block
 	VZEROUPPER
 	RET
 
 // func productHalf6AVX512(c *float32, a *float32, b *float32, taps *int, tapCount int, depth int, cols int, cRow int, aRow int, aCol int, bRow int, base *float32, baseRow int, biases *float32, rectified bool)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·productHalf6AVX512(SB), NOSPLIT, $0-113
 	MOVQ aRow+64(FP), CX
 	MOVQ aCol+72(FP), DX
@@ -2221,31 +2531,43 @@ TEXT ·productHalf6AVX512(SB), NOSPLIT, $0-113
 	XORQ AX, AX
 
 block:
-	MOVQ    base+88(FP), SI
-	TESTQ   SI, SI
-	JZ      clear
-	MOVQ    base+88(FP), SI
-	MOVQ    baseRow+96(FP), DI
-	LEAQ    (SI)(AX*4), SI
-	VMOVUPS (SI), Z0
-	VMOVUPS 64(SI), Z1
-	ADDQ    DI, SI
-	VMOVUPS (SI), Z2
-	VMOVUPS 64(SI), Z3
-	ADDQ    DI, SI
-	VMOVUPS (SI), Z4
-	VMOVUPS 64(SI), Z5
-	ADDQ    DI, SI
-	VMOVUPS (SI), Z6
-	VMOVUPS 64(SI), Z7
-	ADDQ    DI, SI
-	VMOVUPS (SI), Z8
-	VMOVUPS 64(SI), Z9
-	ADDQ    DI, SI
-	VMOVUPS (SI), Z10
-	VMOVUPS 64(SI), Z11
-	ADDQ    DI, SI
-	JMP     bias
+	MOVQ       base+88(FP), SI
+	TESTQ      SI, SI
+	JZ         clear
+	MOVQ       base+88(FP), SI
+	MOVQ       baseRow+96(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	VMOVUPS    (SI), Z0
+	VMOVUPS    64(SI), Z1
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	VMOVUPS    (SI), Z2
+	VMOVUPS    64(SI), Z3
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	VMOVUPS    (SI), Z4
+	VMOVUPS    64(SI), Z5
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	VMOVUPS    (SI), Z6
+	VMOVUPS    64(SI), Z7
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	VMOVUPS    (SI), Z8
+	VMOVUPS    64(SI), Z9
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	VMOVUPS    (SI), Z10
+	VMOVUPS    64(SI), Z11
+	ADDQ       DI, SI
+	JMP        bias
 
 clear:
 	VXORPS Z0, Z0, Z0
@@ -2300,6 +2622,8 @@ tap:
 	MOVQ depth+40(FP), R11
 
 step:
+	PREFETCHT0   256(R10)
+	PREFETCHT0   320(R10)
 	VMOVUPS      (R10), Z12
 	VMOVUPS      64(R10), Z13
 	VBROADCASTSS (DI), Z14
@@ -2346,31 +2670,43 @@ step:
 	VMAXPS       Z12, Z11, Z11
 
 store:
-	MOVQ    c+0(FP), SI
-	MOVQ    cRow+56(FP), DI
-	LEAQ    (SI)(AX*4), SI
-	VMOVUPS Z0, (SI)
-	VMOVUPS Z1, 64(SI)
-	ADDQ    DI, SI
-	VMOVUPS Z2, (SI)
-	VMOVUPS Z3, 64(SI)
-	ADDQ    DI, SI
-	VMOVUPS Z4, (SI)
-	VMOVUPS Z5, 64(SI)
-	ADDQ    DI, SI
-	VMOVUPS Z6, (SI)
-	VMOVUPS Z7, 64(SI)
-	ADDQ    DI, SI
-	VMOVUPS Z8, (SI)
-	VMOVUPS Z9, 64(SI)
-	ADDQ    DI, SI
-	VMOVUPS Z10, (SI)
-	VMOVUPS Z11, 64(SI)
-	ADDQ    DI, SI
-	ADDQ    $0x20, AX
-	MOVQ    cols+48(FP), SI
-	CMPQ    AX, SI
-	JLT     block
+	MOVQ       c+0(FP), SI
+	MOVQ       cRow+56(FP), DI
+	LEAQ       (SI)(AX*4), SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	VMOVUPS    Z0, (SI)
+	VMOVUPS    Z1, 64(SI)
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	VMOVUPS    Z2, (SI)
+	VMOVUPS    Z3, 64(SI)
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	VMOVUPS    Z4, (SI)
+	VMOVUPS    Z5, 64(SI)
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	VMOVUPS    Z6, (SI)
+	VMOVUPS    Z7, 64(SI)
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	VMOVUPS    Z8, (SI)
+	VMOVUPS    Z9, 64(SI)
+	ADDQ       DI, SI
+	PREFETCHT0 256(SI)
+	PREFETCHT0 320(SI)
+	VMOVUPS    Z10, (SI)
+	VMOVUPS    Z11, 64(SI)
+	ADDQ       DI, SI
+	ADDQ       $0x20, AX
+	MOVQ       cols+48(FP), SI
+	CMPQ       AX, SI
+	JLT        block
 	VZEROUPPER
 	RET
 

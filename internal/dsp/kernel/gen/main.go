@@ -14,7 +14,7 @@ type isa struct {
 	lanes   int
 	wide    int // vectors across a full block of a matrix product
 	dotRows int // the most that the registers allow
-	ahead   int // bytes by which a product prefetches, if at all
+	ahead   int // bytes by which a product prefetches
 }
 
 func main() {
@@ -23,7 +23,7 @@ func main() {
 	for i := range 16 {
 		build.DATA(4*i, operand.U32(0xffffffff*uint32(1-i/8)))
 	}
-	for _, s := range []isa{{"AVX512", 16, 4, 4, 0}, {"AVX2", 8, 2, 3, 192}} {
+	for _, s := range []isa{{"AVX512", 16, 4, 4, 256}, {"AVX2", 8, 2, 3, 192}} {
 		for rows := 1; rows <= 6; rows++ {
 			s.product("product", rows, s.wide)
 			s.product("productEdge", rows, 1)

@@ -24,7 +24,7 @@ func (s isa) product(form string, rows, width int) {
 		row, step := param(matrix), param(stride)
 		build.LEAQ(operand.Mem{Base: row, Index: column, Scale: 4}, row)
 		for r := range rows {
-			s.prefetch(row)
+			s.prefetch(row, width)
 			for v := range width {
 				do(sum(r, v), operand.Mem{Base: row, Disp: v * s.bytes()})
 			}
@@ -64,7 +64,7 @@ func (s isa) product(form string, rows, width int) {
 	build.Load(build.Param("depth"), depth)
 
 	build.Label("step")
-	s.prefetch(b)
+	s.prefetch(b, width)
 	for v := range width {
 		s.load(operand.Mem{Base: b, Disp: v * s.bytes()}, mask, s.vec(free+v))
 	}
@@ -125,9 +125,10 @@ func jumpIfNil(pointer reg.Register, label string) {
 
 // prefetch asks for what a later block reads of a row. A product walks more rows at once than the CPU
 // follows by itself.
-func (s isa) prefetch(row reg.Register) {
-	if s.ahead > 0 {
-		build.PREFETCHT0(operand.Mem{Base: row, Disp: s.ahead})
+func (s isa) prefetch(row reg.Register, vectors int) {
+	const cacheLine = 64 // bytes
+	for at := 0; at < vectors*s.bytes(); at += cacheLine {
+		build.PREFETCHT0(operand.Mem{Base: row, Disp: s.ahead + at})
 	}
 }
 
