@@ -31,9 +31,9 @@ var kinds = [Kinds]struct {
 	name  string
 	share int
 }{
-	Song: {"song", 14}, Lead: {"lead", 3}, Band: {"band", 9}, Chamber: {"chamber", 12}, Talkers: {"talkers", 10},
-	Speech: {"speech", 3}, Anything: {"anything", 3}, Event: {"event", 6}, Conversation: {"conversation", 10},
-	Faint: {"faint", 14}, Hiss: {"hiss", 5}, Stem: {"stem", 3}, Room: {"room", 8},
+	Song: {"song", 16}, Lead: {"lead", 3}, Band: {"band", 9}, Chamber: {"chamber", 12}, Talkers: {"talkers", 10},
+	Speech: {"speech", 7}, Anything: {"anything", 3}, Event: {"event", 6}, Conversation: {"conversation", 8},
+	Faint: {"faint", 12}, Hiss: {"hiss", 4}, Stem: {"stem", 3}, Room: {"room", 7},
 }
 
 // cast gives the tracks of each source of a kind, at their levels, or nil if the draw gave no scene.
@@ -216,7 +216,7 @@ func (m *mixer) anything() (sources [][]track) {
 	return sources
 }
 
-// event lets one sound through for a moment, at about the level of all else or well above it. Often it
+// event lets one sound through for a moment, at about the level of all else, or well above or below it. Often it
 // is one call of a series or one word of a talker, whose other calls and words stay in the rest.
 func (m *mixer) event() [][]track {
 	rest := slices.Concat(Pick(m.Random, m.song, m.song, m.chamber, m.talkers, m.noisySpeech, m.noisySpeech, m.anything)()...)
@@ -240,7 +240,7 @@ func (m *mixer) event() [][]track {
 	if level < 0.05 || restLevel < 0.08 {
 		return nil
 	}
-	above := Pick(m.Random, 3*m.NormFloat64(), 3*m.NormFloat64(), m.Between(-12, 30)) // decibels
+	above := Pick(m.Random, 3*m.NormFloat64(), 3*m.NormFloat64(), m.Between(-12, 30), m.Between(-26, -6)) // decibels
 	gain := fromDecibels(above) * restLevel / level * math.Sqrt(float64(length)/float64(m.n))
 	if series {
 		rest = append(rest, others.amplified(gain))
