@@ -34,12 +34,12 @@ type task struct {
 
 func newTask(job *Job, a *assembly) (t *task, err error) {
 	t = &task{job: job, rec: job.recording(a)}
+	if job.setup.Window == 0 && job.setup.ChooseWindow != nil {
+		t.chooseWindow = job.setup.ChooseWindow(t.rec)
+	}
 	if job.previous != nil { // it holds the offsets, and so must the recording that it is corrected in
 		t.previous = a.stems(job.previous)
 		return t, nil
-	}
-	if job.setup.Window == 0 && job.setup.ChooseWindow != nil {
-		t.chooseWindow = job.setup.ChooseWindow(t.rec)
 	}
 	// A DC offset leaks into the low bins of every frame, where it can outweigh a quiet take.
 	t.offsets, err = survey.Offsets(t.rec)
@@ -106,10 +106,10 @@ func (t *task) giveSketch(ctx context.Context, claims bool) error {
 func (t *task) build(ctx context.Context) (err error) {
 	setup, rec := t.job.setup, t.rec
 	window := setup.DefaultWindow(rec.Rate())
-	if t.previous != nil {
-		window = t.previous.Dims().Window
-	} else if t.chooseWindow != nil {
+	if t.chooseWindow != nil {
 		window, err = t.chooseWindow(ctx, t.job.sketch)
+	} else if t.previous != nil {
+		window = t.previous.Dims().Window
 	}
 	if err != nil || t.model != nil && window == t.in.Grid.Window {
 		return err

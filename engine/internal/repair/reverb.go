@@ -4,76 +4,99 @@ import (
 	"context"
 	"math"
 	"math/cmplx"
-	"slices"
 
 	"stemsketch/audio"
 	"stemsketch/audio/stft"
+	"stemsketch/engine/internal/method"
+	"stemsketch/engine/internal/methods/auto"
+	"stemsketch/engine/internal/model/completion"
 	"stemsketch/engine/sketch"
+	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/dsp/kernel"
 )
 
 const (
-	// The first 50 ms of a room's response colour a voice and are kept. What comes later blurs it.
-	earlyReverb = 0.05
 	// Echoes are predicted from so many frames, from the second before on, which reach back half a second.
 	predictionWindow, predictionLags = 0.048, 20
-	decayWindow                      = 0.032
 	reverbPart, reverbFade           = 30, 0.5 // seconds
-	// Dry speech can fall by more than so many decibels in a tenth of a second. No room lets it.
-	dryFall = 25
+	reverbContext                    = 1       // seconds that the model hears on either side of a part
+	shortestRoom                     = 0.5     // seconds; less sound than this cannot show a decay
 	// Sound with more than this part of its power in held notes is music.
 	mostHeld = 0.06
+	// Sound is left alone if the model finds less late reverberation than this in it, in decibels of its power. Held
+	// notes resemble reverberation, so on music the model must find far more before taking it out does good.
+	leastInSpeech, leastInMusic = -30, -13
 )
 
-// findReverb takes the late reverberation out of speech, in two steps. What can be predicted from earlier
-// frames is subtracted (Nakatani and others, "Speech dereverberation based on variance-normalized delayed
-// linear prediction"), and what is left is masked, as strongly as its decay calls for (Lebart, Boucher and
-// Denbigh, "A new method based on spectral subtraction for speech dereverberation").
+// findReverb takes out the late reverberation, which the learned model finds. The first 50 ms of a room's response only
+// colour a sound, and are kept. From speech, what can be predicted from earlier frames is subtracted first (Nakatani and
+// others, "Speech dereverberation based on variance-normalized delayed linear prediction"). Music is spared that, since a
+// held note follows from its past as an echo does.
 func findReverb(ctx context.Context, rec *audio.Recording) (*Fault, error) {
-	rate := rec.Rate()
-	type measures struct{ fall, held float64 }
-	samples, err := eachPart(ctx, spread(whole(rec).cut(10*rate), 12), func(part span) (measures, error) {
-		x, err := read(rec, part)
-		return measures{fastestFall(x, rate), heldShare(x, rate)}, err
-	})
-	var falls, held []float64
-	for _, m := range samples {
-		if m.fall > 0 {
-			falls, held = append(falls, m.fall), append(held, m.held)
-		}
-	}
+	late, isMusic, err := measureRoom(ctx, rec)
 	none := noFault(rec, sketch.Reverb)
-	if err != nil || falls == nil || quantile(falls, 0.5) > dryFall {
+	switch {
+	case err != nil || late < leastInSpeech:
 		return none, err
-	}
-	if quantile(held, 0.5) > mostHeld {
-		// A held note follows from its past as an echo does, and would be taken for one.
+	case isMusic && late < leastInMusic:
 		none.Description = "no reverb that can be told from the held notes"
 		return none, nil
 	}
+	rate := rec.Rate()
 	pieces, fade := crossfaded(whole(rec).cut(reverbPart*rate), samplesIn(reverbFade, rate))
 	return newFault(rec, sketch.Reverb, "the reverb of a room", placesOf(pieces, 0, rate, allFrequencies), pieces, func(i int) ([][]float32, error) {
-		long, short := gridFor(rate, predictionWindow, 2), gridFor(rate, decayWindow, 4)
-		inner := short.around(pieces[i], short.framesIn(0.3))
-		outer := long.around(inner, predictionLags+2)
+		g := gridFor(rate, predictionWindow, 2)
+		outer := g.around(pieces[i].widened(samplesIn(reverbContext, rate)), predictionLags+2)
 		x, err := read(rec, outer)
 		if err != nil {
 			return nil, err
 		}
-		drier := long.synthesise(withoutEchoes(long.analyse(x)), inner.shifted(-outer.From))
-		for c := range x {
-			x[c] = x[c][inner.From-outer.From:][:inner.len()]
+		drier, own := x, pieces[i].shifted(-outer.From)
+		if !isMusic {
+			drier = g.synthesise(withoutEchoes(g.analyse(x)), span{0, outer.len()})
 		}
-		spectra := short.analyse(drier)
-		applyMask(spectra, earlyShares(powerOf(spectra...), powerOf(short.analyse(x)...), short, latePart(x, drier, rate)))
-		fault := short.synthesise(spectra, pieces[i].shifted(-inner.From))
+		// A piece is rendered for whoever reads it next, so it is not tied to one caller's context.
+		fault, err := directSound(context.WithoutCancel(ctx), drier, rate, own)
+		if err != nil {
+			return nil, err
+		}
 		for c, dry := range fault {
 			kernel.Affine(dry, dry, -1, 0)
-			kernel.Add(dry, dry, x[c][pieces[i].From-inner.From:])
+			kernel.Add(dry, dry, x[c][own.From:])
 		}
 		fade(fault, i)
 		return fault, nil
 	}), nil
+}
+
+// measureRoom samples a recording. late is the median power of the reverberation that the model finds, in decibels of
+// the sound's, and is -Inf for silence.
+func measureRoom(ctx context.Context, rec *audio.Recording) (late float64, isMusic bool, err error) {
+	type measures struct{ power, latePower, held float64 }
+	rate := rec.Rate()
+	samples, err := eachPart(ctx, spread(whole(rec).cut(10*rate), 12), func(part span) (m measures, err error) {
+		x, err := read(rec, part)
+		if err != nil || part.len() < samplesIn(shortestRoom, rate) {
+			return m, err
+		}
+		direct, err := directSound(ctx, x, rate, span{0, part.len()})
+		for c, dry := range direct {
+			kernel.AddScaled(dry, x[c], -1)
+			m.power, m.latePower = m.power+kernel.Dot(x[c], x[c]), m.latePower+kernel.Dot(dry, dry)
+		}
+		m.held = heldShare(x, rate)
+		return m, err
+	})
+	var lates, helds []float64
+	for _, m := range samples {
+		if m.power > tinyPower {
+			lates, helds = append(lates, decibels(m.latePower/m.power)), append(helds, m.held)
+		}
+	}
+	if err != nil || lates == nil {
+		return math.Inf(-1), false, err
+	}
+	return quantile(lates, 0.5), quantile(helds, 0.5) > mostHeld, nil
 }
 
 // withoutEchoes subtracts from each channel what its own past and its neighbour's predict. Errors are
@@ -109,60 +132,22 @@ func withoutEchoes(spectra []stft.Spectra) []stft.Spectra {
 	return spectra
 }
 
-// latePart estimates how strong the reverberation is that prediction left in drier: the stronger, the more was
-// predicted and the slower the sound can fall. The line was fitted to speech in 35 measured rooms.
-func latePart(heard, drier [][]float32, rate int) float32 {
-	all, predicted := tinyPower, tinyPower
-	for c, x := range heard {
-		own := kernel.Dot(x, x)
-		all, predicted = all+own, predicted+max(own-2*kernel.Dot(x, drier[c])+kernel.Dot(drier[c], drier[c]), 0)
+// directSound is a part of some sound without the late reverberation that the learned model finds in it.
+func directSound(ctx context.Context, x [][]float32, rate int, part span) ([][]float32, error) {
+	rec := audio.FromSamples(rate, x)
+	grid := completion.GridFor(rate, rec.Len())
+	in := &method.Input{Recording: rec, Grid: grid, Bins: grid.Bins(), Sources: 2}
+	masks, err := auto.MasksBy(ctx, in, func(b auto.Encoded) (kernel.Matrix, error) {
+		return b.Network.Dereverberate(b.Graph, b.Features).Matrix, nil
+	})
+	if err != nil {
+		return nil, err
 	}
-	return float32(min(math.Pow(10, 2.05-0.106*decibels(all/predicted)-0.11*fastestFall(heard, rate)), 1))
-}
-
-// earlyShares is a Wiener mask against the late reverberation, whose power is taken to be a part of what was
-// heard a little earlier.
-func earlyShares(power, heard kernel.Matrix, g grid, part float32) kernel.Matrix {
-	shares, late, sum := smoothed(power, 1, 0), make([]float32, power.Cols), make([]float32, power.Cols)
-	near, lag := smoothed(power, 2, 1), g.framesIn(earlyReverb)
-	for n := range shares.Rows {
-		kernel.Affine(late, late, 0.8, tinyPower)
-		kernel.AddScaled(late, heard.Row(max(n-lag, 0)), 0.2*part)
-		row := shares.Row(n)
-		kernel.Add(row, row, near.Row(n))
-		kernel.Affine(row, row, 0.5, 0)
-		kernel.Add(sum, row, late)
-		kernel.Divide(row, row, sum)
-		kernel.Clamp(row, row, 0.1, 1)
-	}
-	return shares
-}
-
-// fastestFall is the decibels by which loud sound falls in a tenth of a second when it falls fastest, which is
-// when its source stops and only the room is heard. It is the median over six bands of speech, and 0 in silence.
-func fastestFall(x [][]float32, rate int) float64 {
-	g := gridFor(rate, predictionWindow, 2)
-	power, lag := powerOf(g.analyse(x)...), int(math.Round(0.1*float64(rate)/float64(g.hop)))
-	frames := slices.DeleteFunc(soundingFrames(power), func(n int) bool { return n+lag >= power.Rows })
-	if len(frames) < 5*lag {
-		return 0
-	}
-	var byBand []float64
-	for low := 250.0; low < 3000; low += 480 {
-		level := func(n int) float64 { return decibels(kernel.Sum(power.Row(n)[g.bin(low):g.bin(low+480)]) + tinyPower) }
-		var levels, falls []float64
-		for _, n := range frames {
-			levels = append(levels, level(n))
-		}
-		loud := quantile(levels, 0.6)
-		for _, n := range frames {
-			if level(n) >= loud {
-				falls = append(falls, level(n)-level(n+lag))
-			}
-		}
-		byBand = append(byBand, quantile(falls, 0.92))
-	}
-	return quantile(byBand, 0.5)
+	direct, both := buffer.New(rec.Channels(), part.len()), make([]float32, 2*grid.Bins())
+	return direct, stft.Filter(direct, rec, part.From, grid.Window, grid.Hop, func(gains []float32, frame int) {
+		masks(both, frame)
+		copy(gains, both)
+	})
 }
 
 // heldShare is the part of the power that lies in partials which keep their frequency and level for a quarter of a second.

@@ -21,7 +21,7 @@ var Method = method.Declaration{
 		method.WeightSetting("0.5"),
 		{Name: "obey", Title: "Firmness of marks", Help: "the least part of the sound under a mark that goes to its source", Default: "0.75", Max: 1},
 		{
-			Name: "analysis", Title: "Analysis", Default: bySound, Choices: []string{bySound, byWindow},
+			Name: "analysis", Title: "Window chosen by", Default: bySound, Choices: []string{bySound, byWindow},
 			Help: "what sets the length of the model's window: the sound and the marks, or the window setting",
 		},
 	},

@@ -16,5 +16,5 @@
 // The network groups the bins of a frame into 256 bands. A position is one band of one frame, so a matrix of
 // sources × positions has a row of frames · 256 values for each source.
 //
-// Suggest and Question use the same network and caches for other ends.
+// Suggest, Question and MasksBy use the same network and caches for other ends.
 package auto

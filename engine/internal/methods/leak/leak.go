@@ -1,14 +1,15 @@
-// Package leak finds the part of one source that sounds like another. The two sources, away from the mark, are the
-// examples from which the learned model parts their sum anew under it. Where the model would give the taker more than
-// it has, some of the difference is a leak.
+// Package leak finds the part of one source that belongs to another. The learned model is given the two sources as an
+// earlier estimate of their sum, and mends that estimate under the mark. What it takes from the giver has leaked.
 package leak
 
 import (
 	"context"
 	"math"
 
+	"stemsketch/audio/stft"
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/internal/methods/auto"
+	"stemsketch/engine/internal/model/completion"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/dsp/kernel"
@@ -23,114 +24,109 @@ const (
 // Context is how much of the sources the method needs on either side of the mark.
 const Context sketch.Seconds = 4
 
-// doubt is added to the share that each source has, so that a bin can move although the taker has none of it.
-const doubt = 0.05
-
 // Method takes the two sources as Input.Previous, and a sketch whose one mark is the taker's. Its first mask is the
 // part of the giver that has leaked.
 var Method = method.Declaration{
-	Name: "leak", WindowSeconds: auto.Method.WindowSeconds, Overlap: auto.Method.Overlap,
-	New: func(ctx context.Context, in *method.Input) (method.Model, error) {
-		opinion, err := auto.Method.New(ctx, in.For(&auto.Method))
-		return &model{Model: opinion, in: in}, err
-	},
+	Name: "leak", WindowSeconds: completion.WindowSeconds, Overlap: completion.Overlap,
+	Components: completion.Components, Restarts: completion.Restarts, ChooseWindow: auto.Method.ChooseWindow,
+	New: func(_ context.Context, in *method.Input) (method.Model, error) { return &model{in: in}, nil },
 }
 
 type model struct {
-	method.Model
-	in *method.Input
+	in    *method.Input
+	mark  *sketch.Raster
+	masks func(dst []float32, frame int)
 }
 
-// SetSketch implements method.Model.
-func (m *model) SetSketch(ctx context.Context, s *sketch.Sketch, _ *sketch.Raster) error {
-	var examples []sketch.Mark
-	var energies [2]float64
-	for _, r := range exampleRuns(s.Marks[0], m.in.Grid) {
-		examples = append(examples, m.masksIn(r)...)
-		sounds := buffer.PerSource(2, m.in.Recording.Channels(), (r.to-r.from)*m.in.Grid.Hop)
-		if err := m.in.Previous.Render(sounds, r.from*m.in.Grid.Hop); err != nil {
-			return err
-		}
-		for g, channels := range sounds {
-			for _, x := range channels {
-				energies[g] += kernel.Dot(x, x)
-			}
-		}
+// SetSketch implements method.Model. Until Step has run, nothing has leaked.
+func (m *model) SetSketch(_ context.Context, _ *sketch.Sketch, labels *sketch.Raster) error {
+	m.mark, m.masks = labels, func(dst []float32, _ int) {
+		clear(dst)
+		kernel.Fill(dst[len(dst)/2:], 1)
 	}
-	if energies[Taker] <= 1e-6*energies[Giver] { // the mark itself is then the only example of the taker
-		examples = append(examples, s.Marks[0])
-	}
-	s = s.WithMarks(examples)
-	return m.Model.SetSketch(ctx, s, sketch.Rasterize(s, m.in.Grid))
+	return nil
 }
 
-// run is the frames from, ..., to-1.
-type run struct{ from, to int }
-
-// exampleRuns is the frames before and after a mark. If those are too few, it is short runs from all over.
-func exampleRuns(mark sketch.Mark, grid sketch.Grid) (runs []run) {
-	const least, spread = 48, 10 // frames, which is 1.5 s; runs
-	when, _ := mark.Bounds()
-	frameAt := func(t sketch.Seconds) int {
-		return int(min(max(math.Round(float64(t/grid.Time(1))), 0), float64(grid.Frames)))
+// Step implements method.Model, and does all of the work.
+func (m *model) Step(ctx context.Context) (method.Status, error) {
+	masks, err := auto.MasksBy(ctx, m.in, m.leaked)
+	if err != nil {
+		return method.Status{}, err
 	}
-	first, last := frameAt(when.From), frameAt(when.To)
-	if first+grid.Frames-last >= least {
-		for _, r := range []run{{0, first}, {last, grid.Frames}} {
-			if r.from < r.to {
-				runs = append(runs, r)
-			}
-		}
-		return runs
-	}
-	for from, step := 0, max(grid.Frames/spread, 2); from < grid.Frames; from += step {
-		runs = append(runs, run{from, min(from+min(step/2, least/3), grid.Frames)})
-	}
-	return runs
+	m.masks = masks
+	return method.Status{Iteration: 1, Cost: math.NaN(), Progress: 1, Settled: true}, nil
 }
 
-// masksIn returns the sources' shares in a run, as a mark for each.
-func (m *model) masksIn(r run) []sketch.Mark {
-	grid, marks := m.in.Grid, make([]sketch.Mark, 2)
-	halfFrame, halfBin := grid.Time(1)/2, grid.Freq(1)/2
-	for g := range marks {
-		marks[g] = sketch.Mark{
-			Source: g, Shape: sketch.Mask, Strength: 1, Cells: &sketch.Cells{Frames: r.to - r.from, Bins: grid.Bins()},
-			Time: &sketch.Span[sketch.Seconds]{From: grid.Time(r.from) - halfFrame, To: grid.Time(r.to) - halfFrame},
-			Freq: &sketch.Span[sketch.Hertz]{From: -halfBin, To: grid.Freq(grid.Bins()) - halfBin},
-		}
+// Estimate implements method.Model.
+func (m *model) Estimate() method.Estimate { return method.Estimate{Masks: m.masks} }
+
+// leaked gives the part of the giver that has leaked in a block, and then the part that stays: 2 × positions.
+func (m *model) leaked(b auto.Encoded) (parts kernel.Matrix, err error) {
+	earlier, err := m.earlier(b.First, b.Sound.Magnitude.Rows)
+	if err != nil {
+		return parts, err
 	}
-	shares := kernel.Packed(make([]float32, 2*grid.Bins()), 2, grid.Bins())
-	for frame := r.from; frame < r.to; frame++ {
-		m.shares(shares, frame)
-		for g, mark := range marks {
-			mark.Cells.Values = append(mark.Cells.Values, shares.Row(g)...)
+	labels, estimate := earlier.Labels(), earlier
+	power := b.Sound.Magnitude.Clone()
+	kernel.Multiply(power.Data, power.Data, power.Data)
+	if kernel.Dot(earlier.Shares.Row(Taker), power.Data) < 1e-5*kernel.Sum(power.Data) {
+		// The taker has no sound yet, so the mark is its only example, and there is no estimate of it to mend.
+		for n, row := range labels {
+			copy(row[Taker*completion.Bands:], earlier.Leaks.Row(Taker)[n*completion.Bands:])
 		}
+		estimate = nil
 	}
-	return marks
+	fits := b.Sound.Fit(m.in, m.in.Random(b.First), labels)
+	mended := b.Network.RunHead(b.Graph, b.Sound, b.Features, labels, fits, estimate).Second
+	parts = kernel.NewMatrix(2, mended.Cols)
+	for at, share := range earlier.Shares.Row(Giver) {
+		stays := min(mended.Row(Giver)[at]/max(share, 1e-6), 1)
+		parts.Row(0)[at], parts.Row(1)[at] = 1-stays, stays
+	}
+	return parts, nil
 }
 
-// shares fills dst (sources × bins) with those that the sources have now.
-func (m *model) shares(dst kernel.Matrix, frame int) {
-	m.in.Previous.Gains(dst.Data, frame)
-	method.ToShares(dst)
+// earlier describes the two sources and the mark to the network, in so many frames from a first one on.
+func (m *model) earlier(first, frames int) (*completion.Earlier, error) {
+	grid := m.in.Grid
+	sounds := buffer.PerSource(2, m.in.Recording.Channels(), (frames-1)*grid.Hop+grid.Window)
+	if err := m.in.Previous.Render(sounds, first*grid.Hop-grid.Window/2); err != nil {
+		return nil, err
+	}
+	e := &completion.Earlier{Shares: kernel.NewMatrix(2, frames*completion.Bands), Leaks: kernel.NewMatrix(2, frames*completion.Bands)}
+	transform, spectra := stft.New(grid.Window), stft.NewSpectra(2, grid.Bins())
+	defer transform.Release()
+	for n := range frames {
+		at := n * completion.Bands
+		giverShares(e.Shares.Row(Giver)[at:], sounds, n*grid.Hop, transform, spectra)
+		if row := m.mark.Row(first + n); row != nil {
+			completion.MeanBands(e.Leaks.Row(Taker)[at:], row[Taker*grid.Bins():])
+		}
+	}
+	kernel.Affine(e.Shares.Row(Taker), e.Shares.Row(Giver), -1, 1)
+	kernel.Affine(e.Leaks.Row(Giver), e.Leaks.Row(Taker), -1, 0)
+	return e, nil
 }
 
-// Estimate implements method.Model. The sources may well be better than the model's opinion of them, so the two meet
-// half way, in the logarithm of the odds. A bin of which the sources are sure moves only if the model is sure too.
-func (m *model) Estimate() method.Estimate {
-	opinion, bins := m.Model.Estimate().Masks, m.in.Grid.Bins()
-	return method.Estimate{Masks: func(dst []float32, frame int) {
-		spare := method.Borrow(2 * bins)
-		defer method.Return(spare)
-		now, masks := kernel.Packed(*spare, 2, bins), kernel.Packed(dst, 2, bins)
-		m.shares(now, frame)
-		opinion(dst, frame)
-		for k := range bins {
-			giver, taker := now.Row(Giver)[k]+doubt, now.Row(Taker)[k]+doubt
-			odds := float32(math.Sqrt(float64(taker * (masks.Row(Taker)[k] + 1e-6) / (giver * (masks.Row(Giver)[k] + 1e-6)))))
-			stays := min((giver+taker)/(giver*(1+odds)), 1)
-			masks.Row(0)[k], masks.Row(1)[k] = 1-stays, stays
+// giverShares sets each band of dst to the giver's projection on the sum of both sounds (source × channel × samples),
+// in the frame that starts at a sample. spectra is room for one frame of each.
+func giverShares(dst []float32, sounds [][][]float32, start int, transform *stft.Transform, spectra stft.Spectra) {
+	const sum = Taker // the row that holds the sum, once the giver is added to it
+	shared, power := make([]float32, spectra.Re.Cols), make([]float32, spectra.Re.Cols)
+	for c := range sounds[Giver] {
+		for g := range sounds {
+			transform.Forward(spectra.Re.Row(g), spectra.Im.Row(g), sounds[g][c][start:])
 		}
-	}}
+		for _, part := range []kernel.Matrix{spectra.Re, spectra.Im} {
+			kernel.Add(part.Row(sum), part.Row(Taker), part.Row(Giver))
+			kernel.AddProduct(shared, part.Row(Giver), part.Row(sum))
+		}
+		spectra.AddPower(power, sum)
+	}
+	var bandPower [completion.Bands]float32
+	completion.SumBands(dst, shared)
+	completion.SumBands(bandPower[:], power)
+	for b, x := range bandPower {
+		dst[b] = min(max((dst[b]+1e-25)/(x+2e-25), 0), 1)
+	}
 }
