@@ -123,7 +123,7 @@ func TestRefiningNeverHarmsARealEnsembleAndHelpsItsDuets(t *testing.T) {
 }
 
 func TestRefiningGainsWhatTheDocsSayOnFourPitchedLines(t *testing.T) {
-	const claimed = 1.8 // dB, in docs/methods/cmf.md
+	const claimed = 2.2 // dB, in docs/methods/cmf.md
 	mean := 0.0
 	for _, name := range []string{"bach10-01", "bach10-02"} {
 		clip, err := Load(t.Context(), corpus.Path(t, "stems", name), 30)
