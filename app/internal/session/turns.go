@@ -18,12 +18,14 @@ const (
 	turnReach       = 2    // blocks on either side over which a block's power is summed
 	turnShare       = 0.9  // of that power, which a talker who speaks alone has at least
 	pauseLevel      = 1e-3 // of the loud blocks' power, below which nobody speaks
+	overlapLevel    = 0.02 // of the loud blocks' power, from which a second talker's sound is a word and not a leak
+	overlapReach    = 3    // blocks on either side of such a word, which hold its soft start and end
 	shortestTurn    = 10   // blocks of speaking alone
 	longestSlip     = 4    // blocks in doubt that do not interrupt a turn
 )
 
-// Who speaks in a block, if it is not one talker.
-const nobody, several = -1, -2
+// Who speaks in a block, if it is not one talker. In an unclear block, no talker has most of a quiet sound.
+const nobody, unclear, several = -1, -2, -3
 
 // A turn is the blocks from one to before another, in which only one talker speaks.
 type turn struct{ talker, from, to int }
@@ -77,23 +79,27 @@ func blockPowers(ctx context.Context, rec *audio.Recording, result *engine.Snaps
 	return power, err
 }
 
-// speakersIn says for each block of power (block × talker) who speaks: a talker, nobody or several.
+// speakersIn says for each block of power (block × talker) who speaks: a talker, nobody, unclear or several.
 func speakersIn(power [][]float32) []int {
-	speakers, totals := make([]int, len(power)), make([]float32, len(power))
+	speakers, totals, others := make([]int, len(power)), make([]float32, len(power)), make([]float32, len(power))
 	for n := range power {
 		near := make([]float32, len(power[n]))
 		for _, block := range power[max(n-turnReach, 0):min(n+turnReach+1, len(power))] {
 			kernel.AddScaled(near, block, 1)
 		}
 		speakers[n], totals[n] = slices.Index(near, slices.Max(near)), float32(kernel.Sum(near))
+		others[n] = totals[n] - slices.Max(near)
 		if slices.Max(near) < turnShare*totals[n] {
-			speakers[n] = several
+			speakers[n] = unclear
 		}
 	}
 	loud := slices.Sorted(slices.Values(totals))[len(totals)*19/20]
 	for n, total := range totals {
 		if total <= pauseLevel*loud {
 			speakers[n] = nobody
+		}
+		if slices.Max(others[max(n-overlapReach, 0):min(n+overlapReach+1, len(others))]) > overlapLevel*loud {
+			speakers[n] = several
 		}
 	}
 	return speakers
@@ -126,10 +132,10 @@ func turnsIn(speakers []int) (turns []turn) {
 	return turns
 }
 
-// turnFrom follows the talker of a block until another is heard for longer than a slip, and counts the talker's own blocks.
+// turnFrom follows the talker of a block until several speak or another is heard for longer than a slip, and counts the talker's own blocks.
 func turnFrom(speakers []int, first int) (t turn, spoken int) {
 	t = turn{talker: speakers[first], from: first}
-	for n, doubtful := first, 0; n < len(speakers) && doubtful <= longestSlip; n++ {
+	for n, doubtful := first, 0; n < len(speakers) && speakers[n] != several && doubtful <= longestSlip; n++ {
 		switch speakers[n] {
 		case t.talker:
 			t.to, spoken, doubtful = n+1, spoken+1, 0
