@@ -103,7 +103,7 @@ func TestWalkthroughCleanUpAPodcast(t *testing.T) {
 	u := openDemo(t, "A take with five faults")
 	u.picture("start")
 	u.click("Clean up speech")
-	u.awaitOutputs("speech", "noise", "hum", "clicks")
+	u.awaitOutputs("speech", "noise", "hum", "clicks", "leftover noise")
 	u.reads("hum at 50")
 	u.reads("7 clicks")
 	u.draw("", at(5.42, 250), at(5.82, 20000))
@@ -117,6 +117,8 @@ func TestWalkthroughCleanUpAPodcast(t *testing.T) {
 	if after < before+10 {
 		t.Error("that is too little")
 	}
+	u.press("1 b") // the speech still takes examples, though a repair follows it
+	u.draw("", at(1.2, 200), at(1.8, 2000))
 }
 
 func TestWalkthroughAnInterviewAsTwoTracks(t *testing.T) {

@@ -198,7 +198,8 @@ func (c Jobs) separateDuet() {
 	})
 }
 
-// cleanSpeech takes out hum and clicks before the noise, since their own cures are more exact than any mask.
+// cleanSpeech takes out hum and clicks before the noise, since their own cures are more exact than any mask. The cure
+// for steady noise comes last, for a floor that is too faint to have been marked as noise.
 func (c Jobs) cleanSpeech() {
 	editor := c.session.Editor
 	for _, fault := range []sketch.Fault{sketch.Hum, sketch.Clicks} {
@@ -211,6 +212,9 @@ func (c Jobs) cleanSpeech() {
 	c.find("Clean up speech", []string{"speech"}, func(first int) {
 		if !editor.Sheet().Mix[first+1].Mute {
 			editor.Do(project.ToggleMute(first + 1))
+		}
+		if editor.Do(project.Repair("Repair noise", sketch.Noise, first)) {
+			editor.Do(project.RenameSource(len(editor.Sketch().Sources)-1, "leftover noise"))
 		}
 		c.session.LargeView.ShowWhole(true)
 		c.begin(tools.Remove, first, "Space plays, and the key 0 plays it as it was before. Box any bark, cough or ring that is left. "+

@@ -67,7 +67,7 @@ func (c Repair) repair(label string, fault sketch.Fault, help string, from ...in
 func (c Repair) show(source int) {
 	c.selection.PickSource(source)
 	c.large.ShowWhole(true)
-	next := "Space plays. The key 0 plays it as it was before, and Y what was removed. Box what was missed, or turn on Not and box what should stay."
+	next := "Space plays. The key 0 plays it as it was before, and Y what was removed. To protect a sound, press B, turn on Not, and box it."
 	if c.editor.Sketch().Sources[source].Fault == sketch.Bleed {
 		c.display.Channel = 1 // all channels together look the same with bleed as without
 		next = "The picture shows the first microphone, and View › Channel the others. Space plays, and the key 0 plays it as it was before. " +
