@@ -218,7 +218,8 @@ func (c Jobs) cleanSpeech() {
 		}
 		c.session.LargeView.ShowWhole(true)
 		c.begin(tools.Remove, first, "Space plays, and the key 0 plays it as it was before. Box any bark, cough or ring that is left. "+
-			"If words show in the lane of the noise, press B and box them there. For some room tone, unmute the noise and lower its fader. Then Export.")
+			"If words show in the lane of the noise, press B and box them there. "+
+			"For room tone, lower the Amount of the leftover noise, or if none was found, unmute the noise and lower its fader. Then Export.")
 	})
 }
 
