@@ -9,7 +9,6 @@ import (
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/corpus"
 	"stemsketch/internal/dsp/buffer"
-	"stemsketch/internal/dsp/kernel"
 )
 
 // realSources reads some files of a clip in the corpus, as source × channel × samples.
@@ -29,9 +28,7 @@ func realSources(t *testing.T, clip string, names ...string) (sources [][][]floa
 func sumOfSources(sources [][][]float32) [][]float32 {
 	sum := buffer.New(len(sources[0]), len(sources[0][0]))
 	for _, source := range sources {
-		for c, x := range source {
-			kernel.Add(sum[c], sum[c], x)
-		}
+		buffer.AddScaled(sum, source, 1)
 	}
 	return sum
 }

@@ -78,10 +78,8 @@ func (s *surroundings) excess(power kernel.Matrix, bins span) []float64 {
 func Reconcile(rec *audio.Recording, mark sketch.Mark, long, short, unclaimed [][]float32) (sound [][]float32, inDispute bool, err error) {
 	const disputed, agreed = 0.9, 0.97 // correlations
 	inDispute, mean := correlation(long, short) < disputed, buffer.New(len(long), len(long[0]))
-	for c := range mean {
-		kernel.AddScaled(mean[c], long[c], 0.5)
-		kernel.AddScaled(mean[c], short[c], 0.5)
-	}
+	buffer.AddScaled(mean, long, 0.5)
+	buffer.AddScaled(mean, short, 0.5)
 	foreground, err := isForeground(rec, mark)
 	if foreground && correlation(mean, unclaimed) < agreed { // as a word among others is, it is found only with claims
 		return greater(long, short, rec.Rate()), inDispute, err
@@ -123,14 +121,10 @@ func blend(a, b, weightOfA, weightOfB [][]float32, rate int) [][]float32 {
 		kernel.Divide(shares.Row(n), shares.Row(n), total.Row(n))
 	}
 	difference := padded(a)
-	for c, channel := range difference {
-		kernel.AddScaled(channel[-frames.From:][:all.To], b[c], -1)
-	}
+	buffer.AddScaled(buffer.Slice(difference, -frames.From, all.To-frames.From), b, -1)
 	spectra := g.analyse(difference)
 	applyMask(spectra, shares)
 	mean := g.synthesise(spectra, all.shifted(-frames.From))
-	for c := range mean {
-		kernel.Add(mean[c], mean[c], b[c])
-	}
+	buffer.AddScaled(mean, b, 1)
 	return mean
 }

@@ -56,14 +56,12 @@ func findReverb(ctx context.Context, rec *audio.Recording) (*Fault, error) {
 			drier = g.synthesise(withoutEchoes(g.analyse(x)), span{0, outer.len()})
 		}
 		// A piece is rendered for whoever reads it next, so it is not tied to one caller's context.
-		fault, err := directSound(context.WithoutCancel(ctx), drier, rate, own)
+		direct, err := directSound(context.WithoutCancel(ctx), drier, rate, own)
 		if err != nil {
 			return nil, err
 		}
-		for c, dry := range fault {
-			kernel.Affine(dry, dry, -1, 0)
-			kernel.Add(dry, dry, x[c][own.From:])
-		}
+		fault := buffer.Slice(x, own.From, own.To)
+		buffer.AddScaled(fault, direct, -1)
 		fade(fault, i)
 		return fault, nil
 	}), nil
