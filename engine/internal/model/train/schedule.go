@@ -8,7 +8,7 @@ import (
 // The schedule of the whole training, which is run in legs. Each leg goes on from the latest weights with a
 // new optimiser, warms up, and ends by cooling, so that its weights are fit to be built in.
 const (
-	lastStep     = 60000
+	lastStep     = 70000
 	warmUpSteps  = 60
 	coolingSteps = 400 // at least, if there is time: fewer leave too much of the noise of the last batches
 	// A layer learns up to so many times as fast while it is new, and that fades over so many steps.
@@ -20,7 +20,7 @@ const (
 var rates = []struct {
 	step int
 	rate float64
-}{{0, 0.0025}, {10000, 0.0025}, {24400, 0.0005}, {25500, 0.0007}, {28000, 0.0018}, {42000, 0.0018}, {lastStep, 0}}
+}{{0, 0.0025}, {10000, 0.0025}, {24400, 0.0005}, {25500, 0.0007}, {28000, 0.0018}, {28500, 0.0018}, {29100, 0.0013}, {50000, 0.0010}, {lastStep, 0}}
 
 // leg is one stretch of the training, in steps, and what it has cost so far.
 type leg struct {
@@ -28,13 +28,13 @@ type leg struct {
 	CPU, Clock           time.Duration
 }
 
-// endWithin starts the cooling at a step if, at the leg's pace so far, no more than a third of the leg
+// endWithin starts the cooling at a step if, at the leg's pace so far, no more than half of the leg
 // or than coolingSteps fit in the time that is left.
 func (l *leg) endWithin(left time.Duration, step int) {
 	if step >= l.Cooling || step == l.First {
 		return
 	}
-	if steps := int(float64(step-l.First) * left.Seconds() / l.Clock.Seconds()); steps <= max((step-l.First)/2, coolingSteps) {
+	if steps := int(float64(step-l.First) * left.Seconds() / l.Clock.Seconds()); steps <= max(step-l.First, coolingSteps) {
 		l.Cooling, l.Last = step, min(step+max(steps, 1), lastStep)
 	}
 }

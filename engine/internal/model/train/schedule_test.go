@@ -11,8 +11,8 @@ import (
 )
 
 func TestALegWarmsUpFollowsTheScheduleAndCoolsToNothing(t *testing.T) {
-	l := leg{First: 30000, Cooling: 31000, Last: 31200}
-	for step, want := range map[int]float64{30000: 0.0018 / warmUpSteps, 30500: 0.0018, 31100: 0.0009, 31200: 0} {
+	l := leg{First: 1000, Cooling: 2000, Last: 2200}
+	for step, want := range map[int]float64{1000: 0.0025 / warmUpSteps, 1500: 0.0025, 2100: 0.00125, 2200: 0} {
 		if got := l.rateAt(step); math.Abs(got-want) > 1e-9 {
 			t.Errorf("the rate at step %d is %g, want %g", step, got, want)
 		}
@@ -31,7 +31,7 @@ func TestALegCoolsInTimeForItsDeadline(t *testing.T) {
 		l.Clock = time.Duration(step-1000) * 2 * time.Second
 		l.endWithin(time.Hour-l.Clock, step)
 	}
-	if cooling := l.Last - l.Cooling; l.Last != 2800 || cooling != 600 {
+	if cooling := l.Last - l.Cooling; l.Last != 2800 || cooling != 900 {
 		t.Errorf("an hour at 2 s a step gave %+v", l)
 	}
 }
