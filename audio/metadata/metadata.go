@@ -1,6 +1,9 @@
 // Package metadata carries what a recording's file says about it, such as timecode, cue points, tags
 // and speaker positions, into the files that are made from it. People share those files, so only what is
 // listed here is copied.
+//
+// ffprobe and dhowden/tag read the tags. WAV's chunks are copied here as bytes, since go-audio/wav passes over bext,
+// iXML and GUANO, and ffmpeg drops the last two.
 package metadata
 
 import (

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 
-	"stemsketch/app/internal/experiment/annotator"
 	"stemsketch/audio/bsseval"
 	"stemsketch/engine"
 	"stemsketch/engine/sketch"
@@ -23,8 +22,8 @@ const lefevreRate = 16000
 // thesisSetup is a clip as Lefèvre's experiments have it: a lead and the rest, in mono, equally loud.
 type thesisSetup struct {
 	scorer
-	annotator *annotator.Annotator
-	settings  engine.Settings // with the annotator's window and hop
+	truth    *truth
+	settings engine.Settings // with the truth's window and hop
 }
 
 func newThesisSetup(ctx context.Context, c Clip, base engine.Settings, window int) (*thesisSetup, error) {
@@ -34,12 +33,12 @@ func newThesisSetup(ctx context.Context, c Clip, base engine.Settings, window in
 	}
 	base.Window, base.Hop = window, window/2
 	s, err := newScorer(ctx, c)
-	return &thesisSetup{s, annotator.New(c.Sources, c.Rate, base.Window, base.Hop, base.Seed), base}, err
+	return &thesisSetup{s, newTruth(c.Sources, c.Rate, base.Window, base.Hop, base.Seed), base}, err
 }
 
 // mark marks a fraction of the bins, and the fraction wrong of those wrongly.
 func (s *thesisSetup) mark(fraction, wrong float64) *sketch.Sketch {
-	return s.sketchOf(s.annotator.RandomBins(fraction, wrong))
+	return s.sketchOf(s.truth.RandomBins(fraction, wrong))
 }
 
 // thesisNMF is IS-NMF as the thesis has it: the marks steer the model, which alone makes the masks.
@@ -59,7 +58,7 @@ func runMarked(ctx context.Context, c Clip, o Options) (Table, error) {
 		if err != nil {
 			return Table{}, err
 		}
-		lazy := setup.lazy(sk.Marks, setup.annotator.Grid)
+		lazy := setup.lazy(sk.Marks, setup.truth.Grid)
 		others, err := setup.meanSDRs(ctx, sk, using(setup.settings, "klnmf", "weight", "10"), using(setup.settings, "lowrank"))
 		if err != nil {
 			return Table{}, err
@@ -100,12 +99,12 @@ func runLowRank(ctx context.Context, c Clip, o Options) (Table, error) {
 		estimates []Sound // of a baseline; if nil, the engine runs with the settings
 		settings  engine.Settings
 	}{
-		{label: "lazy", estimates: setup.lazy(sk.Marks, setup.annotator.Grid)},
+		{label: "lazy", estimates: setup.lazy(sk.Marks, setup.truth.Grid)},
 		{label: "isnmf, the model alone", settings: thesisNMF(setup.settings, "10")},
 		{label: "isnmf, marks obeyed", settings: using(setup.settings, "isnmf", "weight", "10", "obey", "1")},
 		{label: "lowrank, on power", settings: using(setup.settings, "lowrank", "exponent", "2")},
 		{label: "lowrank", settings: using(setup.settings, "lowrank")},
-		{label: "oracle", estimates: setup.oracle(setup.annotator)},
+		{label: "oracle", estimates: setup.oracle(setup.truth)},
 	} {
 		var row []float64
 		if way.estimates != nil {

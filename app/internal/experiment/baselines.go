@@ -3,7 +3,6 @@ package experiment
 import (
 	"slices"
 
-	"stemsketch/app/internal/experiment/annotator"
 	"stemsketch/audio"
 	"stemsketch/audio/stft"
 	"stemsketch/engine/sketch"
@@ -40,7 +39,7 @@ func (c Clip) paste(estimates []Sound, marks []sketch.Mark, grid sketch.Grid) (p
 }
 
 // oracle separates with the Wiener masks of the true sources.
-func (c Clip) oracle(a *annotator.Annotator) (estimates []Sound) {
+func (c Clip) oracle(a *truth) (estimates []Sound) {
 	mixture := sum(c.Sources...)
 	for g := range c.Sources {
 		estimates = append(estimates, filtered(mixture, a.Grid, func(gains []float32, frame int) { a.Shares(gains, g, frame) }))

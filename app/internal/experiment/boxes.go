@@ -7,7 +7,6 @@ import (
 	"math"
 	"slices"
 
-	"stemsketch/app/internal/experiment/annotator"
 	"stemsketch/audio/bsseval"
 	"stemsketch/audio/stft"
 )
@@ -26,15 +25,15 @@ var (
 // boxWindow is the window, in seconds, of the annotator of boxes and of the baselines.
 const boxWindow = 0.096
 
-// annotated picks the sources that the options ask for, and gives them an annotator with a window of
+// annotated picks the sources that the options ask for, and analyses them with a window of
 // about so many seconds and a hop of 1/overlap of that.
-func (c Clip) annotated(o Options, windowSeconds float64, overlap int) (Clip, *annotator.Annotator, error) {
+func (c Clip) annotated(o Options, windowSeconds float64, overlap int) (Clip, *truth, error) {
 	c, err := c.task(o)
 	if err != nil {
 		return Clip{}, nil, err
 	}
 	window := stft.WindowFor(c.Rate, windowSeconds)
-	return c, annotator.New(c.Sources, c.Rate, window, window/overlap, o.Settings.Seed), nil
+	return c, newTruth(c.Sources, c.Rate, window, window/overlap, o.Settings.Seed), nil
 }
 
 func runBoxes(ctx context.Context, c Clip, o Options) (Table, error) {
@@ -61,14 +60,14 @@ func runCorrections(ctx context.Context, c Clip, o Options) (Table, error) {
 	if err != nil {
 		return Table{}, err
 	}
-	corrector, marks := a.NewCorrector(), a.Boxes(cmp.Or(o.Boxes, 1))
+	marks := a.Boxes(cmp.Or(o.Boxes, 1))
 	first, err := c.Separate(ctx, c.sketchOf(marks), o.Settings)
 	if err != nil {
 		return Table{}, err
 	}
 	starters, latest, sdrs := len(marks), first, []float64{bsseval.MeanSDR(c.Sources, first)}
 	for range cmp.Or(o.Rounds, 12) {
-		if correction, found := corrector.Correct(latest); found {
+		if correction, found := a.Correct(latest); found {
 			marks = append(marks, correction)
 			latest, err = c.Separate(ctx, c.sketchOf(marks), o.Settings)
 		}

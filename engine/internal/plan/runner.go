@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 
+	"stemsketch/audio"
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/internal/stems"
 	"stemsketch/engine/sketch"
@@ -26,11 +27,16 @@ type result struct {
 type Results struct {
 	byKey    map[Key]*result
 	lastFits map[int]*result // by step: the latest result of any fit, which is shown until the next has one
-	cache    *stems.Cache
+	// A method reads its recording many times, in windows that overlap, and each read of a source would otherwise
+	// render every stage under it again.
+	cache *audio.Cache
 }
 
 // NoResults is the results before any job.
-func NoResults() Results { return Results{map[Key]*result{}, map[int]*result{}, stems.NewCache()} }
+func NoResults() Results {
+	const blocks, blockSamples = 256, 1 << 17 // 128 MB, which is six minutes of stereo at 44.1 kHz
+	return Results{map[Key]*result{}, map[int]*result{}, audio.NewCache(blocks, blockSamples)}
+}
 
 func (r Results) clone() Results {
 	return Results{maps.Clone(r.byKey), maps.Clone(r.lastFits), r.cache}

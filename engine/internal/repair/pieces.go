@@ -1,10 +1,8 @@
 package repair
 
 import (
-	"bytes"
 	"encoding/binary"
 	"io"
-	"runtime"
 	"sync"
 
 	"stemsketch/internal/dsp/kernel"
@@ -12,23 +10,16 @@ import (
 	"stemsketch/internal/files/scratch"
 )
 
-// memoryLimit is the most bytes of a fault that stay in memory: a minute and a half of mono at 48 kHz.
-const memoryLimit = 16 << 20
-
 // A pieceStore renders each piece of a fault once, and keeps it. Each later repair reads the fault several times, and
 // so would otherwise render all those before it again. A long fault is kept in a temporary file.
 type pieceStore struct {
 	render func(piece int) ([][]float32, error)
 	pieces []storedPiece
-	size   int64 // of all, in bytes
-
-	mu   sync.Mutex
-	file *scratch.File
+	kept   *scratch.Store
 }
 
 type storedPiece struct {
-	length int   // in samples
-	offset int64 // in the file
+	length int // in samples
 
 	mu       sync.Mutex
 	rendered bool
@@ -37,10 +28,12 @@ type storedPiece struct {
 
 func newPieceStore(pieces []span, channels int, render func(piece int) ([][]float32, error)) *pieceStore {
 	s := &pieceStore{render: render, pieces: make([]storedPiece, len(pieces))}
+	var size int64
 	for i, piece := range pieces {
-		s.pieces[i].length, s.pieces[i].offset = piece.len(), s.size
-		s.size += 4 * int64(channels*piece.len())
+		s.pieces[i].length = piece.len()
+		size += 4 * int64(channels*piece.len())
 	}
+	s.kept = scratch.NewStore(size)
 	return s
 }
 
@@ -58,32 +51,14 @@ func (s *pieceStore) prepare(i int) error {
 		for _, channel := range x {
 			data = arrayfile.AppendFloat32(data, channel)
 		}
-		p.samples, err = s.keep(data, p.offset)
+		p.samples, err = s.kept.Add(data)
 	}
 	p.rendered = err == nil
 	return err
 }
 
-func (s *pieceStore) keep(data []byte, offset int64) (kept io.ReaderAt, err error) {
-	if s.size <= memoryLimit {
-		return bytes.NewReader(data), nil
-	}
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if s.file == nil {
-		s.file, err = scratch.New()
-		if err != nil {
-			return nil, err
-		}
-		runtime.AddCleanup(s, func(f *scratch.File) { _ = f.Close() }, s.file)
-	}
-	_, err = s.file.WriteAt(data, offset)
-	return io.NewSectionReader(s.file, offset, int64(len(data))), err
-}
-
 // addTo adds the samples of a prepared piece, from one on, to dst (channel × samples).
 func (s *pieceStore) addTo(dst [][]float32, i, from int) error {
-	defer runtime.KeepAlive(s) // and so its file
 	p := &s.pieces[i]
 	if p.samples == nil {
 		return nil

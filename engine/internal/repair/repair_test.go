@@ -15,6 +15,7 @@ import (
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/dsp/kernel"
+	"stemsketch/internal/files/scratch"
 )
 
 var findable = []sketch.Fault{sketch.Hum, sketch.Clicks, sketch.Clipping, sketch.Noise, sketch.Reverb, sketch.Bleed}
@@ -119,7 +120,7 @@ func TestAFaultIsTheSameInAnyPiecesFromAnyGoroutine(t *testing.T) {
 }
 
 func TestEachPieceOfALongFaultIsRenderedOnce(t *testing.T) {
-	rec := audio.FromSamples(8000, buffer.New(2, memoryLimit/8+1))
+	rec := audio.FromSamples(8000, buffer.New(2, scratch.MemoryLimit/8+1))
 	pieces := whole(rec).cut(100_000)
 	renders := make([]int, len(pieces))
 	f := newFault(rec, sketch.Noise, "", nil, pieces, func(i int) ([][]float32, error) {
@@ -131,7 +132,7 @@ func TestEachPieceOfALongFaultIsRenderedOnce(t *testing.T) {
 	for range 2 {
 		for i, piece := range pieces {
 			x, err := read(f.Recording(), span{piece.From + 4, piece.From + 6})
-			if err != nil || x[1][1] != float32(i+1) || x[0][1] != 0 || renders[i] != 1 || f.store.file == nil {
+			if err != nil || x[1][1] != float32(i+1) || x[0][1] != 0 || renders[i] != 1 {
 				t.Fatalf("piece %d reads as %v after %d renders (%v)", i, x, renders[i], err)
 			}
 		}

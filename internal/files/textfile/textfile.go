@@ -1,4 +1,6 @@
 // Package textfile reads text files, and converts the paths that such files hold.
+//
+// x/text does the decoding. This adds a limit on the size, and the line at which a file stops being text.
 package textfile
 
 import (

@@ -3,13 +3,10 @@ package render
 import (
 	"sync"
 
-	"github.com/hashicorp/golang-lru/v2/simplelru"
-
 	"stemsketch/audio"
 	"stemsketch/audio/spectrogram"
 	"stemsketch/audio/waveform"
 	"stemsketch/engine/sketch"
-	"stemsketch/internal/dsp/buffer"
 	"stemsketch/widgets"
 )
 
@@ -31,37 +28,19 @@ type rendered struct {
 	sound waveform.Sound
 	shown widgets.Viewport // whose spectra the cache has
 
-	mu     sync.Mutex // a picture is analysed by several goroutines
-	blocks *simplelru.LRU[int, [][]float32]
+	blocks *audio.Cache
 }
 
 // newRendered keeps about so many samples of a sound that has the format of a recording.
 func newRendered(like *audio.Recording, sound waveform.Sound, kept int) *rendered {
-	r := &rendered{sound: sound}
-	r.blocks, _ = simplelru.NewLRU[int, [][]float32](kept/like.Channels()/blockLength+8, nil) // it fails only for no room
-	r.Cache = spectrogram.NewCache(audio.FromReader(like.Rate(), like.Channels(), like.Len(), r.read))
-	return r
-}
-
-func (r *rendered) read(dst [][]float32, start int) error {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	for done := 0; done < len(dst[0]); {
-		number, offset := (start+done)/blockLength, (start+done)%blockLength
-		block, known := r.blocks.Get(number)
-		if !known {
-			block = buffer.New(len(dst), blockLength)
-			if err := r.sound.Read(block, number*blockLength); err != nil {
-				return err
-			}
-			r.blocks.Add(number, block)
-		}
-		for c := range dst {
-			copy(dst[c][done:], block[c][offset:])
-		}
-		done += blockLength - offset
-	}
-	return nil
+	var mu sync.Mutex // a picture is analysed by several goroutines
+	rec := audio.FromReader(like.Rate(), like.Channels(), like.Len(), func(dst [][]float32, start int) error {
+		mu.Lock()
+		defer mu.Unlock()
+		return sound.Read(dst, start)
+	})
+	blocks := audio.NewCache(kept/like.Channels()/blockLength+8, blockLength*like.Channels())
+	return &rendered{Cache: spectrogram.NewCache(blocks.Through(rec, nil)), sound: sound, blocks: blocks}
 }
 
 // samplesUnder is the stretch of the recording that a scene's pictures show.
@@ -78,15 +57,8 @@ func (r *renderer) usable(sound *rendered, scene *Scene, pass spectrogram.Pass) 
 	if sound == nil || !affordable {
 		return false, false
 	}
-	if pass.Thorough || sound.shown == scene.View {
-		return true, false
-	}
-	for number := from / blockLength; number*blockLength < to; number++ {
-		if !sound.blocks.Contains(number) {
-			return false, true
-		}
-	}
-	return true, false
+	ok = pass.Thorough || sound.shown == scene.View || sound.blocks.Holds(r.rec, nil, from, to)
+	return ok, !ok
 }
 
 // renew drops the sounds that a scene has no more, and makes those that it has.

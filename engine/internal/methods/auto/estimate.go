@@ -10,7 +10,7 @@ import (
 	"stemsketch/internal/dsp/kernel"
 )
 
-// blockMasks is the sources' shares in one block, as maskStore keeps them.
+// blockMasks is the sources' shares in one block, as quantise gives them.
 type blockMasks struct {
 	shares       io.ReaderAt
 	dependencies      // empty if the shares are the NMF's, which stand in until the network has run

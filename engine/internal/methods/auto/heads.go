@@ -28,7 +28,7 @@ func MasksBy(ctx context.Context, in *method.Input, head func(Encoded) (kernel.M
 		return nil, err
 	}
 	blocks, graph := layoutFor(in.Grid.Frames), &nn.Graph{Threads: in.Threads}
-	cache, store := newFeatureCache(in, blocks), newMaskStore(in.Grid.Frames*in.Sources*completion.Bands)
+	cache, store := newFeatureCache(in, blocks), newMaskStore(in)
 	e := &estimate{layout: blocks, grid: in.Grid, sources: in.Sources, bins: in.Bins}
 	for block := range blocks.blocks() {
 		s, err := cache.inputFor(ctx, block, nil)
@@ -42,7 +42,7 @@ func MasksBy(ctx context.Context, in *method.Input, head func(Encoded) (kernel.M
 		if err != nil || ctx.Err() != nil {
 			return nil, cmp.Or(err, ctx.Err())
 		}
-		kept, err := store.add(blocks.cropToBlock(block, shares))
+		kept, err := store.Add(quantise(blocks.cropToBlock(block, shares)))
 		if err != nil {
 			return nil, err
 		}

@@ -13,6 +13,7 @@ import (
 	"stemsketch/engine/internal/nmf"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/dsp/kernel"
+	"stemsketch/internal/files/scratch"
 	"stemsketch/internal/parallel"
 )
 
@@ -34,7 +35,7 @@ type model struct {
 	labels         *sketch.Raster
 	marked         [][]int       // by source, the cells that hold its marks
 	results        []*blockMasks // by block: nil, or from this or an earlier sketch
-	store          *maskStore
+	store          *scratch.Store
 	blocksDone     int // for this sketch
 	blocksComputed int // of those, the ones that could not keep their earlier masks
 	steps          int
@@ -110,7 +111,7 @@ func (m *model) SetSketch(ctx context.Context, s *sketch.Sketch, labels *sketch.
 	}
 	m.sketch, m.fit = s, nil
 	m.blocksDone, m.blocksComputed, m.steps = 0, 0, 0
-	m.store = newMaskStore(m.in.Grid.Frames * m.in.Sources * completion.Bands)
+	m.store = newMaskStore(m.in)
 	m.marked = m.layout.markedCells(m.labels, m.in.Sources)
 	for i, r := range m.results {
 		if r != nil {
@@ -206,7 +207,7 @@ func (m *model) finishBlock(ctx context.Context) error {
 	} else { // with no marks there is nothing to complete
 		shares = nmfShares(fit.nmf.Fits)
 	}
-	kept, err := m.store.add(m.layout.cropToBlock(fit.block, shares))
+	kept, err := m.store.Add(quantise(m.layout.cropToBlock(fit.block, shares)))
 	if err != nil {
 		return err
 	}

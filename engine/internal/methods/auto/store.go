@@ -3,8 +3,8 @@ package auto
 import (
 	"bytes"
 	"io"
-	"runtime"
 
+	"stemsketch/engine/internal/method"
 	"stemsketch/engine/internal/model/completion"
 	"stemsketch/internal/dsp/kernel"
 	"stemsketch/internal/files/scratch"
@@ -39,34 +39,7 @@ func addDequantised(dst []float32, from io.ReaderAt, frame int, weight float32) 
 
 func inMemory(shares kernel.Matrix) io.ReaderAt { return bytes.NewReader(quantise(shares)) }
 
-// memoryLimit is the most bytes of shares for a sketch that stay in memory: 17 minutes of two sources.
-const memoryLimit = 16 << 20
-
-// maskStore keeps the blocks' shares for one sketch, on disk if they are many. Its file lasts for as long as any are in use.
-type maskStore struct {
-	onDisk bool
-	file   *scratch.File
-}
-
-func newMaskStore(size int) *maskStore { return &maskStore{onDisk: size > memoryLimit} }
-
-func (s *maskStore) ReadAt(p []byte, offset int64) (int, error) {
-	defer runtime.KeepAlive(s)
-	return s.file.ReadAt(p, offset)
-}
-
-func (s *maskStore) add(shares kernel.Matrix) (kept io.ReaderAt, err error) {
-	if !s.onDisk {
-		return inMemory(shares), nil
-	}
-	if s.file == nil {
-		s.file, err = scratch.New()
-		if err != nil {
-			return nil, err
-		}
-		runtime.AddCleanup(s, func(f *scratch.File) { _ = f.Close() }, s.file)
-	}
-	start := s.file.Size()
-	n, err := s.file.Write(quantise(shares))
-	return io.NewSectionReader(s, start, int64(n)), err
+// newMaskStore has room for the shares of a whole recording. Those of two sources stay in memory for up to 17 minutes.
+func newMaskStore(in *method.Input) *scratch.Store {
+	return scratch.NewStore(int64(in.Grid.Frames * in.Sources * completion.Bands))
 }

@@ -5,8 +5,8 @@ import (
 
 	"stemsketch/engine/internal/model/completion"
 	"stemsketch/engine/internal/model/nn"
-	"stemsketch/engine/internal/model/train/annotator"
 	"stemsketch/engine/internal/model/train/scenes"
+	"stemsketch/engine/internal/model/train/sketches"
 	"stemsketch/internal/dsp/kernel"
 	"stemsketch/internal/parallel"
 )
@@ -67,7 +67,7 @@ func (t *trainer) prepare(w *worker, step, i int) *example {
 		l.cells = l.frames / 2 / contextFrames
 	}
 	e := w.example(rng, t.library, l)
-	e.sketch(annotator.New(rng))
+	e.sketch(sketches.NewStyle(rng))
 	return e
 }
 

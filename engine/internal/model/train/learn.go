@@ -3,8 +3,8 @@ package main
 import (
 	"stemsketch/engine/internal/model/completion"
 	"stemsketch/engine/internal/model/nn"
-	"stemsketch/engine/internal/model/train/annotator"
 	"stemsketch/engine/internal/model/train/scenes"
+	"stemsketch/engine/internal/model/train/sketches"
 	"stemsketch/internal/dsp/kernel"
 )
 
@@ -60,13 +60,13 @@ func learnFrom(g *nn.Graph, network *completion.Network, e *example, next sequel
 	shares, sdr := l.sketched(weight)
 	switch next {
 	case corrections:
-		e.correct(shares, annotator.NewCorrector(e.rng), int(e.rng.Ratio(1, 1+float64(e.frames)/14)))
+		e.correct(shares, sketches.NewCorrector(e.rng), int(e.rng.Ratio(1, 1+float64(e.frames)/14)))
 		l.sketched(weight)
 	case answers:
 		e.answer(shares, e.rng.Whole(2, 6))
 		l.sketched(weight)
 	case silences:
-		e.fit(annotator.MarkSilences(e.rng, e.labels, e.powerFrom(0), e.rng.Whole(1, 4)))
+		e.fit(sketches.MarkSilences(e.rng, e.labels, e.powerFrom(0), e.rng.Whole(1, 4)))
 		l.sketched(weight)
 	case ownLeaks:
 		l.mend(shares.Clone(), weight)

@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"stemsketch/engine/internal/model/completion"
-	"stemsketch/engine/internal/model/train/annotator"
 	"stemsketch/engine/internal/model/train/scenes"
+	"stemsketch/engine/internal/model/train/sketches"
 	"stemsketch/internal/dsp/kernel"
 )
 
@@ -33,7 +33,7 @@ func TestLeakMarksCoverWhatTheBestSharesCanMend(t *testing.T) {
 				t.Fatalf("seed %d: the shares at %d are %g and %g", seed, at, a, b)
 			}
 		}
-		earlier := &completion.Earlier{Shares: spoiled, Leaks: annotator.MarkLeaks(e.rng, spoiled, e.bestShares(), e.mixture, 2)}
+		earlier := &completion.Earlier{Shares: spoiled, Leaks: sketches.MarkLeaks(e.rng, spoiled, e.bestShares(), e.mixture, 2)}
 		gain += (e.meanSDR(applyLeaks(earlier, e.bestShares())) - e.meanSDR(spoiled)) / 4
 	}
 	if !(gain > 0.5) {
@@ -55,8 +55,8 @@ func TestRangesLieOnSolosAndSilences(t *testing.T) {
 		return frames
 	}
 	rng := scenes.NewRandom(1, 1)
-	solos := annotator.Annotator{Solos: 1}.Draw(rng, power)
-	silences := annotator.MarkSilences(rng, make(completion.Labels, 80), power, 8)
+	solos := sketches.Style{Solos: 1}.Draw(rng, power)
+	silences := sketches.MarkSilences(rng, make(completion.Labels, 80), power, 8)
 	for name, c := range map[string]struct {
 		frames   []int
 		from, to int

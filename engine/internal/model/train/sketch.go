@@ -4,14 +4,15 @@ import (
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/internal/methods/auto"
 	"stemsketch/engine/internal/model/completion"
-	"stemsketch/engine/internal/model/train/annotator"
 	"stemsketch/engine/internal/model/train/scenes"
+	"stemsketch/engine/internal/model/train/sketches"
+	"stemsketch/internal/annotator"
 	"stemsketch/internal/dsp/kernel"
 )
 
 // sketch has a simulated person mark the example. They box an event loosely, as a confined source,
 // and leave a room unmarked.
-func (e *example) sketch(a annotator.Annotator) {
+func (e *example) sketch(a sketches.Style) {
 	first := 0 // frame that may be marked
 	if e.cells > 0 && (e.kind == scenes.Conversation || e.rng.Chance(0.8)) {
 		first = e.frames - e.cells*contextFrames
@@ -21,7 +22,7 @@ func (e *example) sketch(a annotator.Annotator) {
 	case e.kind == scenes.Room:
 		return
 	case e.kind == scenes.Event:
-		e.fit(annotator.Confine(e.rng, e.powerFrom(0), e.recorded()))
+		e.fit(sketches.Confine(e.rng, e.powerFrom(0), e.recorded()))
 		return
 	case e.kind == scenes.Conversation && e.rng.Chance(0.75):
 		a.Solos, a.BoxesLoud, a.PerSecond = 1, false, a.PerSecond*scenes.Pick(e.rng, 0, 0, 0.5)
@@ -50,7 +51,7 @@ func (e *example) answer(shares kernel.Matrix, count int) {
 	labels := e.labels
 	for range count {
 		if question, worth := auto.Ask(shares, e.sound.Magnitude, labels); worth > 0 {
-			labels = annotator.Reply(e.rng, labels, e.powerFrom(0), question)
+			labels = sketches.Reply(e.rng, labels, e.powerFrom(0), question)
 		}
 	}
 	e.fit(labels)
@@ -58,30 +59,34 @@ func (e *example) answer(shares kernel.Matrix, count int) {
 
 // correct adds up to count marks on the mistakes in shares (sources × positions), as Sofiiuk, Petrov
 // and Konushin do in "Reviving Iterative Training with Mask Guidance for Interactive Segmentation".
-func (e *example) correct(shares kernel.Matrix, a annotator.Annotator, count int) {
-	weights := make([]float32, shares.Rows) // as in a mean of decibels, each source's error counts alike
-	for g, t := range e.sources {
-		weights[g] = float32(1 / (t.compare(shares.Row(g), nil).distortion + 1e-20))
-	}
-	// mended is the error that goes at a position if a source's share becomes another.
-	mended := func(g, at int, share float32) float32 {
-		old := shares.Row(g)[at]
-		return weights[g] * (old - share) * ((old+share)*e.mixture[at] - 2*e.sources[g].cross[at])
-	}
-	var claimed, denied []kernel.Matrix
-	for g := range e.sources {
-		claim, denial := newPlane(e.frames), newPlane(e.frames)
-		for at, own := range shares.Row(g) {
-			claim.Data[at], denial.Data[at] = mended(g, at, 1), mended(g, at, 0)
-			for other := range e.sources {
-				if other != g {
-					claim.Data[at] += mended(other, at, 0)
-					denial.Data[at] += mended(other, at, min(shares.Row(other)[at]/max(1-own, 1e-6), 1))
-				}
-			}
+func (e *example) correct(shares kernel.Matrix, a sketches.Style, count int) {
+	// miss is the power by which a source is wrong with some share of each position.
+	miss := func(g int, share func(at int) float32) kernel.Matrix {
+		plane, t := newPlane(e.frames), e.sources[g]
+		for at := range plane.Data {
+			s := share(at)
+			plane.Data[at] = t.power[at] + s*(s*e.mixture[at]-2*t.cross[at])
 		}
-		claimed, denied = append(claimed, claim), append(denied, denial)
+		return plane
 	}
+	var misses, others, denied []kernel.Matrix
+	for g := range e.sources {
+		misses = append(misses, miss(g, func(at int) float32 { return shares.Row(g)[at] }))
+		others = append(others, miss(g, func(int) float32 { return 1 }))
+	}
+	for g := range e.sources { // if it is denied a position, the other sources keep their proportions
+		denial := newPlane(e.frames)
+		for h, now := range misses {
+			then := asPlane(e.sources[h].power)
+			if h != g {
+				then = miss(h, func(at int) float32 { return min(shares.Row(h)[at]/max(1-shares.Row(g)[at], 1e-6), 1) })
+			}
+			kernel.AddScaled(denial.Data, now.Data, annotator.Weight(now))
+			kernel.AddScaled(denial.Data, then.Data, -annotator.Weight(now))
+		}
+		denied = append(denied, denial)
+	}
+	claimed := annotator.Corrections(e.powerFrom(0), others, misses)
 	e.fit(a.Correct(e.rng, e.labels, claimed, denied, count))
 }
 

@@ -5,8 +5,8 @@ import (
 
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/internal/model/completion"
-	"stemsketch/engine/internal/model/train/annotator"
 	"stemsketch/engine/internal/model/train/scenes"
+	"stemsketch/engine/internal/model/train/sketches"
 	"stemsketch/internal/dsp/kernel"
 )
 
@@ -91,7 +91,7 @@ func smoothNoise(rng scenes.Random, frames, frameStep, bandStep int, size float6
 
 // markLeaks has a simulated person mark so many leaks of an estimate, and takes its labels for the example's.
 func (e *example) markLeaks(shares kernel.Matrix, count int) *completion.Earlier {
-	earlier := &completion.Earlier{Shares: shares, Leaks: annotator.MarkLeaks(e.rng, shares, e.bestShares(), e.mixture, count)}
+	earlier := &completion.Earlier{Shares: shares, Leaks: sketches.MarkLeaks(e.rng, shares, e.bestShares(), e.mixture, count)}
 	e.fit(earlier.Labels())
 	return earlier
 }

@@ -10,8 +10,8 @@ import (
 	"stemsketch/audio/stft"
 	"stemsketch/engine/internal/model/completion"
 	"stemsketch/engine/internal/model/nn"
-	"stemsketch/engine/internal/model/train/annotator"
 	"stemsketch/engine/internal/model/train/scenes"
+	"stemsketch/engine/internal/model/train/sketches"
 	"stemsketch/internal/dsp/kernel"
 	"stemsketch/internal/dsp/kernel/kerneltest"
 	"stemsketch/internal/files/atomicfile"
@@ -118,7 +118,7 @@ func TestEveryLayerOfTheBuiltInWeightsCounts(t *testing.T) {
 		t.Fatal(err)
 	}
 	e := new(analyser).example(scenes.NewRandom(1, 1), tinyLibrary(), lesson{kind: scenes.Song, frames: 64})
-	e.sketch(annotator.Annotator{PerSecond: 2, Looks: 20, Caution: 3, Longest: 8})
+	e.sketch(sketches.Style{PerSecond: 2, Looks: 20, Caution: 3, Longest: 8})
 	g, gradient := &nn.Graph{}, make([]float32, len(network.Values))
 	g.Train(gradient)
 	learnFrom(g, network, e, othersLeaks)
@@ -152,7 +152,7 @@ func TestTrainingFitsAnExample(t *testing.T) {
 	rng, network := scenes.NewRandom(1, 1), completion.NewNetwork()
 	network.Randomise(rng.Rand)
 	e := new(analyser).example(rng, tinyLibrary(), lesson{kind: scenes.Song, frames: 16})
-	e.sketch(annotator.Annotator{PerSecond: 2, Looks: 20, Caution: 3, Longest: 8})
+	e.sketch(sketches.Style{PerSecond: 2, Looks: 20, Caution: 3, Longest: 8})
 	g, optimiser, gradient := &nn.Graph{}, newOptimiser(&network.Weights), make([]float32, len(network.Values))
 	g.Train(gradient)
 	var scores []float64
@@ -168,8 +168,8 @@ func TestTrainingFitsAnExample(t *testing.T) {
 
 func TestEveryToolMarksMostlyItsOwnSource(t *testing.T) {
 	e := new(analyser).example(scenes.NewRandom(2, 1), tinyLibrary(), lesson{kind: scenes.Speech, frames: 96})
-	for tool := range annotator.Tools {
-		e.sketch(annotator.Annotator{Tool: tool, PerSecond: 1, Looks: 200, Caution: 3, Longest: 30})
+	for tool := range sketches.Tools {
+		e.sketch(sketches.Style{Tool: tool, PerSecond: 1, Looks: 200, Caution: 3, Longest: 30})
 		var own, all float64
 		for n, row := range e.labels {
 			for g := 0; row != nil && g < len(e.sources); g++ {
@@ -219,7 +219,7 @@ func TestALooseBoxHoldsItsEventAndClaimsWhatStandsOut(t *testing.T) {
 	var claimed, rightlyClaimed float64
 	for seed := range 6 {
 		e := new(analyser).example(scenes.NewRandom(2, seed), tinyLibrary(), lesson{kind: scenes.Event, frames: 96})
-		e.sketch(annotator.Annotator{})
+		e.sketch(sketches.Style{})
 		var outside float64
 		for n, row := range e.labels {
 			for b, label := range row[:bands] {
@@ -279,7 +279,7 @@ func BenchmarkLearning(b *testing.B) {
 	}
 	rng := scenes.NewRandom(1, 0)
 	e := new(analyser).example(rng, tinyLibrary(), lesson{kind: scenes.Talkers, frames: 160})
-	e.sketch(annotator.New(rng))
+	e.sketch(sketches.NewStyle(rng))
 	var g nn.Graph
 	g.Train(make([]float32, len(network.Values)))
 	learnFrom(&g, network, e, nothing)

@@ -12,8 +12,8 @@ import (
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/internal/model/completion"
 	"stemsketch/engine/internal/model/nn"
-	"stemsketch/engine/internal/model/train/annotator"
 	"stemsketch/engine/internal/model/train/scenes"
+	"stemsketch/engine/internal/model/train/sketches"
 	"stemsketch/internal/dsp/kernel"
 	"stemsketch/internal/parallel"
 )
@@ -22,8 +22,8 @@ import (
 const validationFrames, validationCorrections, validationLeaks = 248, 6, 4
 
 var (
-	validationAnnotator = annotator.Annotator{PerSecond: 0.38, Looks: 600, Caution: 3, Longest: 46, Shake: 1, BoxesLoud: true}
-	validationCorrector = annotator.Annotator{Looks: 600, Longest: 38, Shake: 0.5}
+	validationStyle     = sketches.Style{PerSecond: 0.38, Looks: 600, Caution: 3, Longest: 46, Shake: 1, BoxesLoud: true}
+	validationCorrector = sketches.Style{Looks: 600, Longest: 38, Shake: 0.5}
 )
 
 // score is mean SDR in decibels: with no model, from the network, and from that after the corrections.
@@ -35,7 +35,7 @@ func validate(network *completion.Network, library *scenes.Library, count int) (
 	workers, scores := newWorkers(), make([]score, count*int(scenes.Kinds))
 	parallel.For(0, len(scores), func(w, i int) {
 		e := workers[w].example(scenes.NewRandom(0, i), library, lesson{kind: scenes.Kind(i) % scenes.Kinds, frames: validationFrames})
-		e.sketch(validationAnnotator)
+		e.sketch(validationStyle)
 		scores[i] = e.score(&workers[w].graph, network)
 	})
 	for i, s := range scores {

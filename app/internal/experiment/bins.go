@@ -1,4 +1,4 @@
-package annotator
+package experiment
 
 import (
 	"math/rand/v2"
@@ -9,7 +9,7 @@ import (
 // RandomBins marks single bins as Lefèvre's experiments do, and returns a mask for each of two sources.
 // A fraction of the bins carry their true shares. Of those, the fraction wrong get a uniform random
 // share instead. A larger fraction marks the same bins, and more.
-func (a *Annotator) RandomBins(fraction, wrong float64) []sketch.Mark {
+func (a *truth) RandomBins(fraction, wrong float64) []sketch.Mark {
 	grid, random := a.Grid, rand.New(rand.NewPCG(a.seed, 1))
 	first, second := a.newPlane(), a.newPlane()
 	shares := make([]float32, grid.Bins())

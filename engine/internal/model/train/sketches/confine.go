@@ -1,4 +1,4 @@
-package annotator
+package sketches
 
 import (
 	"slices"
@@ -6,6 +6,7 @@ import (
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/internal/model/completion"
 	"stemsketch/engine/internal/model/train/scenes"
+	"stemsketch/internal/annotator"
 	"stemsketch/internal/dsp/boxes"
 	"stemsketch/internal/dsp/kernel"
 )
@@ -14,16 +15,10 @@ import (
 // that source as absent from all else. As the engine does, it also claims what is salient in the mixture's power.
 func Confine(rng scenes.Random, power []kernel.Matrix, mixture kernel.Matrix) completion.Labels {
 	own := power[0]
-	byFrame, byBand := make([]float32, own.Rows), make([]float32, bands)
-	for n := range own.Rows {
-		byFrame[n] = float32(kernel.Sum(own.Row(n)))
-		kernel.Add(byBand, byBand, own.Row(n))
-	}
-	from, to := holding(byFrame, rng.Ratio(1e-4, 0.01))
-	low, high := holding(byBand, rng.Ratio(1e-4, 0.01))
+	tight := annotator.Around(own, rng.Ratio(1e-4, 0.01), rng.Ratio(1e-4, 0.01))
 	slack := func(most float64) int { return int(rng.Ratio(0.7, most)) }
-	from, to = max(from-slack(10), 0), min(to+slack(10), own.Rows)
-	low, high = max(low-slack(20), 0), min(high+slack(30), bands)
+	from, to := max(tight.From-slack(10), 0), min(tight.To+slack(10), own.Rows)
+	low, high := max(tight.Low-slack(20), 0), min(tight.High+slack(30), bands)
 	if rng.Chance(0.2) {
 		low, high = 0, bands
 	}
@@ -59,17 +54,4 @@ func claimSalient(labels completion.Labels, mixture kernel.Matrix, box boxes.Box
 			labels[n][b] = background.Salience(mixture.Row(n)[b])
 		}
 	}
-}
-
-// holding is the range of x that leaves out at most a part of its sum at either end.
-func holding(x []float32, part float64) (from, to int) {
-	spare := part * kernel.Sum(x)
-	for sum := float64(x[0]); sum < spare; sum += float64(x[from]) {
-		from++
-	}
-	to = len(x)
-	for sum := float64(x[to-1]); sum < spare; sum += float64(x[to-1]) {
-		to--
-	}
-	return from, to
 }

@@ -1,4 +1,4 @@
-package annotator
+package sketches
 
 import (
 	"context"

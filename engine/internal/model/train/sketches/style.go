@@ -1,12 +1,13 @@
-// Package annotator simulates people who mark a mixture, from its true sources: careful and sloppy ones,
-// with boxes, ranges, blobs and traced partials, who leave things out and make mistakes.
-package annotator
+// Package sketches draws the labels on which the model trains, at the places that package annotator finds: in careful
+// and sloppy styles, with boxes, ranges, blobs and traced partials, and with omissions and mistakes.
+package sketches
 
 import (
 	"math"
 
 	"stemsketch/engine/internal/model/completion"
 	"stemsketch/engine/internal/model/train/scenes"
+	"stemsketch/internal/annotator"
 	"stemsketch/internal/dsp/boxes"
 	"stemsketch/internal/dsp/kernel"
 )
@@ -31,8 +32,8 @@ func (t Tool) String() string {
 	return [...]string{"box", "range", "blob", "stack", "wand", "ridges", "answer", "scatter"}[t]
 }
 
-// Annotator is one person's habits.
-type Annotator struct {
+// Style is one person's habits.
+type Style struct {
 	Tool       Tool
 	Mixed      float64 // the chance that a mark is made with any other tool
 	PerSecond  float64 // marks for each source
@@ -49,15 +50,15 @@ type Annotator struct {
 	BoxesLoud bool
 }
 
-// New draws a person.
-func New(rng scenes.Random) Annotator {
+// NewStyle draws a person's.
+func NewStyle(rng scenes.Random) Style {
 	sometimes := func(p, value float64) float64 {
 		if rng.Chance(p) {
 			return value
 		}
 		return 0
 	}
-	a := Annotator{
+	a := Style{
 		Mixed: sometimes(0.2, 0.4), PerSecond: rng.Ratio(0.15, 1.1), Looks: scenes.Pick(rng, 600, 200, int(rng.Ratio(4, 200))),
 		Caution: rng.Ratio(1.3, 6), Longest: int(rng.Ratio(22, 90)), Shake: rng.Ratio(0.4, 3),
 		Wrong: sometimes(0.06, 0.15), Weak: sometimes(0.08, 0.7), Absent: sometimes(0.08, 0.6), SkipSource: rng.Chance(0.06),
@@ -71,18 +72,17 @@ func New(rng scenes.Random) Annotator {
 
 // drawing is a sketch in the making.
 type drawing struct {
-	Annotator
+	Style
 	scenes.Random
-	power   []kernel.Matrix // by source
-	loudest []uint8         // by position
-	fields  []*boxes.Field  // by source
-	labels  completion.Labels
+	power  []kernel.Matrix   // by source
+	search *annotator.Search // for an example of each source
+	labels completion.Labels
 }
 
 // Draw marks a mixture, given each source's power: frames × bands, packed.
-func (a Annotator) Draw(rng scenes.Random, power []kernel.Matrix) completion.Labels {
+func (a Style) Draw(rng scenes.Random, power []kernel.Matrix) completion.Labels {
 	frames := power[0].Rows
-	s := &drawing{Annotator: a, Random: rng, power: power, labels: make(completion.Labels, frames)}
+	s := &drawing{Style: a, Random: rng, power: power, labels: make(completion.Labels, frames)}
 	s.look()
 	skipped := -1
 	if a.SkipSource {
@@ -105,77 +105,27 @@ func (a Annotator) Draw(rng scenes.Random, power []kernel.Matrix) completion.Lab
 	return s.labels
 }
 
-// look works out what each place is worth to each source.
+// look works out what each place is worth to each source. Some people go by loudness and some by what catches the eye,
+// and the wide bands at the top count more or less.
 func (s *drawing) look() {
-	frames := len(s.labels)
-	seen := make([]float32, frames*completion.Bands)
-	s.loudest = make([]uint8, len(seen))
-	for g, p := range s.power {
-		kernel.Add(seen, seen, p.Data)
-		for i, x := range p.Data {
-			if x > s.power[s.loudest[i]].Data[i] {
-				s.loudest[i] = uint8(g)
-			}
-		}
-	}
-	// Some go by loudness and some by what catches the eye; the wide bands at the top count more or less.
-	widths, contrast, tilt := make([]float32, completion.Bands), scenes.Pick(s.Random, 0.5, 0.5, s.Between(0.25, 0.7)), s.Between(0.1, 0.6)
+	widths, contrast, tilt := make([]float32, bands), scenes.Pick(s.Random, 0.5, 0.5, s.Between(0.25, 0.7)), s.Between(0.1, 0.6)
 	for b := range widths {
 		widths[b] = float32(math.Pow(float64(completion.FirstBin(max(b, 1))-completion.FirstBin(max(b, 1)-1)), tilt))
 	}
-	kernel.Affine(seen, seen, 1, 1e-20)
-	kernel.Log(seen, seen)
-	kernel.Affine(seen, seen, float32(contrast), 0)
-	kernel.Exp(seen, seen)
-	worth, cell, zones := make([]float32, len(seen)), s.Whole(3, 5), completion.Zones(s.Whole(18, 36), s.Ratio(15, 150))
-	for g := range s.power {
-		for i, x := range seen {
-			worth[i] = x * widths[i%completion.Bands]
-			if int(s.loudest[i]) != g {
-				worth[i] *= -float32(s.Caution)
-			}
-		}
-		s.fields = append(s.fields, boxes.NewField(kernel.Packed(worth, frames, completion.Bands), cell, zones))
+	seen := annotator.Total(s.power)
+	kernel.Affine(seen.Data, seen.Data, 1, 1e-20)
+	kernel.Log(seen.Data, seen.Data)
+	kernel.Affine(seen.Data, seen.Data, float32(contrast), 0)
+	kernel.Exp(seen.Data, seen.Data)
+	for n := range seen.Rows {
+		kernel.Multiply(seen.Row(n), seen.Row(n), widths)
 	}
-	s.Longest = max(s.Longest/cell, 2)
+	s.search = s.searcher(s.Whole(3, 5), completion.Zones(s.Whole(18, 36), s.Ratio(15, 150))).Search(annotator.Examples(s.power, seen, float32(s.Caution))...)
 }
 
-// find picks a place for a source, if there is a good one.
-func (s *drawing) find(source int) (b boxes.Box, ok bool) {
-	b, worth := s.search(s.fields[source])
-	s.take(b)
-	return b, worth > 0
-}
-
-// search gives the best box among the time spans that the person tries.
-func (s *drawing) search(field *boxes.Field) (b boxes.Box, worth float64) {
-	return field.Best(func(yield func(from, to int) bool) {
-		for range s.Looks {
-			length := min(s.Whole(2, s.Longest), field.Cells())
-			from := s.IntN(field.Cells() - length + 1)
-			yield(from, from+length)
-		}
-	}, completion.Bands)
-}
-
-// take keeps later marks off a box.
-func (s *drawing) take(b boxes.Box) {
-	for _, f := range s.fields {
-		f.Take(b)
-	}
-}
-
-// loudestIn is the source with the most power in a box, and its share.
-func (s *drawing) loudestIn(b boxes.Box) (source int, share float64) {
-	var total float64
-	for g, p := range s.power {
-		sum := b.Sum(p)
-		total += sum
-		if sum > share {
-			source, share = g, sum
-		}
-	}
-	return source, share / (total + 1e-30)
+// searcher looks as closely as the style does, on cells of so many frames.
+func (s *drawing) searcher(cell int, zones []int) annotator.Annotator {
+	return annotator.Annotator{Cell: cell, Zones: zones, Longest: s.Longest / cell, Looks: s.Looks, Random: s.Rand}
 }
 
 func (s *drawing) shaken(b boxes.Box) boxes.Box {

@@ -1,9 +1,10 @@
-package annotator
+package sketches
 
 import (
 	"math"
 
 	"stemsketch/engine/internal/model/completion"
+	"stemsketch/internal/annotator"
 	"stemsketch/internal/dsp/boxes"
 	"stemsketch/internal/dsp/kernel"
 )
@@ -14,13 +15,14 @@ func everywhere(int, int) bool { return true }
 
 func (s *drawing) mark(tool Tool, source int) {
 	if tool == Scatter {
+		loudest := annotator.Loudest(s.power)
 		for range int(s.Ratio(20, 3000)) {
-			i := s.IntN(len(s.loudest))
-			s.set(i/bands, i%bands, int(s.loudest[i]), 1)
+			i := s.IntN(len(loudest))
+			s.set(i/bands, i%bands, int(loudest[i]), 1)
 		}
 		return
 	}
-	b, ok := s.find(source)
+	b, ok := s.search.Next(source)
 	if !ok || tool == Stack && s.traceStack(b, source) || tool == Wand && s.flood(b, source) {
 		return
 	}
@@ -40,7 +42,7 @@ func (s *drawing) mark(tool Tool, source int) {
 		inside = s.onRidge(b, source)
 	case Answer:
 		b = s.somewhereLoud()
-		source, _ = s.loudestIn(b)
+		source, _ = annotator.LoudestIn(s.power, b)
 	}
 	s.paint(s.shaken(b), source, 1, inside)
 }
@@ -48,7 +50,7 @@ func (s *drawing) mark(tool Tool, source int) {
 // widened stretches a box over all frequencies or all times, if the source is still the loudest in it.
 func (s *drawing) widened(b boxes.Box, source int) boxes.Box {
 	for _, wide := range []boxes.Box{{From: b.From, To: b.To, High: bands}, {To: len(s.labels), Low: b.Low, High: b.High}} {
-		if loudest, share := s.loudestIn(wide); loudest == source && share > s.Between(0.5, 0.85) {
+		if loudest, share := annotator.LoudestIn(s.power, wide); loudest == source && share > s.Between(0.5, 0.85) {
 			return wide
 		}
 	}
@@ -65,20 +67,10 @@ func (s *drawing) onRidge(b boxes.Box, source int) func(n, band int) bool {
 	}
 }
 
-func (s *drawing) somewhereLoud() (best boxes.Box) {
-	most := -1.0
-	for range 4 {
-		length, low := min(s.Whole(8, 32), len(s.labels)), s.IntN(150)
-		from := s.IntN(len(s.labels) - length + 1)
-		b, sum := boxes.Box{From: from, To: from + length, Low: low, High: low + s.Whole(8, 70)}, 0.0
-		for _, p := range s.power {
-			sum += b.Sum(p)
-		}
-		if sum > most {
-			best, most = b, sum
-		}
-	}
-	return best
+func (s *drawing) somewhereLoud() boxes.Box {
+	frame, band := annotator.LoudPlace(s.Rand, s.power)
+	length, height := s.Whole(4, 16), s.Whole(4, 35) // to either side
+	return boxes.Box{From: max(frame-length, 0), To: min(frame+length, len(s.labels)), Low: max(band-height, 0), High: min(band+height, bands)}
 }
 
 func (s *drawing) paint(b boxes.Box, source int, strength float32, inside func(n, band int) bool) {

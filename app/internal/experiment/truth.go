@@ -1,6 +1,4 @@
-// Package annotator simulates a person who marks a mixture and knows its true sources. Experiments and
-// tests measure the product with its marks. The model is trained on those of another annotator.
-package annotator
+package experiment
 
 import (
 	"math/rand/v2"
@@ -8,23 +6,26 @@ import (
 	"stemsketch/audio"
 	"stemsketch/audio/stft"
 	"stemsketch/engine/sketch"
+	"stemsketch/internal/dsp/boxes"
 	"stemsketch/internal/dsp/kernel"
 )
 
-// Annotator draws marks on one mixture. The same sources, seed and calls give the same marks. It is
-// not safe for concurrent use.
-type Annotator struct {
-	Grid sketch.Grid // on which it sees the sources
+// truth is what a simulated person knows of a clip, and draws marks from. The same sources, seed and calls give the
+// same marks. It is not safe for concurrent use.
+type truth struct {
+	Grid sketch.Grid // on which the person sees the sources
 
-	sources [][][]float32   // source × channel × samples
-	power   []kernel.Matrix // by source: frames × bins
-	seed    uint64
-	random  *rand.Rand
+	sources   []Sound
+	power     []kernel.Matrix // by source: frames × bins
+	others    []kernel.Matrix // the power of the sum of all but each source, once it is needed
+	corrected []boxes.Box
+	seed      uint64
+	random    *rand.Rand
 }
 
-// New analyses true sources (source × channel × samples, all of one shape). window and hop are in samples.
-func New(sources [][][]float32, rate, window, hop int, seed uint64) *Annotator {
-	a := &Annotator{
+// newTruth analyses true sources of one shape. window and hop are in samples.
+func newTruth(sources []Sound, rate, window, hop int, seed uint64) *truth {
+	a := &truth{
 		Grid:    sketch.GridOn(audio.FromSamples(rate, sources[0]), window, hop),
 		sources: sources, seed: seed, random: rand.New(rand.NewPCG(seed, 0)),
 	}
@@ -35,7 +36,7 @@ func New(sources [][][]float32, rate, window, hop int, seed uint64) *Annotator {
 }
 
 // spectrogram returns a sound's power, summed over channels: frames × bins.
-func (a *Annotator) spectrogram(sound [][]float32) kernel.Matrix {
+func (a *truth) spectrogram(sound Sound) kernel.Matrix {
 	rec, power := audio.FromSamples(a.Grid.Rate, sound), a.newPlane()
 	for frame := range power.Rows {
 		block, _ := stft.Read(rec, a.Grid.Window, a.Grid.Hop, frame, 1) // reading from memory cannot fail
@@ -46,13 +47,13 @@ func (a *Annotator) spectrogram(sound [][]float32) kernel.Matrix {
 }
 
 // newPlane returns frames × bins of zeros, with no padding.
-func (a *Annotator) newPlane() kernel.Matrix {
+func (a *truth) newPlane() kernel.Matrix {
 	return kernel.Packed(make([]float32, a.Grid.Frames*a.Grid.Bins()), a.Grid.Frames, a.Grid.Bins())
 }
 
 // Shares fills dst with a source's true share of the power in every bin of a frame: its ideal Wiener
 // mask. Silence is shared equally.
-func (a *Annotator) Shares(dst []float32, source, frame int) {
+func (a *truth) Shares(dst []float32, source, frame int) {
 	const floor = 1e-30
 	total := make([]float32, len(dst))
 	for _, power := range a.power {

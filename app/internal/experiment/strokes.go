@@ -1,4 +1,4 @@
-package annotator
+package experiment
 
 import (
 	"math"
@@ -14,7 +14,7 @@ const pitchRate = 16000
 
 // Pitch returns a source's pitch in every frame, or 0 where it has none. It works in the time domain
 // (de Cheveigné and Kawahara's YIN), and so shares nothing with the harmonic brush.
-func (a *Annotator) Pitch(source int) []sketch.Hertz {
+func (a *truth) Pitch(source int) []sketch.Hertz {
 	mono := make([]float32, len(a.sources[source][0]))
 	for _, channel := range a.sources[source] {
 		kernel.Add(mono, mono, channel)
@@ -52,15 +52,15 @@ func pitchAt(x []float32, centre int) sketch.Hertz {
 
 // Strokes traces the clearest partial of up to n of a source's loudest phrases, with a point every
 // 80 ms that is off by about half a semitone. pitch is the source's, from Pitch.
-func (a *Annotator) Strokes(source int, pitch []sketch.Hertz, n int) (strokes [][]sketch.Point) {
+func (a *truth) Strokes(source int, pitch []sketch.Hertz, n int) (strokes [][]sketch.Point) {
 	const spacing = 0.08 // seconds
-	untraced := slices.Clone(pitch)
+	untraced, worth := slices.Clone(pitch), a.worths()[source]
 	for range n {
 		frames := a.loudestPhrase(source, untraced)
 		if len(frames) < 2 {
 			break
 		}
-		partial, bias := a.clearestPartial(source, pitch, frames), 0.3*a.random.NormFloat64()
+		partial, bias := a.clearestPartial(worth, pitch, frames), 0.3*a.random.NormFloat64()
 		var stroke []sketch.Point
 		for i, frame := range frames {
 			if t := a.Grid.Time(frame); i == 0 || i == len(frames)-1 || t >= stroke[len(stroke)-1].Time+spacing {
@@ -75,19 +75,19 @@ func (a *Annotator) Strokes(source int, pitch []sketch.Hertz, n int) (strokes []
 }
 
 // clearestPartial returns the number, from 1 to 6, of the partial that is most worth marking in some frames.
-func (a *Annotator) clearestPartial(source int, pitch []sketch.Hertz, frames []int) sketch.Hertz {
+func (a *truth) clearestPartial(worth kernel.Matrix, pitch []sketch.Hertz, frames []int) sketch.Hertz {
 	worths := make([]float32, 6)
 	for k := range worths {
 		for _, frame := range frames {
 			bin := int(math.Round(float64(k+1) * float64(pitch[frame]/a.Grid.Freq(1))))
-			worths[k] += a.worth(source, frame, min(bin, a.Grid.Bins()-1))
+			worths[k] += worth.Row(frame)[min(bin, a.Grid.Bins()-1)]
 		}
 	}
 	return sketch.Hertz(1 + slices.Index(worths, slices.Max(worths)))
 }
 
 // loudestPhrase returns the pitched frames of the phrase that has the most magnitude.
-func (a *Annotator) loudestPhrase(source int, pitch []sketch.Hertz) (best []int) {
+func (a *truth) loudestPhrase(source int, pitch []sketch.Hertz) (best []int) {
 	loudness, magnitudes := make([]float64, len(pitch)), make([]float32, a.Grid.Bins())
 	for frame := range loudness {
 		kernel.Sqrt(magnitudes, a.power[source].Row(frame))
@@ -108,7 +108,7 @@ func (a *Annotator) loudestPhrase(source int, pitch []sketch.Hertz) (best []int)
 
 // phraseFrom follows a pitch for up to one gesture, over no gap longer than 0.15 s and no leap wider
 // than a fifth. It returns no frames if the first has no pitch.
-func (a *Annotator) phraseFrom(first int, pitch []sketch.Hertz) []int {
+func (a *truth) phraseFrom(first int, pitch []sketch.Hertz) []int {
 	const longestGap, fifth = 0.15, 1.5
 	if pitch[first] == 0 {
 		return nil
