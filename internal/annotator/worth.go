@@ -80,16 +80,16 @@ func Examples(power []kernel.Matrix, visible kernel.Matrix, caution float32) (wo
 // would then be wrong by the power of the others' sum, and each other source by its own power. errors is the power by
 // which each is wrong now. Each source's error counts relative to its total, as in a mean of decibels.
 func Corrections(power, others, errors []kernel.Matrix) (worths []kernel.Matrix) {
-	silenced := planeLike(power[0]) // the error that would go if no source had anything
-	for g, e := range errors {
-		kernel.AddScaled(silenced.Data, e.Data, Weight(e))
-		kernel.AddScaled(silenced.Data, power[g].Data, -Weight(e))
-	}
-	for g, e := range errors {
-		worth := planeLike(e)
-		copy(worth.Data, silenced.Data)
-		kernel.AddScaled(worth.Data, power[g].Data, Weight(e))
-		kernel.AddScaled(worth.Data, others[g].Data, -Weight(e))
+	for taker := range power {
+		worth := planeLike(power[0])
+		for g, now := range errors {
+			then := power[g]
+			if g == taker {
+				then = others[g]
+			}
+			kernel.AddScaled(worth.Data, now.Data, Weight(now))
+			kernel.AddScaled(worth.Data, then.Data, -Weight(now))
+		}
 		worths = append(worths, worth)
 	}
 	return worths
