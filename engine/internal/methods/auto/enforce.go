@@ -13,11 +13,17 @@ import (
 // decides which of that sound is the source's, and a box that it agrees with changes nothing. For a "not" mark, the
 // same is done for all other sources together. shares is sources × positions.
 func enforceMarks(shares kernel.Matrix, input *blockInput, marks []sketch.Mark, labels completion.Labels, grid sketch.Grid, firmness float32) {
+	freqs := make([]sketch.Hertz, completion.Bands)
+	for b := range freqs {
+		freqs[b] = grid.Freq(completion.FirstBin(b)+completion.FirstBin(min(b+1, completion.Bands-1))-1) / 2
+	}
+	var covered []coveredPosition
 	for _, m := range marks {
 		if m.Kind == sketch.Erase || m.Channel != 0 {
 			continue
 		}
-		covered, claimedPower := coveredBy(m, input, labels, grid)
+		var claimedPower float32
+		covered, claimedPower = appendCovered(covered[:0], m, input, labels, grid, freqs)
 		part := firmness
 		if m.Kind == sketch.Absent {
 			// The absent source may keep what one rival keeps under a plain mark: an even share of the remainder.
@@ -36,13 +42,10 @@ type coveredPosition struct {
 	power float32 // of the part that is covered
 }
 
-// coveredBy lists the positions of a block that a mark covers and that no later mark has taken. claimedPower is the
-// sum of their powers, each times the strength of its label.
-func coveredBy(m sketch.Mark, input *blockInput, labels completion.Labels, grid sketch.Grid) (covered []coveredPosition, claimedPower float32) {
-	freqs, cover := make([]sketch.Hertz, completion.Bands), make([]float32, completion.Bands)
-	for b := range freqs {
-		freqs[b] = grid.Freq(completion.FirstBin(b)+completion.FirstBin(min(b+1, completion.Bands-1))-1) / 2
-	}
+// appendCovered appends the positions of a block that a mark covers and that no later mark has taken. claimedPower is the
+// sum of their powers, each times the strength of its label. freqs is the middle of each band.
+func appendCovered(covered []coveredPosition, m sketch.Mark, input *blockInput, labels completion.Labels, grid sketch.Grid, freqs []sketch.Hertz) (_ []coveredPosition, claimedPower float32) {
+	cover := make([]float32, completion.Bands)
 	when, _ := m.Bounds()
 	step, sign := grid.Time(1), float32(1)
 	if m.Kind == sketch.Absent {

@@ -13,13 +13,15 @@ import (
 // quantise turns shares (sources × positions) into bytes, as frames × sources × bands. It keeps their square roots,
 // which gives the small ones finer steps.
 func quantise(shares kernel.Matrix) []byte {
-	data, roots := make([]byte, 0, shares.Rows*shares.Cols), make([]float32, completion.Bands)
+	data, roots := make([]byte, shares.Rows*shares.Cols), make([]float32, completion.Bands)
 	for at := 0; at < shares.Cols; at += completion.Bands {
 		for g := range shares.Rows {
 			kernel.Clamp(roots, shares.Row(g)[at:], 0, 1)
 			kernel.Sqrt(roots, roots)
-			for _, x := range roots {
-				data = append(data, byte(x*255+0.5))
+			kernel.Affine(roots, roots, 255, 0.5)
+			row := data[at*shares.Rows+g*completion.Bands:][:len(roots)]
+			for b, x := range roots {
+				row[b] = byte(x)
 			}
 		}
 	}

@@ -93,7 +93,7 @@ func TestScatterIsTheTransposeOfSum(t *testing.T) {
 	for i := range x.Data {
 		x.Data[i], y.Data[i] = rng.Float32()*float32(i/Bands), rng.Float32()
 	}
-	for _, r := range append(s.relations, newSameComponent(fits[0]), nearbyFrames{}) {
+	for _, r := range append(s.relations, newSameComponent(&nn.Graph{}, fits[0]), nearbyFrames{}) {
 		r.Sum(sum, x)
 		r.Scatter(scatter, y)
 		if a, b := kernel.Dot(sum.Data, y.Data), kernel.Dot(x.Data, scatter.Data); !(math.Abs(a/b-1) < 1e-4) {

@@ -24,15 +24,19 @@ type contrasts struct {
 func newContrasts(g *nn.Graph, s *Sound, where kernel.Matrix) contrasts {
 	sources, frames := where.Rows, len(s.Gain)
 	c := contrasts{g.Input(sources*contrastChannels, frames, Bands), g.Input(contrastChannels+1, frames, Bands)}
-	c.common.Clear()
-	for i := range sources {
-		own := c.each.RowRange(i*contrastChannels, (i+1)*contrastChannels)
-		s.fillContrast(own, s.spectrumUnder(where.Row(i)))
-		for k := range contrastChannels {
-			kernel.AddScaled(c.common.Row(k), own.Row(k), 1/float32(sources))
+	g.Each(sources, func(i int) {
+		s.fillContrast(c.each.RowRange(i*contrastChannels, (i+1)*contrastChannels), s.spectrumUnder(where.Row(i)))
+	})
+	g.Each(contrastChannels+1, func(k int) {
+		if k == contrastChannels {
+			s.fillGain(c.common.Plane(k))
+			return
 		}
-	}
-	s.fillGain(c.common.Plane(contrastChannels))
+		clear(c.common.Row(k))
+		for i := range sources {
+			kernel.AddScaled(c.common.Row(k), c.each.Row(i*contrastChannels+k), 1/float32(sources))
+		}
+	})
 	return c
 }
 

@@ -26,9 +26,9 @@ func newRegions(g *nn.Graph, s *Sound, where kernel.Matrix) regions {
 		kernel.AddScaled(weights.Row(sources+i), weights.Row(i), -1)
 	}
 	copy(all, s.Magnitude.Data)
-	for r := range weights.Rows {
+	g.Each(weights.Rows, func(r int) {
 		kernel.Affine(weights.Row(r), weights.Row(r), float32(1/(kernel.Sum(weights.Row(r))+20)), 0)
-	}
+	})
 	quarter := chain(g, g.Halve(weights), g.Halve)
 	kernel.Affine(quarter.Data, quarter.Data, 16, 0)
 	return regions{weights, quarter}

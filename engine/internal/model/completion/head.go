@@ -42,18 +42,18 @@ func (b builder) modulation(from, to int, gain float64) modulation {
 	return modulation{b.mix(embeddingWidth, 2*from, 0.3), b.mix(from, to, gain)}
 }
 
-// add takes a slice in x, and features of the whole excerpt.
-func (t modulation) add(s nn.Slice, x, features, embedding *nn.Tensor) *nn.Tensor {
-	return s.ModulatedOnto(x, t.mix, s.Of(features), s.Linear(t.scaleAndShift, embedding))
+// of takes features of the whole excerpt.
+func (t modulation) of(s nn.Slice, features, embedding *nn.Tensor) []nn.Term {
+	return []nn.Term{{Conv: t.mix, Of: s.Of(features), By: s.Linear(t.scaleAndShift, embedding)}}
 }
 
 // newHead declares the layers in the order of the weights' file.
 func newHead(b builder) (h head) {
 	const half, quarter, eighth = 24, 48, 64 // widths, by resolution
-	for pass, inputs := range []int{2*relationCount + 8, relationCount + 3} {
+	for pass, count := range []int{2*relationCount + 8, relationCount + 3} {
 		h.embeddings[pass] = embedding{b.mix(3*(fineWidth+coarseWidth), embeddingWidth, 1)}
 		h.fine[pass] = b.modulation(fineWidth, headWidth, 0.5-0.3*float64(pass))
-		h.enter[pass] = b.mix(inputs, headWidth, 1.5-float64(pass))
+		h.enter[pass] = b.mix(count, headWidth, 1.5-float64(pass))
 		h.readouts[pass] = b.readout(headWidth, 12, 1)
 	}
 	h.coarse = b.modulation(coarseWidth, quarter, 0.4)
@@ -96,12 +96,14 @@ func (n *Network) Complete(g *nn.Graph, s *Sound, f *Features, labels Labels, fi
 // estimate's, and the second pass gives it back mended.
 func (n *Network) RunHead(g *nn.Graph, s *Sound, f *Features, labels Labels, fits nmf.Fits, estimate *Earlier) (p Passes) {
 	h, sources, magnitude := &n.head, fits[0].Sources, s.Magnitude.Data
-	relations := append(slices.Clip(s.relations), newSameComponent(fits[0]))
+	relations := append(slices.Clip(s.relations), newSameComponent(g, fits[0]))
 	m, clusters, earlier := newMarks(g, labels, fits), n.trunk.clustersOf(g, f), newEarlier(g, estimate)
 
+	spare := g.Input(2, len(labels), Bands)
+	prior, marked := spare.Row(0), spare.Row(1)
+	defer g.Done(spare)
 	// spread carries values (by source) to related positions, and gives each source's channels.
 	spread := func(values *nn.Tensor, weight []float32, priorWeight float32) (of func(row int) []nn.Channel, free func()) {
-		prior := make([]float32, len(magnitude))
 		kernel.Affine(prior, magnitude, priorWeight, 0)
 		pooled := g.Pool(relations, values, weight, prior)
 		attended := g.Attend(clusters, values, weight, priorWeight*float32(len(magnitude))/(4*clusterCount))
@@ -114,7 +116,6 @@ func (n *Network) RunHead(g *nn.Graph, s *Sound, f *Features, labels Labels, fit
 		}, func() { g.Done(pooled, attended) }
 	}
 
-	marked := make([]float32, len(magnitude))
 	kernel.Multiply(marked, magnitude, m.total.Row(0))
 	of, free := spread(m.split, marked, 0.02)
 	where, levels := newRegions(g, s, m.claims.Matrix), newContrasts(g, s, m.claims.Matrix)
@@ -134,14 +135,14 @@ func (n *Network) RunHead(g *nn.Graph, s *Sound, f *Features, labels Labels, fit
 	p.First, p.Likeness = g.Softmax(rough), alike.shares
 
 	// The embeddings and the contrasts of the second pass take the first's shares as given, without a gradient.
-	sure := p.First.Clone()
-	kernel.Multiply(sure.Data, sure.Data, sure.Data)
+	sure := g.Input(sources, len(labels), Bands)
+	g.Each(sources, func(i int) { kernel.Multiply(sure.Row(i), p.First.Row(i), p.First.Row(i)) })
 	of, free = spread(p.First, magnitude, 1e-3)
 	defer free()
 	others, gates := newOtherSources(g, features), make([]*nn.Tensor, sources)
-	levels = newContrasts(g, s, sure)
-	defer g.Done(append(features, others.sum, levels.each, levels.common)...)
-	for i, embedding := range h.embeddings[1].of(g, f, newRegions(g, s, sure)) {
+	levels = newContrasts(g, s, sure.Matrix)
+	defer g.Done(append(features, sure, others.sum, levels.each, levels.common)...)
+	for i, embedding := range h.embeddings[1].of(g, f, newRegions(g, s, sure.Matrix)) {
 		marks := slices.Concat(p.First.Channels(i, i+1), m.claims.Channels(i, i+1), of(i))
 		logits[i].Of, gates[i] = h.secondPass(g, f, others, i, sourceInputs{embedding, marks, levels.of(i), earlier.of(i), nil})
 	}
@@ -152,13 +153,16 @@ func (n *Network) RunHead(g *nn.Graph, s *Sound, f *Features, labels Labels, fit
 	return p
 }
 
+// inputs is what a pass mixes into its features at full resolution.
+func (h *head) inputs(pass int, in sourceInputs) []inputs {
+	return []inputs{{h.enter[pass], in.marks}, {h.contrasts[pass], in.contrasts}, {h.earlier[pass], in.earlier}}
+}
+
 // descend begins one source's first pass, and gives its features at each resolution.
 func (h *head) descend(g *nn.Graph, f *Features, in sourceInputs) []*nn.Tensor {
 	x := g.InSlices(f.fine.Frames, 4, func(s nn.Slice) []*nn.Tensor {
-		entered := chain(s.Graph, s.Gather(in.marks...), func(marks *nn.Tensor) *nn.Tensor { return s.Linear(h.enter[0], marks) })
-		entered = addInputs(s, addInputs(s, entered, h.contrasts[0], in.contrasts), h.earlier[0], in.earlier)
-		x := h.bands.descend(s.Graph, h.down(s.Graph, h.fine[0].add(s, entered, f.fine, in.embedding)))
-		x[atQuarter] = addInputs(s, h.coarse.add(s, x[atQuarter], f.coarse, in.embedding), h.likeness, in.likeness)
+		x := h.bands.descend(s.Graph, h.down(s.Graph, mixIn(s, nil, h.fine[0].of(s, f.fine, in.embedding), h.inputs(0, in)...)))
+		x[atQuarter] = mixIn(s, x[atQuarter], h.coarse.of(s, f.coarse, in.embedding), inputs{h.likeness, in.likeness})
 		return x
 	})
 	h.bands.runBottom(g, x)
@@ -195,10 +199,10 @@ func (h *head) ascend(g *nn.Graph, x []*nn.Tensor) (features, logits *nn.Tensor)
 func (h *head) secondPass(g *nn.Graph, f *Features, features otherSources, source int, in sourceInputs) (logits, gate *nn.Tensor) {
 	own := features.each[source]
 	results := g.InSlices(f.fine.Frames, 12, func(s nn.Slice) []*nn.Tensor {
-		x := addInputs(s, s.Of(own), h.enter[1], in.marks)
-		x = addInputs(s, addInputs(s, x, h.contrasts[1], in.contrasts), h.earlier[1], in.earlier)
-		x = chain(s.Graph, features.of(s, source), func(others *nn.Tensor) *nn.Tensor { return s.Onto(x, h.others, others) })
-		x = h.second(s.Graph, h.fine[1].add(s, x, f.fine, in.embedding))
+		others := nn.Term{Conv: h.others, Of: features.of(s, source)}
+		x := mixIn(s, s.Of(own), append(h.fine[1].of(s, f.fine, in.embedding), others), h.inputs(1, in)...)
+		s.Done(others.Of)
+		x = h.second(s.Graph, x)
 		results := []*nn.Tensor{h.readouts[1].of(s.Graph, x)}
 		if in.earlier != nil { // the gate also sees the first pass's share, beside the earlier one
 			given := s.Gather(slices.Concat(in.earlier, in.marks[:1])...)

@@ -144,10 +144,20 @@ func withOpposite(g *nn.Graph, logits *nn.Tensor, channel int) *nn.Tensor {
 	return g.Softmax(g.Gather(nn.Channel{Of: own}, nn.Channel{Of: g.Sum([]*nn.Tensor{own}, -1)}))
 }
 
-// addInputs adds a mix of some channels to a slice, with which it is done. There may be none.
-func addInputs(s nn.Slice, x *nn.Tensor, mix *nn.Conv, inputs []nn.Channel) *nn.Tensor {
-	if inputs == nil {
-		return x
+// inputs is a 1 × 1 convolution of some channels of the whole excerpt. There may be none.
+type inputs struct {
+	mix      *nn.Conv
+	channels []nn.Channel
+}
+
+// mixIn is nn.Graph.Mix on a slice, with some inputs as further terms.
+func mixIn(s nn.Slice, base *nn.Tensor, terms []nn.Term, more ...inputs) *nn.Tensor {
+	for _, in := range more {
+		if in.channels != nil {
+			gathered := s.Gather(in.channels...)
+			defer s.Done(gathered)
+			terms = append(terms, nn.Term{Conv: in.mix, Of: gathered})
+		}
 	}
-	return chain(s.Graph, s.Gather(inputs...), func(in *nn.Tensor) *nn.Tensor { return s.Onto(x, mix, in) })
+	return s.Mix(base, terms...)
 }

@@ -3,6 +3,7 @@ package completion
 import (
 	"math"
 
+	"stemsketch/engine/internal/model/nn"
 	"stemsketch/engine/internal/nmf"
 	"stemsketch/internal/dsp/kernel"
 )
@@ -158,8 +159,8 @@ type sameComponent struct {
 	sizes         []float32     // of the components, so that each counts alike
 }
 
-func newSameComponent(f nmf.Factors) *sameComponent {
-	r := &sameComponent{Factors: f, model: kernel.Packed(kernel.Aligned(f.H.Rows*Bands), f.H.Rows, Bands), across: f.W.Transposed(), sizes: make([]float32, f.W.Rows)}
+func newSameComponent(g *nn.Graph, f nmf.Factors) *sameComponent {
+	r := &sameComponent{Factors: f, model: g.Input(1, f.H.Rows, Bands).Plane(0), across: f.W.Transposed(), sizes: make([]float32, f.W.Rows)}
 	kernel.Mul(r.model, f.H, f.W)
 	kernel.Affine(r.model.Data, r.model.Data, 1, 1e-6)
 	for n := range f.H.Rows {

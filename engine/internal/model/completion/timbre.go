@@ -77,7 +77,7 @@ func (t timbres) votes(magnitude, claims kernel.Matrix) [][]float32 {
 		}
 	}
 	belowGreatest(shares)
-	nn.Softmax(shares, shares)
+	nn.Softmax(shares, shares, make([]float32, shares.Cols))
 	votes := make([][]float32, claims.Rows)
 	for i, count := range counts {
 		sure := float32(2 * count / (count + 4) * (all - count) / (all - count + 4))

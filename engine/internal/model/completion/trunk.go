@@ -54,7 +54,7 @@ func newTrunk(b builder) (t trunk) {
 func (n *Network) Encode(g *nn.Graph, sound *Sound, cues Cues) *Features {
 	t, inputs, details := &n.trunk, sound.inputs(g, cues), sound.details(g, cues)
 	x := g.InSlices(inputs.Frames, 8, func(s nn.Slice) []*nn.Tensor {
-		entered := s.Onto(s.Linear(t.enter, s.Of(inputs)), t.details, s.Of(details))
+		entered := s.Mix(nil, nn.Term{Conv: t.enter, Of: s.Of(inputs)}, nn.Term{Conv: t.details, Of: s.Of(details)})
 		return t.bands.descend(s.Graph, t.down(s.Graph, entered))
 	})
 	g.Done(inputs, details)

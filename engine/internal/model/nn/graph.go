@@ -140,7 +140,10 @@ func (g *Graph) eachChunk(t *Tensor, do func(from, to int)) {
 	g.each((t.Cols+chunk-1)/chunk, func(_, job int) { do(job*chunk, min(job*chunk+chunk, t.Cols)) })
 }
 
-func (g *Graph) eachChannel(t *Tensor, do func(c int)) { g.each(t.Rows, func(_, c int) { do(c) }) }
+func (g *Graph) eachChannel(t *Tensor, do func(c int)) { g.Each(t.Rows, do) }
+
+// Each runs jobs on the graph's threads, unless it is cancelled. They must not use the graph.
+func (g *Graph) Each(jobs int, do func(job int)) { g.each(jobs, func(_, job int) { do(job) }) }
 
 func (g *Graph) each(jobs int, do func(worker, job int)) {
 	if missing := parallel.Workers(g.Threads) - len(g.spare); missing > 0 {

@@ -99,6 +99,7 @@ func everyLayer() (w *Weights, loss func(g *Graph) float64) {
 	w = &Weights{}
 	enter, look, back, down, tune := w.Conv(3, 4, 0, 1), w.Conv(4, 5, 2, 1), w.Conv(5, 4, 0, 1), w.Conv(4, 4, 1, 1), w.Conv(4, 8, 0, 1)
 	tuned, pairs, values, attended := w.Conv(4, 4, 0, 0.5), w.Conv(4, 2*HeadWidth, 0, 1), w.Conv(4, HeadWidth, 0, 1), w.Conv(HeadWidth, 4, 0, 0.5)
+	plain := w.Conv(4, 4, 0, 1)
 	w.Randomise(rand.New(rand.NewPCG(3, 4)))
 	return w, func(g *Graph) (sum float64) {
 		defer g.Reset()
@@ -115,7 +116,7 @@ func everyLayer() (w *Weights, loss func(g *Graph) float64) {
 		x = g.AddDoubled(x, g.Linear(down, g.Halve(x)))
 		h := g.Transpose(g.Normalise(x, 4, 1))
 		x = g.Onto(x, attended, g.Transpose(g.Attention(g.Linear(pairs, h), g.Linear(values, h))))
-		x = g.ModulatedOnto(g.Gather(x.All()...), tuned, x, g.Linear(tune, g.Means(x, kernel.Packed(weight, 1, len(weight)))[0]))
+		x = g.Mix(nil, Term{tuned, x, g.Linear(tune, g.Means(x, kernel.Packed(weight, 1, len(weight)))[0])}, Term{Conv: plain, Of: x})
 		x = g.Sum([]*Tensor{x, g.AlongBands(x, []BandMap{NewBandMap(mixing)})}, 0.2, -0.1)
 		values := g.Gather(x.Channels(1, 3)...)
 		y := g.Gather(slices.Concat(g.Pool([]Relation{earlier{}}, values, weight, prior).All(), g.Attend(g.Softmax(x), values, weight, 0.5).All())...)

@@ -9,7 +9,9 @@ import (
 // Softmax turns the channels at each position into shares that sum to 1.
 func (g *Graph) Softmax(x *Tensor) *Tensor {
 	y := g.like(x, x.Rows)
-	g.eachChunk(x, func(from, to int) { Softmax(y.ColRange(from, to), x.ColRange(from, to)) })
+	sums := g.like(x, 1)
+	g.eachChunk(x, func(from, to int) { Softmax(y.ColRange(from, to), x.ColRange(from, to), sums.Row(0)[from:to]) })
+	g.free(sums)
 	g.record(func() {
 		dy, free := g.finish(y)
 		defer free()
@@ -30,10 +32,10 @@ func (g *Graph) Softmax(x *Tensor) *Tensor {
 	return y
 }
 
-// Softmax fills each column of shares from the same column of logits, which it may overwrite.
+// Softmax fills each column of shares from the same column of logits, which it may overwrite. sum is room for a row.
 // Logits are held within ±20 of their mean, which keeps all clear of overflow and denormals.
-func Softmax(shares, logits kernel.Matrix) {
-	sum := make([]float32, logits.Cols)
+func Softmax(shares, logits kernel.Matrix, sum []float32) {
+	clear(sum)
 	for c := range logits.Rows {
 		kernel.AddScaled(sum, logits.Row(c), -1/float32(logits.Rows))
 	}
