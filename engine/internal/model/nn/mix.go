@@ -72,11 +72,15 @@ func (t Term) modulation() (gains, shifts []float32) {
 // folded gives the term's weights with its modulation, and adds its biases to some.
 func (t Term) folded(biases []float32) kernel.Matrix {
 	w, own := t.Within(t.weights.Values)
+	kernel.Add(biases, biases, own)
+	if t.By == nil {
+		return w
+	}
 	gains, shifts := t.modulation()
 	folded := kernel.NewMatrix(t.Out, t.In)
-	for o, bias := range own {
+	for o := range biases {
 		kernel.Multiply(folded.Row(o), w.Row(o), gains)
-		biases[o] += bias + float32(kernel.Dot(w.Row(o), shifts))
+		biases[o] += float32(kernel.Dot(w.Row(o), shifts))
 	}
 	return folded
 }
