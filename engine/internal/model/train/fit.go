@@ -97,7 +97,7 @@ func (t *trainer) step() (sdr float64) {
 		}
 		// No one example may outweigh the usual by much.
 		t.UsualGradient += (min(size, 3*t.UsualGradient+1) - t.UsualGradient) / min(t.Optimiser.Steps*batch+float64(i+1), 100)
-		kernel.AddScaled(sum, t.gradients.Row(i), float32(min(t.UsualGradient/size, 1)))
+		kernel.AddScaled(sum, t.gradients.Row(i), float32(min(t.UsualGradient/size, 1)*examples[i].emphasis(score)))
 		sdr += score / batch
 	}
 	t.Optimiser.step(&t.network.Weights, sum, t.Leg.rateAt(t.Step), t.Step)

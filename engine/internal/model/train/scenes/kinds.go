@@ -31,9 +31,9 @@ var kinds = [Kinds]struct {
 	name  string
 	share int
 }{
-	Song: {"song", 16}, Lead: {"lead", 3}, Band: {"band", 9}, Chamber: {"chamber", 12}, Talkers: {"talkers", 10},
-	Speech: {"speech", 7}, Anything: {"anything", 3}, Event: {"event", 6}, Conversation: {"conversation", 8},
-	Faint: {"faint", 12}, Hiss: {"hiss", 4}, Stem: {"stem", 3}, Room: {"room", 7},
+	Song: {"song", 15}, Lead: {"lead", 3}, Band: {"band", 8}, Chamber: {"chamber", 12}, Talkers: {"talkers", 10},
+	Speech: {"speech", 7}, Anything: {"anything", 2}, Event: {"event", 11}, Conversation: {"conversation", 8},
+	Faint: {"faint", 12}, Hiss: {"hiss", 4}, Stem: {"stem", 3}, Room: {"room", 5},
 }
 
 // cast gives the tracks of each source of a kind, at their levels, or nil if the draw gave no scene.
@@ -191,6 +191,12 @@ func (m *mixer) noisySpeech() [][]track {
 	return m.regrouped(m.dialogue(), rest)
 }
 
+// quietSpeech is dialogue as it is usually recorded, well above its room tone.
+func (m *mixer) quietSpeech() [][]track {
+	m.colour, m.wetness = m.Between(0, 5), 0.25
+	return [][]track{m.dialogue(), {m.anyOf(m.ambience, m.hiss).amplified(fromDecibels(-m.Between(18, 50)))}}
+}
+
 // stray is one instrument on its own.
 func (m *mixer) stray() track {
 	parts := m.compose(Pick(m.Random, (*composer).song, func(c *composer) []part { return c.ensemble(2, false) }))
@@ -219,9 +225,9 @@ func (m *mixer) anything() (sources [][]track) {
 // event lets one sound through for a moment, at about the level of all else, or well above or below it. Often it
 // is one call of a series or one word of a talker, whose other calls and words stay in the rest.
 func (m *mixer) event() [][]track {
-	rest := slices.Concat(Pick(m.Random, m.song, m.song, m.chamber, m.talkers, m.noisySpeech, m.noisySpeech, m.anything)()...)
+	rest := slices.Concat(Pick(m.Random, m.song, m.song, m.chamber, m.talkers, m.noisySpeech, m.quietSpeech, m.quietSpeech, m.quietSpeech, m.anything)()...)
 	t := m.anyOf(m.effect, m.effect, m.effect, m.animal, m.animal, m.animal, m.ambience, m.ambience, m.noise, m.stray, m.speech, m.whine)
-	series := m.Chance(0.4)
+	series := m.Chance(0.3)
 	if series {
 		t = m.anyOf(m.animal, m.animal, m.effect, m.speech, m.speech)
 		rest = []track{m.anyOf(m.music, m.music, m.ambience, m.ambience, m.noise, m.stray)}
@@ -240,7 +246,7 @@ func (m *mixer) event() [][]track {
 	if level < 0.05 || restLevel < 0.08 {
 		return nil
 	}
-	above := Pick(m.Random, 3*m.NormFloat64(), 3*m.NormFloat64(), m.Between(-12, 30), m.Between(-26, -6)) // decibels
+	above := Pick(m.Random, 3*m.NormFloat64(), m.Between(-12, 30), m.Between(-24, -6)) // decibels
 	gain := fromDecibels(above) * restLevel / level * math.Sqrt(float64(length)/float64(m.n))
 	if series {
 		rest = append(rest, others.amplified(gain))

@@ -30,7 +30,7 @@ func Confine(rng scenes.Random, power []kernel.Matrix, mixture kernel.Matrix) co
 	for n := from; n < to; n++ {
 		labels[n] = slices.Clone(inside)
 	}
-	if rng.Chance(0.85) { // a long mark gets no claims
+	if rng.Chance(0.6) { // the engine also asks without them
 		claimSalient(labels, mixture, boxes.Box{From: from, To: to, Low: low, High: high})
 	}
 	return labels
