@@ -217,17 +217,21 @@ func TestAnswersAddMarksThatAreMostlyRight(t *testing.T) {
 
 func TestALooseBoxHoldsItsEventAndClaimsWhatStandsOut(t *testing.T) {
 	var claimed, rightlyClaimed float64
-	for seed := range 6 {
+	for seed := range 12 {
 		e := new(analyser).example(scenes.NewRandom(2, seed), tinyLibrary(), lesson{kind: scenes.Event, frames: 96})
 		e.sketch(sketches.Style{})
-		var outside float64
+		var outside, under, claims, rightClaims float64
 		for n, row := range e.labels {
 			for b, label := range row[:bands] {
 				own, other := float64(e.sources[0].power[n*bands+b]), float64(e.sources[1].power[n*bands+b])
 				outside += float64(max(-label, 0)) * own
-				claimed += float64(max(label, 0)) * (own + other)
-				rightlyClaimed += float64(max(label, 0)) * own
+				under += float64(min(label+1, 1)) * other
+				claims += float64(max(label, 0)) * (own + other)
+				rightClaims += float64(max(label, 0)) * own
 			}
+		}
+		if kernel.Sum(e.sources[0].power) > under { // over a faint event, what stands out is the other sound
+			claimed, rightlyClaimed = claimed+claims, rightlyClaimed+rightClaims
 		}
 		if all := kernel.Sum(e.sources[0].power); !(outside < 0.04*all) || slices.Min(slices.Concat(e.labels...)) != -1 {
 			t.Errorf("seed %d: %g of the event's %g lies outside its box, or it is absent from nowhere", seed, outside, all)
