@@ -18,9 +18,10 @@ run: ## install what is missing and open the demo; with no display, separate it 
 	go build -o stemsketch .
 	./stemsketch demo
 
+# Three packages run at once even on two cores, since the tests of the window and the player wait much of the time.
 test: ## install what is missing and run every test, the real window under Xvfb among them
 	@scripts/setup test
-	go test -timeout 45m ./...
+	go test -p 3 -timeout 45m ./...
 
 # The race detector slows the maths tenfold, so these leave out the tests that are only about quality.
 race: ## the engine, sound and files under the race detector

@@ -45,7 +45,8 @@ func expectAnyStretch(t *testing.T, data []byte, whole [][]float32) {
 }
 
 func TestCompressedFilesMatchFFmpegAndLineUpWithTheOriginal(t *testing.T) {
-	for _, c := range []struct {
+	const length = 100_003
+	cases := []struct {
 		options        string
 		rate, channels int
 	}{
@@ -66,14 +67,19 @@ func TestCompressedFilesMatchFFmpegAndLineUpWithTheOriginal(t *testing.T) {
 		{asVorbis + " -q:a 10 -af volume=4", 48000, 6},
 		{"-f ogg -c:a libvorbis", 8000, 1},
 		{"-f ogg -c:a libvorbis -page_duration 1", 22050, 2},
-	} {
+	}
+	var fixtures []fixture
+	for _, c := range cases {
+		fixtures = append(fixtures, fixture{floatWave(c.rate, music(c.channels, length)), c.options})
+	}
+	files := allEncoded(t, fixtures...)
+	decoded := decodedByFFmpeg(t, files...)
+	withoutFFmpeg(t)
+	for i, c := range cases {
 		t.Run(c.options, func(t *testing.T) {
-			original := music(c.channels, 100_003)
-			data := encoded(t, floatWave(c.rate, original), c.options)
-			want := decodedByFFmpeg(t, data, c.channels)
-			withoutFFmpeg(t)
+			data, want := files[i], deinterleaved(decoded[i], c.channels)
 			rec := mustOpen(t, data)
-			if rec.Rate() != c.rate || rec.Len() != len(original[0]) {
+			if rec.Rate() != c.rate || rec.Len() != length {
 				t.Fatalf("got %d samples at %d Hz", rec.Len(), rec.Rate())
 			}
 			got, common := samplesOf(t, rec), min(rec.Len(), len(want[0])) // ffmpeg misjudges the end of some Ogg files
@@ -159,7 +165,7 @@ func TestMP3IntensityStereoMatchesFFmpeg(t *testing.T) {
 		rest = rest[h.Size:]
 	}
 	got := samplesOf(t, mustOpen(t, data))
-	expectSound(t, got, decodedByFFmpeg(t, data, 2), 100)
+	expectSound(t, got, deinterleaved(decodedByFFmpeg(t, data)[0], 2), 100)
 	if slices.Equal(got[0], before[0]) {
 		t.Error("the flag changed nothing")
 	}
@@ -276,7 +282,7 @@ func TestRealFilesOpenAsFFmpegReadsThem(t *testing.T) {
 				t.Fatal(err)
 			}
 			rec := mustOpen(t, data)
-			expectSound(t, samplesOf(t, rec), decodedByFFmpeg(t, data, rec.Channels()), 120)
+			expectSound(t, samplesOf(t, rec), deinterleaved(decodedByFFmpeg(t, data)[0], rec.Channels()), 120)
 		})
 	}
 }

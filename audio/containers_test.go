@@ -43,11 +43,16 @@ func TestAVideosSoundKeepsItsLengthThroughAChangeOfChannels(t *testing.T) {
 }
 
 func TestPlainAudioThroughFFmpegKeepsItsLength(t *testing.T) {
+	lengths := []int{103_441, 50_000}
+	var fixtures []fixture
 	for _, options := range []string{"-f ipod -c:a aac", "-f ipod -c:a alac", "-f ogg -c:a libopus", "-f matroska -c:a flac"} {
-		for _, length := range []int{103_441, 50_000} {
-			if got := mustOpen(t, encoded(t, floatWave(48000, music(2, length)), options)).Len(); got != length {
-				t.Errorf("%s: got %d samples, want %d", options, got, length)
-			}
+		for _, length := range lengths {
+			fixtures = append(fixtures, fixture{floatWave(48000, music(2, length)), options})
+		}
+	}
+	for i, data := range allEncoded(t, fixtures...) {
+		if got, want := mustOpen(t, data).Len(), lengths[i%len(lengths)]; got != want {
+			t.Errorf("%s: got %d samples, want %d", fixtures[i].options, got, want)
 		}
 	}
 }
@@ -73,12 +78,17 @@ func TestASoundTrackCanBeChosen(t *testing.T) {
 func TestJoinedFilesAreReadWhole(t *testing.T) {
 	const asOpus, asWAV, length = "-f ogg -c:a libopus -b:a 256k", "-f wav", 48000
 	original := music(2, length)
+	var fixtures []fixture
 	for _, pair := range [][2]string{
 		{asFLAC, asFLAC}, {asFLAC, asFLAC + " -ar 96000"}, {asVorbis + " -q:a 9", asOpus}, {asOpus, asVorbis + " -q:a 9"},
 		{asWAV, asWAV}, {asMP3 + " -b:a 320k", asFLAC}, {asVorbis + " -q:a 9", asVorbis + " -q:a 9 -ar 96000"},
 	} {
-		t.Run(pair[0]+" and "+pair[1], func(t *testing.T) {
-			data := slices.Concat(encoded(t, floatWave(48000, original), pair[0]), encoded(t, floatWave(48000, original), pair[1]))
+		fixtures = append(fixtures, fixture{floatWave(48000, original), pair[0]}, fixture{floatWave(48000, original), pair[1]})
+	}
+	files := allEncoded(t, fixtures...)
+	for i := 0; i < len(files); i += 2 {
+		t.Run(fixtures[i].options+" and "+fixtures[i+1].options, func(t *testing.T) {
+			data := slices.Concat(files[i], files[i+1])
 			rec := mustOpen(t, data)
 			expectWarning(t, rec, "")
 			if rec.Len() < 2*length-1000 || rec.Len() > 2*length+1000 {

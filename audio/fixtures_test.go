@@ -101,25 +101,55 @@ func samplesOf(tb testing.TB, rec *Recording) [][]float32 {
 	return x
 }
 
-// encoded has ffmpeg, the independent encoder and decoder, convert the contents of a file.
-func encoded(tb testing.TB, data []byte, options string) []byte {
+// A fixture is the contents of a file, and ffmpeg's options for converting it.
+type fixture struct {
+	data    []byte
+	options string
+}
+
+// allEncoded has ffmpeg, the independent encoder and decoder, convert some files. It does so in one run, since starting
+// takes longer than the work.
+func allEncoded(tb testing.TB, fixtures ...fixture) (converted [][]byte) {
 	tb.Helper()
 	corpus.Programs(tb, "ffmpeg")
-	out := filepath.Join(tb.TempDir(), "out")
-	args := slices.Concat([]string{"-nostdin", "-v", "error", "-i", saved(tb, data)}, strings.Fields(options), []string{out})
-	if log, err := exec.Command("ffmpeg", args...).CombinedOutput(); err != nil {
-		tb.Fatalf("ffmpeg %s: %v: %s", options, err, log)
+	inputs, out := []string{"-nostdin", "-v", "error"}, filepath.Join(tb.TempDir(), "out")
+	var outputs []string
+	for i, f := range fixtures {
+		inputs = append(inputs, "-i", saved(tb, f.data))
+		if len(fixtures) > 1 {
+			outputs = append(outputs, "-map", strconv.Itoa(i))
+		}
+		outputs = slices.Concat(outputs, strings.Fields(f.options), []string{out + strconv.Itoa(i)})
 	}
-	converted, err := os.ReadFile(out)
-	if err != nil {
-		tb.Fatal(err)
+	if log, err := exec.Command("ffmpeg", append(inputs, outputs...)...).CombinedOutput(); err != nil {
+		tb.Fatalf("ffmpeg %s: %v: %s", outputs, err, log)
+	}
+	for i := range fixtures {
+		data, err := os.ReadFile(out + strconv.Itoa(i))
+		if err != nil {
+			tb.Fatal(err)
+		}
+		converted = append(converted, data)
 	}
 	return converted
 }
 
-func decodedByFFmpeg(tb testing.TB, data []byte, channels int) [][]float32 {
+func encoded(tb testing.TB, data []byte, options string) []byte {
 	tb.Helper()
-	raw := encoded(tb, data, "-f f32le -ac "+strconv.Itoa(channels))
+	return allEncoded(tb, fixture{data, options})[0]
+}
+
+// decodedByFFmpeg gives the interleaved samples of some files, for deinterleaved.
+func decodedByFFmpeg(tb testing.TB, files ...[]byte) [][]byte {
+	tb.Helper()
+	var fixtures []fixture
+	for _, data := range files {
+		fixtures = append(fixtures, fixture{data, "-f f32le"})
+	}
+	return allEncoded(tb, fixtures...)
+}
+
+func deinterleaved(raw []byte, channels int) [][]float32 {
 	x := make([][]float32, channels)
 	for i := range len(raw) / 4 {
 		x[i%channels] = append(x[i%channels], math.Float32frombits(little.Uint32(raw[4*i:])))

@@ -70,16 +70,21 @@ func TestOddFilesSoundLikeAPlainOne(t *testing.T) {
 }
 
 func TestUncompressedFilesMatchFFmpeg(t *testing.T) {
-	for options, channels := range map[string]int{
+	channelsOf := map[string]int{
 		"-f wav -c:a pcm_s24le": 8, "-f wav -c:a pcm_s32le": 2, "-f wav -c:a pcm_alaw": 1, "-f wav -c:a pcm_mulaw": 2,
 		"-f wav -rf64 always -write_bext 1": 2, "-f aiff -c:a pcm_s8": 1, "-f aiff -c:a pcm_s24be": 6,
 		"-f aiff -c:a pcm_s16le": 2, "-f aiff -c:a pcm_f32be": 2,
-	} {
-		t.Run(options, func(t *testing.T) {
-			data := encoded(t, floatWave(48000, music(channels, 20001)), options)
-			want := decodedByFFmpeg(t, data, channels)
-			withoutFFmpeg(t)
-			expectSound(t, samplesOf(t, mustOpen(t, data)), want, 140)
+	}
+	var fixtures []fixture
+	for options, channels := range channelsOf {
+		fixtures = append(fixtures, fixture{floatWave(48000, music(channels, 20001)), options})
+	}
+	files := allEncoded(t, fixtures...)
+	decoded := decodedByFFmpeg(t, files...)
+	withoutFFmpeg(t)
+	for i, f := range fixtures {
+		t.Run(f.options, func(t *testing.T) {
+			expectSound(t, samplesOf(t, mustOpen(t, files[i])), deinterleaved(decoded[i], channelsOf[f.options]), 140)
 		})
 	}
 }

@@ -89,8 +89,11 @@ func checkFormat(ctx context.Context, path string, rec *audio.Recording, o Optio
 	if rec.Channels() > 2 {
 		speakers = o.metadata(ctx, rec).Speakers
 	}
-	_, err := o.encoderFor(ctx, path, rec, speakers, true)
-	return err
+	enc, err := o.encoderFor(ctx, path, rec, speakers, true)
+	if err != nil || enc.try == nil {
+		return err
+	}
+	return enc.try(ctx)
 }
 
 func checkRange(rec *audio.Recording, o Options) error {

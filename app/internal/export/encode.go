@@ -39,6 +39,7 @@ type encoder struct {
 	clips, lossy bool
 	warnings     []string
 	write        func(ctx context.Context, f *soundFile, samples io.Reader) error // nil for WAV
+	try          func(ctx context.Context) error                                  // tells before the work whether write would fail; may be nil
 	track        int                                                              // of the sound in the file, counted from 0
 }
 
@@ -63,14 +64,14 @@ func (o Options) encoderFor(ctx context.Context, path string, rec *audio.Recordi
 	if err != nil {
 		return encoder{}, fmt.Errorf("cannot write %s: %w; export as WAV, FLAC or Opus", path, err)
 	}
-	// Not every build of ffmpeg has every encoder.
-	trial := slices.Concat(c.input, c.output(0), []string{"-ar", strconv.Itoa(e.rateFor(rec.Rate())), "-f", "null", "-"})
-	if _, err := ffmpeg.Run(ctx, bytes.NewReader(make([]byte, 4*4096*rec.Channels())), nil, trial...); err != nil {
-		return encoder{}, wordComplaint(path, err)
-	}
 	enc := encoder{clips: true, lossy: true, write: func(ctx context.Context, f *soundFile, samples io.Reader) error {
 		return e.writeLossy(ctx, f, samples, c)
 	}}
+	enc.try = func(ctx context.Context) error { // not every build of ffmpeg has every encoder
+		args := slices.Concat(c.input, c.output(0), []string{"-ar", strconv.Itoa(e.rateFor(rec.Rate())), "-f", "null", "-"})
+		_, err := ffmpeg.Run(ctx, bytes.NewReader(make([]byte, 4*4096*rec.Channels())), nil, args...)
+		return wordComplaint(path, err)
+	}
 	if rate := e.rateFor(rec.Rate()); rate < rec.Rate() {
 		enc.warnings = []string{fmt.Sprintf("%s files hold no rate above %d Hz, so the highest sound is lost; export as WAV or FLAC to keep it", e.extension, rate)}
 	}
