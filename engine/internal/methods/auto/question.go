@@ -4,8 +4,6 @@ import (
 	"context"
 	"math"
 
-	"gonum.org/v1/gonum/floats"
-
 	"stemsketch/engine/internal/method"
 	"stemsketch/engine/internal/model/completion"
 	"stemsketch/engine/sketch"
@@ -45,7 +43,7 @@ func Question(ctx context.Context, in *method.Input, s *sketch.Sketch, masks fun
 			continue
 		}
 		found++
-		// Each part is scaled to one level, at which a hiss between two takes would seem score asking about.
+		// Each part is scaled to one level, at which a hiss between two takes would seem worth asking about.
 		if score*math.Sqrt(power) > most {
 			b.From, b.To = b.From+r.from, b.To+r.from
 			question, most = boxMark(b, in.Grid), score*math.Sqrt(power)
@@ -67,7 +65,7 @@ func sharesOnBands(in *method.Input, masks func(dst []float32, frame int), r fra
 	return shares
 }
 
-// A question is half a second long and up to about an octave tall.
+// A question is half a second long and up to about an octave tall, unless it is a whole turn.
 const (
 	questionCell, questionCells = 4, 4 // frames, and cells of them
 	questionZones               = 4
@@ -83,50 +81,16 @@ var zonesForQuestions = completion.Zones(28, 30)
 // with the least marked sound, since the model can only find what it has been shown. shares is sources × positions,
 // and magnitude is frames × bands. The score is 0 if there is no such box.
 func Ask(shares, magnitude kernel.Matrix, labels completion.Labels) (best boxes.Box, bestScore float64) {
-	newPlane := func() kernel.Matrix {
-		return kernel.Packed(make([]float32, shares.Cols), magnitude.Rows, magnitude.Cols)
-	}
-	fieldOf := func(m kernel.Matrix) *boxes.Field { return boxes.NewField(m, questionCell, zonesForQuestions) }
-	power, sourcePower, purity := newPlane(), newPlane(), newPlane() // purity is power · Σ share²
-	kernel.Multiply(power.Data, magnitude.Data, magnitude.Data)
-	sourceFields := make([]*boxes.Field, shares.Rows)
-	for g := range sourceFields {
-		kernel.Multiply(sourcePower.Data, power.Data, shares.Row(g))
-		kernel.AddProduct(purity.Data, sourcePower.Data, shares.Row(g))
-		sourceFields[g] = fieldOf(sourcePower)
-	}
-	marked, claimedParts := markedPower(power, labels, shares.Rows)
-	powerField, purityField, markedField := fieldOf(power), fieldOf(purity), fieldOf(marked)
-	for b := range powerField.Boxes(questionCells, questionZones) {
-		total := powerField.Worth(b)
-		if !(markedField.Worth(b) < mostMarked*total) {
-			continue
-		}
-		flatPurity, need := 0.0, leastNeed // flatPurity is what the purity would be if the shares were the same all over
-		for g, field := range sourceFields {
-			share := field.Worth(b) / total
-			flatPurity, need = flatPurity+total*share*share, need+share*(1-claimedParts[g])
-		}
-		doubt, variance := total-purityField.Worth(b), purityField.Worth(b)-flatPurity
-		if score := (doubt - variancePenalty*variance) * need * need; score > max(bestScore, 1) {
-			best, bestScore = b, score
-		}
-	}
-	return best, bestScore
-}
-
-// markedPower gives the power (frames × bands) where there is any label, and each source's part of all claimed power.
-func markedPower(power kernel.Matrix, labels completion.Labels, sources int) (marked kernel.Matrix, claimedParts []float64) {
-	marked, claimedParts = kernel.NewMatrix(power.Rows, power.Cols), make([]float64, sources)
-	for n, row := range labels {
-		for at, label := range row {
-			if label != 0 {
-				band := at % completion.Bands
-				marked.Row(n)[band] = power.Row(n)[band]
-				claimedParts[at/completion.Bands] += float64(max(label, 0) * power.Row(n)[band])
+	d := measureDoubt(shares, magnitude, labels)
+	for b := range d.power.Boxes(questionCells, questionZones) {
+		if in, unmarked := d.in(b); unmarked {
+			if score := (in.doubt - variancePenalty*in.variance) * in.need * in.need; score > max(bestScore, 1) {
+				best, bestScore = b, score
 			}
 		}
 	}
-	floats.Scale(1/(floats.Sum(claimedParts)+1e-9), claimedParts)
-	return marked, claimedParts
+	if bestScore > 0 && d.knowsSeveral() {
+		best = d.turnAround(best, magnitude.Rows)
+	}
+	return best, bestScore
 }
