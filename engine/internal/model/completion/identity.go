@@ -26,8 +26,7 @@ func (b builder) identifier() identifier {
 func (d identifier) identitiesOf(g *nn.Graph, f *Features) *nn.Tensor {
 	if f.identities == nil {
 		f.identities = chain(g, g.Normalise(f.coarse, coarseWidth, 1),
-			func(h *nn.Tensor) *nn.Tensor { return g.ReLU(d.hidden, h) },
-			func(h *nn.Tensor) *nn.Tensor { return g.Linear(d.out, h) },
+			func(h *nn.Tensor) *nn.Tensor { return g.Block(nil, d.out, d.hidden, h) },
 			func(h *nn.Tensor) *nn.Tensor { return g.Normalise(h, identityWidth, identitySize) })
 	}
 	return f.identities

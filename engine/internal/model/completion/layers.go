@@ -30,20 +30,14 @@ func (b builder) mix(in, out int, gain float64) *nn.Conv { return b.conv(in, out
 // local is a residual block with a 3 × 3 convolution, whose taps in time are so many frames apart.
 func (b builder) local(width, dilation int) layer {
 	look, mix := b.conv(width, width, dilation, 1.2), b.mix(width, width, 0.4)
-	return func(g *nn.Graph, x *nn.Tensor) *nn.Tensor {
-		h := g.ReLU(look, x)
-		defer g.Done(h)
-		return g.Onto(x, mix, h)
-	}
+	return func(g *nn.Graph, x *nn.Tensor) *nn.Tensor { return g.Block(x, mix, look, x) }
 }
 
 // normalised is local after a layer normalisation, which keeps a deep stack steady.
 func (b builder) normalised(width, dilation int) layer {
 	look, mix := b.conv(width, width, dilation, 1.2), b.mix(width, width, 0.4)
 	return func(g *nn.Graph, x *nn.Tensor) *nn.Tensor {
-		h := chain(g, g.Normalise(x, width, 1), func(h *nn.Tensor) *nn.Tensor { return g.ReLU(look, h) })
-		defer g.Done(h)
-		return g.Onto(x, mix, h)
+		return chain(g, g.Normalise(x, width, 1), func(h *nn.Tensor) *nn.Tensor { return g.Block(x, mix, look, h) })
 	}
 }
 
@@ -87,8 +81,7 @@ func (b builder) harmonic(width, inner int) layer {
 	return func(g *nn.Graph, x *nn.Tensor) *nn.Tensor {
 		h := chain(g, g.Linear(in, x),
 			func(h *nn.Tensor) *nn.Tensor { return g.AlongBands(h, fineSeries().toPitches) },
-			func(h *nn.Tensor) *nn.Tensor { return g.ReLU(follow, h) },
-			func(h *nn.Tensor) *nn.Tensor { return g.Linear(back, h) },
+			func(h *nn.Tensor) *nn.Tensor { return g.Block(nil, back, follow, h) },
 			func(h *nn.Tensor) *nn.Tensor { return g.AlongBands(h, fineSeries().toBands) })
 		defer g.Done(h)
 		return g.Onto(x, out, h)
@@ -132,11 +125,7 @@ func (b builder) readout(width, hidden, logits int) readout {
 	return readout{b.mix(width, hidden, 1.2), b.mix(hidden, logits, 0.1)}
 }
 
-func (r readout) of(g *nn.Graph, x *nn.Tensor) *nn.Tensor {
-	h := g.ReLU(r.hidden, x)
-	defer g.Done(h)
-	return g.Linear(r.out, h)
-}
+func (r readout) of(g *nn.Graph, x *nn.Tensor) *nn.Tensor { return g.Block(nil, r.out, r.hidden, x) }
 
 // withOpposite turns one channel of logits into a share from 0 to 1, and then what that leaves.
 func withOpposite(g *nn.Graph, logits *nn.Tensor, channel int) *nn.Tensor {

@@ -47,9 +47,9 @@ func (e exchange) among(g *nn.Graph, features []*nn.Tensor) {
 	others := newOtherSources(g, transformed)
 	for i, x := range features {
 		mean := others.of(g.Whole(x.Frames), i)
-		h := chain(g, g.Gather(slices.Concat(transformed[i].All(), mean.All())...), func(h *nn.Tensor) *nn.Tensor { return g.ReLU(e.combine, h) })
-		features[i] = g.Onto(x, e.out, h)
-		g.Done(mean, h)
+		both := g.Gather(slices.Concat(transformed[i].All(), mean.All())...)
+		features[i] = g.Block(x, e.out, e.combine, both)
+		g.Done(mean, both)
 	}
 	g.Done(append(transformed, others.sum)...)
 }

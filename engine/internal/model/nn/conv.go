@@ -13,7 +13,15 @@ func (g *Graph) convolve(c *Conv, x *Tensor, rectified bool) *Tensor {
 	w, biases := c.Within(c.weights.Values)
 	if c.Dilation > 0 {
 		g.MultiplyAdds += 3 * points * c.In * c.Out * x.Cols / tileFrames
-		g.winograd(y, c, x, rectified)
+		output := kernel.OutputTransform
+		if rectified {
+			output = kernel.RectifiedOutputTransform
+		}
+		g.winograd(c, x, func(out, _ transformed) {
+			for tile := range out.firsts {
+				output.Apply(out.frames(y, tile, 0, tileFrames), out.tile(tile))
+			}
+		})
 	} else {
 		g.MultiplyAdds += c.In * c.Out * x.Cols
 		g.eachChunk(x, func(from, to int) {

@@ -29,7 +29,7 @@ type Graph struct {
 	Threads int
 	// Cancelled may be nil. Once it is closed, layers skip their work and give nonsense.
 	Cancelled <-chan struct{}
-	// MultiplyAdds counts those of the convolutions and the attention, going forward and outside slices.
+	// MultiplyAdds counts those of the convolutions and the attention, going forward in training.
 	MultiplyAdds int
 
 	gradients []float32 // of the weights; nil unless training

@@ -49,6 +49,27 @@ func TestConvolutionMatchesPlainLoops(t *testing.T) {
 	}
 }
 
+func TestABlockIsItsTwoConvolutions(t *testing.T) {
+	rng, g := rand.New(rand.NewPCG(1, 4)), &Graph{}
+	for _, shape := range []struct{ frames, bands, dilation int }{{41, 48, 3}, {1, 32, 1}, {22, 32, 1}, {7, 256, 1}, {23, 13, 2}, {9, 100, 0}} {
+		var w Weights
+		look, mix := w.Conv(5, 9, shape.dilation, 1), w.Conv(9, 5, 0, 1)
+		for i := range w.Values {
+			w.Values[i] = float32(rng.NormFloat64())
+		}
+		x := noisy(g, rng, 5, shape.frames, shape.bands)
+		want := g.Sum([]*Tensor{x, g.Linear(mix, g.ReLU(look, x))}, 1, 1)
+		got := g.Block(x, mix, look, x)
+		for c := range want.Rows {
+			for at, v := range want.Row(c) {
+				if !(math.Abs(float64(v-got.Row(c)[at])) < 1e-3) {
+					t.Fatalf("%+v: channel %d, position %d is %g, want %g", shape, c, at, got.Row(c)[at], v)
+				}
+			}
+		}
+	}
+}
+
 func TestAttentionAlongTimeMatchesPlainLoops(t *testing.T) {
 	const width, frames, bands = 2 * HeadWidth, 21, 3
 	rng, g := rand.New(rand.NewPCG(1, 3)), &Graph{}

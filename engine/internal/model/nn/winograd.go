@@ -130,22 +130,18 @@ func (g *Graph) transformWeights(w kernel.Matrix) *Tensor {
 	return weights
 }
 
-func (g *Graph) winograd(y *Tensor, c *Conv, x *Tensor, rectified bool) {
+// winograd hands each strip of c(x), still in Winograd's domain, to finish, with spare memory of the same size.
+func (g *Graph) winograd(c *Conv, x *Tensor, finish func(out, spare transformed)) {
 	w, biases := c.Within(c.weights.Values)
 	weights, strips := g.transformWeights(w), stripsOf(x, c.Dilation)
 	defer g.free(weights)
-	output := kernel.OutputTransform
-	if rectified {
-		output = kernel.RectifiedOutputTransform
-	}
 	g.each(len(strips), func(worker, job int) {
-		buffers := g.buffers(worker, strips[job], c.In, c.Out)
+		buffers := g.buffers(worker, strips[job], max(c.In, c.Out), c.Out)
 		in, out := buffers[0], buffers[1]
+		in.data, in.channels = in.data[:points*c.In*in.stride], c.In
 		in.load(x, kernel.InputTransform, 1, points)
 		out.convolve(weights.Matrix, biases, in)
-		for tile := range out.firsts {
-			output.Apply(out.frames(y, tile, 0, tileFrames), out.tile(tile))
-		}
+		finish(out, buffers[0])
 	})
 }
 
