@@ -180,13 +180,13 @@ func BenchmarkRefineRange(b *testing.B) {
 	rec, sk := song(240)
 	e, base := startLive(b, rec), Settings{Method: "klnmf", Iterations: 2}
 	refined := base
-	refined.Refine = []sketch.Span[sketch.Seconds]{{From: 100, To: 110}}
 	settle := func(settings Settings) {
 		e.Update(sk, settings)
 		e.await(b, func(s *Snapshot) bool { return s.State == Settled && s.Answers(sk, settings) })
 	}
 	settle(base)
-	for b.Loop() {
+	for from := sketch.Seconds(0); b.Loop(); from += 0.5 { // a range that was just refined would be remembered
+		refined.Refine = []sketch.Span[sketch.Seconds]{{From: 100 + from, To: 110 + from}}
 		settle(refined)
 		settle(base)
 	}
