@@ -82,11 +82,12 @@ func runOnOwnDisplay() error {
 	}
 	defer stopServer()
 	env := append(os.Environ(), "DISPLAY=:"+display, "XDG_CONFIG_HOME="+scratch, "LANGUAGE=en", "FYNE_SCALE="+scale,
-		"FYNE_CACHE="+cmp.Or(os.Getenv(cacheVariable), "5s"),
 		"PULSE_SERVER=unix:"+in("no-server"), "DBUS_SESSION_BUS_ADDRESS=unix:path="+in("no-bus"),
 		"ALSA_CONFIG_PATH="+in("alsa.conf"), scratchVariable+"="+scratch, partVariable+"=tests")
-	if os.Getenv(cacheVariable) == "" && !isForShow() {
-		env = append(env, unpaintedVariable+"=1")
+	if cache := os.Getenv(cacheVariable); cache != "" {
+		env = append(env, "FYNE_CACHE="+cache)
+	} else if !isForShow() {
+		env = append(env, "FYNE_CACHE=5s", unpaintedVariable+"=1")
 	}
 	manager := exec.Command("openbox", "--config-file", in("rc.xml"), "--startup", "echo ready")
 	manager.Env = env
