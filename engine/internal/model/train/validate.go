@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -30,40 +31,56 @@ var (
 // mended is what four leak marks gain on a simulated separator's estimate.
 type score struct{ plain, network, corrected, mended float64 }
 
-// validate scores a network on so many held-out scenes of each kind. A room is scored on its direct sound alone.
-func validate(network *completion.Network, library *scenes.Library, count int) (means [scenes.Kinds]score) {
-	workers, scores := newWorkers(), make([]score, count*int(scenes.Kinds))
-	parallel.For(0, len(scores), func(w, i int) {
-		e := workers[w].example(scenes.NewRandom(0, i), library, lesson{kind: scenes.Kind(i) % scenes.Kinds, frames: validationFrames})
-		e.sketch(validationStyle)
-		scores[i] = e.score(&workers[w].graph, network)
-	})
-	for i, s := range scores {
-		means[scenes.Kind(i)%scenes.Kinds].add(s, count)
+// scores are those of several scenes.
+type scores []score
+
+func (all scores) mean() (mean score) {
+	for _, s := range all {
+		mean.plain += s.plain / float64(len(all))
+		mean.network += s.network / float64(len(all))
+		mean.corrected += s.corrected / float64(len(all))
+		mean.mended += s.mended / float64(len(all))
 	}
-	return means
+	return mean
 }
 
-// add counts another score as one of so many.
-func (s *score) add(other score, among int) {
-	s.plain += other.plain / float64(among)
-	s.network += other.network / float64(among)
-	s.corrected += other.corrected / float64(among)
-	s.mended += other.mended / float64(among)
+// leastGain is that of the network over no model. A mean would hide a rare ruin.
+func (all scores) leastGain() float64 {
+	least := math.Inf(1)
+	for _, s := range all {
+		least = min(least, s.network-s.plain)
+	}
+	return least
+}
+
+// validate scores a network on so many held-out scenes of each kind. A room is scored on its direct sound alone.
+func validate(network *completion.Network, library *scenes.Library, count int) (byKind [scenes.Kinds]scores) {
+	for kind := range byKind {
+		byKind[kind] = make(scores, count)
+	}
+	workers := newWorkers()
+	parallel.For(0, count*len(byKind), func(w, i int) {
+		kind := scenes.Kind(i) % scenes.Kinds
+		e := workers[w].example(scenes.NewRandom(0, i), library, lesson{kind: kind, frames: validationFrames})
+		e.sketch(validationStyle)
+		byKind[kind][i/len(byKind)] = e.score(&workers[w].graph, network)
+	})
+	return byKind
 }
 
 // printScores gives their mean.
-func printScores(w io.Writer, step int, means [scenes.Kinds]score) (all score) {
-	_, _ = fmt.Fprintf(w, "step %-9d%10s%10s%10s%10s\n", step, "no model", "network", "corrected", "leaks")
-	row := func(name string, s score) {
-		_, _ = fmt.Fprintf(w, "%-14s%10.2f%10.2f%10.2f%+10.2f\n", name, s.plain, s.network, s.corrected, s.mended)
+func printScores(w io.Writer, step int, byKind [scenes.Kinds]scores) score {
+	_, _ = fmt.Fprintf(w, "step %-9d%10s%10s%12s%10s%10s\n", step, "no model", "network", "least gain", "corrected", "leaks")
+	row := func(name string, all scores) {
+		s := all.mean()
+		_, _ = fmt.Fprintf(w, "%-14s%10.2f%10.2f%+12.2f%10.2f%+10.2f\n", name, s.plain, s.network, all.leastGain(), s.corrected, s.mended)
 	}
-	for kind, s := range means {
-		row(scenes.Kind(kind).String(), s)
-		all.add(s, len(means))
+	for kind, some := range byKind {
+		row(scenes.Kind(kind).String(), some)
 	}
+	all := slices.Concat(byKind[:]...)
 	row("all", all)
-	return all
+	return all.mean()
 }
 
 // untouched gives all the sound to the loudest source: sources × positions.
