@@ -64,8 +64,8 @@ func (d doubtFields) knowsSeveral() bool {
 func (d doubtFields) turnAround(question boxes.Box, frames int) boxes.Box {
 	const (
 		leastDoubt, mostVariance = 0.1, 0.35 // of the power; of the doubt
-		pause                    = 0.01       // of the question's power, for each frame
-		longestTurn              = 160        // frames
+		pause                    = 0.01      // of the question's power, for each frame
+		longestTurn              = 160       // frames
 	)
 	turn := boxes.Box{From: question.From, To: question.To, High: completion.Bands}
 	first, _ := d.in(turn)
