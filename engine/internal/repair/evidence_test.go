@@ -1,17 +1,24 @@
 package repair
 
 import (
+	"slices"
 	"testing"
 
 	"stemsketch/engine/sketch"
 )
 
-func TestAMarkIsAroundTheForegroundOnlyIfItFitsIt(t *testing.T) {
-	const rate = 16000
+// likeWords is one word over and over. Each sounds from 0.1 to 0.35 s of its 0.4 s.
+func likeWords(rate int) []float32 {
 	x := hiss(1, rate, 6, 0.001)
-	for i, word := 0, talk(1, rate, 1)[:rate*4/10]; i < 14; i++ { // each sounds from 0.1 to 0.35 s of its 0.4 s
+	for i, word := 0, talk(1, rate, 1)[:rate*4/10]; i < 14; i++ {
 		copy(x[i*len(word):], plus(word, x[i*len(word):]))
 	}
+	return x
+}
+
+func TestAMarkIsAroundTheForegroundOnlyIfItFitsIt(t *testing.T) {
+	const rate = 16000
+	x := likeWords(rate)
 	for _, c := range []struct {
 		name string
 		mark sketch.Mark
@@ -24,6 +31,27 @@ func TestAMarkIsAroundTheForegroundOnlyIfItFitsIt(t *testing.T) {
 		if got, err := isForeground(mono(rate, x), c.mark); got != c.want || err != nil {
 			t.Errorf("%s: %v (%v)", c.name, got, err)
 		}
+	}
+}
+
+func TestAWordThatAModelTakesByHalfAndOnlyWithClaimsGoesWhole(t *testing.T) {
+	const rate = 16000
+	x, mark := likeWords(rate), boxMark(2.48, 2.77, 0, 1e5)
+	rec := mono(rate, x)
+	word, half, kept := spanOfMark(rec, mark), make([]float32, len(x)), slices.Clone(x)
+	for i := word.From; i < word.To; i++ {
+		half[i], kept[i] = 0.4*x[i], 0.6*x[i]
+	}
+	_, inDispute, err := Reconcile(rec, mark, [][]float32{half}, [][]float32{half}, [][]float32{make([]float32, len(x))})
+	if err != nil {
+		t.Fatal(err)
+	}
+	f, err := Heal(t.Context(), rec, mono(rate, kept), mark, inDispute)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if left := level(samplesOf(t, f.Repaired())[0][word.From:word.To]) - level(x[word.From:word.To]); !(left < -15) {
+		t.Errorf("the word is left at %.1f dB", left)
 	}
 }
 

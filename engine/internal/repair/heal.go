@@ -42,7 +42,7 @@ func Heal(ctx context.Context, rec, kept *audio.Recording, mark sketch.Mark, inD
 	// is drawn around what it left, and sooner if it was in dispute.
 	standsOut, mostLeft := foreground && before.salient > 0.3*before.power, 0.7
 	if inDispute {
-		mostLeft = 0.4
+		mostLeft = 0.25
 	}
 	missed := standsOut && after.salient > mostLeft*before.salient
 	// A sound whose like stands beside it is taken half-heartedly, as that is an example of what to keep.
