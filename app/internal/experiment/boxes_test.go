@@ -123,7 +123,7 @@ func TestRefiningNeverHarmsARealEnsembleAndHelpsItsDuets(t *testing.T) {
 }
 
 func TestRefiningGainsWhatTheDocsSayOnFourPitchedLines(t *testing.T) {
-	const claimed = 2.2 // dB, in docs/methods/cmf.md
+	const least = 1.2 // dB: within a decibel of the figure in docs/methods/cmf.md
 	mean := 0.0
 	for _, name := range []string{"bach10-01", "bach10-02"} {
 		clip, err := Load(t.Context(), corpus.Path(t, "stems", name), 30)
@@ -132,7 +132,7 @@ func TestRefiningGainsWhatTheDocsSayOnFourPitchedLines(t *testing.T) {
 		}
 		mean += figures(t, refinement, clip, Options{Seconds: 30, EverySource: true})["gain"] / 2
 	}
-	if !(mean > claimed-1) {
+	if !(mean > least) {
 		t.Errorf("the quartets gain %.2f dB", mean)
 	}
 	t.Logf("%.2f dB", mean)

@@ -21,7 +21,7 @@
 //
 //	excerpt.go             the previous result is analysed
 //	pitch_track.go         each source's pitch is tracked
-//	reassign.go            bins move to the source whose pitch and spectra explain them
+//	reassign.go            bins move to the source whose pitch explains them
 //	shared_partials.go     partials that share a bin are separated by the filter of filter.go
 package cmf
 

@@ -72,7 +72,7 @@ func (r *refiner) Step(ctx context.Context) (method.Status, error) {
 	return status, nil
 }
 
-// refine corrects one block. It analyses some time on either side too, from which the sources' spectra are learned.
+// refine corrects one block. It analyses some time on either side too, through which the sources' pitches are followed.
 func (r *refiner) refine(ctx context.Context, span sketch.Span[sketch.Seconds]) (*blockResult, error) {
 	in := r.in
 	first, frames := framesAround(in, span)
@@ -85,9 +85,10 @@ func (r *refiner) refine(ctx context.Context, span sketch.Span[sketch.Seconds]) 
 	}
 	tracks := e.trackPitches(r.tracker, r.given)
 	confidence := pitchConfidence(tracks)
-	if err := r.improve(ctx, e, tracks, confidence); err != nil {
+	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
+	r.improve(e, tracks, confidence)
 	r.confidence = max(r.confidence, confidence)
 	for g, v := range tracks {
 		r.found[g] = append(r.found[g], e.notes(g, v, span)...)
@@ -112,19 +113,14 @@ func (r *refiner) refine(ctx context.Context, span sketch.Span[sketch.Seconds]) 
 }
 
 // improve changes an excerpt in proportion to the confidence, and not at all if there is next to none.
-func (r *refiner) improve(ctx context.Context, e *excerpt, tracks []pitchTrack, confidence float32) error {
+func (r *refiner) improve(e *excerpt, tracks []pitchTrack, confidence float32) {
 	if confidence < leastConfidence {
-		return nil
+		return
 	}
-	fits, err := e.factoriseStems(ctx)
-	if err != nil {
-		return err
-	}
-	e.reassignBins(tracks, fits, confidence, r.marks)
+	e.reassignBins(tracks, confidence, r.marks)
 	if r.in.Values["output"] == filter && r.in.Values.Number("evolution") > 0 {
 		e.separateSharedPartials(tracks, confidence)
 	}
-	return nil
 }
 
 // gainsOf analyses sounds (source × channel × samples) on the input's grid, and returns each one's
