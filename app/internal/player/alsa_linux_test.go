@@ -56,6 +56,8 @@ func TestSoloingChangesWhatTheDevicePlays(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
+	// The device closes after the test has ended, and a write to a pipe with no reader kills the process.
+	t.Cleanup(func() { go func() { _, _ = io.Copy(io.Discard, out) }() })
 	rec, result, err := separated()
 	if err != nil {
 		t.Fatal(err)
