@@ -14,6 +14,7 @@ import (
 type doubtFields struct {
 	power, marked *boxes.Field
 	purity        *boxes.Field   // power · Σ share²
+	novel         *boxes.Field   // see novelPower
 	sources       []*boxes.Field // power · share
 	claimedParts  []float64      // by source
 }
@@ -32,7 +33,26 @@ func measureDoubt(shares, magnitude kernel.Matrix, labels completion.Labels) (d 
 	}
 	marked, claimedParts := markedPower(power, labels, shares.Rows)
 	d.power, d.marked, d.purity, d.claimedParts = fieldOf(power), fieldOf(marked), fieldOf(purity), claimedParts
+	d.novel = fieldOf(novelPower(power, marked))
 	return d
+}
+
+// novelPower is the power (frames × bands) that stands more than 9 dB above all marked sound of its band.
+// The model has been shown nothing like it, and so can be sure of it and wrong.
+func novelPower(power, marked kernel.Matrix) kernel.Matrix {
+	const margin = 8
+	novel, loudest := kernel.NewMatrix(power.Rows, power.Cols), make([]float32, power.Cols)
+	for n := range marked.Rows {
+		for band, p := range marked.Row(n) {
+			loudest[band] = max(loudest[band], p)
+		}
+	}
+	for n := range power.Rows {
+		for band, p := range power.Row(n) {
+			novel.Row(n)[band] = max(p-margin*loudest[band], 0)
+		}
+	}
+	return novel
 }
 
 // boxDoubt describes the masks in a box. All but need are weighted by power.

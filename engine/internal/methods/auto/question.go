@@ -72,24 +72,34 @@ const (
 	variancePenalty             = 3    // of the masks' variance within a box, beside the doubt in it
 	mostMarked                  = 0.03 // a box with more than this part of its power marked is not asked about
 	leastNeed                   = 0.05
+	noveltyWeight               = 0.03 // of sound that is unlike any mark, beside the doubt
+	mostNovelVariance           = 0.1  // of the power: one answer would not hold for a box with more
 )
 
 var zonesForQuestions = completion.Zones(28, 30)
 
 // Ask picks a box whose sound is loud and in doubt, but has about the same masks all over, so that one answer holds for
 // the whole of it. Doubt is the Gini impurity of the masks, 1 - Σ share², weighted by power. Ask favours the sources
-// with the least marked sound, since the model can only find what it has been shown. shares is sources × positions,
+// with the least marked sound, since the model can only find what it has been shown. Once two sources have marks, it
+// also checks loud sound that is unlike any of them, however sure the masks are. shares is sources × positions,
 // and magnitude is frames × bands. The score is 0 if there is no such box.
 func Ask(shares, magnitude kernel.Matrix, labels completion.Labels) (best boxes.Box, bestScore float64) {
 	d := measureDoubt(shares, magnitude, labels)
+	knowsSeveral := d.knowsSeveral()
 	for b := range d.power.Boxes(questionCells, questionZones) {
-		if in, unmarked := d.in(b); unmarked {
-			if score := (in.doubt - variancePenalty*in.variance) * in.need * in.need; score > max(bestScore, 1) {
-				best, bestScore = b, score
-			}
+		in, unmarked := d.in(b)
+		if !unmarked {
+			continue
+		}
+		score := (in.doubt - variancePenalty*in.variance) * in.need * in.need
+		if knowsSeveral {
+			score += noveltyWeight * d.novel.Worth(b) * max(1-in.variance/(mostNovelVariance*in.power), 0)
+		}
+		if score > max(bestScore, 1) {
+			best, bestScore = b, score
 		}
 	}
-	if bestScore > 0 && d.knowsSeveral() {
+	if bestScore > 0 && knowsSeveral {
 		best = d.turnAround(best, magnitude.Rows)
 	}
 	return best, bestScore

@@ -47,3 +47,29 @@ func TestWhereSourcesOverlapOnlyTheDoubtfulBandIsAskedAbout(t *testing.T) {
 		t.Errorf("the question is %+v", got)
 	}
 }
+
+func TestSureSoundIsAskedAboutOnlyIfItIsUnlikeAnyMark(t *testing.T) {
+	const frames, bands = 60, completion.Bands
+	// Both sources are marked in band 100, and the masks are sure everywhere.
+	askAboutNoteIn := func(band int) (boxes.Box, float64) {
+		shares, magnitude := kernel.NewMatrix(2, frames*bands), kernel.Packed(make([]float32, frames*bands), frames, bands)
+		labels := make(completion.Labels, frames)
+		for n := range frames {
+			source := n / 20 % 2
+			kernel.Fill(shares.Row(source)[n*bands:][:bands], 1)
+			if n >= 40 {
+				magnitude.Row(n)[band] = 10
+				continue
+			}
+			labels[n] = make([]float32, 2*bands)
+			magnitude.Row(n)[100], labels[n][source*bands+100] = 10, 1
+		}
+		return Ask(shares, magnitude, labels)
+	}
+	if got, score := askAboutNoteIn(100); score != 0 {
+		t.Errorf("a note like the marked ones gave the question %+v", got)
+	}
+	if got, score := askAboutNoteIn(20); score == 0 || got.From < 40 || got.Low > 20 || got.High <= 20 {
+		t.Errorf("a note in a band with no marks gave the question %+v", got)
+	}
+}
