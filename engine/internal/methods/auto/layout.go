@@ -86,65 +86,84 @@ func (l layout) locateCell(cell int) (block, from int) {
 	return block, cell*cellFrames - l.withMargins(block).from
 }
 
-// contextOf picks the marked cells from elsewhere that the network is given with a block, so that a
-// mark counts in the whole recording. Each source gets an equal number. Cells are ranked by their distance times a
-// pseudo-random weight. That weight is fixed for each cell, so one more mark changes the choice for few blocks.
-func (l layout) contextOf(block int, marked [][]int) (context []int) {
-	own := l.withMargins(block)
+// markedCells is the cells in which a source is claimed, and those in which it is marked absent.
+type markedCells struct{ claimed, absent []int }
+
+// contextOf picks the marked cells from elsewhere that the network is given with a block, so that a mark counts in the
+// whole recording. Each source gets an equal number. Cells where it is absent do not show what it sounds like,
+// so they only fill the room that its claimed cells leave.
+func (l layout) contextOf(block int, marked []markedCells) (context []int) {
 	share := max(contextCells/max(len(marked), 1), 2)
 	for _, cells := range marked {
-		distance := func(cell int) int { return max(own.from-cell*cellFrames, (cell+1)*cellFrames-own.to) }
-		cells = slices.DeleteFunc(slices.Clone(cells), func(cell int) bool { return distance(cell) <= 0 })
-		rank := func(cell int) float64 {
-			_, weight := math.Modf(float64(cell) * math.Phi) // steps by the golden ratio give neighbours very different weights
-			return (weight + 0.1) * float64(distance(cell)+singleBlockFrames)
-		}
-		slices.SortStableFunc(cells, func(a, b int) int { return cmp.Compare(rank(a), rank(b)) })
-		context = append(context, cells[:min(len(cells), share)]...)
+		claimed := l.nearest(block, cells.claimed, share)
+		context = slices.Concat(context, claimed, l.nearest(block, cells.absent, share-len(claimed)))
 	}
 	slices.Sort(context)
 	return slices.Compact(context)
 }
 
-// markedCells lists, for each source, the cells of which its marks touch more than a fifth of the frames. A source
-// that has no such cell gets those that its marks touch at all.
-func (l layout) markedCells(labels *sketch.Raster, sources int) [][]int {
+// nearest picks up to count of the cells outside a block. They are ranked by their distance times a pseudo-random
+// weight. That weight is fixed for each cell, so one more mark changes the choice for few blocks.
+func (l layout) nearest(block int, cells []int, count int) []int {
+	own := l.withMargins(block)
+	distance := func(cell int) int { return max(own.from-cell*cellFrames, (cell+1)*cellFrames-own.to) }
+	cells = slices.DeleteFunc(slices.Clone(cells), func(cell int) bool { return distance(cell) <= 0 })
+	rank := func(cell int) float64 {
+		_, weight := math.Modf(float64(cell) * math.Phi) // steps by the golden ratio give neighbours very different weights
+		return (weight + 0.1) * float64(distance(cell)+singleBlockFrames)
+	}
+	slices.SortStableFunc(cells, func(a, b int) int { return cmp.Compare(rank(a), rank(b)) })
+	return cells[:min(len(cells), count)]
+}
+
+// markedCells lists them for each source. As for the network, the absence of all other sources is a claim.
+func (l layout) markedCells(labels *sketch.Raster, sources int) (marked []markedCells) {
 	if l.blocks() == 1 {
 		return nil
 	}
-	well, barely := make([][]int, sources), make([][]int, sources)
-	present, counts := make([]bool, sources), make([]int, sources)
+	for g := range sources {
+		denies := func(frame kernel.Matrix) bool { return slices.Min(frame.Row(g)) < 0 }
+		claims := func(frame kernel.Matrix) bool {
+			for other := range sources {
+				if other != g && slices.Min(frame.Row(other)) >= 0 {
+					return slices.Max(frame.Row(g)) > 0
+				}
+			}
+			return true
+		}
+		marked = append(marked, markedCells{l.cellsWhere(labels, sources, claims), l.cellsWhere(labels, sources, denies)})
+	}
+	return marked
+}
+
+// cellsWhere lists the cells in more than a fifth of whose frames the labels (sources × bins) pass a test. If there are
+// none, it lists those in which any frame does.
+func (l layout) cellsWhere(labels *sketch.Raster, sources int, test func(frame kernel.Matrix) bool) []int {
+	var well, barely []int
 	var last *float32
+	passes := false
 	for from := 0; from < l.frames; from += cellFrames {
-		clear(counts)
+		count := 0
 		for n := from; n < min(from+cellFrames, l.frames); n++ {
 			row := labels.Row(n)
 			if row == nil {
 				continue
 			}
-			for g := range sources {
-				if &row[0] != last { // frames with equal labels share one row
-					own := row[g*len(row)/sources : (g+1)*len(row)/sources]
-					present[g] = kernel.Dot(own, own) > 0
-				}
-				if present[g] {
-					counts[g]++
-				}
+			if &row[0] != last { // frames with equal labels share one row
+				last, passes = &row[0], test(kernel.Packed(row, sources, len(row)/sources))
 			}
-			last = &row[0]
+			if passes {
+				count++
+			}
 		}
-		for g, count := range counts {
-			if count > cellFrames/5 {
-				well[g] = append(well[g], from/cellFrames)
-			} else if count > 0 {
-				barely[g] = append(barely[g], from/cellFrames)
-			}
+		if count > cellFrames/5 {
+			well = append(well, from/cellFrames)
+		} else if count > 0 {
+			barely = append(barely, from/cellFrames)
 		}
 	}
-	for g := range well {
-		if well[g] == nil {
-			well[g] = barely[g]
-		}
+	if well == nil {
+		return barely
 	}
 	return well
 }

@@ -33,7 +33,7 @@ type model struct {
 
 	sketch         *sketch.Sketch
 	labels         *sketch.Raster
-	marked         [][]int       // by source, the cells that hold its marks
+	marked         []markedCells // by source
 	results        []*blockMasks // by block: nil, or from this or an earlier sketch
 	store          *scratch.Store
 	blocksDone     int // for this sketch

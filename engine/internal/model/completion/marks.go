@@ -10,8 +10,8 @@ import (
 
 // marks is what the sketch and its NMF say, as the head's inputs. Channels are by source.
 type marks struct {
-	claims         *nn.Tensor // 0 to 1; an absence is a claim shared by the other sources
-	absences       *nn.Tensor
+	claims         *nn.Tensor // 0 to 1
+	absences       *nn.Tensor // -1 to 0
 	total          *nn.Tensor // the sum of the claims; then 1/sources
 	split          *nn.Tensor // the claims as parts of that sum; then ones
 	shares, logits *nn.Tensor // of the NMF
@@ -38,13 +38,19 @@ func newMarks(g *nn.Graph, labels Labels, fits nmf.Fits) marks {
 			kernel.AddScaled(dst, t.Row(i), scale)
 		}
 	}
+	// An absence is a claim only where it leaves one source. Shared among several, it would make a
+	// talker's turn an example of the room too.
 	sumOf(total, m.claims, -1)
-	kernel.Affine(total, total, 1/float32(sources-1), 1/float32(sources-1)) // what is unclaimed, for each other source
-	sumOf(spare, m.absences, -1)
 	for i := range sources {
-		others := m.split.Row(i)
-		kernel.Add(others, spare, m.absences.Row(i))
-		kernel.AddProduct(m.claims.Row(i), others, total)
+		left := m.split.Row(i)
+		kernel.Affine(left, total, 1, 1) // what is unclaimed
+		for other := range sources {
+			if other != i {
+				kernel.Affine(spare, m.absences.Row(other), -1, 0)
+				kernel.Multiply(left, left, spare)
+			}
+		}
+		kernel.Add(m.claims.Row(i), m.claims.Row(i), left)
 	}
 	sumOf(total, m.claims, 1)
 	kernel.Affine(spare, total, 1, 1e-6)
