@@ -59,7 +59,7 @@ func TestWorkThatAStrokeCannotChangeIsDoneOnce(t *testing.T) {
 	sk := methodtest.Pair(methodtest.During(0, 0, 14), methodtest.During(1, 20, 22))
 	settle(t, m, sk)
 	context := slices.Concat(m.layout.contextOf(1, m.marked), m.layout.contextOf(2, m.marked))
-	cell := slices.IndexFunc(m.marked[0].claimed, func(cell int) bool { return !slices.Contains(context, cell) })
+	cell := slices.IndexFunc(m.marked[0][wide], func(cell int) bool { return !slices.Contains(context, cell) })
 	at := m.in.Grid.Time(cell*cellFrames + cellFrames/2)
 	weaker := methodtest.During(0, at, at+0.1)
 	weaker.Strength = 0.5

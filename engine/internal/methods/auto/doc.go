@@ -7,8 +7,8 @@
 //     settings ask for, to which the masks are resampled at the end.
 //   - layout.go cuts the frames into blocks of about 16 s. The blocks that the user looks at or hears are done first.
 //   - features.go runs the network's trunk on a block. The trunk does not see the marks, so its result is cached.
-//   - blockinput.go joins a block with marked cells, which are pieces of one second, from elsewhere in the
-//     recording. That is how a mark reaches the other blocks.
+//   - context.go picks marked cells, which are pieces of one second, from elsewhere in the recording, and
+//     blockinput.go joins them to a block. That is how a mark reaches the other blocks.
 //   - model.go fits the NMF to that input, and runs the network's head, which gives each source's share of the sound.
 //   - enforce.go corrects the shares where the network has overruled a mark.
 //   - store.go keeps the shares as bytes, and estimate.go joins the blocks into masks.

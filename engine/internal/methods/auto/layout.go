@@ -1,10 +1,6 @@
 package auto
 
 import (
-	"cmp"
-	"math"
-	"slices"
-
 	"stemsketch/engine/internal/model/completion"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/dsp/kernel"
@@ -17,7 +13,6 @@ const (
 	marginFrames      = 32   // are analysed on either side of a block
 	crossfadeFrames   = 8    // over which two blocks are blended where they meet
 	cellFrames        = 32   // marks elsewhere are borrowed in cells of this length
-	contextCells      = 10   // are borrowed for each block
 )
 
 // layout cuts a recording of so many frames into blocks of one length.
@@ -84,86 +79,4 @@ func (l layout) framesOf(block int, cells []int) []int {
 func (l layout) locateCell(cell int) (block, from int) {
 	block = l.blockOf(cell * cellFrames)
 	return block, cell*cellFrames - l.withMargins(block).from
-}
-
-// markedCells is the cells in which a source is claimed, and those in which it is marked absent.
-type markedCells struct{ claimed, absent []int }
-
-// contextOf picks the marked cells from elsewhere that the network is given with a block, so that a mark counts in the
-// whole recording. Each source gets an equal number. Cells where it is absent do not show what it sounds like,
-// so they only fill the room that its claimed cells leave.
-func (l layout) contextOf(block int, marked []markedCells) (context []int) {
-	share := max(contextCells/max(len(marked), 1), 2)
-	for _, cells := range marked {
-		claimed := l.nearest(block, cells.claimed, share)
-		context = slices.Concat(context, claimed, l.nearest(block, cells.absent, share-len(claimed)))
-	}
-	slices.Sort(context)
-	return slices.Compact(context)
-}
-
-// nearest picks up to count of the cells outside a block. They are ranked by their distance times a pseudo-random
-// weight. That weight is fixed for each cell, so one more mark changes the choice for few blocks.
-func (l layout) nearest(block int, cells []int, count int) []int {
-	own := l.withMargins(block)
-	distance := func(cell int) int { return max(own.from-cell*cellFrames, (cell+1)*cellFrames-own.to) }
-	cells = slices.DeleteFunc(slices.Clone(cells), func(cell int) bool { return distance(cell) <= 0 })
-	rank := func(cell int) float64 {
-		_, weight := math.Modf(float64(cell) * math.Phi) // steps by the golden ratio give neighbours very different weights
-		return (weight + 0.1) * float64(distance(cell)+singleBlockFrames)
-	}
-	slices.SortStableFunc(cells, func(a, b int) int { return cmp.Compare(rank(a), rank(b)) })
-	return cells[:min(len(cells), count)]
-}
-
-// markedCells lists them for each source. As for the network, the absence of all other sources is a claim.
-func (l layout) markedCells(labels *sketch.Raster, sources int) (marked []markedCells) {
-	if l.blocks() == 1 {
-		return nil
-	}
-	for g := range sources {
-		denies := func(frame kernel.Matrix) bool { return slices.Min(frame.Row(g)) < 0 }
-		claims := func(frame kernel.Matrix) bool {
-			for other := range sources {
-				if other != g && slices.Min(frame.Row(other)) >= 0 {
-					return slices.Max(frame.Row(g)) > 0
-				}
-			}
-			return true
-		}
-		marked = append(marked, markedCells{l.cellsWhere(labels, sources, claims), l.cellsWhere(labels, sources, denies)})
-	}
-	return marked
-}
-
-// cellsWhere lists the cells in more than a fifth of whose frames the labels (sources × bins) pass a test. If there are
-// none, it lists those in which any frame does.
-func (l layout) cellsWhere(labels *sketch.Raster, sources int, test func(frame kernel.Matrix) bool) []int {
-	var well, barely []int
-	var last *float32
-	passes := false
-	for from := 0; from < l.frames; from += cellFrames {
-		count := 0
-		for n := from; n < min(from+cellFrames, l.frames); n++ {
-			row := labels.Row(n)
-			if row == nil {
-				continue
-			}
-			if &row[0] != last { // frames with equal labels share one row
-				last, passes = &row[0], test(kernel.Packed(row, sources, len(row)/sources))
-			}
-			if passes {
-				count++
-			}
-		}
-		if count > cellFrames/5 {
-			well = append(well, from/cellFrames)
-		} else if count > 0 {
-			barely = append(barely, from/cellFrames)
-		}
-	}
-	if well == nil {
-		return barely
-	}
-	return well
 }

@@ -34,3 +34,25 @@ func TestMarksOfAbsenceNeverPushOutASourcesExamples(t *testing.T) {
 		t.Errorf("of two sources, the cells are at %.0f s", got)
 	}
 }
+
+func TestSmallBoxesAreBorrowedBesideRangesAndNotInTheirPlace(t *testing.T) {
+	marks := []sketch.Mark{methodtest.During(0, 0, 8), methodtest.During(1, 10, 18)}
+	ranges := contextOfLastBlock(2, marks...)
+	for at := sketch.Seconds(30); at < 90; at += 3 {
+		box := methodtest.During(0, at, at+0.5)
+		box.Freq = &sketch.Span[sketch.Hertz]{From: 300, To: 600}
+		marks = append(marks, box)
+	}
+	if got := contextOfLastBlock(2, marks...); len(ranges) != 10 || len(got) != 12 || !slices.Equal(got[:10], ranges) {
+		t.Errorf("the cells are at %.0f s, and without the boxes at %.0f s", got, ranges)
+	}
+	if got := contextOfLastBlock(2, marks[2:]...); len(got) != 5 {
+		t.Errorf("with only the boxes, the cells are at %.0f s", got)
+	}
+}
+
+func TestASourcesOnlyMarkIsBorrowedHoweverShort(t *testing.T) {
+	if got := contextOfLastBlock(2, methodtest.During(0, 0.5, 0.55)); len(got) != 1 {
+		t.Errorf("the cells are at %.0f s", got)
+	}
+}
