@@ -62,34 +62,16 @@ func (l layout) markedCells(labels *sketch.Raster, sources int) []markedCells {
 		return nil
 	}
 	marked, barely := make([]markedCells, sources), make([][]int, sources)
-	shown, frames := make([]evidence, sources), make([][wide + 1]int, sources) // that have at least some evidence
-	var last *float32
 	for cell := 0; cell*cellFrames < l.frames; cell++ {
-		clear(frames)
-		for n := cell * cellFrames; n < min((cell+1)*cellFrames, l.frames); n++ {
-			row := labels.Row(n)
-			if row == nil {
-				continue
-			}
-			for g := range sources {
-				if &row[0] != last { // frames with equal labels share one row
-					shown[g] = evidenceOf(kernel.Packed(row, sources, len(row)/sources), g)
-				}
-				for e := absent; e <= shown[g]; e++ {
-					frames[g][e]++
-				}
-			}
-			last = &row[0]
-		}
-		for g := range sources {
+		for g, frames := range countEvidence(labels, sources, frameRange{cell * cellFrames, min((cell+1)*cellFrames, l.frames)}) {
 			e := wide
-			for e > unmarked && frames[g][e] <= cellFrames/5 {
+			for e > unmarked && frames[e] <= cellFrames/5 {
 				e--
 			}
 			if e > unmarked {
 				marked[g][e] = append(marked[g][e], cell)
 			}
-			if frames[g][narrow] > 0 {
+			if frames[narrow] > 0 {
 				barely[g] = append(barely[g], cell)
 			}
 		}
@@ -100,6 +82,28 @@ func (l layout) markedCells(labels *sketch.Raster, sources int) []markedCells {
 		}
 	}
 	return marked
+}
+
+// countEvidence gives, by source and evidence, how many frames of a range hold at least that evidence.
+func countEvidence(labels *sketch.Raster, sources int, r frameRange) [][wide + 1]int {
+	shown, counts := make([]evidence, sources), make([][wide + 1]int, sources)
+	var last *float32
+	for n := r.from; n < r.to; n++ {
+		row := labels.Row(n)
+		if row == nil {
+			continue
+		}
+		for g := range sources {
+			if &row[0] != last { // frames with equal labels share one row
+				shown[g] = evidenceOf(kernel.Packed(row, sources, len(row)/sources), g)
+			}
+			for e := absent; e <= shown[g]; e++ {
+				counts[g][e]++
+			}
+		}
+		last = &row[0]
+	}
+	return counts
 }
 
 // evidenceOf takes a frame's labels: sources × bins. As for the network, the absence of all other sources is a claim.
