@@ -14,7 +14,9 @@ import (
 	"syscall"
 	"time"
 
+	"stemsketch/engine/internal/model/completion"
 	"stemsketch/engine/internal/model/train/scenes"
+	"stemsketch/internal/dsp/kernel"
 	"stemsketch/internal/files/atomicfile"
 )
 
@@ -97,7 +99,28 @@ func finishLeg(o options, c *checkpoint, validation *scenes.Library) error {
 	if err := history(o.history).add(c.Leg, all.network, o.scenes); err != nil {
 		return err
 	}
+	candidate, err := meanWithBuiltIn(c.result())
+	if err != nil {
+		return err
+	}
+	fmt.Println("candidate.bin, the mean of these weights and the built-in ones:")
+	printScores(os.Stdout, c.Step, validate(candidate, validation, o.scenes))
+	if err := atomicfile.WriteBytes(filepath.Join(o.folder, "candidate.bin"), candidate.Marshal()); err != nil {
+		return err
+	}
 	return os.Remove(o.checkpointPath())
+}
+
+// meanWithBuiltIn overwrites a network's weights. Each leg ends with rare failures of its own, which the mean has
+// fewer of (Izmailov and others, "Averaging Weights Leads to Wider Optima and Better Generalization").
+func meanWithBuiltIn(network *completion.Network) (*completion.Network, error) {
+	builtIn, err := completion.Trained()
+	if err != nil {
+		return nil, err
+	}
+	kernel.Add(network.Values, network.Values, builtIn.Values)
+	kernel.Affine(network.Values, network.Values, 0.5, 0)
+	return network, nil
 }
 
 func (o options) checkpointPath() string { return filepath.Join(o.folder, "checkpoint.gob") }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"testing"
 	"time"
 
@@ -71,5 +72,19 @@ func TestTheHistoryLeadsToTheLatestWeights(t *testing.T) {
 	}
 	if step != network.Steps {
 		t.Errorf("the history ends at step %d, and the weights have had %d", step, network.Steps)
+	}
+}
+
+func TestTheCandidateLiesHalfwayToTheBuiltInWeightsAndLeavesThemAlone(t *testing.T) {
+	candidate, err := meanWithBuiltIn(completion.NewNetwork()) // all zero
+	if err != nil {
+		t.Fatal(err)
+	}
+	builtIn, err := completion.Trained()
+	if err != nil {
+		t.Fatal(err)
+	}
+	if slices.Max(candidate.Values) == 0 || !slices.EqualFunc(candidate.Values, builtIn.Values, func(half, whole float32) bool { return 2*half == whole }) {
+		t.Error("the mean with weights of zero is not half of the built-in ones")
 	}
 }
