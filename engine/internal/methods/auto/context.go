@@ -62,8 +62,9 @@ func (l layout) markedCells(labels *sketch.Raster, sources int) []markedCells {
 		return nil
 	}
 	marked, barely := make([]markedCells, sources), make([][]int, sources)
+	reader := evidenceReader{labels: labels, shown: make([]evidence, sources)}
 	for cell := 0; cell*cellFrames < l.frames; cell++ {
-		for g, frames := range countEvidence(labels, sources, frameRange{cell * cellFrames, min((cell+1)*cellFrames, l.frames)}) {
+		for g, frames := range reader.count(frameRange{cell * cellFrames, min((cell+1)*cellFrames, l.frames)}) {
 			e := wide
 			for e > unmarked && frames[e] <= cellFrames/5 {
 				e--
@@ -84,24 +85,32 @@ func (l layout) markedCells(labels *sketch.Raster, sources int) []markedCells {
 	return marked
 }
 
-// countEvidence gives, by source and evidence, how many frames of a range hold at least that evidence.
-func countEvidence(labels *sketch.Raster, sources int, r frameRange) [][wide + 1]int {
-	shown, counts := make([]evidence, sources), make([][wide + 1]int, sources)
-	var last *float32
-	for n := r.from; n < r.to; n++ {
-		row := labels.Row(n)
+// evidenceReader remembers the last row of labels that it read. Frames with equal labels share one row, so a long
+// range is judged once.
+type evidenceReader struct {
+	labels *sketch.Raster
+	last   *float32   // the start of that row
+	shown  []evidence // in it, by source
+}
+
+// count gives, by source and evidence, how many of some frames hold at least that evidence.
+func (r *evidenceReader) count(frames frameRange) [][wide + 1]int {
+	sources := len(r.shown)
+	counts := make([][wide + 1]int, sources)
+	for n := frames.from; n < frames.to; n++ {
+		row := r.labels.Row(n)
 		if row == nil {
 			continue
 		}
 		for g := range sources {
-			if &row[0] != last { // frames with equal labels share one row
-				shown[g] = evidenceOf(kernel.Packed(row, sources, len(row)/sources), g)
+			if &row[0] != r.last {
+				r.shown[g] = evidenceOf(kernel.Packed(row, sources, len(row)/sources), g)
 			}
-			for e := absent; e <= shown[g]; e++ {
+			for e := absent; e <= r.shown[g]; e++ {
 				counts[g][e]++
 			}
 		}
-		last = &row[0]
+		r.last = &row[0]
 	}
 	return counts
 }
