@@ -74,12 +74,13 @@ MODEL_PACKAGES := ffmpeg fluidsynth fluid-soundfont-gm musescore-general-soundfo
 
 POOL ?= ../stemsketch-pool
 TRAINING ?= ../stemsketch-training
+COURSE ?= separation
 
-model: ## train the weights of auto on the sound in POOL and in Debian 12's packages, working in TRAINING
+model: ## train auto's weights for a COURSE, separation or removal, on the sound in POOL and in Debian 12's packages, working in TRAINING
 	$(if $(filter 0,$(shell id -u)),,sudo) apt-get install -y --no-install-recommends $(MODEL_PACKAGES)
 	go build -o "$(TRAINING)/train" ./engine/internal/model/train
-	nice -n 19 "$(TRAINING)/train" -pool "$(POOL)" -folder "$(TRAINING)" $(TRAINFLAGS)
-	cp "$(TRAINING)/weights.bin" engine/internal/model/train/latest.bin
+	nice -n 19 "$(TRAINING)/train" -course $(COURSE) -pool "$(POOL)" -folder "$(TRAINING)" $(TRAINFLAGS)
+	cp "$(TRAINING)/$(COURSE).bin" engine/internal/model/train/$(COURSE)/latest.bin
 
 screenshots: ## take the manual's pictures again, from the demos
 	go test ./app/internal/window -run Walkthrough -count 1 -screenshots "$(CURDIR)/docs/images"

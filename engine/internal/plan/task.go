@@ -121,7 +121,7 @@ func (t *task) build(ctx context.Context) (err error) {
 	if err != nil {
 		return err
 	}
-	in.Kept, in.Focus = &t.kept, &t.focus
+	in.Kept, in.Focus, in.Removal = &t.kept, &t.focus, t.job.kind() == removing
 	if t.previous != nil {
 		in.Previous = stems.OnGrid(t.previous, in.Grid)
 	}

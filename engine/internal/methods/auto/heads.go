@@ -23,7 +23,7 @@ type Encoded struct {
 // head turn each into shares (sources × positions), and joins those into masks as method.Estimate has them.
 // in.Grid must come from completion.GridWith.
 func MasksBy(ctx context.Context, in *method.Input, head func(Encoded) (kernel.Matrix, error)) (masks func(dst []float32, frame int), err error) {
-	network, err := completion.Trained()
+	network, err := completion.ForSeparation()
 	if err != nil {
 		return nil, err
 	}

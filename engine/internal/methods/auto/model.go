@@ -58,7 +58,11 @@ type blockFit struct {
 const nmfPart = 0.25
 
 func newModel(in *method.Input) (*model, error) {
-	network, err := completion.Trained()
+	load := completion.ForSeparation
+	if in.Removal {
+		load = completion.ForRemoval
+	}
+	network, err := load()
 	if err != nil {
 		return nil, err
 	}

@@ -104,7 +104,7 @@ func TestScatterIsTheTransposeOfSum(t *testing.T) {
 
 func trained(t *testing.T) *Network {
 	t.Helper()
-	network, err := Trained()
+	network, err := ForSeparation()
 	if err != nil {
 		t.Fatal(err)
 	}

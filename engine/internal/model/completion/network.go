@@ -57,11 +57,25 @@ func (n *Network) Unmarshal(data []byte) error {
 	return nil
 }
 
-//go:embed weights.bin
-var shipped []byte
+var (
+	//go:embed separation.bin
+	separationWeights []byte
+	//go:embed removal.bin
+	removalWeights []byte
+)
 
-// Trained is the network with the weights that are built in.
-var Trained = sync.OnceValues(func() (*Network, error) {
-	n := NewNetwork()
-	return n, n.Unmarshal(shipped)
-})
+// The network with the weights that are built in.
+var (
+	// ForSeparation completes sketches, mends leaks, detects sounds and takes out reverberation.
+	ForSeparation = builtIn(separationWeights)
+	// ForRemoval finds the one sound under a Remove mark. That mark says where a sound may be, and not what it is
+	// like, and a network that had to read both sorts of mark did this job worse.
+	ForRemoval = builtIn(removalWeights)
+)
+
+func builtIn(weights []byte) func() (*Network, error) {
+	return sync.OnceValues(func() (*Network, error) {
+		n := NewNetwork()
+		return n, n.Unmarshal(weights)
+	})
+}

@@ -29,12 +29,12 @@ func startOf(network *completion.Network) *checkpoint {
 }
 
 // resume reads the checkpoint at path. If there is none, the run starts from a file of weights, or
-// if that is "", from random ones.
+// if that is "random", from random ones.
 func resume(path, weights string, seed uint64) (*checkpoint, error) {
 	network := completion.NewNetwork()
 	file, err := os.Open(path)
 	switch {
-	case errors.Is(err, fs.ErrNotExist) && weights == "":
+	case errors.Is(err, fs.ErrNotExist) && weights == "random":
 		network.Randomise(scenes.NewRandom(seed, 0).Rand)
 		return startOf(network), nil
 	case errors.Is(err, fs.ErrNotExist):

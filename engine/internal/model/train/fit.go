@@ -55,15 +55,16 @@ func (t *trainer) prepare(w *worker, step, i int) *example {
 	rng := scenes.NewRandom(t.seed+2, index)
 	// Steps by the golden ratio spread the kinds evenly over the batches.
 	_, place := math.Modf(float64(index) * math.Phi)
-	// Short scenes teach more for their cost, and long ones what repetition and far marks are worth.
-	l := lesson{kind: scenes.KindAt(place), frames: scenes.Pick(scenes.NewRandom(t.seed+1, step), 96, 128, 128, 160, 160, 192, 256, longestScene)}
+	l := lesson{kind: t.course.kindAt(place), frames: scenes.Pick(scenes.NewRandom(t.seed+1, step), t.course.lengths...)}
 	switch {
 	case l.kind == scenes.Band: // costs as much again
 		l.frames = max(l.frames*2/3/completion.FrameMultiple*completion.FrameMultiple, 96)
 	case l.kind == scenes.Conversation: // needs time for turns
 		l.frames = max(l.frames, 192)
 		l.cells = scenes.Pick(rng, 0, l.frames/2/contextFrames)
-	case l.kind != scenes.Event && l.kind != scenes.Room && l.frames >= 160 && rng.Chance(0.25):
+	case l.kind == scenes.LongEvent:
+		l.frames = min(2*l.frames, longestScene)
+	case !l.kind.IsEvent() && l.kind != scenes.Room && l.frames >= 160 && rng.Chance(0.25):
 		l.cells = l.frames / 2 / contextFrames
 	}
 	e := w.example(rng, t.library, l)

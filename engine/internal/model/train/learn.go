@@ -23,7 +23,7 @@ const (
 // pickSequel draws one that suits a kind of scene.
 func pickSequel(rng scenes.Random, kind scenes.Kind) sequel {
 	switch {
-	case kind == scenes.Event, kind == scenes.Room:
+	case kind.IsEvent(), kind == scenes.Room:
 		return nothing
 	case kind == scenes.Conversation && rng.Chance(0.5):
 		return silences

@@ -73,7 +73,7 @@ func TestRangesLieOnSolosAndSilences(t *testing.T) {
 func TestAResultWorseThanUntouchedCountsMore(t *testing.T) {
 	// Untouched, the loud source scores 20 dB and the faint one 0 dB.
 	e := &example{waveforms: []waveform{{signal: 1}, {signal: 100}}}
-	for sdr, want := range map[float64]float64{15: 1, 10: 1, 7: 2, -20: 3} {
+	for sdr, want := range map[float64]float64{15: 1, 10: 1, 10 - 10*math.Log10(5): 5, -20: 8} {
 		if got := e.emphasis(sdr); math.Abs(got-want) > 1e-6 {
 			t.Errorf("at %g dB an example counts %g times, want %g", sdr, got, want)
 		}

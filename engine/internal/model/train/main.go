@@ -3,6 +3,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"flag"
@@ -21,24 +22,27 @@ import (
 )
 
 type options struct {
-	seed                  uint64
-	scenes                int
-	pool, folder, weights string
-	out, history          string
-	duration              time.Duration
-	measure               bool
+	course                     course
+	seed                       uint64
+	scenes                     int
+	pool, folder, weights, out string
+	duration                   time.Duration
+	measure                    bool
 }
 
 // In steps.
 const saveEvery, validateEvery = 25, 2000
 
 func main() {
-	var o options
+	o := options{course: courses[0]}
+	flag.Func("course", "the weights to train: separation (the default) or removal", func(name string) (err error) {
+		o.course, err = courseNamed(name)
+		return err
+	})
 	flag.StringVar(&o.folder, "folder", "", "where to keep the decoded sound, the checkpoint and the weights so far (required)")
 	flag.StringVar(&o.pool, "pool", "", "the folder of isolated recordings, needed until the sound is decoded")
-	flag.StringVar(&o.weights, "weights", "engine/internal/model/train/latest.bin", `to go on from if there is no checkpoint; "" for random ones`)
+	flag.StringVar(&o.weights, "weights", "", `to go on from if there is no checkpoint, in place of the course's latest.bin; "random" for new ones`)
 	flag.Uint64Var(&o.seed, "seed", 1, "of the scenes, the sketches and random weights")
-	flag.StringVar(&o.history, "history", "engine/internal/model/train/history.csv", "to which a finished leg is added")
 	flag.DurationVar(&o.duration, "for", 0, "end this leg of the training after about so long, as in 2h; 0 for the whole schedule")
 	flag.IntVar(&o.scenes, "scenes", 16, "of each kind to measure on")
 	flag.BoolVar(&o.measure, "measure", false, "only measure the weights so far")
@@ -65,22 +69,22 @@ func run(ctx context.Context, o options) error {
 	if err != nil {
 		return err
 	}
-	c, err := resume(o.checkpointPath(), o.weights, o.seed)
+	c, err := resume(o.checkpointPath(), cmp.Or(o.weights, o.course.committed("latest.bin")), o.seed)
 	if err != nil {
 		return err
 	}
 	if o.out != "" {
-		return writeScenes(o.out, sound.Validation, o.scenes)
+		return o.course.writeScenes(o.out, sound.Validation, o.scenes)
 	}
 	if o.measure {
-		printScores(os.Stdout, c.Step, validate(c.result(), sound.Validation, o.scenes))
+		printScores(os.Stdout, c.Step, o.course.validate(c.result(), sound.Validation, o.scenes))
 		return nil
 	}
 	if c.Step >= lastStep {
 		return fmt.Errorf("the weights have had all %d steps of the schedule: extend it in schedule.go to train on", lastStep)
 	}
 	if c.Leg.Last == 0 {
-		c.Leg, _, err = history(o.history).legFrom(c.Step)
+		c.Leg, _, err = o.history().legFrom(c.Step)
 		if err != nil {
 			return err
 		}
@@ -95,17 +99,17 @@ func run(ctx context.Context, o options) error {
 // finishLeg measures and records a leg that has cooled. Its checkpoint goes, so that the next leg starts
 // from the committed weights, as it would on any other machine.
 func finishLeg(o options, c *checkpoint, validation *scenes.Library) error {
-	all := printScores(os.Stdout, c.Step, validate(c.result(), validation, o.scenes))
-	if err := history(o.history).add(c.Leg, all.network, o.scenes); err != nil {
+	all := printScores(os.Stdout, c.Step, o.course.validate(c.result(), validation, o.scenes))
+	if err := o.history().add(c.Leg, all.network, o.scenes); err != nil {
 		return err
 	}
-	candidate, err := meanWithBuiltIn(c.result())
+	candidate, err := o.course.meanWithBuiltIn(c.result())
 	if err != nil {
 		return err
 	}
-	fmt.Println("candidate.bin, the mean of these weights and the built-in ones:")
-	printScores(os.Stdout, c.Step, validate(candidate, validation, o.scenes))
-	if err := atomicfile.WriteBytes(filepath.Join(o.folder, "candidate.bin"), candidate.Marshal()); err != nil {
+	fmt.Printf("%s, the mean of these weights and the built-in ones:\n", o.working("-candidate.bin"))
+	printScores(os.Stdout, c.Step, o.course.validate(candidate, validation, o.scenes))
+	if err := atomicfile.WriteBytes(o.working("-candidate.bin"), candidate.Marshal()); err != nil {
 		return err
 	}
 	return os.Remove(o.checkpointPath())
@@ -113,8 +117,8 @@ func finishLeg(o options, c *checkpoint, validation *scenes.Library) error {
 
 // meanWithBuiltIn overwrites a network's weights. Each leg ends with rare failures of its own, which the mean has
 // fewer of (Izmailov and others, "Averaging Weights Leads to Wider Optima and Better Generalization").
-func meanWithBuiltIn(network *completion.Network) (*completion.Network, error) {
-	builtIn, err := completion.Trained()
+func (c course) meanWithBuiltIn(network *completion.Network) (*completion.Network, error) {
+	builtIn, err := c.builtIn()
 	if err != nil {
 		return nil, err
 	}
@@ -123,7 +127,12 @@ func meanWithBuiltIn(network *completion.Network) (*completion.Network, error) {
 	return network, nil
 }
 
-func (o options) checkpointPath() string { return filepath.Join(o.folder, "checkpoint.gob") }
+// working is the path of one of the course's files in the folder.
+func (o options) working(suffix string) string { return filepath.Join(o.folder, o.course.name+suffix) }
+
+func (o options) checkpointPath() string { return o.working(".gob") }
+
+func (o options) history() history { return history(o.course.committed("history.csv")) }
 
 // train takes the steps that are left. It saves often, and when ctx ends.
 func train(ctx context.Context, t *trainer, validation *scenes.Library) error {
@@ -138,7 +147,7 @@ func train(ctx context.Context, t *trainer, validation *scenes.Library) error {
 		clock, cpu := time.Since(start), cpuTime()-startCPU
 		t.Leg.Clock, t.Leg.CPU = t.Leg.Clock+clock, t.Leg.CPU+cpu
 		fmt.Printf("step %d: %.2f dB; a step takes %.2f s, and %.2f s of CPU\n", t.Step, sum/count, clock.Seconds()/count, cpu.Seconds()/count)
-		err := errors.Join(t.save(t.checkpointPath()), atomicfile.WriteBytes(filepath.Join(t.folder, "weights.bin"), t.result().Marshal()))
+		err := errors.Join(t.save(t.checkpointPath()), atomicfile.WriteBytes(t.working(".bin"), t.result().Marshal()))
 		if err != nil {
 			return err
 		}
@@ -146,7 +155,7 @@ func train(ctx context.Context, t *trainer, validation *scenes.Library) error {
 			return fmt.Errorf("stopped at step %d: run it again to go on, or with -for to end the leg", t.Step)
 		}
 		if t.Step%validateEvery == 0 && t.Step < t.Leg.Last {
-			printScores(os.Stdout, t.Step, validate(t.result(), validation, t.scenes))
+			printScores(os.Stdout, t.Step, t.course.validate(t.result(), validation, t.scenes))
 		}
 	}
 	return nil

@@ -4,11 +4,8 @@ import (
 	"math"
 	"os"
 	"path/filepath"
-	"slices"
 	"testing"
 	"time"
-
-	"stemsketch/engine/internal/model/completion"
 )
 
 func TestALegWarmsUpFollowsTheScheduleAndCoolsToNothing(t *testing.T) {
@@ -54,37 +51,5 @@ func TestARecordedLegIsRunAgainAndNotRecordedTwice(t *testing.T) {
 		if got, _, err := h.legFrom(first); got != want || err != nil {
 			t.Errorf("the leg from %d is %+v, with error %v", first, got, err)
 		}
-	}
-}
-
-func TestTheHistoryLeadsToTheLatestWeights(t *testing.T) {
-	network := completion.NewNetwork()
-	data, err := os.ReadFile("latest.bin")
-	if err == nil {
-		err = network.Unmarshal(data)
-	}
-	if err != nil {
-		t.Fatal(err)
-	}
-	step := 24400 // the steps before it were not recorded leg by leg
-	for l, recorded, _ := history("history.csv").legFrom(step); recorded; l, recorded, _ = history("history.csv").legFrom(step) {
-		step = l.Last
-	}
-	if step != network.Steps {
-		t.Errorf("the history ends at step %d, and the weights have had %d", step, network.Steps)
-	}
-}
-
-func TestTheCandidateLiesHalfwayToTheBuiltInWeightsAndLeavesThemAlone(t *testing.T) {
-	candidate, err := meanWithBuiltIn(completion.NewNetwork()) // all zero
-	if err != nil {
-		t.Fatal(err)
-	}
-	builtIn, err := completion.Trained()
-	if err != nil {
-		t.Fatal(err)
-	}
-	if slices.Max(candidate.Values) == 0 || !slices.EqualFunc(candidate.Values, builtIn.Values, func(half, whole float32) bool { return 2*half == whole }) {
-		t.Error("the mean with weights of zero is not half of the built-in ones")
 	}
 }

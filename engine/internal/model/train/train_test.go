@@ -113,7 +113,7 @@ func TestTheWaveformsSlopeMatchesFiniteDifferences(t *testing.T) {
 
 // A narrow rectifier can fall silent for good, and all that leads up to it then only costs time.
 func TestEveryLayerOfTheBuiltInWeightsCounts(t *testing.T) {
-	network, err := completion.Trained()
+	network, err := completion.ForSeparation()
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -244,7 +244,7 @@ func TestALooseBoxHoldsItsEventAndClaimsWhatStandsOut(t *testing.T) {
 
 func TestARunGoesOnFromItsCheckpointOrElseFromItsWeights(t *testing.T) {
 	path, weights := filepath.Join(t.TempDir(), "checkpoint.gob"), filepath.Join(t.TempDir(), "weights.bin")
-	c, err := resume(path, "", 1)
+	c, err := resume(path, "random", 1)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -277,7 +277,7 @@ func TestTheCacheGivesTheSoundBack(t *testing.T) {
 // BenchmarkLearning is the network's part of a step, for one example of 5 s on one thread. Its
 // rate counts the operations that are left after Winograd's saving, and takes the way back as twice the way forward.
 func BenchmarkLearning(b *testing.B) {
-	network, err := completion.Trained()
+	network, err := completion.ForSeparation()
 	if err != nil {
 		b.Fatal(err)
 	}

@@ -53,30 +53,49 @@ func (all scores) leastGain() float64 {
 	return least
 }
 
-// validate scores a network on so many held-out scenes of each kind. A room is scored on its direct sound alone.
-func validate(network *completion.Network, library *scenes.Library, count int) (byKind [scenes.Kinds]scores) {
-	for kind := range byKind {
-		byKind[kind] = make(scores, count)
+// harmed counts the scenes in which the network is more than 1 dB worse than no model.
+func (all scores) harmed() (count int) {
+	for _, s := range all {
+		if s.network < s.plain-1 {
+			count++
+		}
+	}
+	return count
+}
+
+// heldOut gives the kind and the seed of a course's held-out scene. The kinds take turns, and a kind's scenes do
+// not depend on what other kinds there are.
+func (c course) heldOut(i int) (scenes.Kind, scenes.Random) {
+	kind := c.shares[i%len(c.shares)].kind
+	return kind, scenes.NewRandom(0, i/len(c.shares)*100+int(kind))
+}
+
+// validate scores a network on so many held-out scenes of each of the course's kinds. A room is scored on its direct sound alone.
+func (c course) validate(network *completion.Network, library *scenes.Library, count int) (byKind [scenes.Kinds]scores) {
+	for _, s := range c.shares {
+		byKind[s.kind] = make(scores, count)
 	}
 	workers := newWorkers()
-	parallel.For(0, count*len(byKind), func(w, i int) {
-		kind := scenes.Kind(i) % scenes.Kinds
-		e := workers[w].example(scenes.NewRandom(0, i), library, lesson{kind: kind, frames: validationFrames})
+	parallel.For(0, count*len(c.shares), func(w, i int) {
+		kind, rng := c.heldOut(i)
+		e := workers[w].example(rng, library, lesson{kind: kind, frames: validationFrames})
 		e.sketch(validationStyle)
-		byKind[kind][i/len(byKind)] = e.score(&workers[w].graph, network)
+		byKind[kind][i/len(c.shares)] = e.score(&workers[w].graph, network)
 	})
 	return byKind
 }
 
 // printScores gives their mean.
 func printScores(w io.Writer, step int, byKind [scenes.Kinds]scores) score {
-	_, _ = fmt.Fprintf(w, "step %-9d%10s%10s%12s%10s%10s\n", step, "no model", "network", "least gain", "corrected", "leaks")
+	_, _ = fmt.Fprintf(w, "step %-9d%10s%10s%12s%10s%10s%10s\n", step, "no model", "network", "least gain", "harmed", "corrected", "leaks")
 	row := func(name string, all scores) {
 		s := all.mean()
-		_, _ = fmt.Fprintf(w, "%-14s%10.2f%10.2f%+12.2f%10.2f%+10.2f\n", name, s.plain, s.network, all.leastGain(), s.corrected, s.mended)
+		_, _ = fmt.Fprintf(w, "%-14s%10.2f%10.2f%+12.2f%10d%10.2f%+10.2f\n", name, s.plain, s.network, all.leastGain(), all.harmed(), s.corrected, s.mended)
 	}
 	for kind, some := range byKind {
-		row(scenes.Kind(kind).String(), some)
+		if some != nil {
+			row(scenes.Kind(kind).String(), some)
+		}
 	}
 	all := slices.Concat(byKind[:]...)
 	row("all", all)
@@ -125,7 +144,7 @@ func (e *example) score(g *nn.Graph, network *completion.Network) (s score) {
 	shares := network.Complete(g, e.sound, features, e.labels, e.fits)
 	s.plain, s.network = max(e.meanSDR(e.lazy()), e.meanSDR(e.untouched())), e.meanSDR(shares)
 	s.corrected = s.network
-	if e.kind == scenes.Event {
+	if e.kind.IsEvent() {
 		return s
 	}
 	spoiled := e.spoiledShares() // now, so that every network meets the same estimate
@@ -139,9 +158,10 @@ func (e *example) score(g *nn.Graph, network *completion.Network) (s score) {
 }
 
 // writeScenes saves so many held-out scenes of each kind, for tools that work on folders of true sources.
-func writeScenes(folder string, library *scenes.Library, count int) error {
-	for i := range count * int(scenes.Kinds) {
-		scene := library.Scene(scenes.NewRandom(0, i), scenes.Kind(i)%scenes.Kinds, samplesFor(longestScene, ownGrid), scenes.Span{})
+func (c course) writeScenes(folder string, library *scenes.Library, count int) error {
+	for i := range count * len(c.shares) {
+		kind, rng := c.heldOut(i)
+		scene := library.Scene(rng, kind, samplesFor(longestScene, ownGrid), scenes.Span{})
 		dir := filepath.Join(folder, fmt.Sprintf("%s-%03d", scene.Kind, i))
 		if err := os.MkdirAll(dir, 0o755); err != nil {
 			return err

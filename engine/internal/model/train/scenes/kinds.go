@@ -1,7 +1,6 @@
 package scenes
 
 import (
-	"math"
 	"slices"
 )
 
@@ -17,23 +16,22 @@ const (
 	Talkers                  // two or three at once
 	Speech                   // a talker from noise or music
 	Anything                 // animals, machines, weather and stray instruments
-	Event                    // a short sound, the first source, from all else
 	Conversation             // people who take turns, and the noise around them
 	Faint                    // one of the kinds up to Anything, with one source far below the rest
 	Hiss                     // a programme from a faint and steady noise
 	Stem                     // a lead singer from the backing voices, or the pieces of a kit
 	Room                     // the direct sound from the late reverberation
+	Event                    // a short sound, at about the level of all else or above it
+	FaintEvent               // a short sound 8 to 26 dB below all else
+	LongEvent                // a sound of up to 5 s
+	Series                   // one call of a series, or one word of a talker
 	Kinds
 )
 
-// kinds has each kind's name, and its share of the training in per cent.
-var kinds = [Kinds]struct {
-	name  string
-	share int
-}{
-	Song: {"song", 15}, Lead: {"lead", 3}, Band: {"band", 8}, Chamber: {"chamber", 12}, Talkers: {"talkers", 10},
-	Speech: {"speech", 7}, Anything: {"anything", 2}, Event: {"event", 11}, Conversation: {"conversation", 8},
-	Faint: {"faint", 12}, Hiss: {"hiss", 4}, Stem: {"stem", 3}, Room: {"room", 5},
+var kindNames = [Kinds]string{
+	Song: "song", Lead: "lead", Band: "band", Chamber: "chamber", Talkers: "talkers", Speech: "speech", Anything: "anything",
+	Conversation: "conversation", Faint: "faint", Hiss: "hiss", Stem: "stem", Room: "room",
+	Event: "event", FaintEvent: "faint-event", LongEvent: "long-event", Series: "series",
 }
 
 // cast gives the tracks of each source of a kind, at their levels, or nil if the draw gave no scene.
@@ -49,8 +47,8 @@ func (m *mixer) cast(kind Kind) [][]track {
 		return m.stem()
 	case Room:
 		return m.reverberant()
-	case Event:
-		return m.event()
+	case Event, FaintEvent, LongEvent, Series:
+		return m.event(kind)
 	}
 	return m.balanced(kind)
 }
@@ -66,15 +64,7 @@ func (m *mixer) balanced(kind Kind) [][]track {
 	return sources
 }
 
-func (k Kind) String() string { return kinds[k].name }
-
-// KindAt is the kind at a place, from 0 to 1, among the shares of the training.
-func KindAt(place float64) (kind Kind) {
-	for left := int(100 * place); kind < Kinds-1 && left >= kinds[kind].share; kind++ {
-		left -= kinds[kind].share
-	}
-	return kind
-}
+func (k Kind) String() string { return kindNames[k] }
 
 // anyOf makes one of the sounds.
 func (m *mixer) anyOf(sounds ...func() track) track { return Pick(m.Random, sounds...)() }
@@ -220,36 +210,4 @@ func (m *mixer) anything() (sources [][]track) {
 		sources[g] = append(sources[g], m.anyOf(m.music, m.effect, m.effect, m.effect, m.animal, m.animal, m.ambience, m.ambience, m.noise, m.speech, m.stray, m.stray, m.whine))
 	}
 	return sources
-}
-
-// event lets one sound through for a moment, at about the level of all else, or well above or below it. Often it
-// is one call of a series or one word of a talker, whose other calls and words stay in the rest.
-func (m *mixer) event() [][]track {
-	rest := slices.Concat(Pick(m.Random, m.song, m.song, m.chamber, m.talkers, m.noisySpeech, m.quietSpeech, m.quietSpeech, m.quietSpeech, m.anything)()...)
-	t := m.anyOf(m.effect, m.effect, m.effect, m.animal, m.animal, m.animal, m.ambience, m.ambience, m.noise, m.stray, m.speech, m.whine)
-	series := m.Chance(0.3)
-	if series {
-		t = m.anyOf(m.animal, m.animal, m.effect, m.speech, m.speech)
-		rest = []track{m.anyOf(m.music, m.music, m.ambience, m.ambience, m.noise, m.stray)}
-	}
-	length := min(int(m.Ratio(0.15, 1.6)*Rate), m.n/2)
-	start, loudest := 0, -1.0
-	for range 4 {
-		at := m.IntN(m.n - length)
-		if level := rms(t.channels[0][at : at+length]); level > loudest {
-			start, loudest = at, level
-		}
-	}
-	fade, gap := m.Ratio(0.003, 0.1), int(m.Ratio(0.04, 0.3)*Rate)
-	others := t.clone().only([]Span{{-Rate, start - gap}, {start + length + gap, m.n + Rate}}, fade)
-	level, restLevel := levelOf(t.only([]Span{{start, start + length}}, fade).channels), levelOf(m.sum(rest))
-	if level < 0.05 || restLevel < 0.08 {
-		return nil
-	}
-	above := Pick(m.Random, 3*m.NormFloat64(), m.Between(-12, 30), m.Between(-24, -6)) // decibels
-	gain := fromDecibels(above) * restLevel / level * math.Sqrt(float64(length)/float64(m.n))
-	if series {
-		rest = append(rest, others.amplified(gain))
-	}
-	return [][]track{{t.amplified(gain)}, rest}
 }

@@ -66,15 +66,3 @@ func TestConvolutionMatchesTheDirectSum(t *testing.T) {
 		}
 	}
 }
-
-func TestTheSharesOfTheKindsAreKept(t *testing.T) {
-	var counts [Kinds]int
-	for i := range 100 {
-		counts[KindAt((float64(i)+0.5)/100)]++
-	}
-	for kind, count := range counts {
-		if count != kinds[kind].share {
-			t.Errorf("%v has %d places in 100, not %d", Kind(kind), count, kinds[kind].share)
-		}
-	}
-}

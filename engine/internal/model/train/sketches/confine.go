@@ -12,8 +12,8 @@ import (
 )
 
 // Confine draws a loose box around all of the first source, given each source's power, and labels
-// that source as absent from all else. As the engine does, it also claims what is salient in the mixture's power.
-func Confine(rng scenes.Random, power []kernel.Matrix, mixture kernel.Matrix) completion.Labels {
+// that source as absent from all else. With claims, it also gives it what is salient in the mixture's power, as the engine does.
+func Confine(rng scenes.Random, power []kernel.Matrix, mixture kernel.Matrix, claims bool) completion.Labels {
 	own := power[0]
 	tight := annotator.Around(own, rng.Ratio(1e-4, 0.01), rng.Ratio(1e-4, 0.01))
 	slack := func(most float64) int { return int(rng.Ratio(0.7, most)) }
@@ -30,7 +30,7 @@ func Confine(rng scenes.Random, power []kernel.Matrix, mixture kernel.Matrix) co
 	for n := from; n < to; n++ {
 		labels[n] = slices.Clone(inside)
 	}
-	if rng.Chance(0.6) { // the engine also asks without them
+	if claims {
 		claimSalient(labels, mixture, boxes.Box{From: from, To: to, Low: low, High: high})
 	}
 	return labels

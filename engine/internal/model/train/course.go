@@ -1,0 +1,58 @@
+package main
+
+import (
+	"fmt"
+	"path/filepath"
+
+	"stemsketch/engine/internal/model/completion"
+	"stemsketch/engine/internal/model/train/scenes"
+)
+
+// course is a job for which the network has weights of its own, and the scenes on which they are trained.
+type course struct {
+	name    string // also of the folder, beside this file, that holds its latest weights and its history
+	builtIn func() (*completion.Network, error)
+	shares  []share
+	// lengths are those of the scenes, in frames. Short ones teach more for their cost, and long ones what
+	// repetition and far marks are worth.
+	lengths []int
+}
+
+// share is how many scenes in a hundred are of a kind.
+type share struct {
+	kind    scenes.Kind
+	percent int
+}
+
+var courses = []course{
+	{"separation", completion.ForSeparation, []share{
+		{scenes.Song, 15}, {scenes.Lead, 3}, {scenes.Band, 8}, {scenes.Chamber, 14}, {scenes.Talkers, 14}, {scenes.Speech, 7},
+		{scenes.Anything, 3}, {scenes.Conversation, 8}, {scenes.Faint, 16}, {scenes.Hiss, 4}, {scenes.Stem, 3}, {scenes.Room, 5},
+	}, []int{96, 128, 128, 160, 160, 192, 256, longestScene}},
+	{"removal", completion.ForRemoval, []share{
+		{scenes.Event, 33}, {scenes.FaintEvent, 38}, {scenes.LongEvent, 11}, {scenes.Series, 18},
+	}, []int{96, 128, 128, 160}},
+}
+
+func courseNamed(name string) (course, error) {
+	for _, c := range courses {
+		if c.name == name {
+			return c, nil
+		}
+	}
+	return course{}, fmt.Errorf("there is no course %q: give separation or removal", name)
+}
+
+// committed is the path of one of the course's files, from the project's root.
+func (c course) committed(file string) string {
+	return filepath.Join("engine/internal/model/train", c.name, file)
+}
+
+// kindAt is the kind at a place, from 0 to 1, among the shares.
+func (c course) kindAt(place float64) scenes.Kind {
+	i := 0
+	for left := int(100 * place); i < len(c.shares)-1 && left >= c.shares[i].percent; i++ {
+		left -= c.shares[i].percent
+	}
+	return c.shares[i].kind
+}
