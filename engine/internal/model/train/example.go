@@ -18,9 +18,6 @@ const bands = completion.Bands
 // 48 kHz, which fills the top bands.
 var ownGrid, fastGrid = completion.GridFor(scenes.Rate, 0), completion.GridFor(48000, 0)
 
-// shortGrid has half the window, with which the engine tries a removal again.
-var shortGrid = completion.GridFor(scenes.Rate/2, 0)
-
 // lesson says what example to make.
 type lesson struct {
 	kind   scenes.Kind
@@ -49,6 +46,9 @@ type example struct {
 
 	labels completion.Labels
 	fits   nmf.Fits
+	// cautious tells that the labels are a Remove box with no claims. The engine checks its first answer against that
+	// one, and so relies on it to leave what is in doubt.
+	cautious bool
 }
 
 // part is an excerpt as the trunk is given it.
@@ -100,17 +100,6 @@ func (l lesson) pickFrames(rng scenes.Random) (length int, picked []int, cells s
 	return own + l.cells*spacing, picked, cells
 }
 
-// pickGrid draws the grid on which the scene is analysed.
-func (l lesson) pickGrid(rng scenes.Random) sketch.Grid {
-	switch {
-	case l.kind.IsEvent() && l.kind != scenes.LongEvent && rng.Chance(0.2):
-		return shortGrid
-	case (l.kind.IsEvent() || l.kind == scenes.Anything || l.kind == scenes.Lead || l.kind == scenes.Hiss) && rng.Chance(0.2):
-		return fastGrid
-	}
-	return ownGrid
-}
-
 // analyser turns scenes into examples, reusing its memory.
 type analyser struct {
 	grid    sketch.Grid
@@ -141,7 +130,10 @@ func (a *analyser) analyse(channels [][]float32, frames, sounding int) (spectra 
 // example has no sketch yet.
 func (a *analyser) example(rng scenes.Random, library *scenes.Library, l lesson) *example {
 	length, picked, cells := l.pickFrames(rng)
-	a.grid = l.pickGrid(rng)
+	a.grid = ownGrid
+	if (l.kind.IsEvent() || l.kind == scenes.Anything || l.kind == scenes.Lead || l.kind == scenes.Hiss) && rng.Chance(0.2) {
+		a.grid = fastGrid
+	}
 	scene := library.Scene(rng, l.kind, samplesFor(length, a.grid), scenes.Span{From: cells.From * a.grid.Hop, To: cells.To * a.grid.Hop})
 	// Recordings come at lower rates too, and excerpts end in silence.
 	whole := a.grid.Bins()

@@ -73,9 +73,13 @@ func TestRangesLieOnSolosAndSilences(t *testing.T) {
 func TestAResultWorseThanUntouchedCountsMore(t *testing.T) {
 	// Untouched, the loud source scores 20 dB and the faint one 0 dB.
 	e := &example{waveforms: []waveform{{signal: 1}, {signal: 100}}}
-	for sdr, want := range map[float64]float64{15: 1, 10: 1, 10 - 10*math.Log10(5): 5, -20: 8} {
+	for sdr, want := range map[float64]float64{15: 1, 10: 1, 10 - 10*math.Log10(2): 2, -20: 3} {
 		if got := e.emphasis(sdr); math.Abs(got-want) > 1e-6 {
 			t.Errorf("at %g dB an example counts %g times, want %g", sdr, got, want)
 		}
+	}
+	e.cautious = true
+	if got := e.emphasis(-20); got != 6 {
+		t.Errorf("a cautious answer that is ruined counts %g times, want 6", got)
 	}
 }

@@ -79,14 +79,19 @@ func (e *example) meanSDR(shares kernel.Matrix) (mean float64) {
 
 // emphasis is how much an example counts, given the mean SDR that the network reached on it. A loss in decibels, with
 // its gradient clipped, would trade a rare ruin for many small gains. So an example that came out worse than
-// leaving all the sound to the loudest source counts as many times as its error is greater, up to eight.
+// leaving all the sound to the loudest source counts as many times as its error is greater: up to three, or six
+// for a cautious answer.
 func (e *example) emphasis(sdr float64) float64 {
 	var all, loudest float64
 	for _, w := range e.waveforms {
 		all, loudest = all+w.signal, max(loudest, w.signal)
 	}
 	untouched := 10 * math.Log10(loudest/(all-loudest+1e-20)) / float64(len(e.waveforms)) // the other sources score 0 dB
-	return min(math.Pow(10, max(untouched-sdr, 0)/10), 8)
+	most := 3.0
+	if e.cautious {
+		most = 6
+	}
+	return min(math.Pow(10, max(untouched-sdr, 0)/10), most)
 }
 
 // whitening weighs each position so that quiet bands, which the ear hears and SDR does not, count.

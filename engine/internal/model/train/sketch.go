@@ -22,10 +22,9 @@ func (e *example) sketch(a sketches.Style) {
 	case e.kind == scenes.Room:
 		return
 	case e.kind.IsEvent():
-		// The engine asks with claims and without, and relies on the second answer to be cautious. So that one
-		// is seldom taught to take a sound whose like stands beside it.
-		claims := e.rng.Chance(0.5) || e.kind == scenes.Series && e.rng.Chance(0.7)
-		e.fit(sketches.Confine(e.rng, e.powerFrom(0), e.recorded(), claims))
+		// A cautious answer is seldom taught to take a sound whose like stands beside it.
+		e.cautious = e.rng.Chance(0.5) && (e.kind != scenes.Series || e.rng.Chance(0.3))
+		e.fit(sketches.Confine(e.rng, e.powerFrom(0), e.recorded(), !e.cautious))
 		return
 	case e.kind == scenes.Conversation && e.rng.Chance(0.75):
 		a.Solos, a.BoxesLoud, a.PerSecond = 1, false, a.PerSecond*scenes.Pick(e.rng, 0, 0, 0.5)
