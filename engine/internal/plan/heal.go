@@ -2,10 +2,8 @@ package plan
 
 import (
 	"context"
-	"maps"
 
 	"stemsketch/audio"
-	"stemsketch/audio/stft"
 	"stemsketch/engine/internal/methods/auto"
 	"stemsketch/engine/internal/repair"
 	"stemsketch/engine/internal/stems"
@@ -47,31 +45,22 @@ func (t *task) healed(ctx context.Context) (*result, error) {
 	return done, nil
 }
 
-// reconsidered weighs what the model has taken from some samples against what it takes when asked in other ways:
+// reconsidered weighs what the model has taken from some samples against what it takes when it is given no claims:
 // see [repair.Reconcile].
-func (t *task) reconsidered(ctx context.Context, first [][]float32, from, to int) (taken [][]float32, inDispute bool, err error) {
-	second, err := t.withShorterWindow().take(ctx, true, from, to)
-	if err != nil {
-		return nil, false, err
-	}
-	unclaimed, err := t.take(ctx, false, from, to)
-	if err != nil {
-		return nil, false, err
-	}
-	return repair.Reconcile(t.rec, t.job.sketch.Marks[0], first, second, unclaimed)
-}
-
-// take runs a removal's model to its end, and returns what it has taken from some samples.
-func (t *task) take(ctx context.Context, claims bool, from, to int) ([][]float32, error) {
-	err := t.giveSketch(ctx, claims)
+func (t *task) reconsidered(ctx context.Context, claimed [][]float32, from, to int) (taken [][]float32, inDispute bool, err error) {
+	err = t.giveSketch(ctx, false)
 	t.hasSketch, t.status.Settled = err == nil, false
 	for err == nil && !t.status.Settled {
 		err = t.stepModel(ctx)
 	}
 	if err != nil {
-		return nil, err
+		return nil, false, err
 	}
-	return t.result().taken(from, to)
+	unclaimed, err := t.result().taken(from, to)
+	if err != nil {
+		return nil, false, err
+	}
+	return repair.Reconcile(t.rec, t.job.sketch.Marks[0], claimed, unclaimed)
 }
 
 // taken is what the model of a removal has found in some samples, cut down to its mark, as channel × samples.
@@ -80,18 +69,7 @@ func (r *result) taken(from, to int) ([][]float32, error) {
 	return x, stems.Recording(stems.Constrained(r.stems, confinement(&r.job.sketch.Marks[0])), stems.Taken).Read(x, from)
 }
 
-// asksAgain reports whether the learned model made a removal under its usual window, and with no hints. A very low or
-// high sound has been given the one window that suits it.
+// asksAgain reports whether the learned model made a removal with no hints, which are better evidence than a second answer.
 func (t *task) asksAgain() bool {
-	setup := t.job.setup
-	return setup.Name == auto.Method.Name && setup.Window == 0 && setup.Hop == 0 &&
-		!t.job.sketch.Sources[stems.Taken].HasHints() && t.in.Grid.Window == setup.DefaultWindow(t.rec.Rate())
-}
-
-// withShorterWindow returns the same removal under half the window, where the learned model errs differently.
-func (t *task) withShorterWindow() *task {
-	job, rate := *t.job, t.rec.Rate()
-	job.setup.Window, job.setup.Values = stft.WindowFor(rate, job.setup.WindowSeconds/2), maps.Clone(job.setup.Values)
-	job.setup.Values["analysis"] = "window"
-	return &task{job: &job, rec: t.rec, offsets: t.offsets}
+	return t.job.setup.Name == auto.Method.Name && !t.job.sketch.Sources[stems.Taken].HasHints()
 }

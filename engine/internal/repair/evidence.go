@@ -72,20 +72,17 @@ func (s *surroundings) excess(power kernel.Matrix, bins span) []float64 {
 	return sums
 }
 
-// Reconcile makes one estimate of the sound under a mark from a model's three, each channel × samples: under a long and
-// a short window with claims on what is salient, and with no claims. It also reports whether they are in
-// dispute: the first two found different things, or the loudest thing in the mark was found only with claims.
-func Reconcile(rec *audio.Recording, mark sketch.Mark, long, short, unclaimed [][]float32) (sound [][]float32, inDispute bool, err error) {
-	const disputed, agreed = 0.9, 0.97 // correlations
-	inDispute, mean := correlation(long, short) < disputed, buffer.New(len(long), len(long[0]))
-	buffer.AddScaled(mean, long, 0.5)
-	buffer.AddScaled(mean, short, 0.5)
+// Reconcile makes one estimate of the sound under a mark from a model's two, each channel × samples: with claims on what
+// is salient, and with none. It also reports whether they are in dispute: the loudest thing in the mark was found only
+// with claims, as a word among others is.
+func Reconcile(rec *audio.Recording, mark sketch.Mark, claimed, unclaimed [][]float32) (sound [][]float32, inDispute bool, err error) {
+	const agreed = 0.9 // a correlation
 	foreground, err := isForeground(rec, mark)
-	if alike := correlation(mean, unclaimed); foreground && alike < agreed { // as a word among others is, it is found only with claims
-		return greater(long, short, rec.Rate()), inDispute || alike < disputed, err
+	if foreground {
+		return greater(claimed, unclaimed, rec.Rate()), correlation(claimed, unclaimed) < agreed, err
 	}
 	// What is salient may be the speech or music over the sound, so no more goes than is also found with no claims.
-	return lesser(mean, unclaimed, rec.Rate()), inDispute, err
+	return lesser(claimed, unclaimed, rec.Rate()), false, err
 }
 
 func correlation(a, b [][]float32) float64 {

@@ -42,7 +42,7 @@ func TestAWordThatAModelTakesByHalfAndOnlyWithClaimsGoesWhole(t *testing.T) {
 	for i := word.From; i < word.To; i++ {
 		half[i], kept[i] = 0.4*x[i], 0.6*x[i]
 	}
-	_, inDispute, err := Reconcile(rec, mark, [][]float32{half}, [][]float32{half}, [][]float32{make([]float32, len(x))})
+	_, inDispute, err := Reconcile(rec, mark, [][]float32{half}, [][]float32{make([]float32, len(x))})
 	if err != nil {
 		t.Fatal(err)
 	}
