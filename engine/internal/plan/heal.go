@@ -20,9 +20,9 @@ func (t *task) healed(ctx context.Context) (*result, error) {
 	// The model's sound is read several times, and only near the mark is there any.
 	from, to := stems.Reach(r.stems.Dims(), timesOf(mark))
 	taken, err := r.taken(from, to)
-	inDispute := false
+	verdict := repair.Unchecked
 	if err == nil && t.asksAgain() {
-		taken, inDispute, err = t.reconsidered(ctx, taken, from, to)
+		taken, verdict, err = t.reconsidered(ctx, taken, from, to)
 	}
 	if err != nil {
 		return nil, err
@@ -30,7 +30,7 @@ func (t *task) healed(ctx context.Context) (*result, error) {
 	more := buffer.New(rec.Channels(), to-from)
 	near := audio.FromSamples(rec.Rate(), taken)
 	sound := audio.FromReader(rec.Rate(), rec.Channels(), rec.Len(), func(dst [][]float32, start int) error { return near.Read(dst, start-from) })
-	f, err := repair.Heal(ctx, rec, stems.Recording(stems.Sounds(rec, r.stems.Dims().Grid, sound, nil), stems.Left), *mark, inDispute)
+	f, err := repair.Heal(ctx, rec, stems.Recording(stems.Sounds(rec, r.stems.Dims().Grid, sound, nil), stems.Left), *mark, verdict)
 	if err == nil {
 		err = f.Read(more, from)
 	}
@@ -47,18 +47,18 @@ func (t *task) healed(ctx context.Context) (*result, error) {
 
 // reconsidered weighs what the model has taken from some samples against what it takes when it is given no claims:
 // see [repair.Reconcile].
-func (t *task) reconsidered(ctx context.Context, claimed [][]float32, from, to int) (taken [][]float32, inDispute bool, err error) {
+func (t *task) reconsidered(ctx context.Context, claimed [][]float32, from, to int) (taken [][]float32, verdict repair.Verdict, err error) {
 	err = t.giveSketch(ctx, false)
 	t.hasSketch, t.status.Settled = err == nil, false
 	for err == nil && !t.status.Settled {
 		err = t.stepModel(ctx)
 	}
 	if err != nil {
-		return nil, false, err
+		return nil, repair.Unchecked, err
 	}
 	unclaimed, err := t.result().taken(from, to)
 	if err != nil {
-		return nil, false, err
+		return nil, repair.Unchecked, err
 	}
 	return repair.Reconcile(t.rec, t.job.sketch.Marks[0], claimed, unclaimed)
 }

@@ -1,7 +1,6 @@
 package repair
 
 import (
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
@@ -72,25 +71,38 @@ func (s *surroundings) excess(power kernel.Matrix, bins span) []float64 {
 	return sums
 }
 
+// Verdict is how a second answer bears on what a model has taken from a mark.
+type Verdict int
+
+// The verdicts.
+const (
+	Unchecked Verdict = iota // there was no second answer
+	Agreed
+	Disputed
+)
+
 // Reconcile makes one estimate of the sound under a mark from a model's two, each channel × samples: with claims on what
-// is salient, and with none. It also reports whether they are in dispute: the loudest thing in the mark was found only
-// with claims, as a word among others is.
-func Reconcile(rec *audio.Recording, mark sketch.Mark, claimed, unclaimed [][]float32) (sound [][]float32, inDispute bool, err error) {
-	const agreed = 0.9 // a correlation
+// is salient, and with none.
+func Reconcile(rec *audio.Recording, mark sketch.Mark, claimed, unclaimed [][]float32) (sound [][]float32, verdict Verdict, err error) {
+	verdict = Disputed
+	if alike(claimed, unclaimed) {
+		verdict = Agreed
+	}
 	foreground, err := isForeground(rec, mark)
-	if foreground {
-		return greater(claimed, unclaimed, rec.Rate()), correlation(claimed, unclaimed) < agreed, err
+	if foreground { // a word among others is found only with claims
+		return greater(claimed, unclaimed, rec.Rate()), verdict, err
 	}
 	// What is salient may be the speech or music over the sound, so no more goes than is also found with no claims.
-	return lesser(claimed, unclaimed, rec.Rate()), false, err
+	return lesser(claimed, unclaimed, rec.Rate()), verdict, err
 }
 
-func correlation(a, b [][]float32) float64 {
-	var first, second, shared float64
+// alike reports whether two sounds differ by less than a quarter of their mean power.
+func alike(a, b [][]float32) bool {
+	var both, shared float64
 	for c := range a {
-		first, second, shared = first+kernel.Dot(a[c], a[c]), second+kernel.Dot(b[c], b[c]), shared+kernel.Dot(a[c], b[c])
+		both, shared = both+kernel.Dot(a[c], a[c])+kernel.Dot(b[c], b[c]), shared+kernel.Dot(a[c], b[c])
 	}
-	return shared / math.Sqrt(first*second+tinyPower)
+	return both-2*shared < 0.25*both/2
 }
 
 // lesser returns, of two estimates of a sound, what both have found: their mean, in which each cell's fainter one counts

@@ -42,16 +42,54 @@ func TestAWordThatAModelTakesByHalfAndOnlyWithClaimsGoesWhole(t *testing.T) {
 	for i := word.From; i < word.To; i++ {
 		half[i], kept[i] = 0.4*x[i], 0.6*x[i]
 	}
-	_, inDispute, err := Reconcile(rec, mark, [][]float32{half}, [][]float32{make([]float32, len(x))})
+	_, verdict, err := Reconcile(rec, mark, [][]float32{half}, [][]float32{make([]float32, len(x))})
 	if err != nil {
 		t.Fatal(err)
 	}
-	f, err := Heal(t.Context(), rec, mono(rate, kept), mark, inDispute)
+	f, err := Heal(t.Context(), rec, mono(rate, kept), mark, verdict)
 	if err != nil {
 		t.Fatal(err)
 	}
 	if left := level(samplesOf(t, f.Repaired())[0][word.From:word.To]) - level(x[word.From:word.To]); !(left < -15) {
 		t.Errorf("the word is left at %.1f dB", left)
+	}
+}
+
+func TestAFaintSoundThatBothAnswersFindDoesNotTakeTheWordOverIt(t *testing.T) {
+	const rate = 16000
+	words, mark := likeWords(rate), boxMark(2.48, 2.77, 0, 1e5)
+	word := spanOfMark(mono(rate, words), mark)
+	// It is a part of the word, backwards, so nothing about it is strange.
+	faint := make([]float32, len(words))
+	for i := word.From; i < word.To; i++ {
+		faint[i] = 0.25 * words[word.From+word.To-1-i]
+	}
+	rec := mono(rate, plus(words, faint))
+	_, verdict, err := Reconcile(rec, mark, [][]float32{faint}, [][]float32{faint})
+	if err != nil {
+		t.Fatal(err)
+	}
+	f, err := Heal(t.Context(), rec, mono(rate, words), mark, verdict)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if kept := sdr(words[word.From:word.To], samplesOf(t, f.Repaired())[0][word.From:word.To]); !(kept > 20) {
+		t.Errorf("the word is kept to %.1f dB", kept)
+	}
+}
+
+func TestAWordStaysOnceTheStrangeSoundOverItHasGone(t *testing.T) {
+	const rate = 16000
+	words, mark := likeWords(rate), boxMark(2.48, 2.77, 0, 1e5)
+	word := spanOfMark(mono(rate, words), mark)
+	burst := make([]float32, len(words))
+	copy(burst[word.From+rate/50:word.To-rate/50], hiss(2, rate, 1, 0.05))
+	f, err := Heal(t.Context(), mono(rate, plus(words, burst)), mono(rate, words), mark, Disputed)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if kept := sdr(words[word.From:word.To], samplesOf(t, f.Repaired())[0][word.From:word.To]); !(kept > 15) {
+		t.Errorf("the word is kept to %.1f dB", kept)
 	}
 }
 

@@ -84,7 +84,7 @@ func Cure(ctx context.Context, rec *audio.Recording, mark sketch.Mark, kind sket
 	case sketch.Noise:
 		return findNoise(ctx, rec, nil, where, band)
 	case sketch.Sound:
-		return Heal(ctx, rec, rec, mark, false)
+		return Heal(ctx, rec, rec, mark, Unchecked)
 	}
 	return nil, fmt.Errorf("%q cannot be looked for in a mark", kind)
 }

@@ -19,8 +19,8 @@ const (
 
 // Heal finishes the removal of any sound under a mark. kept is what a first try left of rec, or rec itself if
 // there was none. The fault is what is still to be taken from kept: what stands out in the mark, if the first
-// try left it; the remains of a loud sound; and, negated, the room tone that is missing. See [Reconcile] for the last argument.
-func Heal(ctx context.Context, rec, kept *audio.Recording, mark sketch.Mark, inDispute bool) (*Fault, error) {
+// try left it; the remains of a loud sound; and, negated, the room tone that is missing.
+func Heal(ctx context.Context, rec, kept *audio.Recording, mark sketch.Mark, verdict Verdict) (*Fault, error) {
 	g, where := gridFor(rec.Rate(), healWindow, 4), spanOfMark(rec, mark)
 	around, err := surroundingsOf(rec, where, g)
 	if err != nil || around == nil || where.len() == 0 {
@@ -39,12 +39,9 @@ func Heal(ctx context.Context, rec, kept *audio.Recording, mark sketch.Mark, inD
 		return nil, err
 	}
 	// A first try that leaves much may be right, for speech may lie under a bark. It is overruled only in a mark that
-	// is drawn around what it left, and sooner if it was in dispute.
-	standsOut, mostLeft := foreground && before.salient > 0.3*before.power, 0.7
-	if inDispute {
-		mostLeft = 0.25
-	}
-	missed := standsOut && after.salient > mostLeft*before.salient
+	// is drawn around what it left.
+	standsOut := foreground && before.salient > 0.3*before.power
+	missed := standsOut && !foundSound(before, after, verdict)
 	// A sound whose like stands beside it is taken half-heartedly, as that is an example of what to keep.
 	comesAndGoes := kernel.Sum(around.high) > 15*kernel.Sum(around.usual)
 	timid := standsOut && comesAndGoes && after.salient < 0.5*before.salient && before.strange < 0.04*before.cells
@@ -83,6 +80,19 @@ func Heal(ctx context.Context, rec, kept *audio.Recording, mark sketch.Mark, inD
 		f.Description, f.Places = noFault(rec, sketch.Sound).Description, nil
 	}
 	return f, nil
+}
+
+// foundSound reports whether a first try explains why a mark was drawn, given what the mark held before it and after.
+func foundSound(before, after content, verdict Verdict) bool {
+	switch {
+	case before.strange > 0.1*before.cells && after.strange < 0.2*before.strange: // all that was strange has gone
+		return true
+	case verdict == Agreed: // it may be far fainter than the word over it
+		return after.power < 0.98*before.power
+	case verdict == Disputed:
+		return after.salient <= 0.25*before.salient
+	}
+	return after.salient <= 0.7*before.salient
 }
 
 func spanOfMark(rec *audio.Recording, mark sketch.Mark) span {

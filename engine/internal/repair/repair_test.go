@@ -276,7 +276,7 @@ func TestNothingLeavesAHoleInTheRoomTone(t *testing.T) {
 	loud := plus(room, slices.Concat(make([]float32, 2*rate+rate/50), hiss(2, rate, 0.46, 0.3), make([]float32, 3*rate/2+rate/50)))
 	cut, mark := mono(rate, withGap(room, rate, 2, 2.5)), boxMark(2, 2.5, 0, 1e5)
 	for name, repair := range map[string]func() (*Fault, error){
-		"a removal that took everything": func() (*Fault, error) { return Heal(t.Context(), mono(rate, loud), cut, mark, false) },
+		"a removal that took everything": func() (*Fault, error) { return Heal(t.Context(), mono(rate, loud), cut, mark, Unchecked) },
 		"a removal that took nothing":    func() (*Fault, error) { return Cure(t.Context(), mono(rate, loud), mark, sketch.Sound) },
 		"a silenced range":               func() (*Fault, error) { return Find(t.Context(), cut, sketch.Holes, nil) },
 		"a dropout of 100 ms": func() (*Fault, error) {
