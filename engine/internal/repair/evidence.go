@@ -57,7 +57,8 @@ func (s *surroundings) isForeground(rec *audio.Recording, mark sketch.Mark) (boo
 		}
 		ends *= 2
 	}
-	return inside > 3*outside || inside > 0.6*outside && ends < 0.18*inside, nil
+	// The louder the sound is at the mark's ends, the further it must stand out: a loud word runs through them by chance.
+	return inside > 10*outside || inside > 3*outside && ends < 0.5*inside || inside > 0.6*outside && ends < 0.18*inside, nil
 }
 
 // excess is, by frame, the power in some bins that stands above the usual sound.

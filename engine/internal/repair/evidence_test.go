@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"stemsketch/engine/sketch"
+	"stemsketch/internal/dsp/kernel"
 )
 
 // likeWords is one word over and over. Each sounds from 0.1 to 0.35 s of its 0.4 s.
@@ -30,6 +31,17 @@ func TestAMarkIsAroundTheForegroundOnlyIfItFitsIt(t *testing.T) {
 	} {
 		if got, err := isForeground(mono(rate, x), c.mark); got != c.want || err != nil {
 			t.Errorf("%s: %v (%v)", c.name, got, err)
+		}
+	}
+}
+
+func TestAMarkThatCutsALouderWordIsAroundItOnlyIfThatIsFarLouder(t *testing.T) {
+	const rate = 16000
+	for gain, want := range map[float32]bool{1.6: false, 12: true} {
+		x := likeWords(rate)
+		kernel.Affine(x[rate*24/10:rate*28/10], x[rate*24/10:], gain, 0)
+		if got, err := isForeground(mono(rate, x), boxMark(2.52, 2.71, 0, 1e5)); got != want || err != nil {
+			t.Errorf("%g times as loud: %v (%v)", gain, got, err)
 		}
 	}
 }

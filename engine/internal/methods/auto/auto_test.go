@@ -76,3 +76,19 @@ func TestWorkThatAStrokeCannotChangeIsDoneOnce(t *testing.T) {
 		t.Errorf("a model of three sources starts with nothing: %v", err)
 	}
 }
+
+func TestARemovalHasWeightsOfItsOwn(t *testing.T) {
+	var weights [2][]float32
+	for i := range weights {
+		in := noiseInput(2, nil)
+		in.Removal = i == 1
+		m, err := newModel(in)
+		if err != nil {
+			t.Fatal(err)
+		}
+		weights[i] = m.network.Values
+	}
+	if slices.Equal(weights[0], weights[1]) {
+		t.Error("a removal has the weights of a separation")
+	}
+}
