@@ -85,25 +85,27 @@ const (
 // Reconcile makes one estimate of the sound under a mark from a model's two, each channel × samples: with claims on what
 // is salient, and with none.
 func Reconcile(rec *audio.Recording, mark sketch.Mark, claimed, unclaimed [][]float32) (sound [][]float32, verdict Verdict, err error) {
+	var first, second, shared float64 // powers
+	for c, x := range claimed {
+		first, second, shared = first+kernel.Dot(x, x), second+kernel.Dot(unclaimed[c], unclaimed[c]), shared+kernel.Dot(x, unclaimed[c])
+	}
 	verdict = Disputed
-	if alike(claimed, unclaimed) {
+	if difference := first + second - 2*shared; difference < 0.25*(first+second)/2 {
 		verdict = Agreed
 	}
 	foreground, err := isForeground(rec, mark)
-	if foreground { // a word among others is found only with claims
+	switch {
+	case foreground: // a word among others is found only with claims
 		return greater(claimed, unclaimed, rec.Rate()), verdict, err
+	case verdict == Disputed && first > second && shared > first/5:
+		// Even if all of the unconfirmed part is wrong, half of it has less power than the confirmed part.
+		mean := buffer.New(len(claimed), len(claimed[0]))
+		buffer.AddScaled(mean, claimed, 0.5)
+		buffer.AddScaled(mean, unclaimed, 0.5)
+		return mean, verdict, err
 	}
 	// What is salient may be the speech or music over the sound, so no more goes than is also found with no claims.
 	return lesser(claimed, unclaimed, rec.Rate()), verdict, err
-}
-
-// alike reports whether two sounds differ by less than a quarter of their mean power.
-func alike(a, b [][]float32) bool {
-	var both, shared float64
-	for c := range a {
-		both, shared = both+kernel.Dot(a[c], a[c])+kernel.Dot(b[c], b[c]), shared+kernel.Dot(a[c], b[c])
-	}
-	return both-2*shared < 0.25*both/2
 }
 
 // lesser returns, of two estimates of a sound, what both have found: their mean, in which each cell's fainter one counts

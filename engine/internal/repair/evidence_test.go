@@ -1,6 +1,7 @@
 package repair
 
 import (
+	"math"
 	"slices"
 	"testing"
 
@@ -102,6 +103,23 @@ func TestAWordStaysOnceTheStrangeSoundOverItHasGone(t *testing.T) {
 	}
 	if kept := sdr(words[word.From:word.To], samplesOf(t, f.Repaired())[0][word.From:word.To]); !(kept > 15) {
 		t.Errorf("the word is kept to %.1f dB", kept)
+	}
+}
+
+func TestHalfOfAnUnconfirmedSoundGoesOnlyIfMuchElseIsConfirmed(t *testing.T) {
+	const rate = 16000
+	rec, mark, none := mono(rate, likeWords(rate)), boxMark(2.6, 3, 0, 1e5), make([]float32, 2*rate)
+	confirmed, other := withTone(none, rate, 500, 0.2, 1.8), withTone(none, rate, 3000, 0.2, 1.8)
+	for gain, want := range map[float32]float64{1.5: 0.5, 3: 0} {
+		claimed := slices.Clone(confirmed)
+		kernel.AddScaled(claimed, other, gain)
+		sound, _, err := Reconcile(rec, mark, [][]float32{claimed}, [][]float32{confirmed})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if part := kernel.Dot(sound[0], other) / kernel.Dot(claimed, other); !(math.Abs(part-want) < 0.05) {
+			t.Errorf("of a sound %g times as loud as the confirmed one, %.2f goes", gain, part)
+		}
 	}
 }
 
