@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	"stemsketch/audio"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/dsp/kernel"
 )
@@ -47,6 +48,17 @@ func TestAMarkThatCutsALouderWordIsAroundItOnlyIfThatIsFarLouder(t *testing.T) {
 	}
 }
 
+// healedUnderMark is the first channel of what Heal leaves, for as long as the mark lasts.
+func healedUnderMark(t *testing.T, rec, kept *audio.Recording, mark sketch.Mark, verdict Verdict) []float32 {
+	t.Helper()
+	f, err := Heal(t.Context(), rec, kept, mark, verdict)
+	if err != nil {
+		t.Fatal(err)
+	}
+	where := spanOfMark(rec, mark)
+	return samplesOf(t, f.Repaired())[0][where.From:where.To]
+}
+
 func TestAWordThatAModelTakesByHalfAndOnlyWithClaimsGoesWhole(t *testing.T) {
 	const rate = 16000
 	x, mark := likeWords(rate), boxMark(2.48, 2.77, 0, 1e5)
@@ -59,11 +71,8 @@ func TestAWordThatAModelTakesByHalfAndOnlyWithClaimsGoesWhole(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	f, err := Heal(t.Context(), rec, mono(rate, kept), mark, verdict)
-	if err != nil {
-		t.Fatal(err)
-	}
-	if left := level(samplesOf(t, f.Repaired())[0][word.From:word.To]) - level(x[word.From:word.To]); !(left < -15) {
+	got := healedUnderMark(t, rec, mono(rate, kept), mark, verdict)
+	if left := level(got) - level(x[word.From:word.To]); !(left < -15) {
 		t.Errorf("the word is left at %.1f dB", left)
 	}
 }
@@ -82,11 +91,8 @@ func TestAFaintSoundThatBothAnswersFindDoesNotTakeTheWordOverIt(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	f, err := Heal(t.Context(), rec, mono(rate, words), mark, verdict)
-	if err != nil {
-		t.Fatal(err)
-	}
-	if kept := sdr(words[word.From:word.To], samplesOf(t, f.Repaired())[0][word.From:word.To]); !(kept > 20) {
+	got := healedUnderMark(t, rec, mono(rate, words), mark, verdict)
+	if kept := sdr(words[word.From:word.To], got); !(kept > 20) {
 		t.Errorf("the word is kept to %.1f dB", kept)
 	}
 }
@@ -97,11 +103,8 @@ func TestAWordStaysOnceTheStrangeSoundOverItHasGone(t *testing.T) {
 	word := spanOfMark(mono(rate, words), mark)
 	burst := make([]float32, len(words))
 	copy(burst[word.From+rate/50:word.To-rate/50], hiss(2, rate, 1, 0.05))
-	f, err := Heal(t.Context(), mono(rate, plus(words, burst)), mono(rate, words), mark, Disputed)
-	if err != nil {
-		t.Fatal(err)
-	}
-	if kept := sdr(words[word.From:word.To], samplesOf(t, f.Repaired())[0][word.From:word.To]); !(kept > 15) {
+	got := healedUnderMark(t, mono(rate, plus(words, burst)), mono(rate, words), mark, Disputed)
+	if kept := sdr(words[word.From:word.To], got); !(kept > 15) {
 		t.Errorf("the word is kept to %.1f dB", kept)
 	}
 }
