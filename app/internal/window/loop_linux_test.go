@@ -1,10 +1,8 @@
 package window
 
 import (
-	"encoding/binary"
 	"image"
 	"image/png"
-	"io"
 	"math"
 	"math/cmplx"
 	"os"
@@ -64,23 +62,6 @@ func TestTwoBoxesAndAnExportSeparateARecording(t *testing.T) {
 	u.awaitDialog("Export to a folder")
 	u.enter("out")
 	u.awaitDialog("Replace the earlier files?")
-}
-
-// heardSince is the left channel of what the sound card has taken, from a byte on; negative counts from the end.
-func heardSince(offset int64) (left []float32) {
-	file, err := os.Open(heardPath())
-	if err != nil {
-		return nil
-	}
-	defer file.Close()
-	if size, _ := file.Seek(0, io.SeekEnd); offset < 0 {
-		offset = max(size+offset, 0)
-	}
-	data, _ := io.ReadAll(io.NewSectionReader(file, offset-offset%cardFrameSize, math.MaxInt32))
-	for ; len(data) >= cardFrameSize; data = data[cardFrameSize:] {
-		left = append(left, math.Float32frombits(binary.LittleEndian.Uint32(data)))
-	}
-	return left
 }
 
 func TestListeningByKeyCostsNoStroke(t *testing.T) {

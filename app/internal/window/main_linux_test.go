@@ -6,7 +6,6 @@ import (
 	"errors"
 	"flag"
 	"fmt"
-	"io"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -14,15 +13,14 @@ import (
 	"strings"
 	"syscall"
 	"testing"
-	"time"
 
 	"fyne.io/fyne/v2"
 
 	"stemsketch/app/internal/project"
 )
 
-// The tests drive the real window on a display of their own. The test binary plays three parts: it sets
-// up the display, runs again on it as the tests, and runs once more as the sound card.
+// The tests drive the real window on a display of their own. The test binary plays two parts: it sets
+// up the display and acts as the sound card, and it runs again on them as the tests.
 const (
 	partVariable    = "STEMSKETCH_TEST_PART"
 	scratchVariable = "STEMSKETCH_TEST_SCRATCH"
@@ -35,21 +33,17 @@ const (
 var shown *window
 
 func TestMain(m *testing.M) {
-	switch os.Getenv(partVariable) {
-	case "sound card":
-		pace(os.Stdin)
-	case "tests":
+	if os.Getenv(partVariable) == "tests" {
 		runInWindow(m)
-	default:
-		for _, program := range []string{"Xvfb", "openbox", "xdotool"} {
-			if _, err := exec.LookPath(program); err != nil {
-				os.Exit(m.Run())
-			}
+	}
+	for _, program := range []string{"Xvfb", "openbox", "xdotool"} {
+		if _, err := exec.LookPath(program); err != nil {
+			os.Exit(m.Run())
 		}
-		if err := runOnOwnDisplay(); err != nil {
-			fmt.Fprintln(os.Stderr, err)
-			os.Exit(1)
-		}
+	}
+	if err := runOnOwnDisplay(); err != nil {
+		fmt.Fprintln(os.Stderr, err)
+		os.Exit(1)
 	}
 }
 
@@ -67,10 +61,14 @@ func runOnOwnDisplay() error {
 	defer os.RemoveAll(scratch)
 	self, err := os.Executable()
 	in := func(name string) string { return filepath.Join(scratch, name) }
-	soundCard := fmt.Sprintf(`pcm.!default { type file; slave.pcm { type null }; format "raw"; file "|%s='sound card' '%s'" }`, partVariable, self)
-	if err := errors.Join(err, os.WriteFile(in("alsa.conf"), []byte(soundCard), 0o600), os.WriteFile(in("rc.xml"), []byte(windowManagerSettings), 0o600)); err != nil {
+	if err := errors.Join(err, os.WriteFile(in("alsa.conf"), []byte(cardSettings), 0o600), os.WriteFile(in("rc.xml"), []byte(windowManagerSettings), 0o600)); err != nil {
 		return err
 	}
+	card, err := startCard(in(heardName))
+	if err != nil {
+		return err
+	}
+	defer card.Close()
 	screen, scale := "1280x720", "1"
 	if os.Getenv(denseVariable) != "" {
 		screen, scale = "3840x2160", "2"
@@ -97,7 +95,7 @@ func runOnOwnDisplay() error {
 	}
 	defer stopManager()
 	tests := exec.Command(self, os.Args[1:]...)
-	tests.Env, tests.Stdout, tests.Stderr = env, os.Stdout, os.Stderr
+	tests.Env, tests.Stdout, tests.Stderr, tests.ExtraFiles = env, os.Stdout, os.Stderr, []*os.File{card}
 	tests.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL}
 	return tests.Run()
 }
@@ -137,36 +135,6 @@ func runInWindow(m *testing.M) {
 	application.Lifecycle().SetOnStarted(func() { go func() { os.Exit(m.Run()) }() })
 	shown.native.ShowAndRun()
 	panic("the window closed before the tests had ended")
-}
-
-// What the sound card takes: float32 stereo.
-const (
-	cardRate      = 44100
-	cardFrameSize = 8
-)
-
-func heardPath() string { return filepath.Join(os.Getenv(scratchVariable), "heard.raw") }
-
-// pace takes sound at the rate at which a card would, and keeps it in a file. Where a card would have run dry,
-// the file has silence.
-func pace(sound io.Reader) {
-	const step = 10 * time.Millisecond
-	block := make([]byte, cardRate/100*cardFrameSize)
-	heard, err := os.OpenFile(heardPath(), os.O_CREATE|os.O_WRONLY|os.O_APPEND, 0o600)
-	for due := time.Now(); err == nil; due = due.Add(step) {
-		time.Sleep(time.Until(due))
-		asked := time.Now()
-		_, err = io.ReadFull(sound, block)
-		if time.Since(asked) > 5*step {
-			_, _ = heard.Write(make([]byte, len(block)))
-		}
-		if err == nil {
-			_, err = heard.Write(block)
-		}
-		if late := time.Since(due); late > 10*step {
-			due = due.Add(late)
-		}
-	}
 }
 
 // onWindow gets a value on the window's goroutine.
