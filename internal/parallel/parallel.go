@@ -9,7 +9,6 @@ import (
 	"log/slog"
 	"runtime"
 	"runtime/debug"
-	"sync"
 	"sync/atomic"
 )
 
@@ -38,16 +37,16 @@ func For(threads, jobs int, do func(worker, job int)) {
 	var (
 		next    atomic.Int64
 		failure atomic.Pointer[any]
-		group   sync.WaitGroup
+		helpers crew
 	)
 	work := func(worker int) {
 		for job := int(next.Add(1)) - 1; job < jobs; job = int(next.Add(1)) - 1 {
 			do(worker, job)
 		}
 	}
-	defer group.Wait() // so that no job outlives a panic of the caller's own share
+	defer helpers.wait() // so that no job outlives a panic of the caller's own share
 	for worker := 1; worker < min(Workers(threads), jobs); worker++ {
-		group.Go(func() {
+		helpers.start(func() {
 			defer func() {
 				if cause := recover(); cause != nil {
 					slog.Error("a parallel job panicked", "cause", cause, "stack", string(debug.Stack()))
@@ -58,7 +57,7 @@ func For(threads, jobs int, do func(worker, job int)) {
 		})
 	}
 	work(0)
-	group.Wait()
+	helpers.wait()
 	if cause := failure.Load(); cause != nil {
 		panic(*cause)
 	}
