@@ -33,7 +33,7 @@ func tunes(directions ...Direction) *audio.Recording {
 
 func measured(t *testing.T, rec *audio.Recording) *Histogram {
 	t.Helper()
-	h, err := Measure(t.Context(), rec)
+	h, err := Measure(t.Context(), rec, 0)
 	if err != nil {
 		t.Fatal(err)
 	}

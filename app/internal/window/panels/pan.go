@@ -34,7 +34,7 @@ func PanPage(rec *audio.Recording, jobs *session.Jobs, editor *session.Editor, s
 			if !measuring {
 				measuring = true
 				jobs.Run("", func(ctx context.Context) (func(), error) {
-					measured, err := stereo.Measure(ctx, rec)
+					measured, err := stereo.Measure(ctx, rec, 0)
 					return func() { histogram, revision = measured, -1 }, err
 				})
 			}

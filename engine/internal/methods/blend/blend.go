@@ -3,6 +3,7 @@
 package blend
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -13,6 +14,7 @@ import (
 	"stemsketch/engine/internal/methods/ntf"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/dsp/kernel"
+	"stemsketch/internal/parallel"
 )
 
 const (
@@ -65,13 +67,19 @@ func (m *model) SetSketch(ctx context.Context, s *sketch.Sketch, labels *sketch.
 		}
 		return m.base.SetSketch(ctx, s, labels)
 	}
-	positioned, err := m.positionHelps(ctx, panned)
-	if err != nil {
-		return err
-	}
+	// With the first sketch, both of these survey the recording, and neither keeps all cores busy.
+	var positioned bool
+	var failures [2]error
+	parallel.For(m.in.Threads, 2, func(_, job int) {
+		if job == 0 {
+			positioned, failures[job] = m.positionHelps(ctx, panned)
+		} else {
+			failures[job] = m.base.SetSketch(ctx, s, labels)
+		}
+	})
 	m.enlist(&m.examples, hinted)
 	m.enlist(&m.position, positioned)
-	return m.base.SetSketch(ctx, s, labels)
+	return cmp.Or(failures[:]...)
 }
 
 // memberBins is how many bins a member can afford to model, or 0 if those are too few.
@@ -98,7 +106,7 @@ func (m *model) positionHelps(ctx context.Context, panned bool) (helps bool, err
 		return false, nil
 	}
 	if m.histogram == nil {
-		m.histogram, err = stereo.Measure(ctx, m.in.Recording)
+		m.histogram, err = stereo.Measure(ctx, m.in.Recording, m.in.Threads)
 		if err != nil {
 			return false, err
 		}

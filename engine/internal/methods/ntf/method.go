@@ -66,7 +66,7 @@ func newModel(ctx context.Context, in *method.Input) (m *model, err error) {
 	if in.Values["divergence"] == "is" {
 		m.beta = kernel.ItakuraSaito
 	}
-	m.histogram, err = stereo.Measure(ctx, in.Recording)
+	m.histogram, err = stereo.Measure(ctx, in.Recording, in.Threads)
 	if err != nil {
 		return nil, err
 	}
