@@ -170,7 +170,7 @@ func digest(data []byte) string {
 // of one name and length still differ. It reads up to 64 evenly spaced blocks.
 func fingerprint(rec *audio.Recording) (string, error) {
 	const blocks, blockLength = 64, 4096
-	data := fmt.Append(nil, rec.Rate(), rec.Channels(), rec.Len())
+	data := fmt.Append(make([]byte, 0, 4*(blocks+2)*blockLength*rec.Channels()), rec.Rate(), rec.Channels(), rec.Len())
 	block := buffer.New(rec.Channels(), blockLength)
 	for start := 0; start < rec.Len(); start += max(blockLength, rec.Len()/blocks) {
 		if err := rec.Read(block, start); err != nil {

@@ -35,6 +35,13 @@ func NewCues(frames int) Cues { return Cues{kernel.NewMatrix(frames, cueCount*Ba
 // Of is one cue in one frame.
 func (c Cues) Of(cue, frame int) []float32 { return c.Row(frame)[cue*Bands : (cue+1)*Bands] }
 
+// fill sets a plane to one cue, scaled.
+func (c Cues) fill(plane kernel.Matrix, cue int, scale float32) {
+	for n := range plane.Rows {
+		kernel.Affine(plane.Row(n), c.Of(cue, n), scale, 0)
+	}
+}
+
 // phasors is a complex number for each bin.
 type phasors struct{ re, im []float32 }
 

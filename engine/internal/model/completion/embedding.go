@@ -15,17 +15,20 @@ type regions struct{ fine, coarse *nn.Tensor }
 func newRegions(g *nn.Graph, s *Sound, where kernel.Matrix) regions {
 	sources := where.Rows
 	weights := g.Input(2*sources+1, len(s.Gain), Bands)
-	all := weights.Row(2 * sources)
-	clear(all)
-	for i := range sources {
-		kernel.Multiply(weights.Row(i), where.Row(i), s.Magnitude.Data)
-		kernel.Add(all, all, weights.Row(i))
-	}
-	for i := range sources {
-		copy(weights.Row(sources+i), all)
-		kernel.AddScaled(weights.Row(sources+i), weights.Row(i), -1)
-	}
-	copy(all, s.Magnitude.Data)
+	g.Each(weights.Frames, func(n int) {
+		frame, magnitude := weights.ColRange(n*Bands, (n+1)*Bands), s.Magnitude.Row(n)
+		all := frame.Row(2 * sources)
+		clear(all)
+		for i := range sources {
+			kernel.Multiply(frame.Row(i), where.Row(i)[n*Bands:], magnitude)
+			kernel.Add(all, all, frame.Row(i))
+		}
+		for i := range sources {
+			copy(frame.Row(sources+i), all)
+			kernel.AddScaled(frame.Row(sources+i), frame.Row(i), -1)
+		}
+		copy(all, magnitude)
+	})
 	g.Each(weights.Rows, func(r int) {
 		kernel.Affine(weights.Row(r), weights.Row(r), float32(1/(kernel.Sum(weights.Row(r))+20)), 0)
 	})

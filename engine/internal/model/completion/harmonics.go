@@ -52,21 +52,28 @@ func newSeries(lowest, perOctave float64, kinds ...harmonics) (s series) {
 func (k harmonics) fill(bands []float32, pitch float64) {
 	bins := make([]float32, combBins)
 	for h := k.first; h <= k.last; h++ {
-		peak := func(centre, height float64) {
-			width := math.Hypot(0.9, 0.006*centre)
-			for bin := max(int(centre-3*width), 0); bin < min(int(centre+3*width)+2, len(bins)); bin++ {
-				u := (float64(bin) - centre) / width
-				bins[bin] += float32(height * math.Exp(-u*u/2) / math.Pow(h, 0.3))
-			}
-		}
-		peak(h*pitch, 1)
+		height := math.Pow(h, -0.3)
+		addPeak(bins, h*pitch, height)
 		for _, offset := range []float64{-0.5, -0.3, 0.3, 0.5} {
 			if k.contrast {
-				peak((h+offset)*pitch, -0.25)
+				addPeak(bins, (h+offset)*pitch, -0.25*height)
 			}
 		}
 	}
 	MeanBands(bands, bins)
+}
+
+// addPeak adds a Gaussian, which is the wider the higher it lies. centre is in bins.
+func addPeak(bins []float32, centre, height float64) {
+	width := math.Hypot(0.9, 0.006*centre)
+	from := max(int(centre-3*width), 0)
+	// The ratio of one bin to the next falls by a constant factor, which spares an exponential in each.
+	u, step := (float64(from)-centre)/width, 1/width
+	value, ratio, fall := height*math.Exp(-u*u/2), math.Exp(-u*step-step*step/2), math.Exp(-step*step)
+	for bin := from; bin < min(int(centre+3*width)+2, len(bins)); bin++ {
+		bins[bin] += float32(value)
+		value, ratio = value*ratio, ratio*fall
+	}
 }
 
 // zones give every band of the coarsest level the mean of one of four registers.

@@ -21,48 +21,52 @@ func newMarks(g *nn.Graph, labels Labels, fits nmf.Fits) marks {
 	sources, frames := fits[0].Sources, len(labels)
 	input := func(channels int) *nn.Tensor { return g.Input(channels, frames, Bands) }
 	m := marks{input(sources), input(sources), input(2), input(sources + 1), input(sources), input(sources)}
-	m.claims.Clear()
-	m.absences.Clear()
-	for n, row := range labels {
-		fits.Shares(m.shares.ColRange(n*Bands, (n+1)*Bands), n)
-		for i := 0; row != nil && i < sources; i++ {
-			absence := m.absences.Plane(i).Row(n)
-			kernel.Clamp(m.claims.Plane(i).Row(n), row[i*Bands:], 0, 1)
-			kernel.Clamp(absence, row[i*Bands:], -1, 0)
-		}
+	g.Each(frames, func(n int) { m.fill(n, labels[n], fits) })
+	return m
+}
+
+// fill sets one frame from its labels, which may be nil.
+func (m marks) fill(frame int, labels []float32, fits nmf.Fits) {
+	at := func(t *nn.Tensor) kernel.Matrix { return t.ColRange(frame*Bands, (frame+1)*Bands) }
+	claims, absences, split, shares, logits := at(m.claims), at(m.absences), at(m.split), at(m.shares), at(m.logits)
+	sources, total, spare := claims.Rows, at(m.total).Row(0), at(m.total).Row(1)
+	fits.Shares(shares, frame)
+	claims.Clear()
+	absences.Clear()
+	for i := 0; labels != nil && i < sources; i++ {
+		kernel.Clamp(claims.Row(i), labels[i*Bands:], 0, 1)
+		kernel.Clamp(absences.Row(i), labels[i*Bands:], -1, 0)
 	}
-	total, spare := m.total.Row(0), m.total.Row(1)
-	sumOf := func(dst []float32, t *nn.Tensor, scale float32) {
-		clear(dst)
+	sumClaims := func(scale float32) {
+		clear(total)
 		for i := range sources {
-			kernel.AddScaled(dst, t.Row(i), scale)
+			kernel.AddScaled(total, claims.Row(i), scale)
 		}
 	}
 	// An absence is a claim only where it leaves one source. Shared among several, it would make a
 	// talker's turn an example of the room too.
-	sumOf(total, m.claims, -1)
+	sumClaims(-1)
 	for i := range sources {
-		left := m.split.Row(i)
+		left := split.Row(i)
 		kernel.Affine(left, total, 1, 1) // what is unclaimed
 		for other := range sources {
 			if other != i {
-				kernel.Affine(spare, m.absences.Row(other), -1, 0)
+				kernel.Affine(spare, absences.Row(other), -1, 0)
 				kernel.Multiply(left, left, spare)
 			}
 		}
-		kernel.Add(m.claims.Row(i), m.claims.Row(i), left)
+		kernel.Add(claims.Row(i), claims.Row(i), left)
 	}
-	sumOf(total, m.claims, 1)
+	sumClaims(1)
 	kernel.Affine(spare, total, 1, 1e-6)
 	for i := range sources {
-		kernel.Divide(m.split.Row(i), m.claims.Row(i), spare)
-		kernel.Affine(m.logits.Row(i), m.shares.Row(i), float32(sources), 0.03)
-		kernel.Log(m.logits.Row(i), m.logits.Row(i))
+		kernel.Divide(split.Row(i), claims.Row(i), spare)
+		kernel.Affine(logits.Row(i), shares.Row(i), float32(sources), 0.03)
+		kernel.Log(logits.Row(i), logits.Row(i))
 	}
 	kernel.Clamp(total, total, 0, 1)
-	kernel.Fill(m.split.Row(sources), 1)
+	kernel.Fill(split.Row(sources), 1)
 	kernel.Fill(spare, 1/float32(sources))
-	return m
 }
 
 // of is the six channels for one source.

@@ -22,6 +22,7 @@ type Network struct {
 // NewNetwork has weights of zero.
 func NewNetwork() *Network {
 	n := &Network{}
+	n.Values = make([]float32, 0, len(separationWeights)/2) // room for all, or each new layer would copy the rest
 	n.trunk, n.head = newTrunk(builder{weights: &n.Weights}), newHead(builder{weights: &n.Weights})
 	return n
 }

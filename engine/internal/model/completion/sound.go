@@ -98,13 +98,11 @@ func (s *Sound) inputs(g *nn.Graph, cues Cues) *nn.Tensor {
 	}
 	kernel.Log(x.Plane(6).Row(0), place)
 	kernel.Affine(place, place, 1, -2)
-	for n := range frames {
+	for n := 1; n < frames; n++ {
 		copy(x.Plane(5).Row(n), place)
 		copy(x.Plane(6).Row(n), x.Plane(6).Row(0))
-		for cue := Power + 1; cue < short; cue++ {
-			kernel.Affine(x.Plane(6+cue).Row(n), cues.Of(cue, n), 1.5, 0)
-		}
 	}
+	g.Each(short-1, func(i int) { cues.fill(x.Plane(7+i), Power+1+i, 1.5) })
 	return x
 }
 
@@ -112,11 +110,7 @@ func (s *Sound) inputs(g *nn.Graph, cues Cues) *nn.Tensor {
 // that of inputs has room for what is very faint, and the gain.
 func (s *Sound) details(g *nn.Graph, cues Cues) *nn.Tensor {
 	x := g.Input(detailCount, len(s.Gain), Bands)
-	for n := range s.Gain {
-		for k := range subFrames {
-			kernel.Affine(x.Plane(k).Row(n), cues.Of(short+k, n), 2, 0)
-		}
-	}
+	g.Each(subFrames, func(k int) { cues.fill(x.Plane(k), short+k, 2) })
 	kernel.Affine(x.Row(subFrames), s.level.Data, 0.3, 0.6)
 	s.fillGain(x.Plane(subFrames + 1))
 	return x

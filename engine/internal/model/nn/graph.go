@@ -72,9 +72,7 @@ func (g *Graph) New(channels, frames, bands int) *Tensor {
 	}
 	if best < 0 {
 		t.memory = kernel.Aligned(size)
-		if g.training() {
-			preferHugePages(t.memory)
-		}
+		preferHugePages(t.memory)
 	} else {
 		t.memory = g.idle[best]
 		g.idle = slices.Delete(g.idle, best, best+1)

@@ -6,8 +6,8 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// preferHugePages asks for pages of 2 MB under data, which many systems give only on request. Training keeps
-// every layer's output, and with small pages it spends a sixth of its time on translating their addresses.
+// preferHugePages asks for pages of 2 MB under data, which many systems give only on request. A layer walks
+// many rows at once, and with small pages, translating their addresses takes a sixth of training and a twentieth of a stroke.
 func preferHugePages(data []float32) {
 	const hugePage = 2 << 20
 	start := uintptr(unsafe.Pointer(&data[0]))

@@ -77,7 +77,7 @@ func (g *Graph) Means(x *Tensor, weights kernel.Matrix) []*Tensor {
 
 // addDots sets sums += a·bᵀ, for a b of many more rows than a.
 func (g *Graph) addDots(sums, a, b kernel.Matrix) {
-	const rows = 16 // of b in a job
+	rows := min(16, (b.Rows+7)/8*4) // of b in a job: whole fours, as the kernel takes them, and at least two even jobs
 	g.each((b.Rows+rows-1)/rows, func(_, job int) {
 		from, to := job*rows, min(job*rows+rows, b.Rows)
 		kernel.MulAddTB(sums.ColRange(from, to), a, b.RowRange(from, to))
