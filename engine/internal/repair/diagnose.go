@@ -21,7 +21,9 @@ const shortestWord = 0.15 // seconds
 func Diagnose(ctx context.Context, rec *audio.Recording, mark sketch.Mark) (*Fault, error) {
 	where := spanOfMark(rec, mark)
 	_, band := mark.Bounds()
-	e := examination{rec: rec, mark: mark, seconds: float64(where.len()) / float64(rec.Rate()), narrow: band.To <= 1.5*band.From || band.To-band.From <= 120}
+	e := examination{rec: rec, mark: mark, seconds: float64(where.len()) / float64(rec.Rate())}
+	e.hugs = band.To <= 1.5*band.From || band.To-band.From <= 40
+	e.narrow = e.hugs || band.To-band.From <= 120
 	kinds := []sketch.Fault{sketch.Dropout, sketch.Clicks, sketch.Hum, sketch.Tone, sketch.Clipping}
 	if e.narrow {
 		kinds = []sketch.Fault{sketch.Hum, sketch.Tone}
@@ -51,7 +53,8 @@ type examination struct {
 	rec     *audio.Recording
 	mark    sketch.Mark
 	seconds float64
-	narrow  bool // the mark hugs one frequency
+	narrow  bool // the mark has room for few lines
+	hugs    bool // and it is close around one frequency, and not around all of the bass
 }
 
 func (e examination) fits(ctx context.Context, f *Fault) (bool, error) {
@@ -88,8 +91,12 @@ func (e examination) fits(ctx context.Context, f *Fault) (bool, error) {
 	case sketch.Hum:
 		return e.narrow || ordinary && share > 0.01, nil
 	case sketch.Tone:
-		if e.narrow {
-			return e.seconds >= 1 && share > 0.01 || (ordinary || left.novel < taken.power) && share > 0.03, nil
+		explains := ordinary || left.novel < taken.power
+		if e.hugs {
+			return e.seconds >= 1 && share > 0.01 || explains && share > 0.03, nil
+		}
+		if e.narrow && f.steady && explains && (share > 0.2 || e.seconds >= 2 && share > 0.01) {
+			return true, nil
 		}
 		lasts := e.seconds >= 3 && ordinary && share > 0.02
 		isEvent := left.novel < 0.03*taken.power && taken.novel > 0.5*taken.power

@@ -31,6 +31,7 @@ type Fault struct {
 	pieces  []span // in order of their starts; they may overlap, and are then added
 	longest int    // of the pieces, in samples
 	store   *pieceStore
+	steady  bool // of tones: they keep their level
 }
 
 // newFault returns a fault whose render gives the samples of a piece, as channel × samples, or nil for

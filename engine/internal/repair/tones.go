@@ -21,6 +21,7 @@ const mostLines = 16
 type line struct {
 	hertz, width float64
 	power        float32
+	steady       bool // it seldom falls far below its usual level, as notes do
 }
 
 // findTones takes the steady tones out of a span and a band.
@@ -28,10 +29,11 @@ func findTones(ctx context.Context, rec *audio.Recording, where span, band sketc
 	parts := where.cut(tonePart * rec.Rate())
 	lines, err := eachPart(ctx, parts, func(part span) ([]line, error) {
 		x, err := read(rec, part)
-		if err != nil || len(parts) > 1 {
-			return linesIn(x, rec.Rate(), band), err
+		found := linesIn(x, rec.Rate(), band)
+		if err == nil && len(parts) == 1 {
+			found, err = newLines(rec, where, found)
 		}
-		return newLines(rec, where, linesIn(x, rec.Rate(), band))
+		return withoutNotes(x, rec.Rate(), found), err
 	})
 	var places []Box
 	var most []line
@@ -51,7 +53,9 @@ func findTones(ctx context.Context, rec *audio.Recording, where span, band sketc
 		description = fmt.Sprintf("%d tones, the loudest at %.0f Hz", len(most), most[0].hertz)
 	}
 	pieces, render := toneStretches(rec, parts, func(part int, x [][]float32) [][]float32 { return extractLines(x, rec.Rate(), lines[part]) })
-	return newFault(rec, sketch.Tone, description, places, pieces, render), nil
+	f := newFault(rec, sketch.Tone, description, places, pieces, render)
+	f.steady = most[0].steady
+	return f, nil
 }
 
 // newLines leaves out the lines that sound just before or after a span, unless all do. They are notes or hum
@@ -71,6 +75,27 @@ func newLines(rec *audio.Recording, where span, lines []line) ([]line, error) {
 		return lines, nil
 	}
 	return fresh, nil
+}
+
+// withoutNotes finds which lines are steady in x. If the loudest is, it leaves out those that are not.
+func withoutNotes(x [][]float32, rate int, lines []line) []line {
+	if len(lines) == 0 {
+		return nil
+	}
+	g := gridFor(rate, min(0.5, float64(len(x[0]))/float64(rate)/3), 8)
+	power := powerOf(g.analyseWith(stft.NewHann(g.window), x)...)
+	levels := make([]float32, power.Rows)
+	for i, l := range lines {
+		near := span{g.bin(0.996 * l.hertz), g.bin(1.004*l.hertz) + 1}.within(span{0, g.bins()}) // it may waver
+		for n := range levels {
+			levels[n] = slices.Max(power.Row(n)[near.From:near.To])
+		}
+		lines[i].steady = 4*quantile(levels, 0.1) > quantile(levels, 0.5)
+	}
+	if !lines[0].steady {
+		return lines
+	}
+	return slices.DeleteFunc(lines, func(l line) bool { return !l.steady })
 }
 
 // extractLines follows each line in what the louder ones leave of x, which it overwrites.
@@ -114,7 +139,7 @@ func linesIn(x [][]float32, rate int, band sketch.Span[sketch.Hertz]) (lines []l
 			if prominence[bin] < least || lasting[bin] < slices.Max(lasting[bin-2:bin+3]) {
 				continue
 			}
-			l := line{g.hertz(crest(lasting, bin)), g.hertz(1), lasting[bin]}
+			l := line{hertz: g.hertz(crest(lasting, bin)), width: g.hertz(1), power: lasting[bin]}
 			if !slices.ContainsFunc(lines, func(other line) bool { return math.Abs(other.hertz-l.hertz) < 2*max(l.width, other.width) }) {
 				lines = append(lines, l)
 			}

@@ -1,0 +1,36 @@
+package repair
+
+import (
+	"math"
+	"testing"
+)
+
+func TestABoxAroundTheBassTakesOnlyASteadyTone(t *testing.T) {
+	const rate = 16000
+	// One pitch is held for most of every two seconds.
+	bass := plus(hiss(1, rate, 8, 1e-4), generated(rate, 8, func(t float64) float64 {
+		since := math.Mod(t, 2)
+		return 0.03 * min(max(min(since, 1.45-since)/0.02, 0), 1) * math.Sin(2*math.Pi*98*t)
+	}))
+	thump := generated(rate, 8, func(t float64) float64 {
+		since := max(t-3.1, 0)
+		return 0.5 * math.Exp(-12*since) * math.Sin(2*math.Pi*since*(90-30*min(since, 1)))
+	})
+	t.Run("a tone among notes", func(t *testing.T) {
+		x := withTone(bass, rate, 63, -1, 9)
+		f, err := Diagnose(t.Context(), mono(rate, x), boxMark(0, 8, 20, 135))
+		if err != nil || f == nil || f.Description != "a tone at 63 Hz" {
+			t.Fatalf("found %+v (%v)", f, err)
+		}
+		if gain := sdr(bass, samplesOf(t, f.Repaired())[0]) - sdr(bass, x); !(gain > 15) {
+			t.Errorf("the cure gains %.1f dB", gain)
+		}
+	})
+	for name, x := range map[string][]float32{"a note": bass, "a thump over a faint tone": withTone(plus(thump, hiss(1, rate, 8, 1e-4)), rate, 120, -1, 9)} {
+		t.Run(name, func(t *testing.T) {
+			if f, err := Diagnose(t.Context(), mono(rate, x), boxMark(2.2, 3.9, 20, 135)); f != nil || err != nil {
+				t.Errorf("found %+v (%v)", f, err)
+			}
+		})
+	}
+}
