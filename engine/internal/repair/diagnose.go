@@ -32,19 +32,19 @@ func Diagnose(ctx context.Context, rec *audio.Recording, mark sketch.Mark) (*Fau
 		}
 	}
 	for _, kind := range kinds {
-		if kind == sketch.Hum && e.seconds < 2 {
-			continue
-		}
-		f, err := Cure(ctx, rec, mark, kind)
+		c, err := e.try(ctx, kind)
 		if err != nil {
 			return nil, err
 		}
-		if !f.Found() {
+		if c.Fault == nil {
 			continue
 		}
-		if fits, err := e.fits(ctx, f); fits || err != nil {
-			return f, err
+		if kind == sketch.Hum && !e.narrow { // some comb always meets a whine's partials, and takes a little of them
+			if tone, err := e.try(ctx, sketch.Tone); err != nil || tone.share() > 2*c.share() {
+				return tone.Fault, err
+			}
 		}
+		return c.Fault, nil
 	}
 	return nil, ctx.Err()
 }
@@ -57,20 +57,44 @@ type examination struct {
 	hugs    bool // and it is close around one frequency, and not around all of the bass
 }
 
-func (e examination) fits(ctx context.Context, f *Fault) (bool, error) {
+// candidate is a cure's fault, with what that takes from under the mark and what it leaves.
+type candidate struct {
+	*Fault
+	taken, left content
+}
+
+func (c candidate) share() float64 { return c.taken.power / (c.taken.power + c.left.power + tinyPower) }
+
+// try gives the zero candidate if a cure does not fit.
+func (e examination) try(ctx context.Context, kind sketch.Fault) (candidate, error) {
+	if kind == sketch.Hum && e.seconds < 2 {
+		return candidate{}, nil
+	}
+	f, err := Cure(ctx, e.rec, e.mark, kind)
+	if err != nil || !f.Found() {
+		return candidate{}, err
+	}
 	around, err := surroundingsOf(e.rec, spanOfMark(e.rec, e.mark), gridFor(e.rec.Rate(), healWindow, 4))
 	if err != nil {
-		return false, err
+		return candidate{}, err
 	}
 	taken, err := around.measure(ctx, f.Recording(), e.mark)
 	if err != nil {
-		return false, err
+		return candidate{}, err
 	}
 	left, err := around.measure(ctx, f.Repaired(), e.mark)
 	if err != nil {
-		return false, err
+		return candidate{}, err
 	}
-	share := taken.power / (taken.power + left.power + tinyPower)
+	c := candidate{f, taken, left}
+	if fits, err := e.fits(ctx, c); err != nil || !fits {
+		return candidate{}, err
+	}
+	return c, nil
+}
+
+func (e examination) fits(ctx context.Context, c candidate) (bool, error) {
+	f, taken, left, share := c.Fault, c.taken, c.left, c.share()
 	ordinary := left.novel < 0.5*left.power
 	switch f.Kind {
 	case sketch.Dropout:
@@ -98,7 +122,7 @@ func (e examination) fits(ctx context.Context, f *Fault) (bool, error) {
 		if e.narrow && f.steady && explains && (share > 0.2 || e.seconds >= 2 && share > 0.01) {
 			return true, nil
 		}
-		lasts := e.seconds >= 3 && ordinary && share > 0.02
+		lasts := f.steady && e.seconds >= 3 && ordinary && share > 0.02
 		isEvent := left.novel < 0.03*taken.power && taken.novel > 0.5*taken.power
 		return (lasts || isEvent) && len(f.Places) <= 6*len(f.pieces), nil // more lines are notes
 	}

@@ -86,7 +86,7 @@ func withoutNotes(x [][]float32, rate int, lines []line) []line {
 	power := powerOf(g.analyseWith(stft.NewHann(g.window), x)...)
 	levels := make([]float32, power.Rows)
 	for i, l := range lines {
-		near := span{g.bin(0.996 * l.hertz), g.bin(1.004*l.hertz) + 1}.within(span{0, g.bins()}) // it may waver
+		near := span{g.bin(0.988 * l.hertz), g.bin(1.012*l.hertz) + 1}.within(span{0, g.bins()}) // it may waver
 		for n := range levels {
 			levels[n] = slices.Max(power.Row(n)[near.From:near.To])
 		}

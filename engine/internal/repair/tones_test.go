@@ -3,15 +3,38 @@ package repair
 import (
 	"math"
 	"testing"
+
+	"stemsketch/engine/sketch"
 )
+
+// heldNotes is 8 s in which one pitch is held for most of every two.
+func heldNotes(rate int, hertz float64) []float32 {
+	return plus(hiss(1, rate, 8, 1e-4), generated(rate, 8, func(t float64) float64 {
+		since := math.Mod(t, 2)
+		return 0.03 * min(max(min(since, 1.45-since)/0.02, 0), 1) * math.Sin(2*math.Pi*hertz*t)
+	}))
+}
+
+func TestATallBoxDoesNotTakeHeldNotesForATone(t *testing.T) {
+	const rate = 16000
+	if f, err := Diagnose(t.Context(), mono(rate, heldNotes(rate, 440)), boxMark(2.2, 5.9, 100, 4000)); f != nil || err != nil {
+		t.Errorf("found %+v (%v)", f, err)
+	}
+}
+
+func TestATallBoxTakesAWhineBeforeTheFaintHumUnderIt(t *testing.T) {
+	const rate = 16000
+	clean := withHum(talk(4, rate, 8), rate, 50)
+	x := withTone(clean, rate, 1730, -1, 9)
+	f, err := Diagnose(t.Context(), mono(rate, x), boxMark(0, 8, 280, 4000))
+	if err != nil || f == nil || f.Kind != sketch.Tone {
+		t.Errorf("found %+v (%v)", f, err)
+	}
+}
 
 func TestABoxAroundTheBassTakesOnlyASteadyTone(t *testing.T) {
 	const rate = 16000
-	// One pitch is held for most of every two seconds.
-	bass := plus(hiss(1, rate, 8, 1e-4), generated(rate, 8, func(t float64) float64 {
-		since := math.Mod(t, 2)
-		return 0.03 * min(max(min(since, 1.45-since)/0.02, 0), 1) * math.Sin(2*math.Pi*98*t)
-	}))
+	bass := heldNotes(rate, 98)
 	thump := generated(rate, 8, func(t float64) float64 {
 		since := max(t-3.1, 0)
 		return 0.5 * math.Exp(-12*since) * math.Sin(2*math.Pi*since*(90-30*min(since, 1)))
