@@ -17,16 +17,16 @@ func heldNotes(rate int, hertz float64) []float32 {
 
 func TestATallBoxDoesNotTakeHeldNotesForATone(t *testing.T) {
 	const rate = 16000
-	if f, err := Diagnose(t.Context(), mono(rate, heldNotes(rate, 440)), boxMark(2.2, 5.9, 100, 4000)); f != nil || err != nil {
+	if f, err := Diagnose(t.Context(), mono(rate, plus(heldNotes(rate, 1440), talk(4, rate, 8))), boxMark(2.2, 5.9, 100, 4000)); f != nil || err != nil {
 		t.Errorf("found %+v (%v)", f, err)
 	}
 }
 
 func TestATallBoxTakesAWhineBeforeTheFaintHumUnderIt(t *testing.T) {
 	const rate = 16000
-	clean := withHum(talk(4, rate, 8), rate, 50)
+	clean := withHum(hiss(1, rate, 8, 1e-3), rate, 50)
 	x := withTone(clean, rate, 1730, -1, 9)
-	f, err := Diagnose(t.Context(), mono(rate, x), boxMark(0, 8, 280, 4000))
+	f, err := Diagnose(t.Context(), mono(rate, x), boxMark(0, 8, 230, 4000))
 	if err != nil || f == nil || f.Kind != sketch.Tone {
 		t.Errorf("found %+v (%v)", f, err)
 	}
