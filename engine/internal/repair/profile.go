@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"stemsketch/audio"
 	"stemsketch/internal/dsp/kernel"
 )
@@ -68,6 +70,11 @@ func learnNoise(ctx context.Context, rec *audio.Recording, examples []span) (*no
 		if profile.steady < 0.3 {
 			return nil, nil
 		}
+		parts, err := trueFloors(ctx, rec, blocks, edges)
+		if err != nil {
+			return nil, err
+		}
+		floats.Mul(limits, parts)
 		profile.limit(rec.Rate(), edges, limits)
 	}
 	var noise, all float64
