@@ -39,7 +39,8 @@ func Diagnose(ctx context.Context, rec *audio.Recording, mark sketch.Mark) (*Fau
 		if c.Fault == nil {
 			continue
 		}
-		if kind == sketch.Hum && !e.narrow { // some comb always meets a whine's partials, and takes a little of them
+		// A mark that leaves out the lowest partials may be around a whine, over hum that is beside the point.
+		if kind == sketch.Hum && !e.narrow && band.From > 130 {
 			if tone, err := e.try(ctx, sketch.Tone); err != nil || tone.share() > 2*c.share() {
 				return tone.Fault, err
 			}
@@ -113,7 +114,8 @@ func (e examination) fits(ctx context.Context, c candidate) (bool, error) {
 		sure, err := anywhere.find(ctx, e.rec, spanOfMark(e.rec, e.mark))
 		return len(sure) > 0 && ordinary, err
 	case sketch.Hum:
-		return e.narrow || ordinary && share > 0.01, nil
+		// Over seconds, even a faint hum is plain to see, and a model would take the speech or the music instead.
+		return e.narrow || ordinary && (share > 0.01 || e.seconds >= 6), nil
 	case sketch.Tone:
 		explains := ordinary || left.novel < taken.power
 		if e.hugs {

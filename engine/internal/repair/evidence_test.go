@@ -3,6 +3,7 @@ package repair
 import (
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"stemsketch/audio"
@@ -134,5 +135,14 @@ func TestLesserKeepsWhatBothFoundAndGreaterWhatEitherDid(t *testing.T) {
 	least, most := sdr(both, lesser(a, b, rate)[0]), sdr(withTone(a[0], rate, 3000, 0.5, 1.5), greater(a, b, rate)[0])
 	if !(least > 25 && most > 25) {
 		t.Errorf("the lesser is right to %.1f dB, and the greater to %.1f", least, most)
+	}
+}
+
+func TestAMarkWithNothingBesideItDoesNotSayThatNothingWasTaken(t *testing.T) {
+	const rate = 16000
+	rec := mono(rate, talk(1, rate, 2))
+	f, err := Heal(t.Context(), rec, mono(rate, make([]float32, 2*rate)), boxMark(0, 2, 0, 2000), Agreed)
+	if err != nil || f.Found() || !strings.Contains(f.Description, "all may be taken") {
+		t.Errorf("found %+v (%v)", f, err)
 	}
 }

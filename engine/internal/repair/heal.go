@@ -23,8 +23,11 @@ const (
 func Heal(ctx context.Context, rec, kept *audio.Recording, mark sketch.Mark, verdict Verdict) (*Fault, error) {
 	g, where := gridFor(rec.Rate(), healWindow, 4), spanOfMark(rec, mark)
 	around, err := surroundingsOf(rec, where, g)
-	if err != nil || around == nil || where.len() == 0 {
+	if err != nil || where.len() == 0 {
 		return noFault(rec, sketch.Sound), err
+	}
+	if around == nil { // the first try had no examples of what to keep either
+		return &Fault{Kind: sketch.Sound, Description: "no sound before or after to compare with, so all may be taken", rec: rec}, nil
 	}
 	before, err := around.measure(ctx, rec, mark)
 	if err != nil {

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"stemsketch/engine/sketch"
+	"stemsketch/internal/dsp/kernel"
 )
 
 // heldNotes is 8 s in which one pitch is held for most of every two.
@@ -28,6 +29,16 @@ func TestATallBoxTakesAWhineBeforeTheFaintHumUnderIt(t *testing.T) {
 	x := withTone(clean, rate, 1730, -1, 9)
 	f, err := Diagnose(t.Context(), mono(rate, x), boxMark(0, 8, 230, 4000))
 	if err != nil || f == nil || f.Kind != sketch.Tone {
+		t.Errorf("found %+v (%v)", f, err)
+	}
+}
+
+func TestALongBoxTakesHumHoweverFaint(t *testing.T) {
+	const rate = 16000
+	speech := talk(4, rate, 8)
+	kernel.Affine(speech, speech, 8, 0)
+	f, err := Diagnose(t.Context(), mono(rate, withHum(speech, rate, 50)), boxMark(0, 8, 0, 2000))
+	if err != nil || f == nil || f.Kind != sketch.Hum {
 		t.Errorf("found %+v (%v)", f, err)
 	}
 }
