@@ -307,7 +307,10 @@ func (b *bleedBin) separate() {
 	}
 	for c := range b.own {
 		b.othersPower(others, c)
-		b.mask(c, others, weights, spare)
+		left.copyFrom(b.heard[c])
+		left.addDelayed(b.own[c], -1, 0)
+		left.powerTo(spare)
+		b.mask(c, kernel.Sum(spare), others, weights, spare)
 	}
 }
 
@@ -325,8 +328,8 @@ func (b *bleedBin) othersPower(dst []float32, channel int) {
 }
 
 // mask turns a talker down where the bleed that was not cancelled is as loud. That bleed is a part of the
-// others' power, which is measured while the talker listens.
-func (b *bleedBin) mask(channel int, others, gains, ratios []float32) {
+// others' power, which is measured while the talker listens. cancelled is the power that was, over all frames.
+func (b *bleedBin) mask(channel int, cancelled float64, others, gains, ratios []float32) {
 	ratios = ratios[:0]
 	loud := float32(kernel.Sum(others)) / float32(len(others)) / 10
 	for n, power := range b.powers[channel] {
@@ -337,7 +340,8 @@ func (b *bleedBin) mask(channel int, others, gains, ratios []float32) {
 	if len(ratios) < 8 {
 		return
 	}
-	leak := min(2*quantile(ratios, 0.5), 0.1)
+	// A talker who never pauses makes those ratios too high, but no more escapes than was cancelled.
+	leak := min(2*quantile(ratios, 0.5), 0.1, float32(cancelled/kernel.Sum(others)))
 	blur(gains, b.powers[channel])
 	for n, power := range gains {
 		gains[n] = max(1-leak*others[n]/(power+tinyPower), leastGain)

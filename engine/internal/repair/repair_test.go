@@ -193,6 +193,20 @@ func TestBleedIsFoundBetweenSoundsThatNeverPause(t *testing.T) {
 	}
 }
 
+func TestNoMoreBleedIsMaskedThanWasCancelled(t *testing.T) {
+	const frames = 20
+	ones := func() []float32 { return slices.Repeat([]float32{1}, frames) }
+	// The talker seems to listen, but is as loud as the others throughout.
+	for cancelled, want := range map[float64]float32{0: 1, 0.02 * frames: 0.98, frames: 0.9} {
+		b := bleedBin{trust: [][]float32{ones()}, own: []track{newTrack(frames)}, powers: [][]float32{ones()}}
+		kernel.Fill(b.own[0].re, 1)
+		b.mask(0, cancelled, ones(), ones(), ones())
+		if got := b.own[0].re[frames/2]; math.Abs(float64(got-want)) > 1e-3 {
+			t.Errorf("with %.1f cancelled, the gain is %.3f and not %.3f", cancelled, got, want)
+		}
+	}
+}
+
 func TestBleedNeedsTwoMicrophones(t *testing.T) {
 	if _, err := Find(t.Context(), mono(8000, talk(1, 8000, 1)), sketch.Bleed, nil); !errors.Is(err, ErrOneMicrophone) {
 		t.Errorf("the error is %v", err)
