@@ -66,6 +66,9 @@ type candidate struct {
 
 func (c candidate) share() float64 { return c.taken.power / (c.taken.power + c.left.power + tinyPower) }
 
+// leavesOrdinary reports whether most of what is left is like the sound beside the mark.
+func (c candidate) leavesOrdinary() bool { return c.left.novel < 0.5*c.left.power }
+
 // try gives the zero candidate if a cure does not fit.
 func (e examination) try(ctx context.Context, kind sketch.Fault) (candidate, error) {
 	if kind == sketch.Hum && e.seconds < 2 {
@@ -95,8 +98,7 @@ func (e examination) try(ctx context.Context, kind sketch.Fault) (candidate, err
 }
 
 func (e examination) fits(ctx context.Context, c candidate) (bool, error) {
-	f, taken, left, share := c.Fault, c.taken, c.left, c.share()
-	ordinary := left.novel < 0.5*left.power
+	f, taken, left, share, ordinary := c.Fault, c.taken, c.left, c.share(), c.leavesOrdinary()
 	switch f.Kind {
 	case sketch.Dropout:
 		return e.seconds <= longestClickBox || ordinary, nil
@@ -117,18 +119,23 @@ func (e examination) fits(ctx context.Context, c candidate) (bool, error) {
 		// Over seconds, even a faint hum is plain to see, and a model would take the speech or the music instead.
 		return e.narrow || ordinary && (share > 0.01 || e.seconds >= 6), nil
 	case sketch.Tone:
-		explains := ordinary || left.novel < taken.power
-		if e.hugs {
-			return e.seconds >= 1 && share > 0.01 || explains && share > 0.03, nil
-		}
-		if e.narrow && f.steady && explains && (share > 0.2 || e.seconds >= 2 && share > 0.01) {
-			return true, nil
-		}
-		lasts := f.steady && e.seconds >= 3 && ordinary && share > 0.02
-		isEvent := left.novel < 0.03*taken.power && taken.novel > 0.5*taken.power
-		return (lasts || isEvent) && len(f.Places) <= 6*len(f.pieces), nil // more lines are notes
+		return e.fitsTone(c), nil
 	}
 	return ordinary, nil
+}
+
+// fitsTone asks the more of the lines, the more room the mark has for notes.
+func (e examination) fitsTone(c candidate) bool {
+	share, explains := c.share(), c.leavesOrdinary() || c.left.novel < c.taken.power
+	if e.hugs {
+		return e.seconds >= 1 && share > 0.01 || explains && share > 0.03
+	}
+	if e.narrow && c.steady && explains && (share > 0.2 || e.seconds >= 2 && share > 0.01) {
+		return true
+	}
+	lasts := c.steady && e.seconds >= 3 && c.leavesOrdinary() && share > 0.02
+	isEvent := c.left.novel < 0.03*c.taken.power && c.taken.novel > 0.5*c.taken.power
+	return (lasts || isEvent) && len(c.Places) <= 6*len(c.pieces) // more lines are notes
 }
 
 // swells reports whether a sound is 6 dB louder under the mark than both just before and just after it.
