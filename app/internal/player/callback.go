@@ -12,7 +12,8 @@ func (p *Player) fill(dst [][2]float64) {
 	for part := range slices.Chunk(dst, fadeLength) {
 		p.transport.stream.Stream(part)
 	}
-	p.clipped = p.clipped || exceedsFullScale(dst)
+	// The fade after a stop may come late, and must not undo a reset.
+	p.clipped = p.clipped || p.transport.mode != stopped && exceedsFullScale(dst)
 	p.mu.Unlock()
 	p.wakeRenderer.raise()
 	p.wakeDevice.raise()

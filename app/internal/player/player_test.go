@@ -266,8 +266,11 @@ func TestTheMetersShowEachSourceAndTheClipLightHolds(t *testing.T) {
 			t.Errorf("at the gains %v the levels are %v, and clipping %v", c.gains, l, r.Clipped())
 		}
 	}
+	r.Hear(mixer.New(rec, result, mixer.Gains{Sources: []float64{0, 20}}).Metered())
+	r.pull(16384)
 	r.Pause()
 	r.ResetClipped()
+	r.pull(1024) // the fade
 	if r.Levels() != (Levels{}) || r.Clipped() {
 		t.Error("the meters stay up")
 	}
