@@ -2,6 +2,7 @@ package repair
 
 import (
 	"context"
+	"sync"
 
 	"stemsketch/audio"
 	"stemsketch/engine/sketch"
@@ -22,6 +23,7 @@ func Diagnose(ctx context.Context, rec *audio.Recording, mark sketch.Mark) (*Fau
 	where := spanOfMark(rec, mark)
 	_, band := mark.Bounds()
 	e := examination{rec: rec, mark: mark, seconds: float64(where.len()) / float64(rec.Rate())}
+	e.around = sync.OnceValues(func() (*surroundings, error) { return surroundingsOf(rec, where, gridFor(rec.Rate(), healWindow, 4)) })
 	e.hugs = band.To <= 1.5*band.From || band.To-band.From <= 40
 	e.narrow = e.hugs || band.To-band.From <= 120
 	kinds := []sketch.Fault{sketch.Dropout, sketch.Clicks, sketch.Hum, sketch.Tone, sketch.Clipping}
@@ -53,6 +55,7 @@ func Diagnose(ctx context.Context, rec *audio.Recording, mark sketch.Mark) (*Fau
 type examination struct {
 	rec     *audio.Recording
 	mark    sketch.Mark
+	around  func() (*surroundings, error) // measured once, and only if a cure finds something
 	seconds float64
 	narrow  bool // the mark has room for few lines
 	hugs    bool // and it is close around one frequency, and not around all of the bass
@@ -78,7 +81,7 @@ func (e examination) try(ctx context.Context, kind sketch.Fault) (candidate, err
 	if err != nil || !f.Found() {
 		return candidate{}, err
 	}
-	around, err := surroundingsOf(e.rec, spanOfMark(e.rec, e.mark), gridFor(e.rec.Rate(), healWindow, 4))
+	around, err := e.around()
 	if err != nil {
 		return candidate{}, err
 	}

@@ -60,6 +60,16 @@ func healedUnderMark(t *testing.T, rec, kept *audio.Recording, mark sketch.Mark,
 	return samplesOf(t, f.Repaired())[0][where.From:where.To]
 }
 
+// reconciled is Reconcile on one channel.
+func reconciled(t *testing.T, rec *audio.Recording, mark sketch.Mark, claimed, unclaimed []float32) ([]float32, Verdict) {
+	t.Helper()
+	sound, verdict, err := Reconcile(rec, mark, [][]float32{claimed}, [][]float32{unclaimed})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return sound[0], verdict
+}
+
 func TestAWordThatAModelTakesByHalfAndOnlyWithClaimsGoesWhole(t *testing.T) {
 	const rate = 16000
 	x, mark := likeWords(rate), boxMark(2.48, 2.77, 0, 1e5)
@@ -68,10 +78,7 @@ func TestAWordThatAModelTakesByHalfAndOnlyWithClaimsGoesWhole(t *testing.T) {
 	for i := word.From; i < word.To; i++ {
 		half[i], kept[i] = 0.4*x[i], 0.6*x[i]
 	}
-	_, verdict, err := Reconcile(rec, mark, [][]float32{half}, [][]float32{make([]float32, len(x))})
-	if err != nil {
-		t.Fatal(err)
-	}
+	_, verdict := reconciled(t, rec, mark, half, make([]float32, len(x)))
 	got := healedUnderMark(t, rec, mono(rate, kept), mark, verdict)
 	if left := level(got) - level(x[word.From:word.To]); !(left < -15) {
 		t.Errorf("the word is left at %.1f dB", left)
@@ -88,10 +95,7 @@ func TestAFaintSoundThatBothAnswersFindDoesNotTakeTheWordOverIt(t *testing.T) {
 		faint[i] = 0.25 * words[word.From+word.To-1-i]
 	}
 	rec := mono(rate, plus(words, faint))
-	_, verdict, err := Reconcile(rec, mark, [][]float32{faint}, [][]float32{faint})
-	if err != nil {
-		t.Fatal(err)
-	}
+	_, verdict := reconciled(t, rec, mark, faint, faint)
 	got := healedUnderMark(t, rec, mono(rate, words), mark, verdict)
 	if kept := sdr(words[word.From:word.To], got); !(kept > 20) {
 		t.Errorf("the word is kept to %.1f dB", kept)
@@ -117,11 +121,8 @@ func TestHalfOfAnUnconfirmedSoundGoesOnlyIfMuchElseIsConfirmed(t *testing.T) {
 	for gain, want := range map[float32]float64{1.5: 0.5, 3: 0} {
 		claimed := slices.Clone(confirmed)
 		kernel.AddScaled(claimed, other, gain)
-		sound, _, err := Reconcile(rec, mark, [][]float32{claimed}, [][]float32{confirmed})
-		if err != nil {
-			t.Fatal(err)
-		}
-		if part := kernel.Dot(sound[0], other) / kernel.Dot(claimed, other); !(math.Abs(part-want) < 0.05) {
+		sound, _ := reconciled(t, rec, mark, claimed, confirmed)
+		if part := kernel.Dot(sound, other) / kernel.Dot(claimed, other); !(math.Abs(part-want) < 0.05) {
 			t.Errorf("of a sound %g times as loud as the confirmed one, %.2f goes", gain, part)
 		}
 	}

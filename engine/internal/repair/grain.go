@@ -46,11 +46,12 @@ func trueFloors(ctx context.Context, rec *audio.Recording, blocks []block, edges
 // grainsOf gives each band's grain and level in the blocks in which it is quietest.
 func grainsOf(ctx context.Context, rec *audio.Recording, blocks []block, edges []int) (grains, floors []float64, err error) {
 	grids := noiseGrids(rec.Rate())
-	lasting, err := lastingSpectrum(ctx, rec, spread(blocks, 60))
+	fine := fineSpectra{rec, map[span]kernel.Matrix{}}
+	lasting, err := fine.lasting(ctx, spread(blocks, 60))
 	if err != nil {
 		return nil, nil, err
 	}
-	even, sorted, known := slices.Repeat([]float32{1}, len(lasting)), slices.Clone(blocks), map[span]kernel.Matrix{}
+	even, sorted := slices.Repeat([]float32{1}, len(lasting)), slices.Clone(blocks)
 	fineBin := func(edge int) int { return grids[1].bin(grids[0].hertz(float64(edge))) }
 	for band := range len(edges) - 1 {
 		slices.SortStableFunc(sorted, func(a, b block) int { return cmp.Compare(a.levels[band], b.levels[band]) })
@@ -58,14 +59,12 @@ func grainsOf(ctx context.Context, rec *audio.Recording, blocks []block, edges [
 		bins := span{max(fineBin(edges[band]), 2), fineBin(edges[band+1])} // the lowest hold any offset
 		var plain, shaped float64
 		for _, b := range quiet {
-			if known[b.span].Rows == 0 {
-				known[b.span], err = finePower(rec, b.span)
-				if err = cmp.Or(err, ctx.Err()); err != nil {
-					return nil, nil, err
-				}
+			power, err := fine.of(ctx, b.span)
+			if err != nil {
+				return nil, nil, err
 			}
 			// A noise may have lines or a steep slope, but then it has them all the time.
-			plain, shaped = plain+grainOf(known[b.span], even, bins), shaped+grainOf(known[b.span], lasting, bins)
+			plain, shaped = plain+grainOf(power, even, bins), shaped+grainOf(power, lasting, bins)
 		}
 		grains, floors = append(grains, min(plain, shaped)/float64(len(quiet))), append(floors, quiet[len(quiet)/2].levels[band])
 	}
@@ -85,12 +84,18 @@ func grainOf(power kernel.Matrix, shape []float32, bins span) float64 {
 	return math.Log(sum/cells) - logs/cells + mathext.Digamma(1)
 }
 
-// lastingSpectrum is the power under the long window that each bin has in four of five blocks.
-func lastingSpectrum(ctx context.Context, rec *audio.Recording, blocks []block) ([]float32, error) {
-	sums := kernel.NewMatrix(len(blocks), noiseGrids(rec.Rate())[1].bins())
+// fineSpectra analyses blocks under the long window, each once, since the recording may be another repair's work.
+type fineSpectra struct {
+	rec   *audio.Recording
+	known map[span]kernel.Matrix
+}
+
+// lasting is the power that each bin has in four of five blocks.
+func (f fineSpectra) lasting(ctx context.Context, blocks []block) ([]float32, error) {
+	sums := kernel.NewMatrix(len(blocks), noiseGrids(f.rec.Rate())[1].bins())
 	for i, b := range blocks {
-		power, err := finePower(rec, b.span)
-		if err = cmp.Or(err, ctx.Err()); err != nil {
+		power, err := f.of(ctx, b.span)
+		if err != nil {
 			return nil, err
 		}
 		for n := range power.Rows {
@@ -100,12 +105,19 @@ func lastingSpectrum(ctx context.Context, rec *audio.Recording, blocks []block) 
 	return quantilesOverTime(sums, count(span{0, sums.Rows}), sums.Cols, 0.2), nil
 }
 
-// finePower is three frames of a block under the long window. They are of its loudest channel alone, since what chance
-// does to a sum of channels depends on how alike those are.
-func finePower(rec *audio.Recording, s span) (kernel.Matrix, error) {
-	g := noiseGrids(rec.Rate())[1]
+// of is the power in three frames of a block. They are of its loudest channel alone, since what chance does to a sum of
+// channels depends on how alike those are.
+func (f fineSpectra) of(ctx context.Context, s span) (kernel.Matrix, error) {
+	if power, ok := f.known[s]; ok {
+		return power, nil
+	}
+	g := noiseGrids(f.rec.Rate())[1]
 	g.hop = max((s.len()-g.window)/2, 1)
-	x, err := read(rec, span{s.From, s.From + g.window + 2*g.hop})
+	x, err := read(f.rec, span{s.From, s.From + g.window + 2*g.hop})
+	if err = cmp.Or(err, ctx.Err()); err != nil {
+		return kernel.Matrix{}, err
+	}
 	loudest := slices.MaxFunc(x, func(a, b []float32) int { return cmp.Compare(kernel.Dot(a, a), kernel.Dot(b, b)) })
-	return powerOf(g.analyse([][]float32{loudest})...), err
+	f.known[s] = powerOf(g.analyse([][]float32{loudest})...)
+	return f.known[s], nil
 }

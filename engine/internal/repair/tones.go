@@ -21,7 +21,7 @@ const mostLines = 16
 type line struct {
 	hertz, width float64
 	power        float32
-	steady       bool // it seldom falls far below its usual level, as notes do
+	steady       bool // unlike a note, it seldom falls far below its usual level
 }
 
 // findTones takes the steady tones out of a span and a band.
