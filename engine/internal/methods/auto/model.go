@@ -232,7 +232,7 @@ func (m *model) runHead(ctx context.Context) (shares kernel.Matrix, err error) {
 	parallel.For(m.in.Threads, 2, func(_, job int) {
 		switch {
 		case job == 0:
-			shares = m.network.Complete(&m.graph, s.Sound, s.features, fit.labels, fit.nmf.Fits)
+			shares = m.network.Complete(&m.graph, s.Sound, s.features, completion.Guide{Labels: fit.labels, Fits: fit.nmf.Fits, Removal: m.in.Removal})
 			if ctx.Err() == nil {
 				enforceMarks(shares, s, fit.dependencies.marks, fit.labels, m.in.Grid, float32(m.in.Values.Number("obey")))
 			}

@@ -73,7 +73,7 @@ func (m *model) classShares(ctx context.Context, targets Targets) (shares []kern
 			labels[n] = row
 		}
 	}
-	completed := m.network.Complete(&m.graph, s.Sound, s.features, labels, s.Fit(m.in, m.in.Random(0), labels))
+	completed := m.network.Complete(&m.graph, s.Sound, s.features, completion.Guide{Labels: labels, Fits: s.Fit(m.in, m.in.Random(0), labels)})
 	for i := range shares {
 		shares[i] = kernel.Packed(completed.Row(targets.Sources[i]), len(labels), completion.Bands).Clone()
 	}

@@ -77,7 +77,7 @@ func (m *model) leaked(b auto.Encoded) (parts kernel.Matrix, err error) {
 		estimate = nil
 	}
 	fits := b.Sound.Fit(m.in, m.in.Random(b.First), labels)
-	mended := b.Network.RunHead(b.Graph, b.Sound, b.Features, labels, fits, estimate).Second
+	mended := b.Network.Complete(b.Graph, b.Sound, b.Features, completion.Guide{Labels: labels, Fits: fits, Earlier: estimate})
 	parts = kernel.NewMatrix(2, mended.Cols)
 	for at, share := range earlier.Shares.Row(Giver) {
 		stays := min(mended.Row(Giver)[at]/max(share, 1e-6), 1)

@@ -115,7 +115,7 @@ func TestSwappingTwoSourcesSwapsTheirShares(t *testing.T) {
 	cues, s, labels, fits := noisyCase(t)
 	network, g := trained(t), &nn.Graph{}
 	features := network.Encode(g, s, cues)
-	want := network.Complete(g, s, features, labels, fits)
+	want := network.Complete(g, s, features, Guide{Labels: labels, Fits: fits})
 
 	for _, row := range labels[:18] {
 		copy(row, slices.Concat(row[Bands:2*Bands], row[:Bands]))
@@ -125,7 +125,7 @@ func TestSwappingTwoSourcesSwapsTheirShares(t *testing.T) {
 		swapped[0].Source(source).W.CopyFrom(fits[0].Source(1 - source).W)
 		swapped[0].Source(source).H.CopyFrom(fits[0].Source(1 - source).H)
 	}
-	got := network.Complete(g, s, features, labels, swapped)
+	got := network.Complete(g, s, features, Guide{Labels: labels, Fits: swapped})
 	for i := range want.Cols {
 		if math.Abs(float64(got.Row(0)[i]-want.Row(1)[i])) > 1e-3 || math.Abs(float64(got.Row(2)[i]-want.Row(2)[i])) > 1e-3 {
 			t.Fatalf("position %d differs", i)
@@ -141,7 +141,7 @@ func TestSlicesGiveTheSharesOfTheWhole(t *testing.T) {
 	cues, s, labels, fits := noisyCase(t)
 	network := trained(t)
 	complete := func(g *nn.Graph) []float32 {
-		shares := network.Complete(g, s, network.Encode(g, s, cues), labels, fits)
+		shares := network.Complete(g, s, network.Encode(g, s, cues), Guide{Labels: labels, Fits: fits})
 		return shares.Row(0)
 	}
 	var whole nn.Graph
@@ -158,9 +158,9 @@ func TestKeptFeaturesGiveNearlyTheSameShares(t *testing.T) {
 	cues, s, labels, fits := noisyCase(t)
 	network, g := trained(t), &nn.Graph{}
 	features := network.Encode(g, s, cues)
-	want := network.Complete(g, s, features, labels, fits)
+	want := network.Complete(g, s, features, Guide{Labels: labels, Fits: fits})
 	kept := features.Quantise(g)
-	got := network.Complete(g, s, Expand(g, kept.Frames(0, 8), kept.Frames(8, testFrames)), labels, fits)
+	got := network.Complete(g, s, Expand(g, kept.Frames(0, 8), kept.Frames(8, testFrames)), Guide{Labels: labels, Fits: fits})
 	difference := slices.Clone(got.Row(0))
 	kernel.AddScaled(difference, want.Row(0), -1)
 	if rms := math.Sqrt(kernel.Dot(difference, difference) / float64(len(difference))); !(rms < 0.005) {

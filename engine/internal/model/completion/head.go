@@ -14,7 +14,7 @@ const (
 	relationCount  = 5 // Sound.relations, and the NMF's components
 )
 
-// head runs for each source with the same weights, so their order does not matter. Its first pass
+// head runs for each source with the same weights, so their order does not matter, but in a removal. Its first pass
 // spreads the marks; its second spreads the first's result. In both, a source also sees the others' features.
 type head struct {
 	embeddings       [2]embedding
@@ -32,6 +32,7 @@ type head struct {
 	likeness         *nn.Conv
 	earlier          [2]*nn.Conv
 	gate             readout // how far to depart from an earlier estimate
+	removed          *nn.Conv
 }
 
 // modulation hands the trunk's features to the head, scaled and shifted to suit a source's embedding (Perez and others,
@@ -71,7 +72,19 @@ func newHead(b builder) (h head) {
 	}
 	h.identifier, h.likeness = b.identifier(), b.mix(identityInputs, quarter, 0)
 	h.gate = b.readout(headWidth+earlierInputs+1, headWidth, 1)
+	h.removed = b.since(backdrops).mix(1, headWidth, 0)
 	return h
+}
+
+// Guide is all that the head is told about the sources.
+type Guide struct {
+	Labels Labels
+	Fits   nmf.Fits // the annotated NMF of the sound under the labels
+	// Earlier is nil, or an estimate to be mended, and then the labels are its own.
+	Earlier *Earlier
+	// Removal tells that the first source is the sound under a Remove mark. The labels alone would not
+	// tell the two sources apart where the mark covers everything.
+	Removal bool
 }
 
 // Passes is the sources' shares, each as sources × positions.
@@ -82,22 +95,21 @@ type Passes struct {
 
 // sourceInputs is what a pass is told about one source.
 type sourceInputs struct {
-	embedding                           *nn.Tensor
-	marks, contrasts, earlier, likeness []nn.Channel
+	embedding                                    *nn.Tensor
+	marks, contrasts, earlier, likeness, removed []nn.Channel
 }
 
-// Complete gives the sources' shares, as sources × positions in g's memory. f is the sound's features, and fits the
-// annotated NMF of the sound under the labels.
-func (n *Network) Complete(g *nn.Graph, s *Sound, f *Features, labels Labels, fits nmf.Fits) kernel.Matrix {
-	return n.RunHead(g, s, f, labels, fits, nil).Second.Matrix
+// Complete gives the sources' shares, as sources × positions in g's memory. f is the sound's features.
+func (n *Network) Complete(g *nn.Graph, s *Sound, f *Features, guide Guide) kernel.Matrix {
+	return n.RunHead(g, s, f, guide).Second.Matrix
 }
 
-// RunHead is Complete with all of its results. If there is an earlier estimate, the labels are that
-// estimate's, and the second pass gives it back mended.
-func (n *Network) RunHead(g *nn.Graph, s *Sound, f *Features, labels Labels, fits nmf.Fits, estimate *Earlier) (p Passes) {
+// RunHead is Complete with all of its results.
+func (n *Network) RunHead(g *nn.Graph, s *Sound, f *Features, guide Guide) (p Passes) {
+	labels, fits := guide.Labels, guide.Fits
 	h, sources, magnitude := &n.head, fits[0].Sources, s.Magnitude.Data
 	relations := append(slices.Clip(s.relations), newSameComponent(g, fits[0]))
-	m, clusters, earlier := newMarks(g, labels, fits), n.trunk.clustersOf(g, f), newEarlier(g, estimate)
+	m, clusters, earlier := newMarks(g, labels, fits), n.trunk.clustersOf(g, f), newEarlier(g, guide.Earlier)
 
 	spare := g.Input(2, len(labels), Bands)
 	prior, marked := spare.Row(0), spare.Row(1)
@@ -122,7 +134,11 @@ func (n *Network) RunHead(g *nn.Graph, s *Sound, f *Features, labels Labels, fit
 	alike := h.identifier.compare(g, s, f, where, m.claims.Matrix)
 	planes := make([][]*nn.Tensor, sources)
 	for i, embedding := range h.embeddings[0].of(g, f, where) {
-		planes[i] = h.descend(g, f, sourceInputs{embedding, slices.Concat(m.of(i), of(i), of(sources)), levels.of(i), earlier.of(i), alike.of(i)})
+		in := sourceInputs{embedding, slices.Concat(m.of(i), of(i), of(sources)), levels.of(i), earlier.of(i), alike.of(i), nil}
+		if guide.Removal && i == 0 {
+			in.removed = m.ones()
+		}
+		planes[i] = h.descend(g, f, in)
 	}
 	free()
 	g.Done(levels.each, levels.common)
@@ -144,7 +160,7 @@ func (n *Network) RunHead(g *nn.Graph, s *Sound, f *Features, labels Labels, fit
 	defer g.Done(append(features, sure, others.sum, levels.each, levels.common)...)
 	for i, embedding := range h.embeddings[1].of(g, f, newRegions(g, s, sure.Matrix)) {
 		marks := slices.Concat(p.First.Channels(i, i+1), m.claims.Channels(i, i+1), of(i))
-		logits[i].Of, gates[i] = h.secondPass(g, f, others, i, sourceInputs{embedding, marks, levels.of(i), earlier.of(i), nil})
+		logits[i].Of, gates[i] = h.secondPass(g, f, others, i, sourceInputs{embedding, marks, levels.of(i), earlier.of(i), nil, nil})
 	}
 	p.Second = g.Softmax(g.Sum([]*nn.Tensor{g.Gather(logits...), rough}, 2, 1))
 	if earlier != nil {
@@ -155,7 +171,7 @@ func (n *Network) RunHead(g *nn.Graph, s *Sound, f *Features, labels Labels, fit
 
 // inputs is what a pass mixes into its features at full resolution.
 func (h *head) inputs(pass int, in sourceInputs) []inputs {
-	return []inputs{{h.enter[pass], in.marks}, {h.contrasts[pass], in.contrasts}, {h.earlier[pass], in.earlier}}
+	return []inputs{{h.enter[pass], in.marks}, {h.contrasts[pass], in.contrasts}, {h.earlier[pass], in.earlier}, {h.removed, in.removed}}
 }
 
 // descend begins one source's first pass, and gives its features at each resolution.

@@ -108,7 +108,7 @@ func TestMendedSharesSumToOneAndShutGatesChangeNothing(t *testing.T) {
 	copy(network.Values, trained(t).Values)
 	features := network.Encode(g, s, cues)
 	greatestChange := func() (greatest float64) {
-		mended := network.RunHead(g, s, features, earlier.Labels(), fits, earlier).Second
+		mended := network.Complete(g, s, features, Guide{Labels: earlier.Labels(), Fits: fits, Earlier: earlier})
 		for at, share := range mended.Row(0) {
 			if sum := share + mended.Row(1)[at] + mended.Row(2)[at]; !(math.Abs(float64(sum)-1) < 1e-4) {
 				t.Fatalf("the shares at %d sum to %g", at, sum)

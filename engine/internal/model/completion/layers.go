@@ -15,6 +15,9 @@ type builder struct {
 // estimates were added. Those that feed older layers start at zero, so that they changed nothing at first.
 const thirdModel = 24400
 
+// backdrops is the step of the removal's course at which Remove boxes came to span whole scenes.
+const backdrops = 51605
+
 // since declares layers that joined the network at a step of its training.
 func (b builder) since(step int) builder { return builder{b.weights, step} }
 

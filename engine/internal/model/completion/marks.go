@@ -74,3 +74,6 @@ func (m marks) of(source int) []nn.Channel {
 	own := []nn.Channel{{Of: m.claims, Index: source}, {Of: m.absences, Index: source}, {Of: m.shares, Index: source}, {Of: m.logits, Index: source}}
 	return slices.Concat(own, m.total.All())
 }
+
+// ones is a channel that is 1 everywhere.
+func (m marks) ones() []nn.Channel { return m.split.Channels(m.claims.Rows, m.claims.Rows+1) }

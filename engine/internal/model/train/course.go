@@ -30,7 +30,7 @@ var courses = []course{
 		{scenes.Anything, 3}, {scenes.Conversation, 8}, {scenes.Faint, 16}, {scenes.Hiss, 4}, {scenes.Stem, 3}, {scenes.Room, 5},
 	}, []int{96, 128, 128, 160, 160, 192, 256, longestScene}},
 	{"removal", completion.ForRemoval, []share{
-		{scenes.Event, 38}, {scenes.FaintEvent, 30}, {scenes.LongEvent, 14}, {scenes.Series, 18},
+		{scenes.Event, 23}, {scenes.FaintEvent, 20}, {scenes.LongEvent, 10}, {scenes.Series, 12}, {scenes.Backdrop, 35},
 	}, []int{96, 128, 128, 160}},
 }
 

@@ -7,7 +7,6 @@ import (
 	"stemsketch/engine/internal/model/completion"
 	"stemsketch/engine/internal/model/nn"
 	"stemsketch/engine/internal/model/train/scenes"
-	"stemsketch/engine/internal/nmf"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/dsp/kernel"
 )
@@ -44,8 +43,7 @@ type example struct {
 	// as the sound is, so that it counts fully. A pause of the loud ones is not.
 	gains []float32
 
-	labels completion.Labels
-	fits   nmf.Fits
+	guide completion.Guide
 	// cautious tells that the labels are a Remove box with no claims. The engine checks its first answer against that
 	// one, and so relies on it to leave what is in doubt.
 	cautious bool
@@ -131,7 +129,7 @@ func (a *analyser) analyse(channels [][]float32, frames, sounding int) (spectra 
 func (a *analyser) example(rng scenes.Random, library *scenes.Library, l lesson) *example {
 	length, picked, cells := l.pickFrames(rng)
 	a.grid = ownGrid
-	if (l.kind.IsEvent() || l.kind == scenes.Anything || l.kind == scenes.Lead || l.kind == scenes.Hiss) && rng.Chance(0.2) {
+	if (l.kind.IsRemoval() || l.kind == scenes.Anything || l.kind == scenes.Lead || l.kind == scenes.Hiss) && rng.Chance(0.2) {
 		a.grid = fastGrid
 	}
 	scene := library.Scene(rng, l.kind, samplesFor(length, a.grid), scenes.Span{From: cells.From * a.grid.Hop, To: cells.To * a.grid.Hop})

@@ -23,7 +23,7 @@ const (
 // pickSequel draws one that suits a kind of scene.
 func pickSequel(rng scenes.Random, kind scenes.Kind) sequel {
 	switch {
-	case kind.IsEvent(), kind == scenes.Room:
+	case kind.IsRemoval(), kind == scenes.Room:
 		return nothing
 	case kind == scenes.Conversation && rng.Chance(0.5):
 		return silences
@@ -66,7 +66,7 @@ func learnFrom(g *nn.Graph, network *completion.Network, e *example, next sequel
 		e.answer(shares, e.rng.Whole(2, 6))
 		l.sketched(weight)
 	case silences:
-		e.fit(sketches.MarkSilences(e.rng, e.labels, e.powerFrom(0), e.rng.Whole(1, 4)))
+		e.fit(sketches.MarkSilences(e.rng, e.guide.Labels, e.powerFrom(0), e.rng.Whole(1, 4)))
 		l.sketched(weight)
 	case ownLeaks:
 		l.mend(shares.Clone(), weight)
@@ -79,7 +79,7 @@ func learnFrom(g *nn.Graph, network *completion.Network, e *example, next sequel
 
 // sketched learns from the example's labels, and gives the shares and their mean SDR.
 func (l learner) sketched(weight float64) (shares kernel.Matrix, sdr float64) {
-	p := l.network.RunHead(l.g, l.sound, l.features, l.labels, l.fits, nil)
+	p := l.network.RunHead(l.g, l.sound, l.features, l.guide)
 	each, all := weight/float64(len(l.sources)), kernel.Sum(l.mixture)
 	allWhite := kernel.Dot(l.mixture, l.white)
 	for g, t := range l.sources {
@@ -118,7 +118,7 @@ func (l learner) identities(likeness *nn.Tensor, weight float64) {
 // from the best shares, so that harm to a good estimate counts as much as help to a poor one.
 func (l learner) mend(shares kernel.Matrix, weight float64) {
 	earlier := l.markLeaks(shares, l.rng.Whole(1, max(l.frames/50, 2)))
-	p, best := l.network.RunHead(l.g, l.sound, l.features, l.labels, l.fits, earlier), l.bestShares()
+	p, best := l.network.RunHead(l.g, l.sound, l.features, l.guide), l.bestShares()
 	each, counted := weight/float64(len(l.sources)), make([]float32, len(l.mixture))
 	for g := range l.sources {
 		target := truth{make([]float32, len(counted)), make([]float32, len(counted)), l.mixture}

@@ -10,8 +10,7 @@ import (
 	"stemsketch/internal/dsp/kernel"
 )
 
-// sketch has a simulated person mark the example. They box an event loosely, as a confined source,
-// and leave a room unmarked.
+// sketch has a simulated person mark the example. They leave a room unmarked.
 func (e *example) sketch(a sketches.Style) {
 	first := 0 // frame that may be marked
 	if e.cells > 0 && (e.kind == scenes.Conversation || e.rng.Chance(0.8)) {
@@ -21,10 +20,8 @@ func (e *example) sketch(a sketches.Style) {
 	switch {
 	case e.kind == scenes.Room:
 		return
-	case e.kind.IsEvent():
-		// A cautious answer is seldom taught to take a sound whose like stands beside it.
-		e.cautious = e.rng.Chance(0.5) && (e.kind != scenes.Series || e.rng.Chance(0.3))
-		e.fit(sketches.Confine(e.rng, e.powerFrom(0), e.recorded(), !e.cautious))
+	case e.kind.IsRemoval():
+		e.boxToRemove()
 		return
 	case e.kind == scenes.Conversation && e.rng.Chance(0.75):
 		a.Solos, a.BoxesLoud, a.PerSecond = 1, false, a.PerSecond*scenes.Pick(e.rng, 0, 0, 0.5)
@@ -45,12 +42,12 @@ func (e *example) powerFrom(frame int) (power []kernel.Matrix) {
 // fit takes new labels, and fits the NMF to them.
 func (e *example) fit(labels completion.Labels) {
 	in := &method.Input{Sources: len(e.sources), Components: completion.Components, Restarts: completion.Restarts, Threads: 1}
-	e.labels, e.fits = labels, e.sound.Fit(in, e.rng.Rand, labels)
+	e.guide = completion.Guide{Labels: labels, Fits: e.sound.Fit(in, e.rng.Rand, labels), Removal: e.kind.IsRemoval()}
 }
 
 // answer adds the answers to up to count of the questions that the product asks about shares (sources × positions).
 func (e *example) answer(shares kernel.Matrix, count int) {
-	labels := e.labels
+	labels := e.guide.Labels
 	for range count {
 		if question, worth := auto.Ask(shares, e.sound.Magnitude, labels); worth > 0 {
 			labels = sketches.Reply(e.rng, labels, e.powerFrom(0), question)
@@ -89,7 +86,7 @@ func (e *example) correct(shares kernel.Matrix, a sketches.Style, count int) {
 		denied = append(denied, denial)
 	}
 	claimed := annotator.Corrections(e.powerFrom(0), others, misses)
-	e.fit(a.Correct(e.rng, e.labels, claimed, denied, count))
+	e.fit(a.Correct(e.rng, e.guide.Labels, claimed, denied, count))
 }
 
 // recorded is the mixture's power as it was recorded: frames × bands.

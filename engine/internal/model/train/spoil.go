@@ -93,6 +93,7 @@ func smoothNoise(rng scenes.Random, frames, frameStep, bandStep int, size float6
 func (e *example) markLeaks(shares kernel.Matrix, count int) *completion.Earlier {
 	earlier := &completion.Earlier{Shares: shares, Leaks: sketches.MarkLeaks(e.rng, shares, e.bestShares(), e.mixture, count)}
 	e.fit(earlier.Labels())
+	e.guide.Earlier = earlier
 	return earlier
 }
 

@@ -123,6 +123,9 @@ func TestEveryLayerOfTheBuiltInWeightsCounts(t *testing.T) {
 	g.Train(gradient)
 	learnFrom(g, network, e, othersLeaks)
 	learnFrom(g, network, new(analyser).example(scenes.NewRandom(1, 2), tinyLibrary(), lesson{kind: scenes.Room, frames: 32}), nothing)
+	e = new(analyser).example(scenes.NewRandom(1, 3), tinyLibrary(), lesson{kind: scenes.Event, frames: 32})
+	e.boxToRemove()
+	learnFrom(g, network, e, nothing)
 	for i, layer := range network.Layers {
 		if slopes, _ := layer.Within(gradient); !(kernel.Dot(slopes.Data, slopes.Data) > 0) {
 			t.Errorf("layer %d, from %d channels to %d, has no effect on the loss", i, layer.In, layer.Out)
@@ -171,7 +174,7 @@ func TestEveryToolMarksMostlyItsOwnSource(t *testing.T) {
 	for tool := range sketches.Tools {
 		e.sketch(sketches.Style{Tool: tool, PerSecond: 1, Looks: 200, Caution: 3, Longest: 30})
 		var own, all float64
-		for n, row := range e.labels {
+		for n, row := range e.guide.Labels {
 			for g := 0; row != nil && g < len(e.sources); g++ {
 				claims := row[g*bands:][:bands]
 				own += kernel.Dot(claims, e.sources[g].power[n*bands:])
@@ -199,7 +202,7 @@ func TestAnswersAddMarksThatAreMostlyRight(t *testing.T) {
 	e.fit(make(completion.Labels, e.frames))
 	e.answer(e.lazy(), 3)
 	var right, all float64
-	for n, row := range e.labels {
+	for n, row := range e.guide.Labels {
 		for at, label := range row {
 			for g, source := range e.sources {
 				marked := float64(label * source.power[n*bands+at%bands])
@@ -212,33 +215,6 @@ func TestAnswersAddMarksThatAreMostlyRight(t *testing.T) {
 	}
 	if !(right > all/float64(len(e.sources))) {
 		t.Errorf("%g of the marked %g is its source's", right, all)
-	}
-}
-
-func TestALooseBoxHoldsItsEventAndClaimsWhatStandsOut(t *testing.T) {
-	var claimed, rightlyClaimed float64
-	for seed := range 12 {
-		e := new(analyser).example(scenes.NewRandom(2, seed), tinyLibrary(), lesson{kind: scenes.Event, frames: 96})
-		e.sketch(sketches.Style{})
-		var outside, under, claims, rightClaims float64
-		for n, row := range e.labels {
-			for b, label := range row[:bands] {
-				own, other := float64(e.sources[0].power[n*bands+b]), float64(e.sources[1].power[n*bands+b])
-				outside += float64(max(-label, 0)) * own
-				under += float64(min(label+1, 1)) * other
-				claims += float64(max(label, 0)) * (own + other)
-				rightClaims += float64(max(label, 0)) * own
-			}
-		}
-		if kernel.Sum(e.sources[0].power) > under { // over a faint event, what stands out is the other sound
-			claimed, rightlyClaimed = claimed+claims, rightlyClaimed+rightClaims
-		}
-		if all := kernel.Sum(e.sources[0].power); !(outside < 0.04*all) || slices.Min(slices.Concat(e.labels...)) != -1 {
-			t.Errorf("seed %d: %g of the event's %g lies outside its box, or it is absent from nowhere", seed, outside, all)
-		}
-	}
-	if !(rightlyClaimed > 0.8*claimed) {
-		t.Errorf("only %g of the claimed %g is the events'", rightlyClaimed, claimed)
 	}
 }
 

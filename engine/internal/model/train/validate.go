@@ -117,7 +117,7 @@ func (e *example) untouched() kernel.Matrix {
 // lazy obeys the labels and splits all else equally: sources × positions.
 func (e *example) lazy() kernel.Matrix {
 	lazy := kernel.NewMatrix(len(e.sources), len(e.mixture))
-	for n, labels := range e.labels {
+	for n, labels := range e.guide.Labels {
 		masks := lazy.ColRange(n*bands, (n+1)*bands)
 		for source := range e.sources {
 			kernel.Fill(masks.Row(source), 1)
@@ -141,19 +141,19 @@ func (e *example) score(g *nn.Graph, network *completion.Network) (s score) {
 		s.corrected = s.network
 		return s
 	}
-	shares := network.Complete(g, e.sound, features, e.labels, e.fits)
+	shares := network.Complete(g, e.sound, features, e.guide)
 	s.plain, s.network = max(e.meanSDR(e.lazy()), e.meanSDR(e.untouched())), e.meanSDR(shares)
 	s.corrected = s.network
-	if e.kind.IsEvent() {
+	if e.kind.IsRemoval() {
 		return s
 	}
 	spoiled := e.spoiledShares() // now, so that every network meets the same estimate
 	e.correct(shares, validationCorrector, validationCorrections)
-	shares = network.Complete(g, e.sound, features, e.labels, e.fits)
+	shares = network.Complete(g, e.sound, features, e.guide)
 	s.corrected = e.meanSDR(shares)
 	earlier := e.markLeaks(spoiled, validationLeaks)
-	mended := network.RunHead(g, e.sound, features, e.labels, e.fits, earlier).Second
-	s.mended = e.meanSDR(applyLeaks(earlier, mended.Matrix)) - e.meanSDR(earlier.Shares)
+	mended := network.Complete(g, e.sound, features, e.guide)
+	s.mended = e.meanSDR(applyLeaks(earlier, mended)) - e.meanSDR(earlier.Shares)
 	return s
 }
 

@@ -29,8 +29,7 @@ func (w waveform) compare(share []float32) miss {
 		for n := range frames {
 			completion.SpreadBands(row, share[n*bands:])
 			residual.Mask(mixture, n, row)
-			kernel.AddScaled(residual.Re.Row(n), source.Re.Row(n), -1)
-			kernel.AddScaled(residual.Im.Row(n), source.Im.Row(n), -1)
+			addFrame(residual, source, n, -1)
 		}
 		// Synthesis and analysis are an orthogonal projection, so they also carry the gradient back.
 		transform.Synthesise(samples, residual, hop)

@@ -5,8 +5,8 @@ import (
 	"slices"
 )
 
-// IsEvent reports whether the first source is one sound, for a Remove box, and the second is all else.
-func (k Kind) IsEvent() bool { return k >= Event && k < Kinds }
+// IsRemoval reports whether the first source is one sound, for a Remove box, and the second is all else.
+func (k Kind) IsRemoval() bool { return k >= Event && k < Kinds }
 
 // event lets one sound through for a moment. If it is one of a series, its like stay in the rest.
 func (m *mixer) event(kind Kind) [][]track {
@@ -34,6 +34,32 @@ func (m *mixer) event(kind Kind) [][]track {
 		rest = append(rest, others.amplified(gain))
 	}
 	return [][]track{{t.amplified(gain)}, rest}
+}
+
+// backdrop is a noise, a place or a machine behind a programme that has none of its own. Music is never
+// the backdrop: a box over a song would then not say whether the band or its hiss must go.
+func (m *mixer) backdrop() [][]track {
+	steady := []func() track{m.hiss, m.hiss, m.rumble, m.rumble, m.noise, m.noise, m.ambience, m.ambience, m.ambience, m.ambience, m.hum, m.whine}
+	sounds, loudest := append(steady, m.animal, m.animal, m.effect, m.effect), 0.0
+	var programme []track
+	switch choice := m.Float64(); {
+	case choice < 0.5:
+		m.colour, m.wetness = m.Between(0, 5), 0.25
+		programme, sounds, loudest = m.dialogue(), append(sounds, m.babble, m.ambience), 4
+	case choice < 0.92:
+		programme = slices.Concat(m.balanced(Pick(m.Random, Song, Song, Song, Chamber, Chamber, Lead))...)
+	default:
+		programme, sounds = []track{m.animal()}, steady[:6]
+	}
+	behind := []track{m.anyOf(sounds...)}
+	if m.Chance(0.2) {
+		behind = append(behind, m.anyOf(steady...).amplified(m.Ratio(0.1, 1)))
+	}
+	gain := fromDecibels(Pick(m.Random, m.Between(-40, loudest), m.Between(-24, loudest))) * levelOf(m.sum(programme)) / (levelOf(m.sum(behind)) + 1e-3)
+	for _, t := range behind {
+		t.amplified(gain)
+	}
+	return [][]track{behind, programme}
 }
 
 // eventAndRest draws the track from which an event is cut, and what sounds around it.

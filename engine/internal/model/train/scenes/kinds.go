@@ -25,13 +25,14 @@ const (
 	FaintEvent               // a short sound 8 to 26 dB below all else
 	LongEvent                // a sound of up to 5 s
 	Series                   // one call of a series, or one word of a talker
+	Backdrop                 // a sound that goes on under speech or music
 	Kinds
 )
 
 var kindNames = [Kinds]string{
 	Song: "song", Lead: "lead", Band: "band", Chamber: "chamber", Talkers: "talkers", Speech: "speech", Anything: "anything",
 	Conversation: "conversation", Faint: "faint", Hiss: "hiss", Stem: "stem", Room: "room",
-	Event: "event", FaintEvent: "faint-event", LongEvent: "long-event", Series: "series",
+	Event: "event", FaintEvent: "faint-event", LongEvent: "long-event", Series: "series", Backdrop: "backdrop",
 }
 
 // cast gives the tracks of each source of a kind, at their levels, or nil if the draw gave no scene.
@@ -49,6 +50,8 @@ func (m *mixer) cast(kind Kind) [][]track {
 		return m.reverberant()
 	case Event, FaintEvent, LongEvent, Series:
 		return m.event(kind)
+	case Backdrop:
+		return m.backdrop()
 	}
 	return m.balanced(kind)
 }

@@ -18,10 +18,7 @@ func whiteNoise(rng Random, n int) []float32 {
 func noise(rng Random, n int) []float32 {
 	x := whiteNoise(rng, n)
 	filter(x, rng.Ratio(80, 4000), 0.5, 1, rng.Ratio(0.05, 1), rng.Ratio(0.005, 0.3))
-	gust, depth := rng.wander(rng.Ratio(0.2, 5)), Pick(rng, 0, rng.Between(0, 0.6))
-	for at := 0; at < n; at += 64 {
-		amplify(x[at:min(at+64, n)], math.Exp(depth*gust(float64(at)/Rate)))
-	}
+	gust(rng, x, 0.6)
 	if rng.Chance(0.4) {
 		cycle, level := make([]float32, int(Rate/rng.Ratio(45, 900))), rms(x)*rng.Ratio(0.3, 5)
 		for k := 1.0; k < 14; k++ {
@@ -35,6 +32,24 @@ func noise(rng Random, n int) []float32 {
 		}
 	}
 	return x
+}
+
+// rumble is traffic, an air conditioner, or wind on the microphone.
+func rumble(rng Random, n int) []float32 {
+	x, corner := whiteNoise(rng, n), rng.Ratio(30, 300)
+	for range rng.Whole(1, 2) {
+		filter(x, corner, rng.Ratio(0.5, 1.5), 1, 0, 0)
+	}
+	gust(rng, x, 1.2)
+	return x
+}
+
+// gust now and then lets the logarithm of a sound's level wander, by up to so much.
+func gust(rng Random, x []float32, most float64) {
+	level, depth := rng.wander(rng.Ratio(0.2, 5)), Pick(rng, 0, rng.Between(0, most))
+	for at := 0; at < len(x); at += 64 {
+		amplify(x[at:min(at+64, len(x))], math.Exp(depth*level(float64(at)/Rate)))
+	}
 }
 
 // call is one whistle, chirp, trill or ring: a tone on a random contour, with a few overtones.

@@ -96,6 +96,8 @@ func (m *mixer) perform(p part) track {
 
 func (m *mixer) noise() track { return m.place(noise(m.Random, m.n), Other, false) }
 
+func (m *mixer) rumble() track { return m.place(rumble(m.Random, m.n), Other, false) }
+
 func (m *mixer) whine() track { return m.whineAt(m.Ratio(50, 0.45*Rate)) }
 
 func (m *mixer) whineAt(hertz float64) track {

@@ -11,27 +11,45 @@ import (
 	"stemsketch/internal/dsp/kernel"
 )
 
-// Confine draws a loose box around all of the first source, given each source's power, and labels
-// that source as absent from all else. With claims, it also gives it what is salient in the mixture's power, as the engine does.
-func Confine(rng scenes.Random, power []kernel.Matrix, mixture kernel.Matrix, claims bool) completion.Labels {
-	own := power[0]
-	tight := annotator.Around(own, rng.Ratio(1e-4, 0.01), rng.Ratio(1e-4, 0.01))
+// AroundEvent draws a loose box around all of a sound, given its power.
+func AroundEvent(rng scenes.Random, power kernel.Matrix) boxes.Box {
+	tight := annotator.Around(power, rng.Ratio(1e-4, 0.01), rng.Ratio(1e-4, 0.01))
 	slack := func(most float64) int { return int(rng.Ratio(0.7, most)) }
-	from, to := max(tight.From-slack(10), 0), min(tight.To+slack(10), own.Rows)
-	low, high := max(tight.Low-slack(20), 0), min(tight.High+slack(30), bands)
-	if rng.Chance(0.2) {
-		low, high = 0, bands
+	box := boxes.Box{
+		From: max(tight.From-slack(10), 0), To: min(tight.To+slack(10), power.Rows),
+		Low: max(tight.Low-slack(20), 0), High: min(tight.High+slack(30), bands),
 	}
-	outside := make([]float32, len(power)*bands)
+	if rng.Chance(0.2) {
+		box.Low, box.High = 0, bands
+	}
+	return box
+}
+
+// OverBackdrop draws a box of at least 2 s over a part of a sound that goes on, or over all of it, given its power.
+func OverBackdrop(rng scenes.Random, power kernel.Matrix) boxes.Box {
+	const shortest = 62 // frames
+	box := annotator.Around(power, 0, rng.Ratio(0.002, 0.4))
+	length := scenes.Pick(rng, power.Rows, rng.Whole(shortest, power.Rows), rng.Whole(shortest, power.Rows))
+	box.From = rng.Whole(0, power.Rows-length)
+	box.To = box.From + length
+	box.Low = scenes.Pick(rng, 0, max(box.Low-2, 0))
+	box.High = scenes.Pick(rng, bands, min(box.High+3, bands))
+	return box
+}
+
+// Confine labels the first of two sources as absent from all but a box. With claims, it also gives it what is salient
+// in the mixture's power, as the engine does.
+func Confine(box boxes.Box, mixture kernel.Matrix, claims bool) completion.Labels {
+	outside := make([]float32, 2*bands)
 	kernel.Fill(outside[:bands], -1)
 	inside := slices.Clone(outside)
-	clear(inside[low:high])
-	labels := slices.Repeat(completion.Labels{outside}, own.Rows)
-	for n := from; n < to; n++ {
+	clear(inside[box.Low:box.High])
+	labels := slices.Repeat(completion.Labels{outside}, mixture.Rows)
+	for n := box.From; n < box.To; n++ {
 		labels[n] = slices.Clone(inside)
 	}
 	if claims {
-		claimSalient(labels, mixture, boxes.Box{From: from, To: to, Low: low, High: high})
+		claimSalient(labels, mixture, box)
 	}
 	return labels
 }
