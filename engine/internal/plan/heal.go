@@ -11,7 +11,7 @@ import (
 	"stemsketch/internal/dsp/kernel"
 )
 
-// healed finishes the removal that the task's model has made: see [repair.Heal]. It leaves one that is no event as it is.
+// healed finishes the removal that the task's model has made: see [repair.Site.Heal]. It leaves one that is no event as it is.
 func (t *task) healed(ctx context.Context) (*result, error) {
 	r, rec, mark := t.result(), t.rec, &t.job.sketch.Marks[0]
 	if t.job.span.To-t.job.span.From > longestEvent {
@@ -19,10 +19,14 @@ func (t *task) healed(ctx context.Context) (*result, error) {
 	}
 	// The model's sound is read several times, and only near the mark is there any.
 	from, to := stems.Reach(r.stems.Dims(), timesOf(mark))
+	site, err := repair.SiteOf(rec, *mark)
+	if err != nil {
+		return nil, err
+	}
 	taken, err := r.taken(from, to)
 	verdict := repair.Unchecked
 	if err == nil && t.asksAgain() {
-		taken, verdict, err = t.reconsidered(ctx, taken, from, to)
+		taken, verdict, err = t.reconsidered(ctx, site, taken, from, to)
 	}
 	if err != nil {
 		return nil, err
@@ -30,7 +34,7 @@ func (t *task) healed(ctx context.Context) (*result, error) {
 	more := buffer.New(rec.Channels(), to-from)
 	near := audio.FromSamples(rec.Rate(), taken)
 	sound := audio.FromReader(rec.Rate(), rec.Channels(), rec.Len(), func(dst [][]float32, start int) error { return near.Read(dst, start-from) })
-	f, err := repair.Heal(ctx, rec, stems.Recording(stems.Sounds(rec, r.stems.Dims().Grid, sound, nil), stems.Left), *mark, verdict)
+	f, err := site.Heal(ctx, sound, verdict)
 	if err == nil {
 		err = f.Read(more, from)
 	}
@@ -46,8 +50,8 @@ func (t *task) healed(ctx context.Context) (*result, error) {
 }
 
 // reconsidered weighs what the model has taken from some samples against what it takes when it is given no claims:
-// see [repair.Reconcile].
-func (t *task) reconsidered(ctx context.Context, claimed [][]float32, from, to int) (taken [][]float32, verdict repair.Verdict, err error) {
+// see [repair.Site.Reconcile].
+func (t *task) reconsidered(ctx context.Context, site repair.Site, claimed [][]float32, from, to int) (taken [][]float32, verdict repair.Verdict, err error) {
 	err = t.giveSketch(ctx, false)
 	t.hasSketch, t.status.Settled = err == nil, false
 	for err == nil && !t.status.Settled {
@@ -60,7 +64,8 @@ func (t *task) reconsidered(ctx context.Context, claimed [][]float32, from, to i
 	if err != nil {
 		return nil, repair.Unchecked, err
 	}
-	return repair.Reconcile(t.rec, t.job.sketch.Marks[0], claimed, unclaimed)
+	taken, verdict = site.Reconcile(claimed, unclaimed)
+	return taken, verdict, nil
 }
 
 // taken is what the model of a removal has found in some samples, cut down to its mark, as channel × samples.

@@ -111,7 +111,9 @@ func (e examination) fits(ctx context.Context, c candidate) (bool, error) {
 		}
 		swells, err := e.swells(f.Repaired())
 		if err == nil && !swells && e.seconds > shortestWord { // whose consonants may pass for clicks
-			swells, err = isForeground(f.Repaired(), e.mark)
+			var left Site
+			left, err = SiteOf(f.Repaired(), e.mark)
+			swells = left.foreground
 		}
 		if err != nil || !swells {
 			return true, err

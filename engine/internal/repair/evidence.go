@@ -11,17 +11,27 @@ import (
 	"stemsketch/internal/dsp/kernel"
 )
 
+// A Site is a Remove mark in its recording, with what the sound around it says.
+type Site struct {
+	rec        *audio.Recording
+	mark       sketch.Mark
+	around     *surroundings // nil if there is too little
+	foreground bool          // see isForeground; true if there is nothing to compare with
+}
+
+// SiteOf reads the sound under a mark and beside it.
+func SiteOf(rec *audio.Recording, mark sketch.Mark) (s Site, err error) {
+	s = Site{rec: rec, mark: mark, foreground: true}
+	s.around, err = surroundingsOf(rec, spanOfMark(rec, mark), gridFor(rec.Rate(), healWindow, 4))
+	if err == nil && s.around != nil {
+		s.foreground, err = s.around.isForeground(rec, mark)
+	}
+	return s, err
+}
+
 // isForeground reports whether a mark is drawn around the loudest thing in it: that begins and ends with the mark,
 // or is far louder than what comes before and after. If not, the mark is likelier to be around a faint sound, and what
 // is loud in it is the speech or the music that must stay.
-func isForeground(rec *audio.Recording, mark sketch.Mark) (bool, error) {
-	around, err := surroundingsOf(rec, spanOfMark(rec, mark), gridFor(rec.Rate(), healWindow, 4))
-	if err != nil || around == nil {
-		return true, err
-	}
-	return around.isForeground(rec, mark)
-}
-
 func (s *surroundings) isForeground(rec *audio.Recording, mark sketch.Mark) (bool, error) {
 	const (
 		longestWord = 0.8   // seconds
@@ -82,9 +92,9 @@ const (
 	Disputed
 )
 
-// Reconcile makes one estimate of the sound under a mark from a model's two, each channel × samples: with claims on what
+// Reconcile makes one estimate of the sound under the mark from a model's two, each channel × samples: with claims on what
 // is salient, and with none.
-func Reconcile(rec *audio.Recording, mark sketch.Mark, claimed, unclaimed [][]float32) (sound [][]float32, verdict Verdict, err error) {
+func (s Site) Reconcile(claimed, unclaimed [][]float32) (sound [][]float32, verdict Verdict) {
 	var first, second, shared float64 // powers
 	for c, x := range claimed {
 		first, second, shared = first+kernel.Dot(x, x), second+kernel.Dot(unclaimed[c], unclaimed[c]), shared+kernel.Dot(x, unclaimed[c])
@@ -93,19 +103,18 @@ func Reconcile(rec *audio.Recording, mark sketch.Mark, claimed, unclaimed [][]fl
 	if difference := first + second - 2*shared; difference < 0.25*(first+second)/2 {
 		verdict = Agreed
 	}
-	foreground, err := isForeground(rec, mark)
 	switch {
-	case foreground: // a word among others is found only with claims
-		return greater(claimed, unclaimed, rec.Rate()), verdict, err
+	case s.foreground: // a word among others is found only with claims
+		return greater(claimed, unclaimed, s.rec.Rate()), verdict
 	case verdict == Disputed && first > second && shared > first/5:
 		// Even if all of the unconfirmed part is wrong, half of it has less power than the confirmed part.
 		mean := buffer.New(len(claimed), len(claimed[0]))
 		buffer.AddScaled(mean, claimed, 0.5)
 		buffer.AddScaled(mean, unclaimed, 0.5)
-		return mean, verdict, err
+		return mean, verdict
 	}
 	// What is salient may be the speech or music over the sound, so no more goes than is also found with no claims.
-	return lesser(claimed, unclaimed, rec.Rate()), verdict, err
+	return lesser(claimed, unclaimed, s.rec.Rate()), verdict
 }
 
 // lesser returns, of two estimates of a sound, what both have found: their mean, in which each cell's fainter one counts

@@ -3,7 +3,6 @@ package repair
 import (
 	"math"
 	"slices"
-	"strings"
 	"testing"
 
 	"stemsketch/audio"
@@ -20,6 +19,15 @@ func likeWords(rate int) []float32 {
 	return x
 }
 
+func siteOf(t *testing.T, rec *audio.Recording, mark sketch.Mark) Site {
+	t.Helper()
+	site, err := SiteOf(rec, mark)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return site
+}
+
 func TestAMarkIsAroundTheForegroundOnlyIfItFitsIt(t *testing.T) {
 	const rate = 16000
 	x := likeWords(rate)
@@ -32,8 +40,8 @@ func TestAMarkIsAroundTheForegroundOnlyIfItFitsIt(t *testing.T) {
 		{"two half words", boxMark(2.6, 3, 0, 1e5), false},
 		{"the top of a word", boxMark(2.48, 2.77, 1500, 1e5), false},
 	} {
-		if got, err := isForeground(mono(rate, x), c.mark); got != c.want || err != nil {
-			t.Errorf("%s: %v (%v)", c.name, got, err)
+		if got := siteOf(t, mono(rate, x), c.mark).foreground; got != c.want {
+			t.Errorf("%s: %v", c.name, got)
 		}
 	}
 }
@@ -43,8 +51,8 @@ func TestAMarkThatCutsALouderWordIsAroundItOnlyIfThatIsFarLouder(t *testing.T) {
 	for gain, want := range map[float32]bool{1.6: false, 12: true} {
 		x := likeWords(rate)
 		kernel.Affine(x[rate*24/10:rate*28/10], x[rate*24/10:], gain, 0)
-		if got, err := isForeground(mono(rate, x), boxMark(2.52, 2.71, 0, 1e5)); got != want || err != nil {
-			t.Errorf("%g times as loud: %v (%v)", gain, got, err)
+		if got := siteOf(t, mono(rate, x), boxMark(2.52, 2.71, 0, 1e5)).foreground; got != want {
+			t.Errorf("%g times as loud: %v", gain, got)
 		}
 	}
 }
@@ -52,21 +60,18 @@ func TestAMarkThatCutsALouderWordIsAroundItOnlyIfThatIsFarLouder(t *testing.T) {
 // healedUnderMark is the first channel of what Heal leaves, for as long as the mark lasts.
 func healedUnderMark(t *testing.T, rec, kept *audio.Recording, mark sketch.Mark, verdict Verdict) []float32 {
 	t.Helper()
-	f, err := Heal(t.Context(), rec, kept, mark, verdict)
+	f, err := siteOf(t, rec, mark).Heal(t.Context(), minus(rec, kept), verdict)
 	if err != nil {
 		t.Fatal(err)
 	}
 	where := spanOfMark(rec, mark)
-	return samplesOf(t, f.Repaired())[0][where.From:where.To]
+	return samplesOf(t, minus(kept, f.Recording()))[0][where.From:where.To]
 }
 
 // reconciled is Reconcile on one channel.
 func reconciled(t *testing.T, rec *audio.Recording, mark sketch.Mark, claimed, unclaimed []float32) ([]float32, Verdict) {
 	t.Helper()
-	sound, verdict, err := Reconcile(rec, mark, [][]float32{claimed}, [][]float32{unclaimed})
-	if err != nil {
-		t.Fatal(err)
-	}
+	sound, verdict := siteOf(t, rec, mark).Reconcile([][]float32{claimed}, [][]float32{unclaimed})
 	return sound[0], verdict
 }
 
@@ -139,11 +144,26 @@ func TestLesserKeepsWhatBothFoundAndGreaterWhatEitherDid(t *testing.T) {
 	}
 }
 
-func TestAMarkWithNothingBesideItDoesNotSayThatNothingWasTaken(t *testing.T) {
+func TestHissThatALongMarkHasTakenIsNotFilledInAgain(t *testing.T) {
 	const rate = 16000
-	rec := mono(rate, talk(1, rate, 2))
-	f, err := Heal(t.Context(), rec, mono(rate, make([]float32, 2*rate)), boxMark(0, 2, 0, 2000), Agreed)
-	if err != nil || f.Found() || !strings.Contains(f.Description, "all may be taken") {
-		t.Errorf("found %+v (%v)", f, err)
+	speech, noise := talk(1, rate, 6), hiss(1, rate, 6, 0.005)
+	rec := mono(rate, plus(speech, noise))
+	for _, mark := range []sketch.Mark{boxMark(1.4, 4.6, 0, 1e5), boxMark(0, 6, 0, 1e5)} {
+		where := spanOfMark(rec, mark)
+		kept := mono(rate, slices.Concat(plus(speech, noise)[:where.From], speech[where.From:where.To], plus(speech, noise)[where.To:]))
+		if got := sdr(speech[where.From:where.To], healedUnderMark(t, rec, kept, mark, Agreed)); !(got > 80) {
+			t.Errorf("in %v, the speech is kept to %.1f dB", *mark.Time, got)
+		}
+	}
+}
+
+func TestALongMarkSaysWhetherItTookAnything(t *testing.T) {
+	const rate = 16000
+	noise := hiss(1, rate, 6, 0.005)
+	site := siteOf(t, mono(rate, plus(talk(1, rate, 6), noise)), boxMark(0, 6, 0, 2000))
+	for want, taken := range map[bool][]float32{true: noise, false: make([]float32, len(noise))} {
+		if f, err := site.Heal(t.Context(), mono(rate, taken), Agreed); err != nil || (f.Places != nil) != want {
+			t.Errorf("found %+v (%v)", f, err)
+		}
 	}
 }

@@ -96,13 +96,16 @@ func (f *Fault) Recording() *audio.Recording {
 }
 
 // Repaired returns the recording less the fault.
-func (f *Fault) Repaired() *audio.Recording {
-	return audio.FromReader(f.rec.Rate(), f.rec.Channels(), f.rec.Len(), func(dst [][]float32, start int) error {
-		x, err := read(f.rec, span{start, start + len(dst[0])})
+func (f *Fault) Repaired() *audio.Recording { return minus(f.rec, f.Recording()) }
+
+// minus is a recording less a part of its sound.
+func minus(rec, part *audio.Recording) *audio.Recording {
+	return audio.FromReader(rec.Rate(), rec.Channels(), rec.Len(), func(dst [][]float32, start int) error {
+		x, err := read(rec, span{start, start + len(dst[0])})
 		if err != nil {
 			return err
 		}
-		err = f.Read(dst, start)
+		err = part.Read(dst, start)
 		for c := range dst {
 			kernel.Affine(dst[c], dst[c], -1, 0)
 			kernel.Add(dst[c], dst[c], x[c])

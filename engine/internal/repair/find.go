@@ -60,7 +60,7 @@ func spansOf(rec *audio.Recording, ranges []sketch.Span[sketch.Seconds]) (spans 
 	return timespans.Merged(spans)
 }
 
-// Cure looks for a kind of fault in the rectangle around a mark: one of [sketch.Cures].
+// Cure looks for a kind of fault in the rectangle around a mark: one of [sketch.Cures] but Sound.
 // Clicks, dropouts and clipping are bad samples, so they are mended at all frequencies.
 func Cure(ctx context.Context, rec *audio.Recording, mark sketch.Mark, kind sketch.Fault) (*Fault, error) {
 	where := spanOfMark(rec, mark)
@@ -83,8 +83,6 @@ func Cure(ctx context.Context, rec *audio.Recording, mark sketch.Mark, kind sket
 		return findClipping(ctx, rec, where)
 	case sketch.Noise:
 		return findNoise(ctx, rec, nil, where, band)
-	case sketch.Sound:
-		return Heal(ctx, rec, rec, mark, Unchecked)
 	}
 	return nil, fmt.Errorf("%q cannot be looked for in a mark", kind)
 }

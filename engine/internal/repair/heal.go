@@ -1,6 +1,7 @@
 package repair
 
 import (
+	"cmp"
 	"context"
 	"math"
 
@@ -15,35 +16,29 @@ const (
 	healPiece  = 4     // seconds
 	// Where so many times more was taken than is left, what is left is mostly the taken sound's remains.
 	drowning = 15
+
+	shortestBackdrop = 1.9  // seconds of a mark
+	backdropSwell    = 8    // the most that a backdrop's mean power is over the room tone's
+	faintestBackdrop = 1e-4 // of the power under the mark
 )
 
-// Heal finishes the removal of any sound under a mark. kept is what a first try left of rec, or rec itself if
-// there was none. The fault is what is still to be taken from kept: what stands out in the mark, if the first
-// try left it; the remains of a loud sound; and, negated, the room tone that is missing.
-func Heal(ctx context.Context, rec, kept *audio.Recording, mark sketch.Mark, verdict Verdict) (*Fault, error) {
-	g, where := gridFor(rec.Rate(), healWindow, 4), spanOfMark(rec, mark)
-	around, err := surroundingsOf(rec, where, g)
-	if err != nil || where.len() == 0 {
-		return noFault(rec, sketch.Sound), err
-	}
-	if around == nil { // the first try had no examples of what to keep either
-		return &Fault{Kind: sketch.Sound, Description: "no sound before or after to compare with, so all may be taken", rec: rec}, nil
-	}
-	before, err := around.measure(ctx, rec, mark)
-	if err != nil {
-		return nil, err
-	}
-	after, err := around.measure(ctx, kept, mark)
-	if err != nil {
-		return nil, err
-	}
-	foreground, err := around.isForeground(rec, mark)
-	if err != nil {
+// Heal finishes the removal of any sound under the mark. taken is what a first try found there. The fault is what
+// is still to be taken from the rest: what stands out in the mark, if the first try left it; the remains of a loud sound;
+// and, negated, the room tone that is missing.
+func (s Site) Heal(ctx context.Context, taken *audio.Recording, verdict Verdict) (*Fault, error) {
+	rec, mark, around, kept := s.rec, s.mark, s.around, minus(s.rec, taken)
+	before, errBefore := around.measure(ctx, rec, mark)
+	after, errAfter := around.measure(ctx, kept, mark)
+	gone, errGone := around.measure(ctx, taken, mark)
+	if err := cmp.Or(errBefore, errAfter, errGone); err != nil {
 		return nil, err
 	}
 	// A first try that leaves much may be right, for speech may lie under a bark. It is overruled only in a mark that
 	// is drawn around what it left.
-	standsOut := foreground && before.salient > 0.3*before.power
+	standsOut := s.foreground && before.salient > 0.3*before.power
+	if !standsOut && s.tookBackdrop(gone) {
+		return s.finished(gone.power > faintestBackdrop*before.power), nil
+	}
 	missed := standsOut && !foundSound(before, after, verdict)
 	// A sound whose like stands beside it is taken half-heartedly, as that is an example of what to keep.
 	comesAndGoes := kernel.Sum(around.high) > 15*kernel.Sum(around.usual)
@@ -53,7 +48,7 @@ func Heal(ctx context.Context, rec, kept *audio.Recording, mark sketch.Mark, ver
 		if err != nil {
 			return nil, err
 		}
-		heard := g.analyse(x)
+		heard := around.analyse(x)
 		original, left := powerOf(heard...), powerOf(spectra...)
 		gains := around.remainsCut(original, left)
 		if missed {
@@ -83,6 +78,21 @@ func Heal(ctx context.Context, rec, kept *audio.Recording, mark sketch.Mark, ver
 		f.Description, f.Places = noFault(rec, sketch.Sound).Description, nil
 	}
 	return f, nil
+}
+
+// tookBackdrop reports whether what a first try took is a sound that goes on behind the rest. There is then nothing
+// to heal, and to fill in room tone would bring that sound back.
+func (s Site) tookBackdrop(taken content) bool {
+	return s.around == nil || spanOfMark(s.rec, s.mark).len() >= samplesIn(shortestBackdrop, s.rec.Rate()) && taken.power < backdropSwell*taken.floor
+}
+
+// finished is the fault of a mark from which no more is to be taken.
+func (s Site) finished(found bool) *Fault {
+	if !found {
+		return noFault(s.rec, sketch.Sound)
+	}
+	_, band := s.mark.Bounds()
+	return newFault(s.rec, sketch.Sound, "a sound", placesOf([]span{spanOfMark(s.rec, s.mark)}, 0, s.rec.Rate(), band), nil, nil)
 }
 
 // foundSound reports whether a first try explains why a mark was drawn, given what the mark held before it and after.
@@ -144,8 +154,8 @@ func (g grid) cover(mark sketch.Mark, frames, own span) kernel.Matrix {
 
 // content sums up what is under a mark.
 type content struct {
-	// Powers: all, what stands above the usual, and what the surroundings seldom reach.
-	power, salient, novel float64
+	// Powers: all, what stands above the usual, and what the surroundings seldom reach; and that of their room tone.
+	power, salient, novel, floor float64
 	// Areas, in which each octave counts alike: all, and where the surroundings come nowhere near.
 	cells, strange float64
 }
@@ -167,6 +177,7 @@ func (s *surroundings) measure(ctx context.Context, rec *audio.Recording, mark s
 				c.power += float64(covered * p)
 				if s != nil {
 					c.salient += float64(covered * max(p-3*s.usual[bin], 0))
+					c.floor += float64(covered * s.floor[bin])
 					c.cells += float64(covered) / float64(bin+20)
 					if p > 8*s.high[bin] {
 						c.strange += float64(covered) / float64(bin+20)
@@ -178,7 +189,7 @@ func (s *surroundings) measure(ctx context.Context, rec *audio.Recording, mark s
 		return c, err
 	})
 	for _, c := range parts {
-		sum = content{sum.power + c.power, sum.salient + c.salient, sum.novel + c.novel, sum.cells + c.cells, sum.strange + c.strange}
+		sum = content{sum.power + c.power, sum.salient + c.salient, sum.novel + c.novel, sum.floor + c.floor, sum.cells + c.cells, sum.strange + c.strange}
 	}
 	return sum, err
 }

@@ -289,9 +289,10 @@ func TestNothingLeavesAHoleInTheRoomTone(t *testing.T) {
 	room := hiss(1, rate, 4, 0.01)
 	loud := plus(room, slices.Concat(make([]float32, 2*rate+rate/50), hiss(2, rate, 0.46, 0.3), make([]float32, 3*rate/2+rate/50)))
 	cut, mark := mono(rate, withGap(room, rate, 2, 2.5)), boxMark(2, 2.5, 0, 1e5)
+	site := siteOf(t, mono(rate, loud), mark)
 	for name, repair := range map[string]func() (*Fault, error){
-		"a removal that took everything": func() (*Fault, error) { return Heal(t.Context(), mono(rate, loud), cut, mark, Unchecked) },
-		"a removal that took nothing":    func() (*Fault, error) { return Cure(t.Context(), mono(rate, loud), mark, sketch.Sound) },
+		"a removal that took everything": func() (*Fault, error) { return site.Heal(t.Context(), minus(site.rec, cut), Unchecked) },
+		"a removal that took nothing":    func() (*Fault, error) { return site.Heal(t.Context(), minus(site.rec, site.rec), Unchecked) },
 		"a silenced range":               func() (*Fault, error) { return Find(t.Context(), cut, sketch.Holes, nil) },
 		"a dropout of 100 ms": func() (*Fault, error) {
 			return Cure(t.Context(), mono(rate, withGap(room, rate, 2.2, 2.3)), mark, sketch.Dropout)
@@ -313,7 +314,7 @@ func TestASoundGoesThoughItsLikeStandsBesideIt(t *testing.T) {
 	const rate = 16000
 	bed := hiss(1, rate, 4, 0.005)
 	x := plus(talk(1, rate, 4), bed)
-	f, err := Cure(t.Context(), mono(rate, x), boxMark(0.08, 0.37, 0, 1e5), sketch.Sound)
+	f, err := siteOf(t, mono(rate, x), boxMark(0.08, 0.37, 0, 1e5)).Heal(t.Context(), mono(rate, make([]float32, len(x))), Unchecked)
 	if err != nil {
 		t.Fatal(err)
 	}
