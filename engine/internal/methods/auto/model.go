@@ -198,7 +198,8 @@ func (m *model) startBlock(ctx context.Context, block int) error {
 func (m *model) finishBlock(ctx context.Context) error {
 	fit, s := m.fit, m.input
 	var shares kernel.Matrix
-	if slices.ContainsFunc(fit.labels, func(row []float32) bool { return row != nil }) {
+	// A Remove mark that covers a whole block leaves it no label.
+	if m.in.Removal || slices.ContainsFunc(fit.labels, func(row []float32) bool { return row != nil }) {
 		if err := s.encode(ctx, m.cache, m.network, &m.graph); err != nil {
 			return err
 		}
