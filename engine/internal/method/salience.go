@@ -9,6 +9,10 @@ import (
 // Surroundings is how far on either side of a confined source's mark its background is taken.
 const Surroundings sketch.Seconds = 2
 
+// CanCompare reports whether there is enough sound beside a mark to tell what stands out in it, given how long each
+// lasts. Against the first moments of a recording, all of it would.
+func CanCompare(mark, beside sketch.Seconds) bool { return beside >= min(mark/4, Surroundings/2) }
+
 // Background is the power above which a bin is salient: far louder than its frequency is before and after.
 type Background float32
 

@@ -46,7 +46,8 @@ func lengthened(m sketch.Mark, grid sketch.Grid) sketch.Mark {
 	return m
 }
 
-// salientClaim returns a mask with the part of each bin of m that is salient, or none if m is too long or off the grid.
+// salientClaim returns a mask with the part of each bin of m that is salient, or none if m is too long, is off the grid,
+// or has too little beside it.
 func salientClaim(ctx context.Context, in *method.Input, m sketch.Mark) ([]sketch.Mark, error) {
 	grid := in.Grid
 	frameAt := func(t sketch.Seconds) int { return int(min(max(t/grid.Time(1), 0), sketch.Seconds(grid.Frames))) }
@@ -58,6 +59,9 @@ func salientClaim(ctx context.Context, in *method.Input, m sketch.Mark) ([]sketc
 		return nil, nil
 	}
 	first, end := frameAt(when.From-method.Surroundings), frameAt(when.To+grid.Time(1)+method.Surroundings)
+	if !method.CanCompare(grid.Time(to-from), grid.Time(end-first-(to-from))) {
+		return nil, nil
+	}
 	power := kernel.NewMatrix(end-first, high)
 	if err := in.Power(ctx, power, first); err != nil {
 		return nil, err

@@ -26,6 +26,7 @@ func Diagnose(ctx context.Context, rec *audio.Recording, mark sketch.Mark) (*Fau
 	e.around = sync.OnceValues(func() (*surroundings, error) { return surroundingsOf(rec, where, gridFor(rec.Rate(), healWindow, 4)) })
 	e.hugs = band.To <= 1.5*band.From || band.To-band.From <= 40
 	e.narrow = e.hugs || band.To-band.From <= 120
+	e.tall = band.To > 24*max(band.From, 20)
 	kinds := []sketch.Fault{sketch.Dropout, sketch.Clicks, sketch.Hum, sketch.Tone, sketch.Clipping}
 	if e.narrow {
 		kinds = []sketch.Fault{sketch.Hum, sketch.Tone}
@@ -59,6 +60,7 @@ type examination struct {
 	seconds float64
 	narrow  bool // the mark has room for few lines
 	hugs    bool // and it is close around one frequency, and not around all of the bass
+	tall    bool // it points at no register, so a held note in it says nothing of what is meant
 }
 
 // candidate is a cure's fault, with what that takes from under the mark and what it leaves.
@@ -138,7 +140,7 @@ func (e examination) fitsTone(c candidate) bool {
 	if e.narrow && c.steady && explains && (share > 0.2 || e.seconds >= 2 && share > 0.01) {
 		return true
 	}
-	lasts := c.steady && e.seconds >= 3 && c.leavesOrdinary() && share > 0.02
+	lasts := !e.tall && c.steady && e.seconds >= 3 && c.leavesOrdinary() && share > 0.02
 	isEvent := c.left.novel < 0.03*c.taken.power && c.taken.novel > 0.5*c.taken.power
 	return (lasts || isEvent) && len(c.Places) <= 6*len(c.pieces) // more lines are notes
 }

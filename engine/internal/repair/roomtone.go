@@ -6,12 +6,13 @@ import (
 
 	"stemsketch/audio"
 	"stemsketch/audio/stft"
+	"stemsketch/engine/internal/method"
+	"stemsketch/engine/sketch"
 	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/dsp/kernel"
 )
 
-// surroundingsReach is how many seconds before and after a mark are taken as its surroundings.
-const surroundingsReach = 2
+const surroundingsReach = int(method.Surroundings) // seconds
 
 // surroundings describes the sound before and after a mark. Its spectra are powers by bin, summed over the channels.
 type surroundings struct {
@@ -26,6 +27,9 @@ type surroundings struct {
 // surroundingsOf returns nil if there is too little sound around a span.
 func surroundingsOf(rec *audio.Recording, s span, g grid) (*surroundings, error) {
 	around := s.widened(surroundingsReach * rec.Rate()).within(whole(rec))
+	if rate := sketch.Seconds(rec.Rate()); !method.CanCompare(sketch.Seconds(s.len())/rate, sketch.Seconds(around.len()-s.len())/rate) {
+		return nil, nil
+	}
 	before, err := read(rec, span{around.From, s.From})
 	if err != nil {
 		return nil, err
