@@ -29,6 +29,7 @@ type Experiment struct {
 var All = []Experiment{
 	fewBoxes,
 	corrections,
+	removals,
 	harmonicBrush,
 	refinement,
 	howMuchMarked,

@@ -53,6 +53,22 @@ func (a *truth) Boxes(perSource int) (marks []sketch.Mark) {
 	return marks
 }
 
+// Around draws a loose box around all of a source. ok is false if that is silent.
+func (a *truth) Around(source int) (mark sketch.Mark, ok bool) {
+	const (
+		leftOut   = 0.001 // of the source's power, beyond each side
+		timeSlack = 0.08  // seconds
+		freqSlack = 1.2   // as a ratio
+	)
+	if kernel.Sum(a.power[source].Data) == 0 {
+		return sketch.Mark{}, false
+	}
+	mark = a.draw(annotator.Around(a.power[source], leftOut, leftOut), source)
+	mark.Time = &sketch.Span[sketch.Seconds]{From: max(mark.Time.From-timeSlack, 0), To: mark.Time.To + timeSlack}
+	mark.Freq = &sketch.Span[sketch.Hertz]{From: mark.Freq.From / freqSlack, To: mark.Freq.To * freqSlack}
+	return mark, true
+}
+
 // Correct returns the box in which giving all the sound to one source would remove the most error from some
 // estimates. A place that was corrected before gains nothing. ok is false if no box would help.
 func (a *truth) Correct(estimates []Sound) (mark sketch.Mark, ok bool) {
