@@ -175,6 +175,26 @@ func TestABoxOnAFaintSoundDoesNotTakeTheSpeechOverIt(t *testing.T) {
 	}
 }
 
+func TestALongBoxTakesTheHissAndLeavesTheSpeech(t *testing.T) {
+	scene := synth.Take()
+	rate, random := scene.Mixture.Rate(), rand.New(rand.NewPCG(1, 2))
+	speech := mixtureOf(t, scene.Sources[0])[0][:8*rate]
+	x, level := slices.Clone(speech), math.Sqrt(kernel.Dot(speech, speech)/float64(len(speech)))
+	for i := range x {
+		x[i] += float32(0.1 * level * random.NormFloat64())
+	}
+	rec := audio.FromSamples(rate, [][]float32{x})
+	// The second box leaves a sliver, against which all would stand out.
+	for _, box := range []sketch.Mark{during(1, 0, 8), during(1, 0.1, 8), during(1, 2, 6)} {
+		sk := &sketch.Sketch{Sources: []sketch.Source{{Name: "take"}, {Name: "gone", Confined: true}}, Marks: []sketch.Mark{box}}
+		from, to := int(float64(box.Time.From)*float64(rate)), int(float64(box.Time.To)*float64(rate))
+		score := func(y []float32) float64 { return bsseval.SDR([][]float32{speech[from:to]}, [][]float32{y[from:to]}) }
+		if gain := score(rendered(t, rec, settled(t, rec, sk, Settings{}))[0][0]) - score(x); !(gain > 3) {
+			t.Errorf("in %v, the speech gains %.1f dB", *box.Time, gain)
+		}
+	}
+}
+
 func TestASilencedRangeCanBeFilledWithRoomTone(t *testing.T) {
 	clean, _ := take()
 	rec := audio.FromSamples(takeRate, clean)

@@ -74,7 +74,8 @@ func (r *result) taken(from, to int) ([][]float32, error) {
 	return x, stems.Recording(stems.Constrained(r.stems, confinement(&r.job.sketch.Marks[0])), stems.Taken).Read(x, from)
 }
 
-// asksAgain reports whether the learned model made a removal with no hints, which are better evidence than a second answer.
+// asksAgain reports whether the learned model made a removal with claims, and with no hints, which are better evidence
+// than a second answer.
 func (t *task) asksAgain() bool {
-	return t.job.setup.Name == auto.Method.Name && !t.job.sketch.Sources[stems.Taken].HasHints()
+	return t.job.setup.Name == auto.Method.Name && t.hasClaims && !t.job.sketch.Sources[stems.Taken].HasHints()
 }

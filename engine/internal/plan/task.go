@@ -24,12 +24,13 @@ type task struct {
 	kept         any // see method.Input.Kept
 	focus        method.Focus
 
-	model  method.Model // nil until the first step
-	in     *method.Input
-	labels *sketch.Raster
-	status method.Status
-	costs  []float64
-	final  *result // if it is not the model's estimate as it stands
+	model     method.Model // nil until the first step
+	in        *method.Input
+	labels    *sketch.Raster
+	hasClaims bool // among the labels: see withSalientClaims
+	status    method.Status
+	costs     []float64
+	final     *result // if it is not the model's estimate as it stands
 }
 
 func newTask(job *Job, a *assembly) (t *task, err error) {
@@ -98,7 +99,7 @@ func (t *task) giveSketch(ctx context.Context, claims bool) error {
 	if err != nil {
 		return err
 	}
-	t.labels, t.costs = t.labels.Update(sk), nil
+	t.labels, t.hasClaims, t.costs = t.labels.Update(sk), len(sk.Marks) > len(t.job.sketch.Marks), nil
 	return t.model.SetSketch(ctx, sk, t.labels)
 }
 

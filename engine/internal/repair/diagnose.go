@@ -26,7 +26,6 @@ func Diagnose(ctx context.Context, rec *audio.Recording, mark sketch.Mark) (*Fau
 	e.around = sync.OnceValues(func() (*surroundings, error) { return surroundingsOf(rec, where, gridFor(rec.Rate(), healWindow, 4)) })
 	e.hugs = band.To <= 1.5*band.From || band.To-band.From <= 40
 	e.narrow = e.hugs || band.To-band.From <= 120
-	e.tall = band.To > 24*max(band.From, 20)
 	kinds := []sketch.Fault{sketch.Dropout, sketch.Clicks, sketch.Hum, sketch.Tone, sketch.Clipping}
 	if e.narrow {
 		kinds = []sketch.Fault{sketch.Hum, sketch.Tone}
@@ -60,7 +59,6 @@ type examination struct {
 	seconds float64
 	narrow  bool // the mark has room for few lines
 	hugs    bool // and it is close around one frequency, and not around all of the bass
-	tall    bool // it points at no register, so a held note in it says nothing of what is meant
 }
 
 // candidate is a cure's fault, with what that takes from under the mark and what it leaves.
@@ -109,7 +107,8 @@ func (e examination) fits(ctx context.Context, c candidate) (bool, error) {
 		return e.seconds <= longestClickBox || ordinary, nil
 	case sketch.Clicks:
 		if e.seconds > longestClickBox {
-			return left.novel < taken.power && share > 0.1 || ordinary && len(f.Places) >= 5, nil
+			crackles := float64(len(f.Places)) >= max(5, e.seconds/2) // any long recording has a few clicks
+			return left.novel < taken.power && share > 0.1 || ordinary && crackles, nil
 		}
 		swells, err := e.swells(f.Repaired())
 		if err == nil && !swells && e.seconds > shortestWord { // whose consonants may pass for clicks
@@ -123,7 +122,7 @@ func (e examination) fits(ctx context.Context, c candidate) (bool, error) {
 		sure, err := anywhere.find(ctx, e.rec, spanOfMark(e.rec, e.mark))
 		return len(sure) > 0 && ordinary, err
 	case sketch.Hum:
-		// Over seconds, even a faint hum is plain to see, and a model would take the speech or the music instead.
+		// Over seconds, even a faint hum is plain to see.
 		return e.narrow || ordinary && (share > 0.01 || e.seconds >= 6), nil
 	case sketch.Tone:
 		return e.fitsTone(c), nil
@@ -137,10 +136,10 @@ func (e examination) fitsTone(c candidate) bool {
 	if e.hugs {
 		return e.seconds >= 1 && share > 0.01 || explains && share > 0.03
 	}
-	if e.narrow && c.steady && explains && (share > 0.2 || e.seconds >= 2 && share > 0.01) {
+	if e.narrow && c.steadiness >= steadyLine && explains && (share > 0.2 || e.seconds >= 2 && share > 0.01) {
 		return true
 	}
-	lasts := !e.tall && c.steady && e.seconds >= 3 && c.leavesOrdinary() && share > 0.02
+	lasts := c.steadiness >= evenLine && e.seconds >= 3 && c.leavesOrdinary() && share > 0.001
 	isEvent := c.left.novel < 0.03*c.taken.power && c.taken.novel > 0.5*c.taken.power
 	return (lasts || isEvent) && len(c.Places) <= 6*len(c.pieces) // more lines are notes
 }

@@ -4,6 +4,8 @@ import (
 	"math"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/dsp/kernel"
 )
@@ -30,6 +32,31 @@ func TestATallBoxTakesAWhineBeforeTheFaintHumUnderIt(t *testing.T) {
 	f, err := Diagnose(t.Context(), mono(rate, x), boxMark(0, 8, 230, 4000))
 	if err != nil || f == nil || f.Kind != sketch.Tone {
 		t.Errorf("found %+v (%v)", f, err)
+	}
+}
+
+func TestALongBoxTakesAFaintLineOnlyIfThatKeepsItsLevel(t *testing.T) {
+	const rate = 16000
+	for swing, isTone := range map[float64]bool{0: true, 0.4: false} {
+		line := generated(rate, 8, func(t float64) float64 {
+			return 0.004 * (1 + swing*math.Sin(2*math.Pi*t/3)) * math.Sin(2*math.Pi*5200*t)
+		})
+		f, err := Diagnose(t.Context(), mono(rate, plus(plus(talk(4, rate, 8), hiss(1, rate, 8, 1e-3)), line)), boxMark(0, 8, 0, 1e5))
+		if err != nil || (f != nil && f.Kind == sketch.Tone) != isTone {
+			t.Errorf("with a swing of %g, found %+v (%v)", swing, f, err)
+		}
+	}
+}
+
+func TestAFewClicksInALongBoxAreNotCrackle(t *testing.T) {
+	const rate, seconds = 16000, 24
+	for clicks, isCrackle := range map[int]bool{6: false, 40: true} {
+		times := floats.Span(make([]float64, clicks), 1, seconds-1)
+		x := withClicks(plus(talk(4, rate, seconds), hiss(1, rate, seconds, 1e-3)), rate, times...)
+		f, err := Diagnose(t.Context(), mono(rate, x), boxMark(0, seconds, 0, 1e5))
+		if err != nil || (f != nil && f.Kind == sketch.Clicks) != isCrackle {
+			t.Errorf("with %d clicks, found %+v (%v)", clicks, f, err)
+		}
 	}
 }
 

@@ -29,6 +29,12 @@ func SiteOf(rec *audio.Recording, mark sketch.Mark) (s Site, err error) {
 	return s, err
 }
 
+// mayHoldBackdrop reports whether the mark is long enough to be over a sound that goes on behind the rest. Much of
+// what is salient in it is then the speech or the music.
+func (s Site) mayHoldBackdrop() bool {
+	return spanOfMark(s.rec, s.mark).len() >= samplesIn(shortestBackdrop, s.rec.Rate())
+}
+
 // isForeground reports whether a mark is drawn around the loudest thing in it: that begins and ends with the mark,
 // or is far louder than what comes before and after. If not, the mark is likelier to be around a faint sound, and what
 // is loud in it is the speech or the music that must stay.
@@ -106,7 +112,7 @@ func (s Site) Reconcile(claimed, unclaimed [][]float32) (sound [][]float32, verd
 	switch {
 	case s.foreground: // a word among others is found only with claims
 		return greater(claimed, unclaimed, s.rec.Rate()), verdict
-	case verdict == Disputed && first > second && shared > first/5:
+	case verdict == Disputed && first > second && shared > first/5 && !s.mayHoldBackdrop():
 		// Even if all of the unconfirmed part is wrong, half of it has less power than the confirmed part.
 		mean := buffer.New(len(claimed), len(claimed[0]))
 		buffer.AddScaled(mean, claimed, 0.5)

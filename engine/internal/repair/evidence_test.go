@@ -133,6 +133,16 @@ func TestHalfOfAnUnconfirmedSoundGoesOnlyIfMuchElseIsConfirmed(t *testing.T) {
 	}
 }
 
+func TestNothingUnconfirmedGoesFromALongMark(t *testing.T) {
+	const rate = 16000
+	rec, none := mono(rate, talk(1, rate, 8)), make([]float32, 2*rate)
+	confirmed, other := withTone(none, rate, 500, 0.2, 1.8), withTone(none, rate, 3000, 0.2, 1.8)
+	sound, _ := reconciled(t, rec, boxMark(2.2, 5.3, 0, 1e5), plus(confirmed, other), confirmed)
+	if got := sdr(confirmed, sound); !(got > 30) {
+		t.Errorf("what goes is the confirmed sound to %.1f dB", got)
+	}
+}
+
 func TestLesserKeepsWhatBothFoundAndGreaterWhatEitherDid(t *testing.T) {
 	const rate = 16000
 	none := make([]float32, 2*rate)

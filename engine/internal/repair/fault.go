@@ -27,11 +27,11 @@ type Fault struct {
 	// Places says where the fault was found, in order of time. It is empty if none was.
 	Places []Box
 
-	rec     *audio.Recording
-	pieces  []span // in order of their starts; they may overlap, and are then added
-	longest int    // of the pieces, in samples
-	store   *pieceStore
-	steady  bool // of tones: they keep their level
+	rec        *audio.Recording
+	pieces     []span // in order of their starts; they may overlap, and are then added
+	longest    int    // of the pieces, in samples
+	store      *pieceStore
+	steadiness float32 // of the loudest tone: see line
 }
 
 // newFault returns a fault whose render gives the samples of a piece, as channel × samples, or nil for

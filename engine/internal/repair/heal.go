@@ -83,7 +83,7 @@ func (s Site) Heal(ctx context.Context, taken *audio.Recording, verdict Verdict)
 // tookBackdrop reports whether what a first try took is a sound that goes on behind the rest. There is then nothing
 // to heal, and to fill in room tone would bring that sound back.
 func (s Site) tookBackdrop(taken content) bool {
-	return s.around == nil || spanOfMark(s.rec, s.mark).len() >= samplesIn(shortestBackdrop, s.rec.Rate()) && taken.power < backdropSwell*taken.floor
+	return s.around == nil || s.mayHoldBackdrop() && taken.power < backdropSwell*taken.floor
 }
 
 // finished is the fault of a mark from which no more is to be taken.

@@ -17,11 +17,14 @@ import (
 
 const mostLines = 16
 
+// Steadiness. A note that comes and goes is below the first, and a whine under other sound is seldom below the second.
+const steadyLine, evenLine = 0.25, 0.65
+
 // A line is a lasting peak in the spectrum.
 type line struct {
 	hertz, width float64
 	power        float32
-	steady       bool // unlike a note, it seldom falls far below its usual level
+	steadiness   float32 // the power that it seldom falls below, over its usual power
 }
 
 // findTones takes the steady tones out of a span and a band.
@@ -54,7 +57,7 @@ func findTones(ctx context.Context, rec *audio.Recording, where span, band sketc
 	}
 	pieces, render := toneStretches(rec, parts, func(part int, x [][]float32) [][]float32 { return extractLines(x, rec.Rate(), lines[part]) })
 	f := newFault(rec, sketch.Tone, description, places, pieces, render)
-	f.steady = most[0].steady
+	f.steadiness = most[0].steadiness
 	return f, nil
 }
 
@@ -77,7 +80,7 @@ func newLines(rec *audio.Recording, where span, lines []line) ([]line, error) {
 	return fresh, nil
 }
 
-// withoutNotes finds which lines are steady in x. If the loudest is, it leaves out those that are not.
+// withoutNotes finds how steady the lines are in x. If the loudest is steady, it leaves out those that are far less so.
 func withoutNotes(x [][]float32, rate int, lines []line) []line {
 	if len(lines) == 0 {
 		return nil
@@ -90,12 +93,13 @@ func withoutNotes(x [][]float32, rate int, lines []line) []line {
 		for n := range levels {
 			levels[n] = slices.Max(power.Row(n)[near.From:near.To])
 		}
-		lines[i].steady = 4*quantile(levels, 0.1) > quantile(levels, 0.5)
+		lines[i].steadiness = quantile(levels, 0.1) / (quantile(levels, 0.5) + tinyPower)
 	}
-	if !lines[0].steady {
+	loudest := lines[0].steadiness
+	if loudest < steadyLine {
 		return lines
 	}
-	return slices.DeleteFunc(lines, func(l line) bool { return !l.steady })
+	return slices.DeleteFunc(lines, func(l line) bool { return l.steadiness < max(steadyLine, loudest/2) })
 }
 
 // extractLines follows each line in what the louder ones leave of x, which it overwrites.
