@@ -26,8 +26,8 @@ type share struct {
 
 var courses = []course{
 	{"separation", completion.ForSeparation, []share{
-		{scenes.Song, 15}, {scenes.Lead, 3}, {scenes.Band, 8}, {scenes.Chamber, 14}, {scenes.Talkers, 14}, {scenes.Speech, 7},
-		{scenes.Anything, 3}, {scenes.Conversation, 8}, {scenes.Faint, 16}, {scenes.Hiss, 4}, {scenes.Stem, 3}, {scenes.Room, 5},
+		{scenes.Song, 12}, {scenes.Lead, 2}, {scenes.Band, 6}, {scenes.Chamber, 11}, {scenes.Talkers, 26}, {scenes.Speech, 6},
+		{scenes.Anything, 3}, {scenes.Conversation, 6}, {scenes.Faint, 20}, {scenes.Hiss, 3}, {scenes.Stem, 2}, {scenes.Room, 3},
 	}, []int{96, 128, 128, 160, 160, 192, 256, longestScene}},
 	{"removal", completion.ForRemoval, []share{
 		{scenes.Event, 23}, {scenes.FaintEvent, 20}, {scenes.LongEvent, 10}, {scenes.Series, 12}, {scenes.Backdrop, 35},
