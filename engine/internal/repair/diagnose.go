@@ -139,7 +139,8 @@ func (e examination) fitsTone(c candidate) bool {
 	if e.narrow && c.steadiness >= steadyLine && explains && (share > 0.2 || e.seconds >= 2 && share > 0.01) {
 		return true
 	}
-	lasts := c.steadiness >= evenLine && e.seconds >= 3 && c.leavesOrdinary() && share > 0.001
+	// A faint line is the point of a long mark only if little else in it is new.
+	lasts := c.steadiness >= evenLine && e.seconds >= 3 && c.leavesOrdinary() && share > 0.001 && c.left.novel < 20*c.taken.power
 	isEvent := c.left.novel < 0.03*c.taken.power && c.taken.novel > 0.5*c.taken.power
 	return (lasts || isEvent) && len(c.Places) <= 6*len(c.pieces) // more lines are notes
 }
