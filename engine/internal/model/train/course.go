@@ -30,7 +30,7 @@ var courses = []course{
 		{scenes.Anything, 3}, {scenes.Conversation, 6}, {scenes.Faint, 20}, {scenes.Hiss, 3}, {scenes.Stem, 2}, {scenes.Room, 3},
 	}, []int{96, 128, 128, 160, 160, 192, 256, longestScene}},
 	{"removal", completion.ForRemoval, []share{
-		{scenes.Event, 23}, {scenes.FaintEvent, 20}, {scenes.LongEvent, 10}, {scenes.Series, 12}, {scenes.Backdrop, 35},
+		{scenes.Event, 17}, {scenes.FaintEvent, 19}, {scenes.LongEvent, 7}, {scenes.Series, 11}, {scenes.Backdrop, 24}, {scenes.Calls, 22},
 	}, []int{96, 128, 128, 160}},
 }
 

@@ -64,7 +64,7 @@ func (t *trainer) prepare(w *worker, step, i int) *example {
 		l.cells = scenes.Pick(rng, 0, l.frames/2/contextFrames)
 	case l.kind == scenes.LongEvent:
 		l.frames = min(2*l.frames, longestScene)
-	case l.kind == scenes.Backdrop:
+	case l.kind.GoesOn():
 		l.frames = scenes.Pick(rng, l.frames, l.frames, l.frames+64, 2*l.frames-8)
 	case !l.kind.IsRemoval() && l.kind != scenes.Room && l.frames >= 160 && rng.Chance(0.25):
 		l.cells = l.frames / 2 / contextFrames

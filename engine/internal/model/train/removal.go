@@ -14,8 +14,8 @@ func (e *example) boxToRemove() {
 	// A cautious answer is seldom taught to take a sound whose like stands beside it.
 	e.cautious = e.rng.Chance(0.5) && (e.kind != scenes.Series || e.rng.Chance(0.3))
 	draw := sketches.AroundEvent
-	if e.kind == scenes.Backdrop {
-		draw = sketches.OverBackdrop
+	if e.kind.GoesOn() {
+		draw = sketches.OverStretch
 	}
 	box := draw(e.rng, e.powerFrom(0)[0])
 	e.confine(box)

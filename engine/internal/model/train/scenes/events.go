@@ -8,6 +8,9 @@ import (
 // IsRemoval reports whether the first source is one sound, for a Remove box, and the second is all else.
 func (k Kind) IsRemoval() bool { return k >= Event && k < Kinds }
 
+// GoesOn reports whether the sound to be removed may last as long as the scene.
+func (k Kind) GoesOn() bool { return k == Backdrop || k == Calls }
+
 // event lets one sound through for a moment. If it is one of a series, its like stay in the rest.
 func (m *mixer) event(kind Kind) [][]track {
 	t, rest := m.eventAndRest(kind)
@@ -42,14 +45,11 @@ func (m *mixer) backdrop() [][]track {
 	steady := []func() track{m.hiss, m.hiss, m.rumble, m.rumble, m.noise, m.noise, m.ambience, m.ambience, m.ambience, m.ambience, m.hum, m.whine}
 	sounds, loudest := append(steady, m.animal, m.animal, m.effect, m.effect), 0.0
 	var programme []track
-	switch choice := m.Float64(); {
-	case choice < 0.5:
+	if m.Chance(0.5) {
 		m.colour, m.wetness = m.Between(0, 5), 0.25
 		programme, sounds, loudest = m.dialogue(), append(sounds, m.babble, m.ambience), 4
-	case choice < 0.92:
+	} else {
 		programme = slices.Concat(m.balanced(Pick(m.Random, Song, Song, Song, Chamber, Chamber, Lead))...)
-	default:
-		programme, sounds = []track{m.animal()}, steady[:6]
 	}
 	behind := []track{m.anyOf(sounds...)}
 	if m.Chance(0.2) {
@@ -60,6 +60,14 @@ func (m *mixer) backdrop() [][]track {
 		t.amplified(gain)
 	}
 	return [][]track{behind, programme}
+}
+
+// calls is an animal that goes on calling over a steady sound. Only speech and music make such a sound a backdrop: a
+// long box here is a detector's label, and means the animal.
+func (m *mixer) calls() [][]track {
+	animal, rest := m.animal(), []track{m.anyOf(m.ambience, m.ambience, m.ambience, m.noise, m.hiss, m.rumble)}
+	gain := fromDecibels(m.Between(-12, 20)) * levelOf(m.sum(rest)) / (levelOf(animal.channels) + 1e-3)
+	return [][]track{{animal.amplified(gain)}, rest}
 }
 
 // eventAndRest draws the track from which an event is cut, and what sounds around it.

@@ -26,13 +26,14 @@ const (
 	LongEvent                // a sound of up to 5 s
 	Series                   // one call of a series, or one word of a talker
 	Backdrop                 // a sound that goes on under speech or music
+	Calls                    // the calls of an animal over a place or a noise, as a detector labels them
 	Kinds
 )
 
 var kindNames = [Kinds]string{
 	Song: "song", Lead: "lead", Band: "band", Chamber: "chamber", Talkers: "talkers", Speech: "speech", Anything: "anything",
 	Conversation: "conversation", Faint: "faint", Hiss: "hiss", Stem: "stem", Room: "room",
-	Event: "event", FaintEvent: "faint-event", LongEvent: "long-event", Series: "series", Backdrop: "backdrop",
+	Event: "event", FaintEvent: "faint-event", LongEvent: "long-event", Series: "series", Backdrop: "backdrop", Calls: "calls",
 }
 
 // cast gives the tracks of each source of a kind, at their levels, or nil if the draw gave no scene.
@@ -52,6 +53,8 @@ func (m *mixer) cast(kind Kind) [][]track {
 		return m.event(kind)
 	case Backdrop:
 		return m.backdrop()
+	case Calls:
+		return m.calls()
 	}
 	return m.balanced(kind)
 }

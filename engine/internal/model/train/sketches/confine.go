@@ -25,8 +25,8 @@ func AroundEvent(rng scenes.Random, power kernel.Matrix) boxes.Box {
 	return box
 }
 
-// OverBackdrop draws a box of at least 2 s over a part of a sound that goes on, or over all of it, given its power.
-func OverBackdrop(rng scenes.Random, power kernel.Matrix) boxes.Box {
+// OverStretch draws a box of at least 2 s over a part of a sound that goes on, or over all of it, given its power.
+func OverStretch(rng scenes.Random, power kernel.Matrix) boxes.Box {
 	const shortest = 62 // frames
 	box := annotator.Around(power, 0, rng.Ratio(0.002, 0.4))
 	length := scenes.Pick(rng, power.Rows, rng.Whole(shortest, power.Rows), rng.Whole(shortest, power.Rows))
