@@ -12,7 +12,10 @@ import (
 // longestClickBox is the seconds up to which a box is likely to have been drawn around one click.
 const longestClickBox = 0.35
 
-const shortestWord = 0.15 // seconds
+const (
+	shortestWord = 0.15 // seconds
+	lowestHeard  = 20   // hertz
+)
 
 // Diagnose looks at what a mark holds, and returns the fault of the cure that fits it. It returns nil for
 // any other sound, which is left to a separation and to Heal.
@@ -139,8 +142,9 @@ func (e examination) fitsTone(c candidate) bool {
 	if e.narrow && c.steadiness >= steadyLine && explains && (share > 0.2 || e.seconds >= 2 && share > 0.01) {
 		return true
 	}
-	// A faint line is the point of a long mark only if little else in it is new.
-	lasts := c.steadiness >= evenLine && e.seconds >= 3 && c.leavesOrdinary() && share > 0.001 && c.left.novel < 20*c.taken.power
+	// A faint line is the point of a long mark only if it can be heard, and little else in the mark is new.
+	matters := share > 0.001 && c.Places[0].Freq.From > lowestHeard && c.left.novel < 20*c.taken.power
+	lasts := c.steadiness >= evenLine && e.seconds >= 3 && c.leavesOrdinary() && matters
 	isEvent := c.left.novel < 0.03*c.taken.power && c.taken.novel > 0.5*c.taken.power
 	return (lasts || isEvent) && len(c.Places) <= 6*len(c.pieces) // more lines are notes
 }

@@ -35,15 +35,16 @@ func TestATallBoxTakesAWhineBeforeTheFaintHumUnderIt(t *testing.T) {
 	}
 }
 
-func TestALongBoxTakesAFaintLineOnlyIfThatKeepsItsLevel(t *testing.T) {
+func TestALongBoxTakesAFaintLineOnlyIfThatIsHeardAndKeepsItsLevel(t *testing.T) {
 	const rate = 16000
-	for swing, isTone := range map[float64]bool{0: true, 0.4: false} {
+	type kind struct{ hertz, swing float64 }
+	for k, isTone := range map[kind]bool{{5200, 0}: true, {5200, 0.4}: false, {13, 0}: false} {
 		line := generated(rate, 8, func(t float64) float64 {
-			return 0.004 * (1 + swing*math.Sin(2*math.Pi*t/3)) * math.Sin(2*math.Pi*5200*t)
+			return 0.004 * (1 + k.swing*math.Sin(2*math.Pi*t/3)) * math.Sin(2*math.Pi*k.hertz*t)
 		})
 		f, err := Diagnose(t.Context(), mono(rate, plus(plus(talk(4, rate, 8), hiss(1, rate, 8, 1e-3)), line)), boxMark(0, 8, 0, 1e5))
 		if err != nil || (f != nil && f.Kind == sketch.Tone) != isTone {
-			t.Errorf("with a swing of %g, found %+v (%v)", swing, f, err)
+			t.Errorf("for %+v, found %+v (%v)", k, f, err)
 		}
 	}
 }
