@@ -40,7 +40,7 @@ func (m *mixer) event(kind Kind) [][]track {
 // the backdrop: a box over a song would then not say whether the band or its hiss must go.
 func (m *mixer) backdrop() [][]track {
 	steady := []func() track{m.hiss, m.hiss, m.rumble, m.rumble, m.noise, m.noise, m.ambience, m.ambience, m.ambience, m.ambience, m.hum, m.whine}
-	sounds, loudest := append(steady, m.animal, m.animal, m.effect, m.effect), 0.0
+	sounds, loudest := slices.Concat(steady, []func() track{m.animal, m.animal, m.effect, m.effect}), 0.0
 	var programme []track
 	switch choice := m.Float64(); {
 	case choice < 0.5:
