@@ -76,7 +76,7 @@ POOL ?= ../stemsketch-pool
 TRAINING ?= ../stemsketch-training
 COURSE ?= separation
 
-model: ## train auto's weights for a COURSE, separation or removal, on the sound in POOL and in Debian 12's packages, working in TRAINING
+model: ## train auto's weights for a COURSE, separation, removal or long-removal, on the sound in POOL and in Debian 12's packages, working in TRAINING
 	$(if $(filter 0,$(shell id -u)),,sudo) apt-get install -y --no-install-recommends $(MODEL_PACKAGES)
 	go build -o "$(TRAINING)/train" ./engine/internal/model/train
 	nice -n 19 "$(TRAINING)/train" -course $(COURSE) -pool "$(POOL)" -folder "$(TRAINING)" $(TRAINFLAGS)

@@ -25,8 +25,7 @@ type Input struct {
 	Memory     int // bytes that a method may hold in planes of the whole recording; 0 means 2 GB
 	Seed       uint64
 	Values     Values
-	// Removal tells that the sketch is one mark of a confined source, whose sound is to be found.
-	Removal bool
+	Removal    Removal
 	// Kept, which may be nil, holds whatever an earlier model of this recording and method left there.
 	Kept *any
 	// Focus, which may be nil, is brought up to date before each step. It may change only the order of the work.

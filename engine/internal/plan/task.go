@@ -112,6 +112,13 @@ func (t *task) build(ctx context.Context) (err error) {
 	} else if t.previous != nil {
 		window = t.previous.Dims().Window
 	}
+	removal := method.NoRemoval
+	if t.job.kind() == removing {
+		removal = method.RemovalUnder(&t.job.sketch.Marks[0], sketch.Seconds(rec.Len())/sketch.Seconds(rec.Rate()))
+	}
+	if t.in != nil && t.in.Removal != removal { // the mark has been resized, and other weights will see other features
+		t.model, t.kept = nil, nil
+	}
 	if err != nil || t.model != nil && window == t.in.Grid.Window {
 		return err
 	}
@@ -122,7 +129,7 @@ func (t *task) build(ctx context.Context) (err error) {
 	if err != nil {
 		return err
 	}
-	in.Kept, in.Focus, in.Removal = &t.kept, &t.focus, t.job.kind() == removing
+	in.Kept, in.Focus, in.Removal = &t.kept, &t.focus, removal
 	if t.previous != nil {
 		in.Previous = stems.OnGrid(t.previous, in.Grid)
 	}

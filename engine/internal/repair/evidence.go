@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"stemsketch/audio"
+	"stemsketch/engine/internal/method"
 	"stemsketch/engine/sketch"
 	"stemsketch/internal/dsp/buffer"
 	"stemsketch/internal/dsp/kernel"
@@ -32,7 +33,7 @@ func SiteOf(rec *audio.Recording, mark sketch.Mark) (s Site, err error) {
 // mayHoldBackdrop reports whether the mark is long enough to be over a sound that goes on behind the rest. Much of
 // what is salient in it is then the speech or the music.
 func (s Site) mayHoldBackdrop() bool {
-	return spanOfMark(s.rec, s.mark).len() >= samplesIn(shortestBackdrop, s.rec.Rate())
+	return method.RemovalUnder(&s.mark, sketch.Seconds(s.rec.Len())/sketch.Seconds(s.rec.Rate())) == method.LongRemoval
 }
 
 // isForeground reports whether a mark is drawn around the loudest thing in it: that begins and ends with the mark,

@@ -17,7 +17,6 @@ const (
 	// Where so many times more was taken than is left, what is left is mostly the taken sound's remains.
 	drowning = 15
 
-	shortestBackdrop = 1.9  // seconds of a mark
 	backdropSwell    = 8    // the most that a backdrop's mean power is over the room tone's
 	faintestBackdrop = 1e-4 // of the power under the mark
 )

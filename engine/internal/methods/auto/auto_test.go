@@ -77,18 +77,18 @@ func TestWorkThatAStrokeCannotChangeIsDoneOnce(t *testing.T) {
 	}
 }
 
-func TestARemovalHasWeightsOfItsOwn(t *testing.T) {
-	var weights [2][]float32
+func TestEachRemovalHasWeightsOfItsOwn(t *testing.T) {
+	var weights [3][]float32
 	for i := range weights {
 		in := noiseInput(2, nil)
-		in.Removal = i == 1
+		in.Removal = method.Removal(i)
 		m, err := newModel(in)
 		if err != nil {
 			t.Fatal(err)
 		}
 		weights[i] = m.network.Values
 	}
-	if slices.Equal(weights[0], weights[1]) {
-		t.Error("a removal has the weights of a separation")
+	if slices.Equal(weights[0], weights[1]) || slices.Equal(weights[0], weights[2]) || slices.Equal(weights[1], weights[2]) {
+		t.Error("two jobs have the same weights")
 	}
 }

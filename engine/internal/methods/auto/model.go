@@ -57,12 +57,12 @@ type blockFit struct {
 // nmfPart is the NMF's part of the time that a block takes, for the progress bar. The network takes the rest.
 const nmfPart = 0.25
 
+var networks = [...]func() (*completion.Network, error){
+	method.NoRemoval: completion.ForSeparation, method.ShortRemoval: completion.ForRemoval, method.LongRemoval: completion.ForLongRemoval,
+}
+
 func newModel(in *method.Input) (*model, error) {
-	load := completion.ForSeparation
-	if in.Removal {
-		load = completion.ForRemoval
-	}
-	network, err := load()
+	network, err := networks[in.Removal]()
 	if err != nil {
 		return nil, err
 	}
@@ -199,7 +199,7 @@ func (m *model) finishBlock(ctx context.Context) error {
 	fit, s := m.fit, m.input
 	var shares kernel.Matrix
 	// A Remove mark that covers a whole block leaves it no label.
-	if m.in.Removal || slices.ContainsFunc(fit.labels, func(row []float32) bool { return row != nil }) {
+	if m.in.Removal == method.LongRemoval || slices.ContainsFunc(fit.labels, func(row []float32) bool { return row != nil }) {
 		if err := s.encode(ctx, m.cache, m.network, &m.graph); err != nil {
 			return err
 		}
@@ -233,7 +233,7 @@ func (m *model) runHead(ctx context.Context) (shares kernel.Matrix, err error) {
 	parallel.For(m.in.Threads, 2, func(_, job int) {
 		switch {
 		case job == 0:
-			shares = m.network.Complete(&m.graph, s.Sound, s.features, completion.Guide{Labels: fit.labels, Fits: fit.nmf.Fits, Removal: m.in.Removal})
+			shares = m.network.Complete(&m.graph, s.Sound, s.features, completion.Guide{Labels: fit.labels, Fits: fit.nmf.Fits, Removal: m.in.Removal != method.NoRemoval})
 			if ctx.Err() == nil {
 				enforceMarks(shares, s, fit.dependencies.marks, fit.labels, m.in.Grid, float32(m.in.Values.Number("obey")))
 			}

@@ -15,7 +15,7 @@ type builder struct {
 // estimates were added. Those that feed older layers start at zero, so that they changed nothing at first.
 const thirdModel = 24400
 
-// backdrops is the step of the removal's course at which Remove boxes came to span whole scenes.
+// backdrops is the step at which the course of long removals began, whose boxes may span whole scenes.
 const backdrops = 51605
 
 // since declares layers that joined the network at a step of its training.

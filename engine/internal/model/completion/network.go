@@ -63,6 +63,8 @@ var (
 	separationWeights []byte
 	//go:embed removal.bin
 	removalWeights []byte
+	//go:embed long-removal.bin
+	longRemovalWeights []byte
 )
 
 // The network with the weights that are built in.
@@ -72,6 +74,9 @@ var (
 	// ForRemoval finds the one sound under a Remove mark. That mark says where a sound may be, and not what it is
 	// like, and a network that had to read both sorts of mark did this job worse.
 	ForRemoval = builtIn(removalWeights)
+	// ForLongRemoval does so under a mark of seconds, whose sound may go on beyond it. Weights that had learned both
+	// took less of some short sounds.
+	ForLongRemoval = builtIn(longRemovalWeights)
 )
 
 func builtIn(weights []byte) func() (*Network, error) {

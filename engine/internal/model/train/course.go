@@ -29,9 +29,8 @@ var courses = []course{
 		{scenes.Song, 12}, {scenes.Lead, 2}, {scenes.Band, 6}, {scenes.Chamber, 11}, {scenes.Talkers, 26}, {scenes.Speech, 6},
 		{scenes.Anything, 3}, {scenes.Conversation, 6}, {scenes.Faint, 20}, {scenes.Hiss, 3}, {scenes.Stem, 2}, {scenes.Room, 3},
 	}, []int{96, 128, 128, 160, 160, 192, 256, longestScene}},
-	{"removal", completion.ForRemoval, []share{
-		{scenes.Event, 17}, {scenes.FaintEvent, 19}, {scenes.LongEvent, 7}, {scenes.Series, 11}, {scenes.Backdrop, 24}, {scenes.Calls, 22},
-	}, []int{96, 128, 128, 160}},
+	{"removal", completion.ForRemoval, []share{{scenes.Event, 44}, {scenes.FaintEvent, 35}, {scenes.Series, 21}}, []int{96, 128, 128, 160}},
+	{"long-removal", completion.ForLongRemoval, []share{{scenes.LongEvent, 25}, {scenes.Backdrop, 45}, {scenes.Calls, 30}}, []int{96, 128, 128, 160}},
 }
 
 func courseNamed(name string) (course, error) {
@@ -40,7 +39,7 @@ func courseNamed(name string) (course, error) {
 			return c, nil
 		}
 	}
-	return course{}, fmt.Errorf("there is no course %q: give separation or removal", name)
+	return course{}, fmt.Errorf("there is no course %q: give separation, removal or long-removal", name)
 }
 
 // committed is the path of one of the course's files, from the project's root.

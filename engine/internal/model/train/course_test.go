@@ -26,8 +26,8 @@ func TestEachKindHasItsShareInOneCourse(t *testing.T) {
 }
 
 func TestTheHistoryOfEachCourseLeadsToItsLatestWeights(t *testing.T) {
-	// The first steps were not recorded leg by leg, and the removal's weights branched from the others.
-	first := map[string]int{"separation": 24400, "removal": 43355}
+	// The first steps were not recorded leg by leg, and each removal's weights branched from the course before.
+	first := map[string]int{"separation": 24400, "removal": 43355, "long-removal": 51605}
 	for _, c := range courses {
 		network := completion.NewNetwork()
 		data, err := os.ReadFile(filepath.Join(c.name, "latest.bin"))

@@ -35,7 +35,7 @@ const saveEvery, validateEvery = 25, 2000
 
 func main() {
 	o := options{course: courses[0]}
-	flag.Func("course", "the weights to train: separation (the default) or removal", func(name string) (err error) {
+	flag.Func("course", "the weights to train: separation (the default), removal or long-removal", func(name string) (err error) {
 		o.course, err = courseNamed(name)
 		return err
 	})
