@@ -195,6 +195,20 @@ func TestALongBoxTakesTheHissAndLeavesTheSpeech(t *testing.T) {
 	}
 }
 
+func TestABoxThatIsDrawnOutGivesWhatANewOneWould(t *testing.T) {
+	clean, _ := take()
+	rec := audio.FromSamples(takeRate, buffer.Slice(clean, 0, 4*takeRate)) // both boxes are worked out from all of it
+	boxUpTo := func(end sketch.Seconds) *sketch.Sketch {
+		return &sketch.Sketch{Sources: []sketch.Source{{Name: "take"}, {Name: "gone", Confined: true}}, Marks: []sketch.Mark{during(1, 0.8, end)}}
+	}
+	e := startLive(t, rec)
+	e.settle(t, boxUpTo(2.3), Settings{})
+	drawnOut, fresh := e.settle(t, boxUpTo(3.6), Settings{}), settled(t, rec, boxUpTo(3.6), Settings{})
+	if got := bsseval.SDR(rendered(t, rec, fresh)[1], rendered(t, rec, drawnOut)[1]); !(got > 60) {
+		t.Errorf("what the two take agrees to %.1f dB", got)
+	}
+}
+
 func TestASilencedRangeCanBeFilledWithRoomTone(t *testing.T) {
 	clean, _ := take()
 	rec := audio.FromSamples(takeRate, clean)
